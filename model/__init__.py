@@ -1,0 +1,61 @@
+"""What is studied: arms, policies, transformations and planners, in exact rational arithmetic."""
+
+from banditproof.model.arms.arm import Arm, Instance
+from banditproof.model.arms.dag import Dag
+from banditproof.model.arms.priors import Bernoulli, Beta, Categorical, Dirichlet, Mixture
+from banditproof.model.errors import InputError, LimitError, PolicyError
+from banditproof.model.exact import rational
+from banditproof.model.files.instances import load_instance, save_instance
+from banditproof.model.files.policies import load_policy, save_policy
+from banditproof.model.planners.lp1 import build_lp1
+from banditproof.model.planners.numeric import solve_lp1_float
+from banditproof.model.planners.optimum import optimum, optimum_float
+from banditproof.model.planners.pricing import solve_lp1
+from banditproof.model.planners.readback import lp1_policies
+from banditproof.model.policies.evaluation import evaluate, evaluate_given_theta
+from banditproof.model.policies.machine import Action, Policy, Setting
+from banditproof.model.policies.runner import run
+from banditproof.model.policies.tree import PolicyTree, to_tree
+from banditproof.model.transformations.blocks import block_setting, to_blocks
+from banditproof.model.transformations.compaction import compact
+from banditproof.model.transformations.delay_free import to_delay_free
+from banditproof.model.transformations.truncation import cut_at_half, truncate
+
+__all__ = [
+    "Action",
+    "Arm",
+    "Bernoulli",
+    "Beta",
+    "Categorical",
+    "Dag",
+    "Dirichlet",
+    "InputError",
+    "Instance",
+    "LimitError",
+    "Mixture",
+    "Policy",
+    "PolicyError",
+    "PolicyTree",
+    "Setting",
+    "block_setting",
+    "build_lp1",
+    "compact",
+    "cut_at_half",
+    "evaluate",
+    "evaluate_given_theta",
+    "load_instance",
+    "load_policy",
+    "lp1_policies",
+    "optimum",
+    "optimum_float",
+    "rational",
+    "run",
+    "save_instance",
+    "save_policy",
+    "solve_lp1",
+    "solve_lp1_float",
+    "to_blocks",
+    "to_delay_free",
+    "to_tree",
+    "truncate",
+]

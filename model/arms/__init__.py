@@ -1,0 +1,1 @@
+"""Arms: priors as posterior DAGs, with a delay, a bid and a budget."""

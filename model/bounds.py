@@ -1,0 +1,48 @@
+"""The constants in Lemmas 2 to 5. The proofs and the property tests both read them from here."""
+
+from banditproof.model.rules.arithmetic import Scalar, ite, minimum, ratio
+
+
+def block_count(horizon: Scalar, delay: Scalar) -> Scalar:
+    """Lemma 2: the blocks that hold all plays, ⌈T/(δ+1)⌉."""
+    return (horizon + delay) // (delay + 1)
+
+
+def block_horizon(horizon: Scalar, delay: Scalar) -> Scalar:
+    """Lemma 2: the last step at which the block-structured policy can play."""
+    return horizon + (block_count(horizon, delay) - 1) * delay
+
+
+def extra_plays(delay: Scalar) -> Scalar:
+    """Lemma 3: the plays made before the original is seen to have stopped."""
+    return delay
+
+
+def delay_free_factor(threshold: Scalar) -> Scalar:
+    """Lemma 3: the factor on plays, 1 + 1/c."""
+    return 1 + ratio(1, threshold)
+
+
+def compaction_factor(credit: Scalar) -> Scalar:
+    """Lemmas 3 and 4 together: the factor on plays, 2m + 2."""
+    return 2 * credit + 2
+
+
+def largest_sparse_block(delay: Scalar, credit: Scalar) -> Scalar:
+    """Lemma 4: the most plays below cδ, for c = 1/(2m+1)."""
+    return (delay - 1) // (2 * credit + 1)
+
+
+def size_classes(largest: Scalar, its_level: Scalar) -> Scalar:
+    """Lemma 4: L, the number of size classes from 1 up to the largest sparse block."""
+    return ite(largest >= 1, its_level + 1, 0)
+
+
+def kept_blocks(blocks: Scalar, classes: Scalar, credit: Scalar) -> Scalar:
+    """Lemma 4: q, the most blocks kept out of k."""
+    return minimum(blocks, classes + (blocks - classes) // (credit + 1))
+
+
+def surviving_plays(horizon: Scalar, delay: Scalar, blocks: Scalar) -> Scalar:
+    """Lemma 5: the steps up to T/2 that are left after q blocks. The fraction β is this over T."""
+    return horizon // 2 - blocks * (2 * delay + 1)

@@ -1,0 +1,23 @@
+"""The ways in which a request can be at fault. Anything else that is raised is our own bug."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A value or a file is malformed. The message names the place and the cause."""
+
+
+class LimitError(InputError):
+    """The input is well formed, but the work it asks for is past a stated limit."""
+
+
+class PolicyError(InputError):
+    """A policy broke the protocol, or lacks the shape that a transformation needs."""
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """Finish a message about an unknown word, with the nearest choice or else with all of them."""
+    known = list(choices)
+    nearest = get_close_matches(word.lower(), known, n=1)
+    return f"did you mean {nearest[0]!r}?" if nearest else f"expected one of {', '.join(known)}"

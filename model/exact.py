@@ -1,0 +1,140 @@
+"""Exact numbers: the one way in, and the one way out.
+
+Digits are converted by GMP, because Python's own conversion refuses more than 4,300 of them.
+"""
+
+from __future__ import annotations
+
+import numbers
+import re
+import reprlib
+from decimal import Decimal
+from typing import Protocol, TypeAlias, cast
+
+from gmpy2 import mpz
+from sympy import QQ
+
+from banditproof.model.errors import InputError, LimitError
+
+MAX_DIGITS = 1_000_000
+"""The longest numeral that is read, and the largest decimal exponent."""
+
+
+class Rational(Protocol):
+    """An element of sympy's `QQ`. The class behind it depends on what is installed."""
+
+    @property
+    def numerator(self) -> int: ...
+    @property
+    def denominator(self) -> int: ...
+    def __add__(self, other: Exact, /) -> Rational: ...
+    def __radd__(self, other: int, /) -> Rational: ...
+    def __sub__(self, other: Exact, /) -> Rational: ...
+    def __rsub__(self, other: int, /) -> Rational: ...
+    def __mul__(self, other: Exact, /) -> Rational: ...
+    def __rmul__(self, other: int, /) -> Rational: ...
+    def __truediv__(self, other: Exact, /) -> Rational: ...
+    def __rtruediv__(self, other: int, /) -> Rational: ...
+    def __pow__(self, exponent: int, /) -> Rational: ...
+    def __neg__(self) -> Rational: ...
+    def __abs__(self) -> Rational: ...
+    def __eq__(self, other: object, /) -> bool: ...
+    def __hash__(self) -> int: ...
+    def __lt__(self, other: Exact, /) -> bool: ...
+    def __le__(self, other: Exact, /) -> bool: ...
+    def __gt__(self, other: Exact, /) -> bool: ...
+    def __ge__(self, other: Exact, /) -> bool: ...
+
+
+Exact: TypeAlias = Rational | int
+RationalLike: TypeAlias = Rational | numbers.Rational | Decimal | int | str
+
+ZERO = cast(Rational, QQ.zero)
+ONE = cast(Rational, QQ.one)
+
+_FRACTION = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:[eE]([+-]?[0-9]+))?")
+
+
+def rational(value: object, what: str = "the number") -> Rational:
+    """Read an integer, a rational, a `Decimal`, or text such as "3/2" or "0.1", exactly."""
+    if isinstance(value, QQ.dtype):
+        return cast(Rational, value)
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return cast(Rational, QQ(int(value.numerator), int(value.denominator)))
+    if isinstance(value, str | Decimal):
+        return _parse(str(value).strip(), what)
+    if isinstance(value, float):
+        raise InputError(f'{what} is the float {value!r}, which is inexact: write "1/3" or "0.1"')
+    raise InputError(f'{what} must be an integer, a decimal or "p/q", not {reprlib.repr(value)}')
+
+
+def _parse(text: str, what: str) -> Rational:
+    if len(text) > MAX_DIGITS:
+        raise LimitError(f"{what} is past the limit of {MAX_DIGITS:,} digits")
+    if match := _FRACTION.fullmatch(text):
+        numerator, denominator = (int(mpz(part)) for part in match.groups())
+        if denominator == 0:
+            raise InputError(f"{what} {reprlib.repr(text)} divides by zero")
+        return cast(Rational, QQ(numerator, denominator))
+    if match := _DECIMAL.fullmatch(text):
+        sign, units, places, exponent = match.groups(default="0")
+        if abs(mpz(exponent)) > MAX_DIGITS:
+            raise LimitError(f"{what} has an exponent past the limit of {MAX_DIGITS:,}")
+        scale = QQ(10) ** (int(mpz(exponent)) - len(places))
+        return cast(Rational, QQ(int(mpz(sign + units + places))) * scale)
+    raise InputError(f'{what} must be an integer, a decimal or "p/q", not {reprlib.repr(text)}')
+
+
+def positive(value: object, what: str) -> Rational:
+    number = rational(value, what)
+    if number <= 0:
+        raise InputError(f"{what} must be positive, not {brief(number)}")
+    return number
+
+
+def non_negative(value: object, what: str) -> Rational:
+    number = rational(value, what)
+    if number < 0:
+        raise InputError(f"{what} must not be negative, but is {brief(number)}")
+    return number
+
+
+def probability(value: object, what: str) -> Rational:
+    number = rational(value, what)
+    if not 0 <= number <= 1:
+        raise InputError(f"{what} must be between 0 and 1, not {brief(number)}")
+    return number
+
+
+def whole(value: object, what: str, least: int = 0) -> int:
+    number = rational(value, what)
+    if number.denominator != 1 or number < least:
+        raise InputError(f"{what} must be a whole number of at least {least}, not {brief(number)}")
+    return int(number.numerator)
+
+
+def outcome(value: object) -> Exact:
+    """An outcome as policies see it: an `int` where it is whole, so that it can index a list."""
+    number = non_negative(value, "an outcome")
+    return int(number.numerator) if number.denominator == 1 else number
+
+
+def show(number: Exact) -> str:
+    """The number in lowest terms, such as "13/12" or "-70"."""
+    numerator, denominator = mpz(int(number.numerator)), mpz(int(number.denominator))
+    return str(numerator) if denominator == 1 else f"{numerator!s}/{denominator!s}"
+
+
+def brief(number: Exact) -> str:
+    """As `show`, with the middle of a very long number left out. For messages only."""
+    text = show(number)
+    return text if len(text) <= 60 else f"{text[:25]}...{text[-25:]}"
+
+
+def to_float(number: Exact) -> float:
+    """The nearest float. This is where the numeric pipeline leaves the exact one."""
+    try:
+        return int(number.numerator) / int(number.denominator)
+    except OverflowError:
+        raise LimitError(f"{brief(number)} is past the limit of floating point") from None

@@ -1,0 +1,1 @@
+"""Instances and policies as files. Reading and writing text happens only here."""

@@ -1,0 +1,140 @@
+"""Files as documents: nested tables and lists, in which no number has passed through a float."""
+
+import codecs
+import json
+import os
+import re
+import secrets
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from banditproof.model.errors import InputError, LimitError
+
+MAX_BYTES = 256 * 2**20
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+@dataclass(frozen=True)
+class Numeral:
+    """A number as the file spells it."""
+
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a file's name, or a place within one, in front of any complaint about the input."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def read_text(path: FilePath) -> str:
+    """UTF-8, or whatever a byte-order mark announces, with any kind of line end."""
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    if len(data) > MAX_BYTES:
+        raise LimitError(f"the file is past the limit of {MAX_BYTES // 2**20} MiB")
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise InputError(
+            f"line {line}: the byte 0x{data[error.start]:02x} is not {encoding.upper()}, and "
+            "the file does not say which encoding it has. Save it as UTF-8"
+        ) from None
+    if "\0" in text:
+        raise InputError("it holds NUL bytes, so it is binary or unmarked UTF-16. Save it as UTF-8")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_document(path: FilePath) -> Any:
+    """JSON if the name ends in .json or the text opens with a brace, and otherwise TOML."""
+    text = read_text(path)
+    is_json = Path(path).suffix.lower() == ".json" or text.lstrip().startswith("{")
+    try:
+        return _parse_json(text) if is_json else _parse_toml(text)
+    except RecursionError:
+        raise LimitError("its tables and lists are nested past the limit") from None
+
+
+def _parse_json(text: str) -> Any:
+    try:
+        return json.loads(
+            text,
+            parse_int=Numeral,
+            parse_float=Numeral,
+            parse_constant=Numeral,
+            object_pairs_hook=_without_repeats,
+        )
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: not valid JSON: {error.msg}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table = {}
+    for key, value in pairs:
+        if key in table:
+            raise InputError(f"the key {key!r} is given twice in one object")
+        table[key] = value
+    return table
+
+
+def _parse_toml(text: str) -> Any:
+    try:
+        return tomllib.loads(text, parse_float=lambda digits: Numeral(digits.replace("_", "")))
+    except tomllib.TOMLDecodeError as error:
+        hint = '. A fraction goes in quotes, as in "3/2"' if _has_bare_fraction(text) else ""
+        raise InputError(f"not valid TOML: {error}{hint}") from None
+    except ValueError:
+        raise LimitError(
+            "an integer is past the limit of 4,300 digits for a bare number: put it in quotes"
+        ) from None
+
+
+def _has_bare_fraction(text: str) -> bool:
+    return re.search(r"[=\[,]\s*[0-9]+\s*/\s*[0-9]", text) is not None
+
+
+def write_text(path: FilePath, text: str) -> None:
+    """Replace the file in one move, so that a failure leaves what was there before."""
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".{secrets.token_hex(8)}.tmp"
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("x", encoding="utf-8", newline="\n") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def write_json(path: FilePath, document: object) -> None:
+    write_text(path, json.dumps(document, indent=1) + "\n")

@@ -1,0 +1,225 @@
+"""Instance files, in TOML or in JSON of the same shape."""
+
+from itertools import groupby
+from typing import Any
+
+from banditproof.model.arms.arm import Arm, Instance
+from banditproof.model.arms.dag import Dag, DagNode
+from banditproof.model.arms.priors import (
+    Bernoulli,
+    Beta,
+    Categorical,
+    Dirichlet,
+    IidPrior,
+    Mixture,
+    Prior,
+)
+from banditproof.model.errors import InputError, LimitError
+from banditproof.model.exact import ONE, show
+from banditproof.model.files.documents import FilePath, located, read_document, write_json
+from banditproof.model.files.schema import (
+    Counting,
+    NonNegative,
+    Positive,
+    Probability,
+    Table,
+    Whole,
+    require_format,
+)
+
+FORMAT, VERSION = "banditproof-instance", 1
+MAX_ARMS = 1_000_000
+
+
+class _Dirichlet(Table):
+    weights: list[Positive]
+    outcomes: list[NonNegative] | None = None
+
+    @classmethod
+    def expand(cls, given: Any) -> Any:
+        return {"weights": given} if isinstance(given, list) else given
+
+
+class _Categorical(Table):
+    probabilities: list[Probability]
+    outcomes: list[NonNegative] | None = None
+
+    @classmethod
+    def expand(cls, given: Any) -> Any:
+        return {"probabilities": given} if isinstance(given, list) else given
+
+
+class _Edge(Table):
+    outcome: NonNegative
+    probability: Probability
+    to: str | None = None
+
+
+class _Node(Table):
+    edges: list[_Edge] | None = None
+    mean: NonNegative | None = None
+
+    @classmethod
+    def expand(cls, given: Any) -> Any:
+        return {"edges": given} if isinstance(given, list) else given
+
+    def build(self) -> Any:
+        if self.the_one_given("edges", "mean") == "mean":
+            return self.mean
+        return [(edge.outcome, edge.probability, edge.to) for edge in self.edges or ()]
+
+
+class _Dag(Table):
+    root: str
+    nodes: dict[str, _Node]
+
+    def build(self) -> Dag:
+        nodes = {}
+        for name, node in self.nodes.items():
+            with located(f"node {name!r}"):
+                nodes[name] = node.build()
+        return Dag(self.root, nodes)
+
+
+class _IidPrior(Table):
+    beta: list[Positive] | None = None
+    dirichlet: _Dirichlet | None = None
+    bernoulli: Probability | None = None
+    categorical: _Categorical | None = None
+    mixture: "list[_Component] | None" = None
+
+    def build_iid(self) -> IidPrior:
+        with located(self.the_one_given(*_IidPrior.model_fields)):
+            if self.beta is not None:
+                if len(self.beta) != 2:
+                    raise InputError(f"expected two parameters [a, b], found {len(self.beta)}")
+                return Beta(*self.beta)
+            if self.dirichlet is not None:
+                return Dirichlet(self.dirichlet.weights, self.dirichlet.outcomes)
+            if self.bernoulli is not None:
+                return Bernoulli(self.bernoulli)
+            if self.categorical is not None:
+                return Categorical(self.categorical.probabilities, self.categorical.outcomes)
+            components = []
+            for index, component in enumerate(self.mixture or ()):
+                with located(f"component {index}"):
+                    components.append((component.weight, component.build_iid()))
+            return Mixture(components)
+
+
+class _Component(_IidPrior):
+    weight: Probability
+
+
+class _Prior(_IidPrior):
+    dag: _Dag | None = None
+
+    def build(self) -> Prior:
+        self.the_one_given(*_Prior.model_fields)
+        if self.dag is None:
+            return self.build_iid()
+        with located("dag"):
+            return self.dag.build()
+
+
+class _Arm(Table):
+    name: str | None = None
+    prior: _Prior
+    delay: Whole = 0
+    bid: NonNegative = ONE
+    budget: NonNegative | None = None
+    budget_rule: str = "cap"
+    count: Counting = 1
+
+
+class _Instance(Table):
+    format: str = FORMAT
+    version: Counting = VERSION
+    horizon: Counting
+    arms: list[_Arm]
+
+
+def load_instance(path: FilePath) -> Instance:
+    with located(path):
+        return instance_from_document(read_document(path))
+
+
+def save_instance(path: FilePath, instance: Instance) -> None:
+    """Write the instance as JSON."""
+    write_json(path, instance_to_document(instance))
+
+
+def instance_from_document(document: Any) -> Instance:
+    if isinstance(document, dict):  # a file written by hand need not say what it is
+        require_format({"format": FORMAT, "version": 1, **document}, FORMAT, VERSION)
+    table = _Instance.read(document)
+    if sum(arm.count for arm in table.arms) > MAX_ARMS:
+        raise LimitError(f"count: the instance is past the limit of {MAX_ARMS:,} arms")
+    arms = []
+    for index, given in enumerate(table.arms):
+        with located(f"arms[{index}].prior"):
+            prior = given.prior.build()
+            if isinstance(prior, Dag):
+                prior.require_depth(table.horizon)
+        with located(f"arms[{index}]"):
+            arm = Arm(
+                prior,
+                delay=given.delay,
+                bid=given.bid,
+                budget=given.budget,
+                budget_rule=given.budget_rule,
+                name=given.name,
+            )
+        arms += [arm] * given.count
+    with located("arms"):
+        return Instance(table.horizon, arms)
+
+
+def instance_to_document(instance: Instance) -> dict[str, Any]:
+    runs = groupby(instance.arms, key=lambda arm: (arm, arm.name))
+    arms = [_arm_document(arm, len(list(copies))) for (arm, _), copies in runs]
+    return {"format": FORMAT, "version": VERSION, "horizon": instance.horizon, "arms": arms}
+
+
+def _arm_document(arm: Arm, count: int) -> dict[str, Any]:
+    table = {
+        "name": arm.name,
+        "prior": _prior_document(arm.prior),
+        "delay": arm.delay,
+        "bid": show(arm.bid),
+        "budget": None if arm.budget is None else show(arm.budget),
+        "budget_rule": arm.budget_rule,
+        "count": count,
+    }
+    return {key: value for key, value in table.items() if value is not None}
+
+
+def _prior_document(prior: Prior) -> dict[str, Any]:
+    outcomes = list(map(show, prior.outcomes))
+    match prior:
+        case Beta():
+            return {"beta": list(map(show, reversed(prior.weights)))}
+        case Dirichlet():
+            return {"dirichlet": {"weights": list(map(show, prior.weights)), "outcomes": outcomes}}
+        case Bernoulli():
+            return {"bernoulli": show(prior.probabilities[1])}
+        case Categorical():
+            chances = list(map(show, prior.probabilities))
+            return {"categorical": {"probabilities": chances, "outcomes": outcomes}}
+        case Mixture():
+            parts = [{"weight": show(w), **_prior_document(part)} for w, part in prior.components]
+            return {"mixture": parts}
+        case Dag():
+            nodes = {node.name: _node_document(node) for node in prior.nodes}
+            return {"dag": {"root": prior.root, "nodes": nodes}}
+    raise InputError(f"a prior of type {type(prior).__name__} has no file format")
+
+
+def _node_document(node: DagNode) -> object:
+    if not node.branches:
+        return {"mean": show(node.mean)}
+    return [
+        {"outcome": show(outcome), "probability": show(chance)}
+        | ({} if after == node.name else {"to": after})
+        for outcome, chance, after in node.branches
+    ]

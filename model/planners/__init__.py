@@ -1,0 +1,1 @@
+"""Planners: the best global policy, and LP1 with its policies."""

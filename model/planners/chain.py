@@ -1,0 +1,106 @@
+"""One arm as a controlled Markov chain, whose state includes the plays still pending."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from functools import cache
+from typing import NamedTuple
+
+from banditproof.model.arms.arm import Arm
+from banditproof.model.arms.priors import expectation
+from banditproof.model.errors import LimitError
+from banditproof.model.exact import ONE, ZERO, Rational, brief
+from banditproof.model.policies.machine import Feedback
+from banditproof.model.policies.pending import Pending, advance, lands
+from banditproof.model.rules.timing import usable_from
+
+
+class Successor(NamedTuple):
+    feedback: Feedback
+    chance: Rational
+    state: int
+
+
+class Move(NamedTuple):
+    """What playing or waiting earns in expectation, and where the arm is at the next step."""
+
+    reward: Rational
+    successors: tuple[Successor, ...]
+
+
+class _Situation(NamedTuple):
+    """An arm at the start of a step, once that step's feedback is in."""
+
+    node: Hashable
+    spent: Rational
+    pending: Pending
+    """Counted from this step, so that the situation does not depend on the time."""
+    late: int
+    """Plays that land after the horizon. Only a budget cares, and only how many there are."""
+
+
+class ArmChain:
+    """States are numbered as they are discovered. The first is `start`."""
+
+    start = 0
+
+    def __init__(self, arm: Arm) -> None:
+        self.arm = arm
+        self._situations = [_Situation(arm.prior.root, ZERO, (), 0)]
+        self._numbers = {self._situations[0]: self.start}
+        self._branches = cache(arm.prior.branches)
+        self._reward = cache(self._expected_payment)
+        self._moves = cache(self._move)
+
+    def move(self, state: int, plays: bool, steps_after: int) -> Move:
+        """The move at a step that has `steps_after` more steps behind it."""
+        return self._moves(state, plays, plays and usable_from(0, self.arm.delay) <= steps_after)
+
+    def _move(self, state: int, plays: bool, lands_in_time: bool) -> Move:
+        node, spent, pending, late = self._situations[state]
+        budgeted = self.arm.budget is not None
+        reward = self._reward(node, spent, (len(pending) + late) * budgeted) if plays else ZERO
+        late += budgeted and plays and not lands_in_time
+        pending = tuple(due - 1 for due in advance(pending, 0, lands_in_time, self.arm.delay))
+        if not lands(pending, 0):
+            return Move(reward, (Successor(None, ONE, self._number(node, spent, pending, late)),))
+        successors = []
+        for outcome, chance, after in self._branches(node):
+            number = self._number(after, self.arm.charge(spent, outcome)[1], pending[1:], late)
+            successors.append(Successor(outcome, chance, number))
+        return Move(reward, tuple(successors))
+
+    def _expected_payment(self, node: Hashable, spent: Rational, unseen: int) -> Rational:
+        """What a play earns when `unseen` earlier ones are still to be charged.
+
+        With no budget the martingale identity makes that number irrelevant, and 0 is passed.
+        """
+        beliefs = {(node, spent): ONE}
+        for _ in range(unseen):
+            earlier, beliefs = beliefs, defaultdict(lambda: ZERO)
+            for (known, paid), weight in earlier.items():
+                for outcome, chance, after in self._branches(known):
+                    beliefs[after, self.arm.charge(paid, outcome)[1]] += weight * chance
+        return expectation(
+            (weight * chance, self.arm.charge(paid, outcome)[0])
+            for (known, paid), weight in beliefs.items()
+            for outcome, chance, _ in self._branches(known)
+        )
+
+    def _number(self, node: Hashable, spent: Rational, pending: Pending, late: int) -> int:
+        situation = _Situation(node, spent, pending, late)
+        number = self._numbers.setdefault(situation, len(self._situations))
+        if number == len(self._situations):
+            self._situations.append(situation)
+        return number
+
+
+def require_room(
+    work: str, done: int, layer: int, steps_left: int, limit: int, advice: str
+) -> None:
+    """Refuse as soon as the limit would be passed by later steps no larger than the current one."""
+    estimate = done + layer * steps_left
+    if estimate > limit:
+        raise LimitError(
+            f"{work} is past the limit of {limit:,} arm states: it needs about "
+            f"{brief(estimate)} or more. {advice}"
+        )

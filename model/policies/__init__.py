@@ -1,0 +1,1 @@
+"""Single-arm policies: the protocol, explicit trees, and ways to run and evaluate them."""

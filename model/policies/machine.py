@@ -1,0 +1,68 @@
+"""A single-arm policy is a state machine that is stepped once in each time step."""
+
+import reprlib
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any, Protocol, TypeAlias
+
+from banditproof.model import exact
+from banditproof.model.errors import PolicyError
+from banditproof.model.exact import Exact, RationalLike
+
+
+class Action(Enum):
+    PLAY = "play"
+    WAIT = "wait"
+    STOP = "stop"
+    """Final: the policy is never stepped again, and its pending plays still earn."""
+
+
+Feedback: TypeAlias = Exact | None
+"""The outcome that becomes usable at this step, if there is one."""
+
+Coin: TypeAlias = Callable[[RationalLike], bool]
+"""`coin(p)` is true with probability p. It is a policy's only source of randomness."""
+
+
+class Policy(Protocol):
+    """Any object with these members. States are hashable and immutable, and `step` is pure."""
+
+    @property
+    def start(self) -> Hashable: ...
+
+    def step(self, state: Any, feedback: Feedback, coin: Coin, /) -> tuple[Action, Hashable]: ...
+
+
+@dataclass(frozen=True)
+class Setting:
+    """All that a transformation knows of the arm: the policy's horizon, and the delay."""
+
+    horizon: int
+    delay: int = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "horizon", exact.whole(self.horizon, "horizon"))
+        object.__setattr__(self, "delay", exact.whole(self.delay, "delay"))
+
+
+def checked_step(
+    policy: Policy, state: Hashable, feedback: Feedback, coin: Coin
+) -> tuple[Action, Hashable]:
+    """Step a policy, and refuse an answer that a runner would misread."""
+    answer: Any = policy.step(state, feedback, coin)
+    if not (isinstance(answer, tuple) and len(answer) == 2 and isinstance(answer[0], Action)):
+        raise PolicyError(
+            f"{type(policy).__name__}.step must return (Action, state), not {reprlib.repr(answer)}"
+        )
+    return answer
+
+
+def require_hashable(policy: Policy, state: object) -> None:
+    try:
+        hash(state)
+    except TypeError as error:
+        raise PolicyError(
+            f"the state {reprlib.repr(state)} of {type(policy).__name__} is not hashable "
+            f"({error}): use tuples and frozen dataclasses"
+        ) from None
