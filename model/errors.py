@@ -1,7 +1,11 @@
 """The ways in which a request can be at fault. Anything else that is raised is our own bug."""
 
-from collections.abc import Iterable
+import reprlib
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from typing import TypeVar
+
+_Item = TypeVar("_Item")
 
 
 class InputError(ValueError):
@@ -14,6 +18,13 @@ class LimitError(InputError):
 
 class PolicyError(InputError):
     """A policy broke the protocol, or lacks the shape that a transformation needs."""
+
+
+def listed(items: Iterable[_Item], what: str) -> tuple[_Item, ...]:
+    """The items in order. Text, dicts and sets can be iterated too, but would be misread."""
+    if not isinstance(items, Iterable) or isinstance(items, str | Mapping | set | frozenset):
+        raise InputError(f"{what} must be a list, not {reprlib.repr(items)}")
+    return tuple(items)
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from banditproof.model import exact
 from banditproof.model.arms.dag import Dag
 from banditproof.model.arms.priors import Prior
-from banditproof.model.errors import InputError, suggestion
+from banditproof.model.errors import InputError, listed, suggestion
 from banditproof.model.exact import Exact, Rational, RationalLike
 from banditproof.model.rules.payment import capped_payment, paper_payment
 
@@ -43,6 +43,8 @@ class Arm:
         if budget_rule not in BUDGET_RULES:
             hint = suggestion(str(budget_rule), BUDGET_RULES)
             raise InputError(f"unknown budget_rule {budget_rule!r}: {hint}")
+        if not isinstance(name, str | None):
+            raise InputError(f"an arm's name must be a string, not {name!r}")
         limit = None if budget is None else exact.non_negative(budget, "budget")
         object.__setattr__(self, "prior", prior)
         object.__setattr__(self, "delay", exact.whole(delay, "delay"))
@@ -73,7 +75,7 @@ class Instance:
 
     def __init__(self, horizon: int, arms: Iterable[Arm]) -> None:
         object.__setattr__(self, "horizon", exact.whole(horizon, "horizon", least=1))
-        object.__setattr__(self, "arms", tuple(arms))
+        object.__setattr__(self, "arms", listed(arms, "the arms"))
         if not self.arms:
             raise InputError("an instance needs at least one arm")
         if not all(isinstance(arm, Arm) for arm in self.arms):

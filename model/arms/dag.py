@@ -84,6 +84,7 @@ class Dag(Prior):
 
 
 def _node(name: str, given: Iterable[Edge] | RationalLike) -> DagNode:
+    _require_name(name)
     try:
         if isinstance(given, str) or not isinstance(given, Iterable):
             return DagNode(name, exact.non_negative(given, "the mean"), ())
@@ -93,7 +94,17 @@ def _node(name: str, given: Iterable[Edge] | RationalLike) -> DagNode:
     return DagNode(name, expectation((b.chance, b.outcome) for b in branches), branches)
 
 
+def _require_name(name: object) -> None:
+    if not isinstance(name, str):
+        raise InputError(f"a node's name must be a string, not {name!r}")
+
+
 def _branches(name: str, edges: list[Edge]) -> tuple[Branch, ...]:
+    for edge in edges:
+        if not (isinstance(edge, tuple | list) and len(edge) == 3):
+            raise InputError(f"an edge must be (outcome, probability, next node), not {edge!r}")
+        if edge[2] is not None:
+            _require_name(edge[2])
     targets = [target for _, _, target in edges]
     if name in targets:
         raise InputError("an edge to itself is a cycle. In a leaf that repeats, name no next node")

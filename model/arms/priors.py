@@ -7,7 +7,7 @@ from math import prod
 from typing import Any, NamedTuple
 
 from banditproof.model import exact
-from banditproof.model.errors import InputError
+from banditproof.model.errors import InputError, listed
 from banditproof.model.exact import ONE, ZERO, Exact, Rational, RationalLike
 from banditproof.model.rules.bayes import accumulate, normalise, reinforce, reweigh
 
@@ -64,7 +64,8 @@ def require_total_of_one(chances: Iterable[Rational], what: str) -> None:
 
 
 def _outcomes(values: Iterable[RationalLike] | None, count: int) -> tuple[Exact, ...]:
-    outcomes = tuple(map(exact.outcome, range(count) if values is None else values))
+    given = range(count) if values is None else listed(values, "the outcomes")
+    outcomes = tuple(map(exact.outcome, given))
     if count == 0:
         raise InputError("a prior needs at least one outcome")
     if len(outcomes) != count:
@@ -84,7 +85,8 @@ class Dirichlet(IidPrior):
     def __init__(
         self, weights: Iterable[RationalLike], outcomes: Iterable[RationalLike] | None = None
     ) -> None:
-        checked = tuple(exact.positive(weight, "each parameter") for weight in weights)
+        given = listed(weights, "the parameters")
+        checked = tuple(exact.positive(weight, "each parameter") for weight in given)
         object.__setattr__(self, "weights", checked)
         object.__setattr__(self, "outcomes", _outcomes(outcomes, len(checked)))
 
@@ -133,7 +135,8 @@ class Categorical(IidPrior):
     def __init__(
         self, probabilities: Iterable[RationalLike], outcomes: Iterable[RationalLike] | None = None
     ) -> None:
-        checked = tuple(exact.probability(chance, "each probability") for chance in probabilities)
+        given = listed(probabilities, "the probabilities")
+        checked = tuple(exact.probability(chance, "each probability") for chance in given)
         require_total_of_one(checked, "the probabilities")
         object.__setattr__(self, "probabilities", checked)
         object.__setattr__(self, "outcomes", _outcomes(outcomes, len(checked)))
@@ -178,7 +181,10 @@ class Mixture(IidPrior):
     outcomes: tuple[Exact, ...]
 
     def __init__(self, components: Iterable[tuple[RationalLike, IidPrior]]) -> None:
-        checked = tuple((exact.probability(w, "each weight"), prior) for w, prior in components)
+        pairs = listed(components, "the components")
+        if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
+            raise InputError("each component of a mixture must be a pair (weight, prior)")
+        checked = tuple((exact.probability(w, "each weight"), prior) for w, prior in pairs)
         require_total_of_one((weight for weight, _ in checked), "the mixture's weights")
         if not all(isinstance(prior, IidPrior) for _, prior in checked):
             raise InputError("each component of a mixture must be a prior with a θ, and no DAG")
