@@ -14,11 +14,17 @@ from typing import Any, NamedTuple, TypeAlias
 from banditproof.model import exact
 from banditproof.model.arms.arm import Arm
 from banditproof.model.arms.dag import Dag
-from banditproof.model.arms.priors import Branch, IidPrior, expectation
+from banditproof.model.arms.priors import Branch, IidPrior, Prior, expectation
 from banditproof.model.errors import InputError, LimitError
 from banditproof.model.exact import ONE, ZERO, Exact, Rational
 from banditproof.model.policies.coins import choices
-from banditproof.model.policies.machine import Action, Feedback, Policy, require_hashable
+from banditproof.model.policies.machine import (
+    Action,
+    Feedback,
+    Policy,
+    checked_start,
+    require_hashable,
+)
 from banditproof.model.policies.pending import Pending, advance, lands
 from banditproof.model.rules.bayes import accumulate
 
@@ -40,11 +46,12 @@ class Value:
 
 def evaluate(policy: Policy, arm: Arm, horizon: int, *, limit: int = MAX_STATES) -> Value:
     """R and N along the posterior DAG: each outcome is drawn given those before it."""
-    if isinstance(arm.prior, Dag):
-        arm.prior.require_depth(exact.whole(horizon, "horizon"))
+    prior = _prior_of(arm)
+    if isinstance(prior, Dag):
+        prior.require_depth(exact.whole(horizon, "horizon"))
     reward = plays = ZERO
-    walk = _Walk(policy, arm, cache(arm.prior.branches), limit)
-    for weight, _, paid in walk.landings(arm.prior.root, horizon):
+    walk = _Walk(policy, arm, cache(prior.branches), limit)
+    for weight, _, paid in walk.landings(prior.root, horizon):
         reward = accumulate(reward, weight, paid)
         plays = accumulate(plays, weight, 1)
     return Value(reward, plays)
@@ -54,7 +61,7 @@ def evaluate_given_theta(
     policy: Policy, arm: Arm, horizon: int, *, limit: int = MAX_STATES
 ) -> Value:
     """R and N as polynomials in θ, averaged over the prior. No Bayes update takes part."""
-    prior = arm.prior
+    prior = _prior_of(arm)
     if not isinstance(prior, IidPrior):
         raise InputError(
             "conditioning on θ is not established for an explicit DAG, whose outcomes need not "
@@ -92,6 +99,12 @@ def polynomials(
     return dict(reward), dict(plays)
 
 
+def _prior_of(arm: Arm) -> Prior:
+    if not isinstance(arm, Arm):
+        raise InputError(f"evaluating a policy needs an Arm, such as Arm(Beta(1, 1)), not {arm!r}")
+    return arm.prior
+
+
 class _Belief(NamedTuple):
     """What the outcomes that have landed determine."""
 
@@ -124,7 +137,7 @@ class _Walk:
 
     def landings(self, root: Hashable, horizon: int) -> Iterator[_Landing]:
         """Every outcome of every play. Runs that end owe the plays that they leave pending."""
-        require_hashable(self.policy, self.policy.start)
+        require_hashable(self.policy, checked_start(self.policy))
         layer: _Layer = {(self.policy.start, (), _Belief(root, ZERO)): ONE}
         owed: _Owed = defaultdict(_weights)
         for step in range(1, exact.whole(horizon, "horizon") + 1):

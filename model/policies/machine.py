@@ -4,6 +4,7 @@ import reprlib
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from enum import Enum
+from inspect import getattr_static, isfunction
 from typing import Any, Protocol, TypeAlias
 
 from banditproof.model import exact
@@ -44,6 +45,16 @@ class Setting:
     def __post_init__(self) -> None:
         object.__setattr__(self, "horizon", exact.whole(self.horizon, "horizon"))
         object.__setattr__(self, "delay", exact.whole(self.delay, "delay"))
+
+
+def checked_start(policy: Policy) -> Hashable:
+    """A policy's first state. Anything that is not a policy is refused."""
+    if isinstance(policy, type) and isfunction(getattr_static(policy, "step", None)):
+        raise PolicyError(f"{policy.__name__} is a class: pass an instance of it")
+    for member in "start", "step":
+        if not hasattr(policy, member):
+            raise PolicyError(f"{type(policy).__name__} is not a policy: it has no `{member}`")
+    return policy.start
 
 
 def checked_step(

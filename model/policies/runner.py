@@ -6,7 +6,14 @@ from dataclasses import dataclass
 from banditproof.model import exact
 from banditproof.model.errors import InputError, PolicyError
 from banditproof.model.exact import Exact, RationalLike
-from banditproof.model.policies.machine import Action, Coin, Policy, Setting, checked_step
+from banditproof.model.policies.machine import (
+    Action,
+    Coin,
+    Policy,
+    Setting,
+    checked_start,
+    checked_step,
+)
 from banditproof.model.policies.pending import Pending, advance, lands
 
 
@@ -34,7 +41,7 @@ def run(
 ) -> Trace:
     """The k-th play reads the k-th entry of the tape."""
     entries = iter(tape)
-    state, landed = policy.start, 0
+    state, landed = checked_start(policy), 0
     pending: Pending = ()
     actions: list[Action] = []
     outcomes: list[Exact] = []

@@ -14,6 +14,7 @@ from banditproof.model.policies.machine import (
     Feedback,
     Policy,
     Setting,
+    checked_start,
     require_hashable,
 )
 from banditproof.model.policies.pending import Pending, advance, lands
@@ -159,7 +160,7 @@ def _unfold(
     policy: Policy, setting: Setting, outcomes: Sequence[Exact], limit: int
 ) -> list[dict[_Place, _Options]]:
     """For each step, the places that the policy can be in, and all that it can do there."""
-    require_hashable(policy, policy.start)
+    require_hashable(policy, checked_start(policy))
     layers: list[dict[_Place, _Options]] = []
     places: dict[_Place, None] = {(policy.start, ()): None}
     size = 0
