@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from math import inf
+from math import inf, nan
 
 import highspy
 import numpy as np
@@ -18,6 +18,7 @@ class FloatSolution:
     """HiGHS's own word in lower case, such as "optimal", "infeasible" or "unbounded"."""
     objective: float
     point: NDArray[np.float64]
+    duals: NDArray[np.float64]
 
 
 def _array(numbers: Iterable[Rational | None], missing: float = 0.0) -> NDArray[np.float64]:
@@ -44,10 +45,12 @@ def solve_highs(program: LinearProgram, options: Mapping[str, float | str]) -> F
     for name, value in {"output_flag": False, **options}.items():
         if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise ValueError(f"HiGHS does not take {value!r} for its option {name!r}")
-    solver.passModel(model)
+    if solver.passModel(model) == highspy.HighsStatus.kError:  # it would go on to solve nothing
+        return FloatSolution("model error", nan, _array([]), _array([]))
     solver.run()
     return FloatSolution(
         solver.modelStatusToString(solver.getModelStatus()).lower(),
         solver.getInfo().objective_function_value,
         np.array(solver.getSolution().col_value, dtype=np.float64),
+        np.array(solver.getSolution().row_dual, dtype=np.float64),
     )
