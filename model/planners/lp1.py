@@ -13,7 +13,7 @@ from typing import NamedTuple
 from banditproof.model.arms.arm import Arm, Instance
 from banditproof.model.exact import ZERO, Rational
 from banditproof.model.lp.program import Column, LinearProgram, Row
-from banditproof.model.planners.chain import ArmChain, Move, require_room
+from banditproof.model.planners.chain import ArmChain, Move, projected_states, require_room
 from banditproof.model.rules.flow import flow_coefficient, play_cost, supply
 
 MAX_ARM_STATES = 500_000
@@ -81,7 +81,8 @@ def build_lp1(instance: Instance, *, limit: int = MAX_ARM_STATES) -> Lp1:
                     for plays in (False, True)
                 )
                 places.append(Place(f"a{kind}_t{step}_s{state}", copies, (wait, play)))
-                require_room("LP1", first, len(following), steps_after, limit, advice)
+                ahead = projected_states(len(following), steps_after, arm.delay)
+                require_room("LP1", first + ahead, limit, advice)
             layer = following
     return Lp1(instance, tuple(places), starts)
 

@@ -15,7 +15,7 @@ from banditproof.model import exact
 from banditproof.model.arms.arm import Instance
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import Rational
-from banditproof.model.planners.chain import ArmChain, require_room
+from banditproof.model.planners.chain import ArmChain, projected_states, require_room
 
 MAX_ARM_STATES = 10_000_000
 """The default limit on joint states times arms."""
@@ -69,6 +69,7 @@ class _Planner:
 
     def _reachable(self, limit: int) -> list[set[_Joint]]:
         layers, done, width = [{self.start}], 0, len(self.start)
+        delay = max(chain.arm.delay for chain in self.chains)
         advice = "Try a shorter horizon, fewer arms, or the bound lp1"
         for steps_after in range(self.horizon - 1, 0, -1):
             done += width * len(layers[-1])
@@ -77,7 +78,8 @@ class _Planner:
             for joint in layers[-1]:
                 for _, moves in _options(joint, move):
                     layer.update(_successors(moves))
-                require_room("the optimum", done, width * len(layer), steps_after, limit, advice)
+                ahead = projected_states(len(layer), steps_after, delay)
+                require_room("the optimum", done + width * ahead, limit, advice)
             layers.append(layer)
         return layers
 
