@@ -5,6 +5,7 @@ import json
 import os
 import re
 import secrets
+import shutil
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -72,6 +73,8 @@ def read_text(path: FilePath) -> str:
 def read_document(path: FilePath) -> Any:
     """JSON if the name ends in .json or the text opens with a brace, and otherwise TOML."""
     text = read_text(path)
+    if not text.strip():
+        raise InputError("the file is empty")
     is_json = Path(path).suffix.lower() == ".json" or text.lstrip().startswith("{")
     try:
         return _parse_json(text) if is_json else _parse_toml(text)
@@ -90,7 +93,15 @@ def _parse_json(text: str) -> Any:
         )
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{place}: not valid JSON: {error.msg}") from None
+        before, rest = text[: error.pos].rstrip(), text[error.pos :]
+        hint = ""
+        if rest.startswith(("//", "/*", "#")):
+            hint = ". JSON has no comments"
+        elif before.endswith(",") and rest.startswith(("]", "}")):
+            hint = ". JSON allows no comma before a closing bracket"
+        raise InputError(
+            f"{place}: not valid JSON: {error.msg}{_found(before, rest)}{hint}"
+        ) from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -106,16 +117,23 @@ def _parse_toml(text: str) -> Any:
     try:
         return tomllib.loads(text, parse_float=lambda digits: Numeral(digits.replace("_", "")))
     except tomllib.TOMLDecodeError as error:
-        hint = '. A fraction goes in quotes, as in "3/2"' if _has_bare_fraction(text) else ""
-        raise InputError(f"not valid TOML: {error}{hint}") from None
+        found = ""
+        if place := re.search(r"\(at line ([0-9]+), column ([0-9]+)\)$", str(error)):
+            line, column = text.split("\n")[int(place[1]) - 1], int(place[2]) - 1
+            found = _found(line[:column], line[column:])
+        raise InputError(f"not valid TOML: {error}{found}") from None
     except ValueError:
         raise LimitError(
             "an integer is past the limit of 4,300 digits for a bare number: put it in quotes"
         ) from None
 
 
-def _has_bare_fraction(text: str) -> bool:
-    return re.search(r"[=\[,]\s*[0-9]+\s*/\s*[0-9]", text) is not None
+def _found(before: str, rest: str) -> str:
+    """Quote the text at which a parser gave up. Characters that cannot be seen come out escaped."""
+    if before.rstrip()[-1:].isdigit() and re.match(r"/\s*[0-9]", rest):
+        return '. A fraction goes in quotes, as in "3/2"'
+    excerpt = rest[:20].partition("\n")[0]
+    return f", found {excerpt!r}" if excerpt else ""
 
 
 def write_text(path: FilePath, text: str) -> None:
@@ -123,12 +141,16 @@ def write_text(path: FilePath, text: str) -> None:
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{secrets.token_hex(8)}.tmp"
     try:
+        if target.exists() and not target.is_file():
+            raise InputError(f"{path}: cannot be written: it is a folder, a pipe or a device")
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             with draft.open("x", encoding="utf-8", newline="\n") as file:
                 file.write(text)
                 file.flush()
                 os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self, TypeAlias
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
 
 from banditproof.model import exact
-from banditproof.model.errors import InputError, suggestion
+from banditproof.model.errors import InputError, LimitError, suggestion
 from banditproof.model.exact import Rational
 from banditproof.model.files.documents import Numeral
 
@@ -52,6 +52,8 @@ class Table(BaseModel):
             return cls.model_validate(document)
         except ValidationError as errors:
             error = errors.errors()[0]
+        if error["type"].startswith("recursion"):  # its full name depends on pydantic's version
+            raise LimitError("its tables and lists are nested past the limit")
         steps = (f"[{s}]" if isinstance(s, int) else f".{s}" for s in error["loc"])
         place = "".join(steps).removeprefix(".")
         cause = error.get("ctx", {}).get("error")
@@ -71,8 +73,6 @@ class Table(BaseModel):
 def _explain(kind: str, message: str, given: object) -> str:
     if kind == "missing":
         return "this key is missing"
-    if kind == "recursion_loop":
-        return "tables are nested past the limit"
     return f"{message[0].lower()}{message[1:]} (found {reprlib.repr(given)})"
 
 
