@@ -22,7 +22,7 @@ from banditproof.model import (
     solve_lp1,
     solve_lp1_float,
 )
-from banditproof.model.lp import solve_reference
+from banditproof.model.lp import LinearProgram, Row, highs, solve_reference
 
 arm_lists = st.lists(naive_arms(), min_size=2, max_size=3)
 
@@ -122,6 +122,18 @@ def test_chances_below_the_tolerances_of_highs_never_give_a_wrong_value(arms):
     lp1 = build_lp1(Instance(20, arms))
     with pytest.raises(LimitError, match=r"limit of floating point.*Solve it exactly"):
         solve_lp1_float(lp1)
+
+
+def test_a_float_value_from_a_point_that_plays_too_much_is_refused(monkeypatch):
+    solve_highs = highs.solve_highs
+
+    def ignore_the_plays(program, options):
+        rows = [*program.rows[:-1], Row("plays", {})]
+        return solve_highs(LinearProgram(program.columns, rows, maximize=True), options)
+
+    monkeypatch.setattr(highs, "solve_highs", ignore_the_plays)
+    with pytest.raises(LimitError, match="limit of floating point"):
+        solve_lp1_float(build_lp1(Instance(4, [Arm(Beta(1, 1))] * 2)))
 
 
 def test_too_many_states_are_past_the_limit():
