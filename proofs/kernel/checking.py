@@ -1,0 +1,37 @@
+"""Decide what a solver's answers establish."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from banditproof.proofs.kernel.proof import Obligation, Proof, closure
+from banditproof.proofs.kernel.solver import Answer, Solver
+
+
+@dataclass(frozen=True)
+class Checked:
+    proofs: tuple[Proof, ...]
+    """Every theorem, lemma and standing premise that took part."""
+    open: tuple[tuple[Obligation, Answer], ...]
+    """The obligations that did not get the answer they need."""
+
+    @property
+    def verdict(self) -> Literal["proved", "vacuous", "unknown"]:
+        """A step that fails leaves its theorem unknown: a bad argument refutes nothing."""
+        if any(o.needs == "sat" and answer.status == "unsat" for o, answer in self.open):
+            return "vacuous"
+        return "unknown" if self.open or not self.obligations else "proved"
+
+    @property
+    def obligations(self) -> tuple[Obligation, ...]:
+        return tuple(obligation for proof in self.proofs for obligation in proof.obligations)
+
+    @property
+    def trusted(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(step for proof in self.proofs for step in proof.trusted))
+
+
+def check(proofs: Iterable[Proof], solver: Solver) -> Checked:
+    everything = closure(proofs)
+    answers = ((o, solver.ask(o)) for proof in everything for o in proof.obligations)
+    return Checked(everything, tuple((o, a) for o, a in answers if a.status != o.needs))

@@ -1,0 +1,44 @@
+"""A proof as plain data: SMT-LIB questions, the answers they need, and what else it rests on."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Obligation:
+    name: str
+    script: str
+    """A complete SMT-LIB script. Solvers are given this text, so an export is what was checked."""
+    needs: Literal["unsat", "sat"]
+    """`unsat` for a step of the argument, and `sat` for an example that meets the premises."""
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """It proves nothing until a solver has given each obligation under it the answer it needs."""
+
+    name: str
+    premises: tuple[str, ...]
+    conclusions: tuple[str, ...]
+    obligations: tuple[Obligation, ...]
+    lemmas: tuple["Proof", ...]
+    trusted: tuple[str, ...]
+    """Steps from the formal statement to the informal one, which no solver has checked."""
+    assumed: bool = False
+    """True for a standing premise. Whatever uses it holds only where it does."""
+
+
+def closure(proofs: Iterable[Proof]) -> tuple[Proof, ...]:
+    """These proofs and all that they rest on, once each, with every lemma before its uses."""
+    ordered: dict[Proof, None] = {}
+
+    def visit(proof: Proof) -> None:
+        if proof not in ordered:
+            for lemma in proof.lemmas:
+                visit(lemma)
+            ordered[proof] = None
+
+    for proof in proofs:
+        visit(proof)
+    return tuple(ordered)

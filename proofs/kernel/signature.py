@@ -1,0 +1,138 @@
+"""The symbols of a theory: what they are called, what they range over, and how they are defined."""
+
+import re
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+
+from banditproof.model.errors import suggestion
+from banditproof.model.rules.arithmetic import Scalar
+from banditproof.proofs.kernel.functions import Function, Recursion, Unfolder
+from banditproof.proofs.kernel.kinds import Kind, Shape, Structure, flatten, leaves, unknown
+from banditproof.proofs.kernel.terms import Expr, KernelError, symbols
+
+
+class Signature:
+    def __init__(self) -> None:
+        self._names: set[str] = set()
+        self._fixed: dict[int, object] = {}
+        """The Z3 symbols that mean the same in every theorem, by id."""
+        self._variables: dict[str, Kind] = {}
+        self._variable_ids: dict[int, Expr] = {}
+        self._recursions: dict[int, Recursion] = {}
+        self._unfold = Unfolder(self._recursions)
+        self._examples: dict[Function, Callable[..., Scalar] | None] = {}
+
+    def variable(self, name: str, kind: Kind) -> Scalar:
+        """A symbol that each theorem holds for all values of. `Theorem.at` gives it one."""
+        self._claim(name, kind)
+        self._variables[name] = kind
+        exprs = self._variable_leaves(name)
+        self._variable_ids.update((expr.decl().get_id(), expr) for expr in exprs)
+        return unknown(name, kind)
+
+    def variables(self, names: str, kind: Kind) -> list[Scalar]:
+        return [self.variable(name, kind) for name in names.split()]
+
+    def constant(self, name: str, kind: Kind, *, example: Scalar = None) -> Scalar:
+        """An arbitrary value that is the same throughout, so that definitions may mention it."""
+        return self.function(name, [], kind, example=None if example is None else lambda: example)()
+
+    def function(
+        self,
+        name: str,
+        takes: Sequence[Kind],
+        returns: Kind,
+        *,
+        example: Callable[..., Scalar] | None = None,
+    ) -> Function:
+        """An arbitrary function. `example` only serves to show that premises can be met."""
+        self._claim(name)
+        function = Function(name, takes, returns)
+        self._fix(function.heads.values())
+        self._examples[function] = example
+        return function
+
+    def lists(self, name: str, item: Kind) -> Structure:
+        return self._structure(name, item, branching=False)
+
+    def forests(self, name: str, node: Kind) -> Structure:
+        return self._structure(name, node, branching=True)
+
+    def define(
+        self,
+        name: str,
+        takes: Sequence[Kind],
+        returns: Kind,
+        *,
+        empty: Scalar,
+        step: Callable[..., Scalar],
+    ) -> Function:
+        """Define a function by recursion on its first argument, which is a count, list or forest.
+
+        `empty` is its value on the empty one, or a function of the other arguments that gives that.
+        `step(this, *fields, *others)` is its value on the rest, and may call `this` on their parts.
+        """
+        if not takes or not isinstance(shape := takes[0], Shape):
+            raise KernelError(f"{name}: its first argument must be a count, a list or a forest")
+        self._claim(name)
+        this = Function(name, takes, returns)
+        fields = shape.unknown_fields(f"{name}.1")
+        others = [unknown(f"{name}.{place}", kind) for place, kind in enumerate(takes[1:], 2)]
+        formal_fields = shape.flatten_fields(fields)
+        parameters = [e for pair in zip(others, takes[1:], strict=True) for e in flatten(*pair)]
+        bases = flatten(empty(*others) if callable(empty) else empty, returns)
+        steps = flatten(step(this, *fields, *others), returns)
+        heads = {head.get_id() for head in this.heads.values()}
+        parts = {part.expr.get_id() for part in shape.parts(fields)}
+        for base, body in zip(bases, steps, strict=True):
+            self._require_known(name, base, _ids(parameters))
+            self._require_known(name, body, _ids(formal_fields + parameters) | heads)
+            for call in symbols(body):
+                if call.decl().get_id() in heads and call.arg(0).get_id() not in parts:
+                    raise KernelError(f"{name} may call itself only on a part of its argument")
+        for head, base, body in zip(this.heads.values(), bases, steps, strict=True):
+            self._recursions[head.get_id()] = Recursion(
+                shape, formal_fields, parameters, base, body
+            )
+        self._fix(this.heads.values())
+        return this
+
+    def _structure(self, name: str, item: Kind, *, branching: bool) -> Structure:
+        self._claim(name)
+        structure = Structure(name, item, branching=branching)
+        self._fix([structure.empty.expr.decl(), structure.constructor])
+        return structure
+
+    def _claim(self, name: str, *kinds: Kind) -> None:
+        for kind in kinds:
+            list(leaves(name, kind))  # which refuses what is not a kind
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
+            raise KernelError(f"the name {name!r} must be ASCII letters, digits and underscores")
+        if name in self._names:
+            raise KernelError(f"the name {name!r} is already in use")
+        self._names.add(name)
+
+    def _fix(self, heads: Iterable[Expr]) -> None:
+        self._fixed.update((head.get_id(), head) for head in heads)
+
+    def _require_known(self, name: str, expr: Expr, local: Container[int]) -> None:
+        for call in symbols(expr):
+            head = call.decl()
+            if head.get_id() not in self._fixed and head.get_id() not in local:
+                raise KernelError(
+                    f"{name}: {head.name()[1:]} is not in scope. A definition sees constants and "
+                    "its own arguments, and a statement sees constants and variables"
+                )
+
+    def _variable_leaves(self, name: str) -> list[Expr]:
+        if name not in self._variables:
+            raise KernelError(f"{name!r} is not a variable: {suggestion(name, self._variables)}")
+        return flatten(unknown(name, self._variables[name]), self._variables[name])
+
+    def _bind(self, values: Mapping[str, Scalar]) -> tuple[list[Expr], list[Expr]]:
+        """The variables of these names, and their values, as two lists for a substitution."""
+        old = [expr for name in values for expr in self._variable_leaves(name)]
+        return old, [e for name in values for e in flatten(values[name], self._variables[name])]
+
+
+def _ids(constants: Iterable[Expr]) -> set[int]:
+    return {constant.decl().get_id() for constant in constants}

@@ -1,0 +1,83 @@
+"""Put obligations to Z3 or cvc5.
+
+Work is limited by the solver's own count of steps, which gives the same answer on every machine.
+A solver can overrun that on a nonlinear goal, so it runs in a process that is ended by the clock.
+"""
+
+import json
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NamedTuple, Self
+
+from banditproof.model.errors import InputError, suggestion
+from banditproof.proofs.kernel.proof import Obligation
+
+EFFORT = {"z3": 5_000_000, "cvc5": 500_000}
+"""The default limit on each solver's steps for one obligation."""
+
+SECONDS = 60.0
+
+
+class Answer(NamedTuple):
+    status: str
+    """`sat`, `unsat` or `unknown`."""
+    reason: str = ""
+
+
+class Solver:
+    """A context manager. Answers are remembered, since theories share many of their lemmas."""
+
+    def __init__(self, name: str = "z3", *, effort: int | None = None, seconds: float = SECONDS):
+        if name not in EFFORT:
+            raise InputError(f"unknown solver {name!r}: {suggestion(name, EFFORT)}")
+        if find_spec(name) is None:
+            raise InputError(f"{name} is not installed: pip install 'banditproof[{name}]'")
+        self.name, self._effort, self._seconds = name, effort or EFFORT[name], seconds
+        self._process: subprocess.Popen[str] | None = None
+        self._answers: dict[str, Answer] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop()
+
+    def ask(self, obligation: Obligation) -> Answer:
+        if obligation.script not in self._answers:
+            self._answers[obligation.script] = self._ask(obligation.script)
+        return self._answers[obligation.script]
+
+    def _ask(self, script: str) -> Answer:
+        process = self._process = self._process or self._start()
+        assert process.stdin is not None
+        assert process.stdout is not None
+        clock = threading.Timer(self._seconds, process.kill)
+        clock.daemon = True
+        clock.start()
+        try:
+            process.stdin.write(json.dumps([script, self._effort]) + "\n")
+            process.stdin.flush()
+            return Answer(*json.loads(process.stdout.readline()))
+        except (OSError, ValueError):
+            self._stop()
+            return Answer("unknown", f"{self.name} crashed or ran past {self._seconds:g} s")
+        finally:
+            clock.cancel()
+
+    def _start(self) -> "subprocess.Popen[str]":
+        # -P keeps the user's folder off the path, where a z3.py or json.py could stand in.
+        command = [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), self.name]
+        pipe = subprocess.PIPE
+        return subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, text=True
+        )
+
+    def _stop(self) -> None:
+        process, self._process = self._process, None
+        if process is not None:
+            with suppress(OSError), process:
+                process.kill()

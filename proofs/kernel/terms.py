@@ -1,0 +1,158 @@
+"""Z3 terms that behave as the model's numbers do, so that one step rule runs on both.
+
+A bare Z3 term would not do: its `==` reads as False in an `if`, its `/` rounds integers, its
+integer division differs from Python's below zero, and it takes a float for a nearby rational.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable
+from typing import Any, NoReturn, TypeAlias
+
+import z3
+
+from banditproof.model import exact
+from banditproof.model.errors import InputError
+from banditproof.model.rules.arithmetic import Scalar, Symbolic
+
+Expr: TypeAlias = Any
+"""A bare Z3 expression."""
+
+
+class KernelError(InputError):
+    """A definition or a theorem is ill formed. Nothing has been said about its truth."""
+
+
+def lift(value: Scalar) -> Expr:
+    """The Z3 expression for a term, a truth value, an integer or a rational."""
+    if isinstance(value, Term):
+        return value.expr
+    if isinstance(value, bool):
+        return z3.BoolVal(value)
+    if isinstance(value, int):
+        return z3.IntVal(exact.show(value))
+    return z3.RealVal(exact.show(exact.rational(value, "a number in a term")))
+
+
+def convert(value: Scalar, sort: Any) -> Expr:
+    """As `lift`, into a given sort. The only conversion is from an integer to a real."""
+    expr = lift(value)
+    if expr.sort() == sort:
+        return expr
+    if z3.is_int(expr) and sort == z3.RealSort():
+        return z3.ToReal(expr)
+    raise KernelError(f"expected a term of sort {sort}, but {expr} has sort {expr.sort()}")
+
+
+def formula(value: Scalar) -> Expr:
+    return convert(value, z3.BoolSort())
+
+
+def _alike(first: Scalar, second: Scalar) -> tuple[Expr, Expr]:
+    left, right = Term(lift(first)), Term(lift(second))
+    sort = (right if z3.is_real(right.expr) else left).expr.sort()
+    return convert(left, sort), convert(right, sort)
+
+
+def _numeric(operation: Callable[[Expr, Expr], Expr], *, flip: bool = False) -> Any:
+    def method(self: Term, other: Scalar) -> Term:
+        left, right = _alike(other, self) if flip else _alike(self, other)
+        if not z3.is_arith(left):
+            raise KernelError(f"{left} is not a number: count a condition with ite(it, 1, 0)")
+        return Term(operation(left, right))
+
+    return method
+
+
+def _divide(left: Expr, right: Expr) -> Expr:
+    if z3.is_int(left):
+        raise KernelError("`/` on two integers is inexact in Python: use ratio(), or //")
+    return left / right
+
+
+def _floor_divide(left: Expr, right: Expr) -> Expr:
+    if not z3.is_int(left):
+        raise KernelError("`//` takes two integers: use floor(ratio(a, b))")
+    return z3.If(right > 0, left / right, -left / -right)
+
+
+class Term(Symbolic):
+    def __init__(self, expr: Expr) -> None:
+        self.expr = expr
+
+    __add__, __radd__ = _numeric(operator.add), _numeric(operator.add, flip=True)
+    __sub__, __rsub__ = _numeric(operator.sub), _numeric(operator.sub, flip=True)
+    __mul__, __rmul__ = _numeric(operator.mul), _numeric(operator.mul, flip=True)
+    __truediv__, __rtruediv__ = _numeric(_divide), _numeric(_divide, flip=True)
+    __floordiv__, __rfloordiv__ = _numeric(_floor_divide), _numeric(_floor_divide, flip=True)
+    __lt__, __le__ = _numeric(operator.lt), _numeric(operator.le)
+    __gt__, __ge__ = _numeric(operator.gt), _numeric(operator.ge)
+
+    def __neg__(self) -> Scalar:
+        return 0 - self
+
+    def __eq__(self, other: Scalar) -> Scalar:
+        return Term(operator.eq(*_alike(self, other)))
+
+    def __ne__(self, other: Scalar) -> Scalar:
+        return Term(z3.Not((self == other).expr))
+
+    def __and__(self, other: Scalar) -> Scalar:
+        return Term(z3.And(formula(self), formula(other)))
+
+    def __or__(self, other: Scalar) -> Scalar:
+        return Term(z3.Or(formula(self), formula(other)))
+
+    __rand__, __ror__ = __and__, __or__
+
+    def __bool__(self) -> NoReturn:
+        raise KernelError(
+            "a symbolic value is neither true nor false: use ite, & and | in place of if, and, "
+            "or, min, max and chained comparisons"
+        )
+
+    def __repr__(self) -> str:
+        return f"Term({self.expr})"
+
+    @property
+    def is_integer(self) -> bool:
+        return bool(z3.is_int(self.expr))
+
+    def select(self, then: Scalar, otherwise: Scalar) -> Scalar:
+        """Records are chosen field by field."""
+        if isinstance(then, tuple):
+            fields = (self.select(*pair) for pair in zip(then, otherwise, strict=True))
+            return type(then)(*fields)
+        return Term(z3.If(formula(self), *_alike(then, otherwise)))
+
+    def floor(self) -> Scalar:
+        return Term(z3.ToInt(self.as_real().expr))
+
+    def as_real(self) -> Scalar:
+        return Term(convert(self, z3.RealSort()))
+
+
+def conjunction(formulas: Iterable[Expr]) -> Expr:
+    parts = list(formulas)
+    return z3.And(parts) if len(parts) > 1 else parts[0] if parts else z3.BoolVal(True)
+
+
+def all_of(*conditions: Scalar) -> Scalar:
+    return Term(conjunction(map(formula, conditions)))
+
+
+def implies(condition: Scalar, consequence: Scalar) -> Scalar:
+    return Term(z3.Implies(formula(condition), formula(consequence)))
+
+
+def symbols(expr: Expr) -> Iterable[Expr]:
+    """Each distinct application in an expression whose head is not built into the logic."""
+    seen, stack = set(), [expr]
+    while stack:
+        node = stack.pop()
+        if node.get_id() not in seen:
+            seen.add(node.get_id())
+            if node.decl().kind() == z3.Z3_OP_UNINTERPRETED:
+                yield node
+            stack += node.children()
