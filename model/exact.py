@@ -8,7 +8,7 @@ from __future__ import annotations
 import numbers
 import re
 import reprlib
-from decimal import Decimal
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from typing import Protocol, TypeAlias, cast
 
 from gmpy2 import mpz
@@ -130,6 +130,13 @@ def brief(number: Exact) -> str:
     """As `show`, with the middle of a very long number left out. For messages only."""
     text = show(number)
     return text if len(text) <= 60 else f"{text[:25]}...{text[-25:]}"
+
+
+def approximate(number: Exact, digits: int = 12) -> str:
+    """The number in decimal, rounded to this many digits. It may be past the range of floats."""
+    context = Context(prec=digits, Emin=MIN_EMIN, Emax=MAX_EMAX)
+    quotient = context.divide(Decimal(int(number.numerator)), Decimal(int(number.denominator)))
+    return f"{quotient:g}"
 
 
 def to_float(number: Exact) -> float:

@@ -1,0 +1,1 @@
+"""What users run: the claim catalogue, searches, witnesses and the command line."""

@@ -19,7 +19,7 @@ from banditproof.proofs.kernel.proof import Obligation
 EFFORT = {"z3": 5_000_000, "cvc5": 500_000}
 """The default limit on each solver's steps for one obligation."""
 
-SECONDS = 60.0
+SECONDS = 30.0
 
 
 class Answer(NamedTuple):

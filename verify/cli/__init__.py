@@ -1,0 +1,61 @@
+"""The `banditproof` command. Each subcommand imports its work itself, so that `--help` is quick."""
+
+import io
+import os
+import sys
+import traceback
+from collections.abc import Sequence
+
+import typer
+
+from banditproof.verify.cli import replay, solve, suite
+from banditproof.verify.cli.output import print_error
+
+BAD_INPUT, OUR_FAULT, INTERRUPTED = 2, 4, 130
+
+app = typer.Typer(
+    help="Exact models, proofs and counterexamples for Bayesian bandits with delayed feedback.",
+    epilog="Exit status: 0 as claimed, 1 refuted or wrong, 2 bad input, 3 undecided.",
+    add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(suite.verify)
+app.command()(replay.replay)
+app.command()(solve.solve)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        status = app(words, prog_name="banditproof", standalone_mode=False)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return INTERRUPTED
+    except (KeyboardInterrupt, typer.Abort):
+        return INTERRUPTED
+    except Exception as error:
+        return _report(error, as_json="--json" in words)
+    return int(status or 0)
+
+
+def _report(error: Exception, *, as_json: bool) -> int:
+    """Python's own status for a crash is 1, which here would read as a refutation."""
+    from banditproof.model.errors import InputError
+
+    if isinstance(error, typer.TyperException):
+        print_error(f"{error.format_message()} (see banditproof --help)", as_json)
+    elif isinstance(error, InputError):
+        print_error(str(error), as_json)
+    elif isinstance(error, MemoryError):
+        print_error("this work is past the limit of the machine's memory", as_json)
+    else:
+        traceback.print_exception(error)
+        print_error(f"this is a fault in banditproof, not a verdict: {error!r}", as_json)
+        return OUR_FAULT
+    return BAD_INPUT

@@ -1,0 +1,88 @@
+"""Cases that several claims share."""
+
+from dataclasses import dataclass
+
+from hypothesis import strategies as st
+
+from banditproof.model.arms.arm import Arm
+from banditproof.model.policies.machine import Action, Coin, Feedback, Setting
+from banditproof.model.policies.tree import Flip, Observe, PolicyTree
+from banditproof.verify.strategies import arms, policies
+from banditproof.verify.suite.claim import Case
+
+
+@st.composite
+def small_cases(
+    draw: st.DrawFn,
+    /,
+    of_arms: st.SearchStrategy[Arm] | None = None,
+    *,
+    learning: int = 4,
+    **others: st.SearchStrategy[object],
+) -> Case:
+    """An arm, a horizon and a policy that are small enough to evaluate exactly.
+
+    The horizon leaves up to `learning` steps at which feedback can arrive.
+    """
+    arm = draw(arms() if of_arms is None else of_arms)
+    horizon = draw(st.integers(arm.delay + 2, arm.delay + 1 + learning) | st.integers(1, 6))
+    policy = draw(policies(Setting(horizon, arm.delay), outcomes=arm.prior.outcomes))
+    drawn = {name: draw(strategy) for name, strategy in others.items()}
+    return {"arm": arm, "horizon": horizon, "policy": policy, **drawn}
+
+
+def kinds_of(arm: Arm, policy: PolicyTree) -> dict[str, bool]:
+    return {
+        "delayed": arm.delay > 0,
+        "adaptive": any(isinstance(node, Observe) for node in policy.nodes),
+        "randomised": any(isinstance(node, Flip) for node in policy.nodes),
+        "more than two outcomes": len(arm.prior.outcomes) > 2,
+    }
+
+
+@st.composite
+def schedules(
+    draw: st.DrawFn,
+    /,
+    delays: st.SearchStrategy[int],
+    opening: tuple[int, ...] = (),
+    **others: st.SearchStrategy[object],
+) -> Case:
+    """The steps at which a run plays, at real sizes: mostly sparse windows, and some bursts.
+
+    `opening` fixes the number of plays in the first windows of δ+1 steps.
+    """
+    delay = draw(delays)
+    few = st.integers(0, max(1, delay // 17))
+    sizes = [*opening, *draw(st.lists(few, max_size=30))]
+    sizes += draw(st.lists(few | st.integers(0, delay + 1), min_size=1, max_size=6))
+    plays: list[int] = []
+    for window, size in enumerate(sizes):
+        first = window * (delay + 1) + 1 + draw(st.integers(0, delay + 1 - size))
+        plays += range(first, first + size)
+    horizon = max([1, *plays]) + draw(st.integers(0, 2) | st.integers(0, 3000))
+    drawn = {name: draw(strategy) for name, strategy in others.items()}
+    return {"delay": delay, "horizon": horizon, "plays": tuple(plays), **drawn}
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Plays at given steps on the tape 0, 1, 2, ..., and stops if it is fed anything else.
+
+    On one tape every policy is such a schedule. No two outcomes are equal, so a transformation
+    that feeds one early, late or out of order loses the plays that follow.
+    """
+
+    plays: tuple[int, ...]
+    delay: int
+    start = (1, 0, 0)
+
+    def step(
+        self, state: tuple[int, int, int], feedback: Feedback, coin: Coin
+    ) -> tuple[Action, tuple[int, int, int]]:
+        step, made, landed = state
+        due = landed < made and self.plays[landed] + self.delay + 1 == step
+        if made == len(self.plays) or feedback != (landed if due else None):
+            return Action.STOP, state
+        plays = self.plays[made] == step
+        return Action.PLAY if plays else Action.WAIT, (step + 1, made + plays, landed + due)

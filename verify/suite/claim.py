@@ -1,0 +1,53 @@
+"""A claim is a statement with its evidence."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from hypothesis import strategies as st
+
+from banditproof.model.errors import InputError
+from banditproof.proofs.kernel import Theorem, Theory
+from banditproof.verify.verdicts import Verdict
+
+Case: TypeAlias = Mapping[str, Any]
+"""The keyword arguments of a property's check. Each is a value that a witness file can hold."""
+
+
+class Violation(Exception):  # noqa: N818 (it is a finding, not an error)
+    """The claim is false in the case at hand."""
+
+
+def require(condition: bool, otherwise: str) -> None:
+    if not condition:
+        raise Violation(otherwise)
+
+
+def premise(condition: bool, words: str) -> None:
+    """Refuse a case that the claim says nothing about. A witness file can hold any case."""
+    if not condition:
+        raise InputError(f"the case does not meet the claim's premise that {words}")
+
+
+@dataclass(frozen=True)
+class Property:
+    name: str
+    cases: st.SearchStrategy[Case]
+    check: Callable[..., Mapping[str, bool] | None]
+    """Raises `Violation`, or says which kinds of case this one is, so that they can be counted."""
+    examples: int = 100
+    """The number of cases in the quick profile."""
+
+
+@dataclass(frozen=True)
+class Claim:
+    id: str
+    paper: str
+    """The statement's number or place in the paper."""
+    statement: str
+    proof: Callable[[Theory], Iterable[Theorem]] | None = None
+    properties: Sequence[Property] = ()
+
+    @property
+    def on_record(self) -> Verdict:
+        return Verdict.TESTED if self.proof is None else Verdict.PROVED

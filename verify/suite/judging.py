@@ -1,0 +1,76 @@
+"""Reach a verdict on a claim from all of its evidence."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from banditproof.model.errors import InputError
+from banditproof.proofs.kernel import Solver
+from banditproof.verify.suite import proving
+from banditproof.verify.suite.claim import Case, Claim, Property
+from banditproof.verify.suite.testing import Tally, find_violation, violation
+from banditproof.verify.suite.witness import ClaimWitness
+from banditproof.verify.verdicts import Result, Verdict
+from banditproof.verify.witnesses import save_witness, witness_path
+
+PROFILES = {"quick": 1, "thorough": 20}
+"""The factor on each property's number of cases."""
+
+
+@dataclass(frozen=True)
+class Judge:
+    solver: Solver
+    second: Solver | None
+    seed: int
+    profile: str
+    out: Path
+    smtlib: Path | None = None
+
+    def judge(self, claim: Claim) -> Result:
+        """A counterexample outranks a proof, which may have proved the wrong thing."""
+        tally = Tally()
+        for property in claim.properties:
+            case = find_violation(property, tally, PROFILES[self.profile], self.seed)
+            if case is not None:
+                return self._describe(claim, self._refute(claim, property, case))
+        tested = f"{tally.passed} cases from seed {self.seed}"
+        if tally.too_large:
+            tested += f", and {tally.too_large} too large to evaluate"
+        details = {"cases": tally.passed, "met": dict(tally.met)}
+        if claim.proof is None:
+            undecided = Verdict.UNKNOWN if tally.too_large else Verdict.VACUOUS
+            verdict = Verdict.TESTED if tally.passed else undecided
+            return self._describe(claim, Result(claim.id, verdict, tested, details=details))
+        verdict, scope, checked, more = proving.prove(claim, self.solver, self.second)
+        if self.smtlib is not None:
+            proving.export(claim, checked.obligations, self.smtlib)
+        scope += f"; {tested}" if claim.properties else ""
+        result = Result(claim.id, verdict, scope, checked.trusted, details=details | more)
+        return self._describe(claim, result)
+
+    def _refute(self, claim: Claim, property: Property, case: Case) -> Result:
+        """What counts is the case as it comes back from its file format."""
+        document = ClaimWitness(claim.id, property.name, case).to_document()
+        found = violation(property, ClaimWitness.from_document(document).case)
+        if found is None:
+            scope = f"the property {property.name!r} failed once, but not when it was replayed"
+            return Result(claim.id, Verdict.UNKNOWN, scope)
+        path = witness_path(self.out, claim.id)
+        save_witness(path, {**document, "found": found})
+        return Result(claim.id, Verdict.REFUTED, f"{property.name}: {found}", witness=path)
+
+    def _describe(self, claim: Claim, result: Result) -> Result:
+        details = {"paper": claim.paper, "statement": claim.statement, **result.details}
+        return replace(result, on_record=claim.on_record, details=details)
+
+
+def replay(claim: Claim, witness: ClaimWitness, path: Path) -> Result:
+    named = {property.name: property for property in claim.properties}
+    if witness.property not in named:
+        raise InputError(f"property: the claim {claim.id} has none called {witness.property!r}")
+    try:
+        found = violation(named[witness.property], witness.case)
+    except (TypeError, AttributeError, LookupError, ArithmeticError) as error:
+        raise InputError(f"case: it is not one of this property's ({error})") from None
+    if found is None:
+        return Result(claim.id, Verdict.TESTED, "the witness's one case, in which the claim holds")
+    return Result(claim.id, Verdict.REFUTED, f"{witness.property}: {found}", witness=path)

@@ -1,0 +1,140 @@
+"""A counterexample to a claim, as a document. Each value of its case is tagged with its type."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, Self
+
+from banditproof.model import exact
+from banditproof.model.arms.arm import Arm, Instance
+from banditproof.model.files.documents import located
+from banditproof.model.files.instances import instance_from_document, instance_to_document
+from banditproof.model.files.policies import policy_from_document, policy_to_document
+from banditproof.model.files.schema import Counting, Number, Table, Whole
+from banditproof.model.lp.program import Column, LinearProgram, Row
+from banditproof.model.policies.tree import PolicyTree
+from banditproof.verify.suite.claim import Case
+from banditproof.verify.witnesses import HEADER
+
+
+class _Range(Table):
+    name: str
+    lower: Number | None
+    upper: Number | None
+
+
+class _Column(_Range):
+    cost: Number
+
+
+class _Row(_Range):
+    terms: dict[str, Number]
+
+
+class _Program(Table):
+    maximize: bool
+    constant: Number
+    columns: list[_Column]
+    rows: list[_Row]
+
+    def build(self) -> LinearProgram:
+        columns = [Column(c.name, c.cost, lower=c.lower, upper=c.upper) for c in self.columns]
+        rows = [
+            Row(
+                row.name,
+                {exact.whole(index, "a column"): a for index, a in row.terms.items()},
+                lower=row.lower,
+                upper=row.upper,
+            )
+            for row in self.rows
+        ]
+        return LinearProgram(columns, rows, maximize=self.maximize, constant=self.constant)
+
+
+class _Value(Table):
+    count: Whole | None = None
+    counts: list[Whole] | None = None
+    number: Number | None = None
+    arm: Any = None
+    instance: Any = None
+    policy: Any = None
+    program: _Program | None = None
+
+    def build(self) -> Any:
+        tag = self.the_one_given(*_Value.model_fields)
+        given = getattr(self, tag)
+        match tag:
+            case "counts":
+                return tuple(given)
+            case "arm":
+                return instance_from_document({"horizon": 1, "arms": [given]}).arms[0]
+            case "instance":
+                return instance_from_document(given)
+            case "policy":
+                return policy_from_document(given)
+            case "program":
+                return given.build()
+        return given
+
+
+def _tagged(value: Any) -> dict[str, Any]:
+    match value:
+        case int():
+            return {"count": value}
+        case tuple() | list():
+            return {"counts": list(value)}
+        case Arm():
+            return {"arm": instance_to_document(Instance(1, [value]))["arms"][0]}
+        case Instance():
+            return {"instance": instance_to_document(value)}
+        case PolicyTree():
+            return {"policy": policy_to_document(value)}
+        case LinearProgram():
+            return {"program": _program_document(value)}
+    return {"number": exact.show(exact.rational(value, "a value in a property's case"))}
+
+
+def _program_document(program: LinearProgram) -> dict[str, Any]:
+    def ends(item: Row | Column) -> dict[str, Any]:
+        lower, upper = (
+            None if end is None else exact.show(end) for end in (item.lower, item.upper)
+        )
+        return {"name": item.name, "lower": lower, "upper": upper}
+
+    return {
+        "maximize": program.maximize,
+        "constant": exact.show(program.constant),
+        "columns": [ends(column) | {"cost": exact.show(column.cost)} for column in program.columns],
+        "rows": [
+            ends(row) | {"terms": {str(index): exact.show(a) for index, a in row.terms}}
+            for row in program.rows
+        ],
+    }
+
+
+class _Document(Table):
+    format: str
+    version: Counting
+    kind: Literal["claim"]
+    claim: str
+    property: str
+    case: dict[str, _Value]
+    found: str = ""
+
+
+@dataclass(frozen=True)
+class ClaimWitness:
+    claim: str
+    property: str
+    case: Case
+
+    def to_document(self) -> dict[str, Any]:
+        case = {name: _tagged(value) for name, value in self.case.items()}
+        names = {"kind": "claim", "claim": self.claim, "property": self.property}
+        return {**HEADER, **names, "case": case}
+
+    @classmethod
+    def from_document(cls, document: Any) -> Self:
+        table, case = _Document.read(document), {}
+        for name, value in table.case.items():
+            with located(f"case.{name}"):
+                case[name] = value.build()
+        return cls(table.claim, table.property, case)
