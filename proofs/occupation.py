@@ -23,19 +23,24 @@ class Node(NamedTuple):
     played: Scalar
 
 
+NODE = Node(REAL, INT, INT)
+
+
 class Product(NamedTuple):
     """A row of one arm times the occupation measure, and the theorem that it is an expectation."""
 
     over_columns: Callable[..., Scalar]
     over_nodes: Callable[..., Scalar]
     agree: Theorem
+    picks: Theorem
+    """What one node contributes."""
 
 
 class Occupation:
     def __init__(self, theory: Theory) -> None:
         self.theory, self.flows = theory, Flows(theory)
-        self.shape = shape = theory.forests("policies", Node(REAL, INT, INT))
-        self.forest = theory.variable("forest", shape)
+        self.shape = shape = theory.forests("policies", NODE)
+        self.forest, self.node = theory.variable("forest", shape), theory.variable("node", NODE)
         last = shape.extend(shape.empty, Node(1, 1, 1), shape.empty)
         example = shape.extend(shape.empty, Node(1, 0, 0), last)
         self.policy = theory.constant("policy", shape, example=example)
@@ -43,15 +48,7 @@ class Occupation:
         self._place = theory.function(
             "place_of", [INT, INT], INT, example=lambda arm, history: ite(history == 0, 0, 1)
         )
-        self.measure = self._total(
-            "measure",
-            lambda node, arm, place, plays: ite(
-                (self._place(arm, node.history) == place) & ((node.played == arm) == plays), 1, 0
-            ),
-            INT,
-            INT,
-            BOOL,
-        )
+        self.measure = self._total("measure", self._is_at, INT, INT, BOOL)
         self._state_premises()
         flows = self.flows
         self.row = self._product("row", flows.row, flows.target)
@@ -62,6 +59,12 @@ class Occupation:
 
     def point(self, arm: Scalar) -> Weights:
         return lambda place, plays: self.measure(self.policy, arm, place, plays)
+
+    def _is_at(self, node: Node, arm: Scalar, place: Scalar, plays: Scalar) -> Scalar:
+        """1 if at this node the arm is in the place and makes the move, and 0 if not."""
+        return ite(
+            (self._place(arm, node.history) == place) & ((node.played == arm) == plays), 1, 0
+        )
 
     def _total(self, name: str, gain: Callable[..., Scalar], *takes: object) -> Function:
         """The expected sum of `gain(node, ...)` along a path."""
@@ -146,13 +149,29 @@ class Occupation:
         theory, flows, forest = self.theory, self.flows, self.forest
         indices = [INT] * (1 + len(extra))
 
-        def at_node(node: Node, n: Scalar, arm: Scalar, *extra: Scalar) -> Scalar:
-            place = self._place(arm, node.history)
-            return ite(
-                (place >= 0) & (place < n), weights(arm, *extra)(place, node.played == arm), 0
+        def pick(this: Function, place: Scalar, node: Node, arm: Scalar, *extra: Scalar) -> Scalar:
+            here = both_moves(
+                place, lambda *column: self._is_at(node, arm, *column), weights(arm, *extra)
             )
+            return this(place, node, arm, *extra) + here
 
-        over_nodes = self._total(f"{name}_over_nodes", at_node, INT, *indices)
+        picked = theory.define(f"{name}_picked", [COUNT, NODE, *indices], REAL, empty=0, step=pick)
+        node, arm, n = self.node, flows.arm, flows.n
+        place = self._place(arm, node.history)
+        entry = weights(arm, *extra)(place, node.played == arm)
+        below_n = theory.induct(
+            f"a node picks its own entry of the {name}, from the first n places",
+            on=n,
+            show=picked(n, node, arm, *extra) == ite((place >= 0) & (place < n), entry, 0),
+        )
+        picks = theory.prove(
+            f"a node picks its own entry of the {name}",
+            show=picked(flows.places, node, arm, *extra) == entry,
+            using=[below_n.at(n=flows.places), self.in_range.at(history=node.history)],
+        )
+        over_nodes = self._total(
+            f"{name}_over_nodes", lambda node, n, *others: picked(n, node, *others), INT, *indices
+        )
         over_columns = theory.define(
             f"{name}_over_columns",
             [COUNT, self.shape, *indices],
@@ -177,6 +196,7 @@ class Occupation:
             lambda *others, n=flows.places: over_columns(n, self.policy, *others),
             lambda forest, *others: over_nodes(forest, flows.places, *others),
             agree,
+            picks,
         )
 
     def _signs(self) -> Theorem:
@@ -204,7 +224,7 @@ class Occupation:
                 "the arm follows its chain": self._follows(forest, arm, target),
             },
             show=self.row.over_nodes(forest, arm, target) <= self._mass(forest, arm, target),
-            step=lambda _, siblings, node, children: [self.in_range.at(history=node.history)],
+            step=lambda _, siblings, node, children: [self.row.picks.at(node=node)],
             example={"forest": policy},
         )
         return self.theory.prove(
@@ -237,9 +257,7 @@ class Occupation:
                 "one more": total(forest, n + 1)
                 == total(forest, n) + product.over_nodes(forest, n),
             },
-            step=lambda _, siblings, node, children: [
-                self.in_range.at(arm=n, history=node.history)
-            ],
+            step=lambda _, siblings, node, children: [product.picks.at(arm=n, node=node)],
         )
         summed = summation(theory, f"lp_{name}", product.over_columns)
         agree = theory.induct(

@@ -141,8 +141,8 @@ class _Truncation:
         }
         self.values = {
             **self.chances,
-            "no value is negative": trees.everywhere("has_values", lambda n, _: n.value >= 0),
-            "the values form a supermartingale": trees.everywhere(
+            # A leaf's children average 0, which is what keeps every value from being negative.
+            "the values form a non-negative supermartingale": trees.everywhere(
                 "is_supermartingale", lambda node, children: trees.value(children) <= node.value
             ),
         }

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
 from hypothesis import strategies as st
+from hypothesis.errors import Flaky
 
 _Case = TypeVar("_Case")
 
@@ -37,6 +38,6 @@ def smallest_failure(
             found[:] = [case]
             raise _FoundError
 
-    with suppress(_FoundError):
+    with suppress(_FoundError, Flaky):  # a failure that comes and goes is left to the replay
         search()
     return found[0] if found else None

@@ -65,7 +65,10 @@ def _delay_free_on_a_tape(
     most = min(
         len(plays) + bounds.extra_plays(delay), bounds.delay_free_factor(threshold) * len(plays)
     )
-    require(len(plays) <= len(made) <= most, f"it makes {len(made)} plays for {len(plays)}")
+    require(
+        len(plays) <= len(made) <= most,
+        f"it makes {len(made)} plays, outside {len(plays)} to {show(most)}",
+    )
     require(shapes.is_delay_free(made, delay, threshold), "it waits after a dense block")
     return _sizes(delay, horizon) | {
         "it stops waiting": not shapes.is_block_structured(made, delay),
@@ -87,7 +90,10 @@ def _compaction_on_a_tape(
     credit = int(alpha.denominator // alpha.numerator)
     made = _play_steps(compact(original, setting, alpha), setting.horizon, delay)
     most = bounds.compaction_factor(credit) * len(plays)
-    require(len(plays) <= len(made) <= most, f"it makes {len(made)} plays for {len(plays)}")
+    require(
+        len(plays) <= len(made) <= most,
+        f"it makes {len(made)} plays, outside {len(plays)} to {show(most)}",
+    )
     kept, allowed = shapes.opening_blocks(made, delay), _most_kept(delay, plays, credit)
     require(kept is not None, "it is not a run of blocks followed by continuous play")
     assert kept is not None

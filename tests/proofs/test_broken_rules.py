@@ -1,0 +1,55 @@
+"""The proofs are about the code that runs: break a rule or overstate a bound, and they fail."""
+
+import pytest
+from mutants import functions_of, mutants, shifted
+from proving import PROVED, claims_that_run, first_open
+
+from banditproof.model import bounds
+from banditproof.model.rules import bayes, compaction, delay_free, flow, payment, timing, truncation
+from banditproof.proofs.kernel import Theory
+
+MODULES = [bayes, compaction, delay_free, flow, payment, timing, truncation]
+RULES = [rule for module in MODULES for rule in functions_of(module)]
+
+# With no inflow a column is 0, so the stand-in denominator is immaterial.
+HARMLESS = {"move_chance: ratio(flow, ite(inflow > 0, inflow, 2))"}
+
+OVERSTATED = {
+    bounds.block_count: "-1",
+    bounds.block_horizon: "-1",
+    bounds.extra_plays: "-1",
+    bounds.delay_free_factor: "-ratio(1, 1000)",
+    bounds.compaction_factor: "-ratio(1, 1000)",
+    bounds.largest_sparse_block: "-1",
+    bounds.size_classes: "-1",
+    bounds.kept_blocks: "-1",
+    bounds.surviving_plays: "1",
+}
+
+
+def is_caught(mutant, solver):
+    claims = claims_that_run(mutant.function)
+    with mutant.applied():
+        return any(first_open(claim.proof(Theory()), solver) for claim in claims)
+
+
+@pytest.mark.parametrize("claim", PROVED, ids=lambda claim: claim.id)
+def test_the_same_effort_proves_what_is_not_broken(claim, solver):
+    assert first_open(claim.proof(Theory()), solver) is None
+
+
+@pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule.__name__)
+def test_breaking_a_step_rule_stops_a_proof(rule, solver):
+    broken = list(mutants(rule))
+    survivors = {str(mutant) for mutant in broken if not is_caught(mutant, solver)}
+    assert broken
+    assert survivors == HARMLESS & set(map(str, broken))
+
+
+@pytest.mark.parametrize("bound", functions_of(bounds), ids=lambda bound: bound.__name__)
+def test_overstating_a_constant_stops_a_proof(bound, solver):
+    assert is_caught(shifted(bound, OVERSTATED[bound]), solver)
+
+
+def test_a_looser_constant_is_still_proved(solver):
+    assert not is_caught(shifted(bounds.surviving_plays, "-1"), solver)

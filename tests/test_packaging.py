@@ -1,0 +1,11 @@
+import tomllib
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_every_source_folder_is_listed_for_the_wheel():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    files = [file for top in ("model", "proofs", "verify") for file in (ROOT / top).rglob("*.py")]
+    folders = {".".join(("banditproof", *file.parent.relative_to(ROOT).parts)) for file in files}
+    assert sorted(listed) == sorted(folders)

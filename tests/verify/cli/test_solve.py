@@ -1,0 +1,83 @@
+"""`solve` against values computed elsewhere. Every arm is Beta(1, 1)."""
+
+from pathlib import Path
+
+import pytest
+
+
+def instance(arms, delay, horizon):
+    path = Path("instance.toml")
+    path.write_text(
+        f"horizon = {horizon}\n[[arms]]\nprior.beta = [1, 1]\ndelay = {delay}\ncount = {arms}\n"
+    )
+    return path
+
+
+@pytest.mark.parametrize(
+    ("size", "values"),
+    [
+        # From Storm in exact mode.
+        ((2, 0, 20), {"optimum": "11994478739/964863900"}),
+        ((3, 0, 10), {"optimum": "17947/2800"}),
+        ((2, 2, 4), {"optimum": "25/12"}),
+        ((2, 2, 20), {"optimum": "11751891131/964863900"}),
+        # From a separate exact program.
+        ((2, 0, 2), {"optimum": "13/12", "lp1": "10/9"}),
+        ((2, 0, 4), {"optimum": "41/18", "lp1": "308/125"}),
+        ((2, 1, 6), {"optimum": "611/180", "lp1": "7529/2040"}),
+    ],
+)
+def test_exact_values_and_their_floats(command, size, values):
+    arguments = "solve", instance(*size), "--for", ",".join(values), "--json"
+    assert command(*arguments).json == {"values": values}
+    floats = {name: pytest.approx(quotient(value), rel=1e-9) for name, value in values.items()}
+    assert command(*arguments, "--float").json == {"values": floats}
+
+
+def quotient(text):
+    numerator, denominator = map(int, text.split("/"))
+    return numerator / denominator
+
+
+@pytest.mark.parametrize(
+    ("horizon", "published", "error"),
+    [
+        # publish_plots.py in mskyt88/info-relax-sampling
+        (4, 2.277778, 5e-7),
+        (10, 6.021786, 5e-7),
+        (30, 18.919868, 5e-7),
+        # the README of PeterJacko/BinaryBandit
+        (60, 38.562343246635564, 1e-13),
+    ],
+)
+def test_published_optima(command, horizon, published, error):
+    outcome = command("solve", instance(2, 0, horizon), "--for", "optimum", "--json")
+    assert quotient(outcome.json["values"]["optimum"]) == pytest.approx(published, abs=error)
+
+
+def test_with_no_options_every_value_is_shown(command):
+    assert command("solve", instance(2, 0, 2)) == (
+        0,
+        "optimum  = 13/12  ≈ 1.08333333333\nlp1      = 10/9  ≈ 1.11111111111\n",
+        "",
+    )
+
+
+def test_an_unknown_quantity_gets_a_suggestion(command):
+    status, _, err = command("solve", instance(2, 0, 2), "--for", "optimum,lp")
+    assert (status, "did you mean 'lp1'?" in err) == (2, True)
+
+
+def test_a_bad_file_is_named_with_its_key(command):
+    Path("bad.toml").write_text("horizon = 2\n[[arms]]\nprior.beta = [1, 1]\ndealy = 1\n")
+    outcome = command("solve", "bad.toml", "--json")
+    assert outcome.status == 2
+    assert outcome.json == {
+        "error": {"message": "bad.toml: arms[0]: unknown key 'dealy': did you mean 'delay'?"}
+    }
+
+
+def test_work_past_the_limit_is_refused_and_the_limit_can_be_moved(command):
+    status, _, err = command("solve", instance(2, 0, 10**9))
+    assert (status, "limit" in err) == (2, True)
+    assert command("solve", instance(2, 0, 10), "--limit", 10).status == 2

@@ -1,0 +1,112 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import z3
+from mutants import shifted
+
+from banditproof.model import bounds
+from banditproof.verify.claims import CATALOGUE
+
+
+def test_the_table_gives_verdict_scope_and_trusted_steps(command):
+    status, out, err = command("verify", "martingale.dirichlet", "--seed", 7)
+    assert (status, err) == (0, "")
+    row = " ".join(out.splitlines()[1].split())
+    assert row == "martingale.dirichlet §2 proved 1 every size; 100 cases from seed 7"
+    assert "1.  A prior's `branches`" in out
+    assert list(Path().iterdir()) == []
+
+
+def test_json_has_the_fixed_keys(command):
+    outcome = command("verify", "compaction.bank", "--json")
+    (result,) = outcome.json["results"]
+    assert (outcome.status, result["claim"], result["verdict"]) == (0, "compaction.bank", "proved")
+    assert (result["witness"], result["paper"]) == (None, "Lemma 4, repaired")
+    assert result["scope"].startswith("every size")
+    assert result["trusted"]
+    assert min(result["met"][kind] for kind in ("δ ≥ 35", "two size classes at α = 1/8")) >= 20
+
+
+def test_the_seed_and_the_profile_choose_the_cases(command):
+    def met(*options):
+        (result,) = command("verify", "martingale.beta", "--json", *options).json["results"]
+        return result["cases"], result["met"]
+
+    assert met("--seed", 3) == met("--seed", 3) != met("--seed", 4)
+    assert met("--profile", "thorough")[0] == 20 * met()[0]
+
+
+def test_list_runs_nothing_and_a_subject_selects_its_claims(command):
+    assert [c["claim"] for c in command("verify", "--list", "--json").json["claims"]] == [
+        claim.id for claim in CATALOGUE
+    ]
+    listed = command("verify", "--list", "compaction", "martingale.beta").out
+    names = [line.split()[0] for line in listed.splitlines()[1:] if not line.startswith(" ")]
+    assert names[0] == "martingale.beta"
+    assert {name.split(".")[0] for name in names[1:]} == {"compaction"}
+
+
+def test_exported_obligations_get_the_answers_that_they_state(command):
+    outcome = command("verify", "truncation.paths", "--smtlib", "smt", "--json")
+    files = sorted(Path("smt/truncation.paths").iterdir())
+    assert len(files) == outcome.json["results"][0]["obligations"]
+    for file in files:
+        solver = z3.Solver(ctx=z3.Context())
+        solver.from_file(str(file))
+        assert f"; needs: {solver.check()}\n" in file.read_text()
+
+
+def test_cvc5_rechecks_the_obligations(command):
+    outcome = command("verify", "truncation.inequality", "--cvc5", "--json")
+    assert outcome.json["results"][0]["cvc5"] == {"undecided": [], "disputed": []}
+
+
+def test_a_refutation_exits_1_and_says_how_to_replay(command):
+    with shifted(bounds.extra_plays, "-1").applied():
+        status, out, _ = command("verify", "compaction.delay-free", "--out", "my witnesses")
+    assert status == 1
+    assert "banditproof replay 'my witnesses/compaction.delay-free.json'" in out
+
+
+def test_a_proof_that_fails_exits_3_and_names_the_obligation(command):
+    with shifted(bounds.size_classes, "-1").applied():
+        status, out, _ = command("verify", "compaction.bank")
+    assert status == 3
+    assert "open: Lemma 4: the sparse blocks" in out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["verify", "truncaton"], "did you mean 'truncation'?"),
+        (["verify", "--profile", "slow"], "--profile"),
+        (["verify", "--seed", "x"], "--seed"),
+        (["verify", "--sede", "1"], "--sede"),
+        (["solve"], "INSTANCE"),
+        (["prove"], "prove"),
+    ],
+)
+def test_bad_usage_exits_2_in_both_forms(command, arguments, message):
+    status, out, err = command(*arguments)
+    assert (status, out, message in err, "Traceback" in err) == (2, "", True, False)
+    as_json = command(*arguments, "--json")
+    assert (as_json.status, message in as_json.json["error"]["message"]) == (2, True)
+
+
+def test_a_crash_is_not_mistaken_for_a_verdict(command, monkeypatch):
+    monkeypatch.setattr("banditproof.verify.claims.select", lambda names: 1 // 0)
+    outcome = command("verify", "--json")
+    assert outcome.status == 4
+    assert "not a verdict" in outcome.json["error"]["message"]
+
+
+def test_help_imports_nothing_heavy():
+    program = (
+        "import sys; from banditproof.verify.cli import main; main(['--help']);"
+        "print(sorted({'z3', 'sympy', 'hypothesis', 'numpy'} & set(sys.modules)))"
+    )
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert "Usage: banditproof" in done.stdout
+    assert done.stdout.endswith("[]\n")

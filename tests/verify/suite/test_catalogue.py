@@ -1,0 +1,81 @@
+"""Each claim gets its verdict, its generators reach the hard cases, and its properties can fail."""
+
+import re
+
+import pytest
+from mutants import mutants, shifted
+
+from banditproof.model import bounds
+from banditproof.model.rules import bayes, compaction, flow, payment, truncation
+from banditproof.verify.claims import CATALOGUE, lp, select
+from banditproof.verify.suite.judging import Judge
+
+
+@pytest.fixture
+def judge(solver, tmp_path):
+    return Judge(solver, None, seed=1, profile="quick", out=tmp_path).judge
+
+
+@pytest.mark.parametrize("claim", CATALOGUE, ids=lambda claim: claim.id)
+def test_a_claim_gets_its_verdict_and_meets_every_kind_of_case(claim, judge):
+    result = judge(claim)
+    assert (result.verdict, result.exit_status) == (claim.on_record, 0)
+    assert result.details["met"]
+    assert [kind for kind, count in result.details["met"].items() if count == 0] == []
+    assert re.fullmatch(r"(martingale|truncation|compaction|lp)\.[a-z.-]+", claim.id)
+
+
+def broken(rule, change):
+    (mutant,) = (each for each in mutants(rule) if each.change == change)
+    return mutant
+
+
+@pytest.mark.parametrize(
+    ("claim", "mutant"),
+    [
+        ("martingale.beta", broken(bayes.reinforce, "ite(observed, weight + 2, weight)")),
+        ("martingale.dirichlet", broken(bayes.reinforce, "weight + 1")),
+        ("martingale.mixture", broken(bayes.reweigh, "likelihood")),
+        ("martingale.budget", broken(payment.capped_payment, "minimum(worth, budget)")),
+        ("martingale.views", broken(bayes.reinforce, "weight")),
+        ("truncation.paths", broken(bayes.reinforce, "weight + 1")),
+        ("truncation.inequality", broken(payment.capped_payment, "minimum(worth, budget + spent)")),
+        ("truncation.play-limit", broken(truncation.play_limit, "floor(fraction * horizon)")),
+        ("truncation.half-horizon", shifted(bounds.surviving_plays, "1")),
+        ("compaction.blocks", shifted(bounds.block_horizon, "-1")),
+        ("compaction.delay-free", shifted(bounds.extra_plays, "-1")),
+        ("compaction.bank", broken(compaction.growth, "credit + 1")),
+        ("compaction.bank", shifted(bounds.kept_blocks, "-1")),
+        ("lp.occupation", broken(flow.play_cost, "ite(plays, 2, 0)")),
+        ("lp.readback", broken(flow.play_cost, "1")),
+    ],
+    ids=str,
+)
+def test_a_broken_model_is_refuted_by_a_witness_that_replays(claim, mutant, judge, command):
+    with mutant.applied():
+        result = judge(*select([claim]))
+        assert (result.verdict, result.exit_status) == ("refuted", 1)
+        assert command("replay", result.witness).status == 1
+    assert command("replay", result.witness).status == 0
+
+
+@pytest.mark.parametrize(
+    ("claim", "function"),
+    [
+        ("lp.upper-bound", "optimum"),
+        ("lp.numeric", "solve_lp1_float"),
+        ("lp.numeric", "optimum_float"),
+    ],
+)
+def test_a_planner_that_is_slightly_off_is_refuted(claim, function, judge, monkeypatch):
+    real = getattr(lp, function)
+    monkeypatch.setattr(lp, function, lambda given: real(given) * 1_000_001 / 1_000_000)
+    assert judge(*select([claim])).verdict == "refuted"
+
+
+def test_a_simplex_that_stops_early_is_refuted(judge, monkeypatch, command):
+    with monkeypatch.context() as patch:
+        patch.setattr("banditproof.model.lp.reference._Tableau.improve", lambda *_: None)
+        result = judge(*select(["lp.certificates"]))
+        assert command("replay", result.witness).status == 1
+    assert command("replay", result.witness).status == 0
