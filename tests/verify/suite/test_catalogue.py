@@ -39,7 +39,7 @@ def broken(rule, change):
         ("martingale.budget", broken(payment.capped_payment, "minimum(worth, budget)")),
         ("martingale.views", broken(bayes.reinforce, "weight")),
         ("truncation.paths", broken(bayes.reinforce, "weight + 1")),
-        ("truncation.inequality", broken(payment.capped_payment, "minimum(worth, budget + spent)")),
+        ("truncation.inequality", broken(bayes.reinforce, "weight + 1")),
         ("truncation.play-limit", broken(truncation.play_limit, "floor(fraction * horizon)")),
         ("truncation.half-horizon", shifted(bounds.surviving_plays, "1")),
         ("compaction.blocks", shifted(bounds.block_horizon, "-1")),
