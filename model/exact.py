@@ -8,6 +8,8 @@ from __future__ import annotations
 import numbers
 import re
 import reprlib
+import sys
+from contextlib import suppress
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from typing import Protocol, TypeAlias, cast
 
@@ -141,7 +143,8 @@ def approximate(number: Exact, digits: int = 12) -> str:
 
 def to_float(number: Exact) -> float:
     """The nearest float. This is where the numeric pipeline leaves the exact one."""
-    try:
-        return int(number.numerator) / int(number.denominator)
-    except OverflowError:
-        raise LimitError(f"{brief(number)} is past the limit of floating point") from None
+    with suppress(OverflowError):
+        nearest = int(number.numerator) / int(number.denominator)
+        if number == 0 or abs(nearest) >= sys.float_info.min:  # below that, digits are lost
+            return nearest
+    raise LimitError(f"{approximate(number)} is past the limit of floating point")

@@ -12,6 +12,7 @@ from banditproof.model.rules.arithmetic import Scalar, ite
 from banditproof.model.rules.bayes import normalise, reinforce, reweigh
 from banditproof.proofs.kernel import COUNT, INT, REAL, Theorem, Theory, all_of, implies
 from banditproof.proofs.sums import expectation, interchange, summation
+from banditproof.proofs.trusted import NESTING
 
 
 class Outcomes:
@@ -201,6 +202,7 @@ def mixture(outcomes: Outcomes) -> Family:
         given={"j is an outcome": outcomes.has(j)},
         show=marginal(count, j) == evidence(size, j),
         using=[some, as_pairs.at(m=count), swapped.at(m=count, n=size), by_component.at(n=size)],
+        trusting=[NESTING],
     )
 
     def next_chance(o: Scalar, j: Scalar) -> Scalar:

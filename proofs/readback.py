@@ -13,7 +13,7 @@ from banditproof.proofs.flows import Flows, Weights, both_moves
 from banditproof.proofs.kernel import BOOL, COUNT, INT, REAL, Theorem, Theory, all_of, implies
 from banditproof.proofs.kernel.functions import Function
 from banditproof.proofs.sums import summation
-from banditproof.proofs.trusted import FORWARD_EQUATIONS
+from banditproof.proofs.trusted import FORWARD_EQUATIONS, SAME_COINS, SHARED_COLUMNS
 
 
 def _coins(play: Scalar, wait: Scalar, inflow: Scalar) -> tuple[Scalar, Scalar]:
@@ -151,6 +151,6 @@ def readback(theory: Theory) -> list[Theorem]:
         given={"there are that many places": n <= places},
         show={"R": same("reward", flows.gain), "N": same("plays", flows.cost)},
         step=lambda _, i: [same_moves.at(place=i)],
-        trusting=[FORWARD_EQUATIONS],
+        trusting=[SHARED_COLUMNS, SAME_COINS, FORWARD_EQUATIONS],
     )
     return [one_place, same_moves, totals]

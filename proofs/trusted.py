@@ -5,6 +5,11 @@ The suite's property tests run the real code against each claim, and so test the
 
 SAME_SUMS = "A prior's `branches` adds up its step rules as the proof's sums do."
 
+NESTING = (
+    "Each component of a mixture is a Dirichlet prior, a known distribution or a smaller mixture, "
+    "and so meets the mixture's premise."
+)
+
 POLICY_TREES = (
     "A policy on an arm unfolds into a finite tree, whose branches are coins and outcomes and "
     "whose values are the expected payment of the next play."
@@ -25,6 +30,8 @@ INDEPENDENT_ARMS = (
 )
 
 SHARED_COLUMNS = "Identical arms share columns in the LP that is built: they stand for the average."
+
+SAME_COINS = "The policy that is read back flips the proof's two coins, in that order."
 
 FORWARD_EQUATIONS = (
     "The chance that a policy reaches each place solves the chain's forward equations, and its R "

@@ -1,8 +1,10 @@
 """Run Hypothesis the same way on every machine: from a seed, with no clock and no database."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from importlib import import_module
 from typing import TypeVar
+from unittest.mock import patch
 
 from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
 from hypothesis import strategies as st
@@ -38,6 +40,36 @@ def smallest_failure(
             found[:] = [case]
             raise _FoundError
 
-    with suppress(_FoundError, Flaky):  # a failure that comes and goes is left to the replay
+    # A failure that comes and goes is left to the replay.
+    with _without_local_constants(), suppress(_FoundError, Flaky):
         search()
     return found[0] if found else None
+
+
+def generated(cases: st.SearchStrategy[_Case], examples: int, from_seed: int) -> list[_Case]:
+    drawn: list[_Case] = []
+
+    def keep(case: _Case) -> bool:
+        drawn.append(case)
+        return False
+
+    smallest_failure(cases, keep, examples, from_seed)
+    return drawn
+
+
+@contextmanager
+def _without_local_constants() -> Iterator[None]:
+    """Hypothesis draws on the literals of every imported module that is outside site-packages.
+
+    A seed would then mean other cases in a checkout than in an installed copy. There is no public
+    switch, so a release of Hypothesis without these names is left as it is.
+    """
+    with ExitStack() as stack:
+        with suppress(ImportError, AttributeError):
+            providers = import_module("hypothesis.internal.conjecture.providers")
+            stack.enter_context(
+                patch.multiple(
+                    providers, _get_local_constants=providers.Constants, CONSTANTS_CACHE={}
+                )
+            )
+        yield

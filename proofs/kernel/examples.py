@@ -1,18 +1,18 @@
 """Show that premises can be met, so that a theorem is not true for want of any case.
 
 An uninterpreted function can meet premises that its definition cannot. So every count, list and
-forest is given a small concrete shape, after which each definition unfolds completely and a
-solver's model is a real example.
+forest is given a small concrete shape, after which each definition unfolds completely. Only
+numbers are then left, and a solver's model is a real example.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import count
 from typing import Any
 
 import z3
 
 from banditproof.model.rules.arithmetic import Scalar
-from banditproof.proofs.kernel.functions import Function, Meaning, Recursion, Unfolder, substitute
+from banditproof.proofs.kernel.functions import Meaning, Recursion, Unfolder
 from banditproof.proofs.kernel.kinds import COUNT, Kind, Shape, build, flatten, unknown
 from banditproof.proofs.kernel.terms import Expr, KernelError, symbols
 
@@ -49,15 +49,10 @@ def concrete(
     name: str,
     formulas: Sequence[tuple[Expr, list[Expr]]],
     recursions: Mapping[int, Recursion],
-    examples: Mapping[Function, Callable[..., Scalar] | None],
+    examples: Mapping[int, Meaning],
 ) -> list[Expr]:
     """Each formula at the examples, for all values of the variables that are listed with it."""
-    meanings: dict[int, Meaning] = {}
-    for function, example in examples.items():
-        if example is not None or not function.takes:
-            meanings.update(_meanings(function, example))
-    unfold = Unfolder(recursions, meanings)
-    results = []
+    unfold, results = Unfolder(recursions, examples), []
     for formula, universal in formulas:
         unfolded = unfold(formula)
         for call in symbols(unfolded):
@@ -66,18 +61,10 @@ def concrete(
                     f"{name}: to show that its premises can be met, give an example for what "
                     f"{call.decl().name()[1:]} recurses on: {call.arg(0)}"
                 )
+            if call.sort().kind() == z3.Z3_UNINTERPRETED_SORT:
+                raise KernelError(
+                    f"{name}: a premise may speak of a list or forest only through definitions, "
+                    "or nothing can show that it can be met"
+                )
         results.append(z3.ForAll(universal, unfolded) if universal else unfolded)
     return results
-
-
-def _meanings(function: Function, example: Callable[..., Scalar] | None) -> dict[int, Meaning]:
-    kinds = function.takes
-    formals = [unknown(f"{function.name}.{place}", kind) for place, kind in enumerate(kinds, 1)]
-    flat = [expr for pair in zip(formals, kinds, strict=True) for expr in flatten(*pair)]
-    value = sample(f"{function.name}.0", function.returns) if example is None else example(*formals)
-
-    def meaning(body: Expr) -> Meaning:
-        return lambda arguments: substitute(body, flat, arguments)
-
-    bodies = zip(function.heads.values(), flatten(value, function.returns), strict=True)
-    return {head.get_id(): meaning(body) for head, body in bodies}

@@ -5,9 +5,9 @@ solution and cannot make a theory inconsistent. The solver never sees it. The ke
 wherever that argument is visibly empty or built, and what is left stays uninterpreted.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import z3
 
@@ -45,7 +45,12 @@ class Recursion:
     step: Expr
 
 
-Meaning: TypeAlias = Callable[[list[Expr]], Expr]
+@dataclass(frozen=True, eq=False)
+class Meaning:
+    """One Z3 symbol's value in an example, over formal parameters."""
+
+    parameters: list[Expr]
+    body: Expr
 
 
 def substitute(expr: Expr, old: Sequence[Expr], new: Sequence[Expr]) -> Expr:
@@ -71,8 +76,8 @@ class Unfolder:
     def _unfold(self, expr: Expr) -> Expr:
         head, children = expr.decl(), expr.children()
         arguments = list(map(self, children))
-        if head.get_id() in self._meanings:
-            return self(self._meanings[head.get_id()](arguments))
+        if meaning := self._meanings.get(head.get_id()):
+            return self(substitute(meaning.body, meaning.parameters, arguments))
         if head.get_id() in self._recursions:
             return self._apply(head, *arguments)
         return expr.update(*arguments) if arguments else expr

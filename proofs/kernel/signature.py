@@ -5,7 +5,8 @@ from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 
 from banditproof.model.errors import suggestion
 from banditproof.model.rules.arithmetic import Scalar
-from banditproof.proofs.kernel.functions import Function, Recursion, Unfolder
+from banditproof.proofs.kernel.examples import sample
+from banditproof.proofs.kernel.functions import Function, Meaning, Recursion, Unfolder
 from banditproof.proofs.kernel.kinds import Kind, Shape, Structure, flatten, leaves, unknown
 from banditproof.proofs.kernel.terms import Expr, KernelError, symbols
 
@@ -19,7 +20,7 @@ class Signature:
         self._variable_ids: dict[int, Expr] = {}
         self._recursions: dict[int, Recursion] = {}
         self._unfold = Unfolder(self._recursions)
-        self._examples: dict[Function, Callable[..., Scalar] | None] = {}
+        self._examples: dict[int, Meaning] = {}
 
     def variable(self, name: str, kind: Kind) -> Scalar:
         """A symbol that each theorem holds for all values of. `Theorem.at` gives it one."""
@@ -47,8 +48,14 @@ class Signature:
         """An arbitrary function. `example` only serves to show that premises can be met."""
         self._claim(name)
         function = Function(name, takes, returns)
+        formals, flat = _formals(name, takes, 1)
+        if example is not None or not takes:
+            value = sample(f"{name}.0", returns) if example is None else example(*formals)
+            for head, body in zip(function.heads.values(), flatten(value, returns), strict=True):
+                if example is not None:  # a variable in it would be captured by a premise's ∀
+                    self._require_known(f"the example of {name}", body, _ids(flat))
+                self._examples[head.get_id()] = Meaning(flat, body)
         self._fix(function.heads.values())
-        self._examples[function] = example
         return function
 
     def lists(self, name: str, item: Kind) -> Structure:
@@ -76,9 +83,8 @@ class Signature:
         self._claim(name)
         this = Function(name, takes, returns)
         fields = shape.unknown_fields(f"{name}.1")
-        others = [unknown(f"{name}.{place}", kind) for place, kind in enumerate(takes[1:], 2)]
+        others, parameters = _formals(name, takes[1:], 2)
         formal_fields = shape.flatten_fields(fields)
-        parameters = [e for pair in zip(others, takes[1:], strict=True) for e in flatten(*pair)]
         bases = flatten(empty(*others) if callable(empty) else empty, returns)
         steps = flatten(step(this, *fields, *others), returns)
         heads = {head.get_id() for head in this.heads.values()}
@@ -119,8 +125,8 @@ class Signature:
             head = call.decl()
             if head.get_id() not in self._fixed and head.get_id() not in local:
                 raise KernelError(
-                    f"{name}: {head.name()[1:]} is not in scope. A definition sees constants and "
-                    "its own arguments, and a statement sees constants and variables"
+                    f"{name}: {head.name()[1:]} is not in scope. A function sees earlier symbols "
+                    "and its own arguments, and a statement sees constants and variables"
                 )
 
     def _variable_leaves(self, name: str) -> list[Expr]:
@@ -132,6 +138,12 @@ class Signature:
         """The variables of these names, and their values, as two lists for a substitution."""
         old = [expr for name in values for expr in self._variable_leaves(name)]
         return old, [e for name in values for e in flatten(values[name], self._variables[name])]
+
+
+def _formals(name: str, kinds: Sequence[Kind], first: int) -> tuple[list[Scalar], list[Expr]]:
+    """A stand-in for each argument, and all of their expressions."""
+    values = [unknown(f"{name}.{place}", kind) for place, kind in enumerate(kinds, first)]
+    return values, [expr for pair in zip(values, kinds, strict=True) for expr in flatten(*pair)]
 
 
 def _ids(constants: Iterable[Expr]) -> set[int]:

@@ -13,6 +13,7 @@ from typing import TypeAlias
 
 import z3
 
+from banditproof.model.errors import listed
 from banditproof.model.rules.arithmetic import Scalar
 from banditproof.proofs.kernel import examples
 from banditproof.proofs.kernel.functions import substitute
@@ -86,7 +87,7 @@ class Theory(Signature):
 
         `example` gives values to variables, where the default shapes cannot meet the premises.
         """
-        statement, facts = self._state(name, given or {}, show), _facts(using)
+        statement, facts = self._state(name, _named(name, given), show), _facts(using)
         obligations = self._deduce(name, statement, facts, [], [])
         return self._conclude(statement, obligations, facts, trusting, example or {})
 
@@ -108,9 +109,10 @@ class Theory(Signature):
         further facts for it, where `hypothesis(part, **values)` also changes the other variables.
         """
         subject, shape = self._subject(name, on)
-        premises = dict(given or {})
+        premises = dict(_named(name, given))
         if shape is COUNT:
-            premises[f"{subject} is not negative"] = on >= 0
+            words = f"{subject} is not negative"
+            premises[words] = (on >= 0) & premises[words] if words in premises else on >= 0
         statement, common = self._state(name, premises, show), _facts(using)
         fields = shape.unknown_fields(subject)
         parts = shape.parts(fields)
@@ -177,7 +179,12 @@ class Theory(Signature):
             obligations.append(self._satisfiable(statement, assumed, example))
         premises, conclusions = tuple(statement.premises), tuple(statement.conclusions)
         proof = Proof(
-            statement.name, premises, conclusions, tuple(obligations), lemmas, tuple(trusting)
+            statement.name,
+            premises,
+            conclusions,
+            tuple(obligations),
+            lemmas,
+            listed(trusting, "trusting"),
         )
         return self._record(proof, statement)
 
@@ -211,6 +218,12 @@ def _settled(context: list[Expr], last: Expr) -> list[Expr]:
     Unfolding a sum leaves tests such as n ≥ 0, behind which cvc5 does not see a polynomial.
     """
     return [*context, substitute(last, context, [z3.BoolVal(True)] * len(context))]
+
+
+def _named(name: str, given: Named | None) -> Named:
+    if not isinstance(given, Mapping | None):
+        raise KernelError(f"{name}: `given` must map the words for each premise to its condition")
+    return given or {}
 
 
 def _facts(using: Iterable[Theorem | Fact]) -> list[Fact]:

@@ -1,12 +1,14 @@
 """The strategies reach the cases that matter, and shrink to the simplest."""
 
+from importlib import import_module
+
 import pytest
 from hypothesis import strategies as st
 
 from banditproof.model import Arm, Bernoulli, Beta, Mixture, Setting, evaluate, run
 from banditproof.model.policies.tree import Flip, Observe
 from banditproof.verify import strategies
-from banditproof.verify.generating import smallest_failure
+from banditproof.verify.generating import generated, smallest_failure
 
 
 def smallest(cases, condition):
@@ -25,6 +27,14 @@ def test_policies_flip_coins_and_react(kind):
         strategies.policies(Setting(4, 1)), lambda p: any(type(n) is kind for n in p.nodes)
     )
     assert 0 < evaluate(found, Arm(Beta(1, 1), delay=1), 4).plays < 4
+
+
+def test_a_seed_means_the_same_cases_whatever_else_is_imported(tmp_path, monkeypatch):
+    before = generated(st.integers(1000, 2000), 300, from_seed=0)
+    (tmp_path / "literals.py").write_text(f"NUMBERS = {list(range(1000, 2000, 7))}")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert import_module("literals").NUMBERS
+    assert generated(st.integers(1000, 2000), 300, from_seed=0) == before
 
 
 def test_the_keywords_narrow_the_cases():

@@ -87,8 +87,8 @@ def _compaction_on_a_tape(
     delay: int, horizon: int, plays: tuple[int, ...], alpha: Rational
 ) -> dict[str, bool]:
     original, setting = _in_blocks(delay, horizon, plays)
-    credit = int(alpha.denominator // alpha.numerator)
     made = _play_steps(compact(original, setting, alpha), setting.horizon, delay)
+    credit = int(alpha.denominator // alpha.numerator)
     most = bounds.compaction_factor(credit) * len(plays)
     require(
         len(plays) <= len(made) <= most,
@@ -206,7 +206,7 @@ CLAIMS = (
         "truncation.half-horizon",
         "Lemma 5, repaired",
         "Cut at step ⌊T/2⌋, a policy that plays continuously after q blocks keeps all of its plays "
-        "or ⌊T/2⌋ − q(2δ+1) of them.",
+        "or at least ⌊T/2⌋ − q(2δ+1) of them.",
         half_horizon.cut_at_half,
         [Property("on a tape", schedules(_DELAYS, alpha=_ALPHAS), _half_on_a_tape)],
     ),

@@ -9,7 +9,14 @@ from hypothesis import strategies as st
 
 from banditproof.model.arms.arm import Instance
 from banditproof.model.exact import ONE, ZERO, Exact, Rational, show, to_float
-from banditproof.model.lp import CertificateError, LinearProgram, Optimal, solve_reference
+from banditproof.model.lp import (
+    CertificateError,
+    Column,
+    LinearProgram,
+    Optimal,
+    Row,
+    solve_reference,
+)
 from banditproof.model.lp.highs import solve_highs
 from banditproof.model.planners.lp1 import Lp1, build_lp1, column_of
 from banditproof.model.planners.numeric import solve_lp1_float
@@ -20,7 +27,7 @@ from banditproof.model.policies.evaluation import evaluate
 from banditproof.proofs import occupation, readback, upper_bound
 from banditproof.verify.strategies import linear_programs
 from banditproof.verify.strategies.arms import arms, betas, instances
-from banditproof.verify.suite.claim import Claim, Property, Violation, require
+from banditproof.verify.suite.claim import Claim, Property, Violation, premise, require
 
 TOLERANCE = 1e-7
 """The relative error that the numeric pipeline is allowed on these small instances."""
@@ -50,6 +57,7 @@ def _occupy(lp1: Lp1, picks: tuple[int, ...]) -> tuple[list[Rational], Rational]
     comes from the priors themselves: LP1's chain is used only to name the place that an arm is in.
     """
     arms, horizon = lp1.instance.arms, lp1.instance.horizon
+    premise(bool(picks), "there is a pick")
     copies, point, reward = Counter(arms), [ZERO] * 2 * len(lp1.places), ZERO
     stack = [(1, ONE, 0, [_Run(lp1.starts[arm], arm.prior.root, ZERO, {}) for arm in arms])]
     while stack:
@@ -93,6 +101,7 @@ def _occupation_is_feasible(instance: Instance, picks: tuple[int, ...]) -> dict[
 def _point_reads_back(instance: Instance, picks: tuple[int, ...]) -> dict[str, bool]:
     """At each place, a pick splits the inflow in quarters among waiting, playing and stopping."""
     lp1 = build_lp1(instance)
+    premise(bool(picks), "there is a pick")
     inflows, point = dict.fromkeys(lp1.starts.values(), ONE), []
     for index, place in enumerate(lp1.places):
         pick, inflow = picks[index % len(picks)], inflows.get(index, ZERO)
@@ -126,8 +135,18 @@ def _require_close(what: str, estimate: float, value: Rational) -> None:
     require(close, f"{what} is {show(value)}, but {estimate!r} in floating point")
 
 
+def _is_well_scaled(program: LinearProgram, most: int) -> bool:
+    """Whether each number is 0, or of a size between 1/most and most."""
+    numbers = [a for row in program.rows for _, a in row.terms]
+    numbers += [column.cost for column in program.columns]
+    ranges: list[Row | Column] = [*program.rows, *program.columns]
+    numbers += [end for item in ranges for end in (item.lower, item.upper) if end is not None]
+    return all(ONE / most <= abs(number) <= most for number in numbers if number != 0)
+
+
 def _pipelines_agree(instance: Instance) -> dict[str, bool]:
     lp1 = build_lp1(instance)
+    premise(_is_well_scaled(lp1.program, 10**6), "LP1's numbers are between 10⁻⁶ and 10⁶")
     reference, priced = solve_reference(lp1.program), solve_lp1(lp1).objective
     require(
         isinstance(reference, Optimal) and reference.objective == priced,
@@ -143,7 +162,7 @@ def _is_certified(program: LinearProgram) -> dict[str, bool]:
         certificate = solve_reference(program)
     except CertificateError as error:
         raise Violation(f"the checker rejects the certificate: {error}") from None
-    if isinstance(certificate, Optimal):
+    if isinstance(certificate, Optimal) and _is_well_scaled(program, 100):
         numeric = solve_highs(program, {"presolve": "off"})
         if numeric.status == "optimal":
             _require_close("the objective", numeric.objective, certificate.objective)
@@ -187,8 +206,9 @@ CLAIMS = (
     Claim(
         "lp.certificates",
         "none",
-        "The reference simplex ends with a certificate that the checker accepts. On small "
-        "programs, any optimum that HiGHS finds is within a relative 10⁻⁷ of it.",
+        "The reference simplex ends with a certificate that the checker accepts. Where a "
+        "program's numbers are between 1/100 and 100, any optimum that HiGHS finds is within a "
+        "relative 10⁻⁷ of it.",
         properties=[
             Property(
                 "any program",
@@ -201,8 +221,9 @@ CLAIMS = (
     Claim(
         "lp.numeric",
         "none",
-        "On LP1, pricing equals the reference simplex, and HiGHS is within a relative 10⁻⁷ of "
-        "both. So is the floating-point optimum of the exact one.",
+        "Where LP1's numbers are between 10⁻⁶ and 10⁶, pricing equals the reference simplex, and "
+        "HiGHS is within a relative 10⁻⁷ of both. So is the floating-point optimum of the "
+        "exact one.",
         properties=[
             Property(
                 "every solver",

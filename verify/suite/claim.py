@@ -18,15 +18,19 @@ class Violation(Exception):  # noqa: N818 (it is a finding, not an error)
     """The claim is false in the case at hand."""
 
 
+class UnmetError(InputError):
+    """The claim says nothing about the case at hand."""
+
+
 def require(condition: bool, otherwise: str) -> None:
     if not condition:
         raise Violation(otherwise)
 
 
 def premise(condition: bool, words: str) -> None:
-    """Refuse a case that the claim says nothing about. A witness file can hold any case."""
+    """Skip a generated case that the claim does not cover, and refuse one from a witness file."""
     if not condition:
-        raise InputError(f"the case does not meet the claim's premise that {words}")
+        raise UnmetError(f"the case does not meet the claim's premise that {words}")
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,8 @@ class Judge:
         tested = f"{tally.passed} cases from seed {self.seed}"
         if tally.too_large:
             tested += f", and {tally.too_large} too large to evaluate"
+        if tally.unmet:
+            tested += f", and {tally.unmet} that did not meet the premises"
         details = {"cases": tally.passed, "met": dict(tally.met)}
         if claim.proof is None:
             undecided = Verdict.UNKNOWN if tally.too_large else Verdict.VACUOUS

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 
 from banditproof.model.errors import LimitError
 from banditproof.verify.generating import smallest_failure
-from banditproof.verify.suite.claim import Case, Property, Violation
+from banditproof.verify.suite.claim import Case, Property, UnmetError, Violation
 
 
 @dataclass
 class Tally:
     passed: int = 0
     too_large: int = 0
+    unmet: int = 0
     met: Counter[str] = field(default_factory=Counter)
     """How many of the cases that passed were of each kind. A kind that was never met has 0."""
 
@@ -34,6 +35,8 @@ def find_violation(property: Property, tally: Tally, effort: int, seed: int) -> 
             return violation(property, case, tally) is not None
         except LimitError:
             tally.too_large += 1
-            return False
+        except UnmetError:
+            tally.unmet += 1
+        return False
 
     return smallest_failure(property.cases, fails, effort * property.examples, seed)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pytest
 from proving import first_open, verdict
 
+from banditproof.model import InputError
 from banditproof.model.rules.arithmetic import ite, maximum
 from banditproof.proofs.kernel import BOOL, COUNT, INT, REAL, KernelError, Theory, check, implies
 
@@ -157,6 +158,11 @@ def test_standing_premises_must_hold_together_and_for_all_values(theory, solver)
     assert verdict(absurd, solver=solver) == "vacuous"
 
 
+def test_a_premise_named_as_the_kernels_own_is_kept(theory, n, solver):
+    empty = theory.induct("empty", on=n, given={"n is not negative": n != n}, show=n >= 0)
+    assert verdict(empty, solver=solver) == "vacuous"
+
+
 def test_an_example_does_not_narrow_the_theorem(theory, solver):
     constant = theory.constant("c", INT, example=1)
     one = theory.prove("one", given={"positive": constant > 0}, show=constant == 1)
@@ -273,6 +279,27 @@ class TestRefusals:
     def test_a_theorem_with_no_conclusion(self, theory):
         with pytest.raises(KernelError, match="nothing to show"):
             theory.prove("blank", show={})
+
+    def test_an_example_that_mentions_a_variable_or_itself(self, theory, n):
+        with pytest.raises(KernelError, match="n is not in scope"):
+            theory.constant("above_all", INT, example=n + 1)
+        namesake = Theory().function("loop", [INT], INT)
+        with pytest.raises(KernelError, match="loop is not in scope"):
+            theory.function("loop", [INT], INT, example=lambda i: namesake(i) + 1)
+
+    @pytest.mark.parametrize("standing", [False, True])
+    def test_a_premise_that_only_a_collapsed_or_padded_list_could_meet(self, theory, standing):
+        shape = theory.lists("lists", INT)
+        equal = theory.variable("xs", shape) == shape.empty
+        given, using = ({}, [theory.assume("a", equal)]) if standing else ({"a": equal}, [])
+        with pytest.raises(KernelError, match="only through definitions"):
+            theory.prove("absurd", given=given, show=False, using=using)
+
+    def test_premises_or_trusted_steps_in_the_wrong_form(self, theory, n):
+        with pytest.raises(KernelError, match="must map"):
+            theory.prove("listed", given=[n > 0], show=n > 0)
+        with pytest.raises(InputError, match="must be a list"):
+            theory.prove("text", show=n == n, trusting="one step")
 
     def test_premises_that_no_example_settles(self, theory, triangle):
         free = theory.variable("i", INT)

@@ -63,6 +63,13 @@ def test_with_no_options_every_value_is_shown(command):
     )
 
 
+@pytest.mark.parametrize("name", ["optimum", "lp1"])
+def test_a_chance_too_small_for_a_float_is_refused(command, name):
+    Path("tiny.toml").write_text('horizon = 3\n[[arms]]\nprior.beta = ["1e-330", 1]\nbid = "1e300"')
+    status, _, err = command("solve", "tiny.toml", "--for", name, "--float")
+    assert (status, "limit of floating point" in err) == (2, True)
+
+
 def test_an_unknown_quantity_gets_a_suggestion(command):
     status, _, err = command("solve", instance(2, 0, 2), "--for", "optimum,lp")
     assert (status, "did you mean 'lp1'?" in err) == (2, True)

@@ -8,17 +8,17 @@ from hypothesis import strategies as st
 from banditproof.model import LimitError
 from banditproof.proofs.kernel import INT
 from banditproof.proofs.kernel.solver import Answer
-from banditproof.verify.suite.claim import Claim, Property, require
+from banditproof.verify.suite.claim import Claim, Property, premise, require
 from banditproof.verify.suite.judging import Judge
 from banditproof.verify.verdicts import Result, Verdict, exit_status
 
 NUMBERS = st.fixed_dictionaries({"n": st.integers(0, 1000)})
 
 
-def proof_of(statement, premise=lambda n: True):
+def proof_of(statement, given=lambda n: True):
     def proof(theory):
         n = theory.variable("n", INT)
-        return [theory.prove("it", given={"premise": premise(n)}, show=statement(n))]
+        return [theory.prove("it", given={"premise": given(n)}, show=statement(n))]
 
     return proof
 
@@ -46,7 +46,7 @@ def test_a_counterexample_outranks_a_proof_and_is_shrunk(judge):
 
 
 def test_unmet_premises_are_vacuous(judge):
-    result = judge(proof_of(lambda n: False, premise=lambda n: n > n))
+    result = judge(proof_of(lambda n: False, given=lambda n: n > n))
     assert (result.verdict, result.exit_status) == ("vacuous", 3)
 
 
@@ -64,6 +64,11 @@ def test_cases_that_are_too_large_are_not_counted_as_tested(judge):
         "unknown",
         "0 cases from seed 0, and 100 too large to evaluate",
     )
+
+
+def test_cases_outside_the_premises_are_not_counted_as_tested(judge):
+    result = judge(check=lambda n: premise(n < 0, "n is negative"))
+    assert (result.verdict, result.details["cases"]) == ("vacuous", 0)
 
 
 def test_a_failure_that_does_not_replay_refutes_nothing(judge):
