@@ -20,6 +20,7 @@ from banditproof.model.transformations.blocks import block_setting, to_blocks
 from banditproof.model.transformations.compaction import compact
 from banditproof.model.transformations.delay_free import to_delay_free
 from banditproof.model.transformations.truncation import cut_at_half, truncate
+from banditproof.model.transformations.virtual_clock import VirtualClock
 
 __all__ = [
     "Action",
@@ -37,6 +38,7 @@ __all__ = [
     "PolicyError",
     "PolicyTree",
     "Setting",
+    "VirtualClock",
     "block_setting",
     "build_lp1",
     "compact",

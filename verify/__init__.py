@@ -1,1 +1,51 @@
-"""What users run: the claim catalogue, searches, witnesses and the command line."""
+"""What users run: contracts and their checks, witnesses, and claims for the suite.
+
+Names are imported when they are first used, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from banditproof.verify.checking.api import assert_holds, check, replay
+    from banditproof.verify.contracts.chaining import chain
+    from banditproof.verify.contracts.shapes import block_structured, delay_free, well_structured
+    from banditproof.verify.contracts.transformation import transformation
+    from banditproof.verify.sandbox.faults import FaultyCode
+    from banditproof.verify.suite.claim import Claim, Property, premise, require
+    from banditproof.verify.verdicts import Result, Verdict
+
+__all__ = [
+    "Claim",
+    "FaultyCode",
+    "Property",
+    "Result",
+    "Verdict",
+    "assert_holds",
+    "block_structured",
+    "chain",
+    "check",
+    "delay_free",
+    "premise",
+    "replay",
+    "require",
+    "transformation",
+    "well_structured",
+]
+
+_HOMES = {
+    "checking.api": ["assert_holds", "check", "replay"],
+    "contracts.chaining": ["chain"],
+    "contracts.shapes": ["block_structured", "delay_free", "well_structured"],
+    "contracts.transformation": ["transformation"],
+    "sandbox.faults": ["FaultyCode"],
+    "suite.claim": ["Claim", "Property", "premise", "require"],
+    "verdicts": ["Result", "Verdict"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

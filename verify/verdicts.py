@@ -38,6 +38,10 @@ class Result:
     details: Mapping[str, Any] = field(default_factory=dict)
     """Further keys for the JSON form."""
 
+    def __str__(self) -> str:
+        source = f"   ({self.details['source']})" if "source" in self.details else ""
+        return f"{self.claim}: {self.verdict}{source}\n{self.explanation or f'  {self.scope}'}"
+
     def to_json(self) -> dict[str, Any]:
         return {
             "claim": self.claim,

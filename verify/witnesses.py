@@ -1,7 +1,9 @@
 """What all witness files share: a format, a version, a kind and a place."""
 
+import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +11,8 @@ from banditproof.model.files.documents import read_document, write_json
 from banditproof.model.files.schema import require_format
 
 FORMAT, VERSION = "banditproof-witness", 1
+DEFAULT_FOLDER = Path(".banditproof")
+
 HEADER = {"format": FORMAT, "version": VERSION}
 
 
@@ -20,7 +24,24 @@ def save_witness(path: Path, document: Mapping[str, Any]) -> None:
     write_json(path, document)
 
 
-def read_witness(path: Path) -> dict[str, Any]:
-    document: dict[str, Any] = read_document(path)
+def read_witness(saved: Any) -> dict[str, Any]:
+    """From its path, or from a document that is already in memory."""
+    document: dict[str, Any] = dict(saved) if isinstance(saved, Mapping) else read_document(saved)
     require_format(document, FORMAT, VERSION)
     return document
+
+
+def source_paths(source: Path, witness: Path) -> list[str]:
+    """From the witness's folder, in case the project moves, and in full, in case it does."""
+    full = source.resolve()
+    with suppress(ValueError):  # on Windows, no relative path crosses drives
+        return [Path(os.path.relpath(full, witness.resolve().parent)).as_posix(), str(full)]
+    return [str(full)]
+
+
+def find_source(paths: Sequence[str], witness: Path | None) -> Path | None:
+    """The first of them that is there, or else the last."""
+    folder = Path.cwd() if witness is None else witness.resolve().parent
+    places = [Path(os.path.realpath(folder / path)) for path in paths if "\0" not in path]
+    present = [place for place in places if os.access(place, os.R_OK)]
+    return next(iter(present + places[::-1]), None)

@@ -8,6 +8,7 @@ from banditproof.model.arms.arm import Arm
 from banditproof.model.policies.machine import Action, Coin, Feedback, Setting
 from banditproof.model.policies.tree import Flip, Observe, PolicyTree
 from banditproof.verify.strategies import arms, policies
+from banditproof.verify.strategies.schedules import play_schedules
 from banditproof.verify.suite.claim import Case
 
 
@@ -48,21 +49,12 @@ def schedules(
     opening: tuple[int, ...] = (),
     **others: st.SearchStrategy[object],
 ) -> Case:
-    """The steps at which a run plays, at real sizes: mostly sparse windows, and some bursts.
-
-    `opening` fixes the number of plays in the first windows of δ+1 steps.
-    """
+    """A delay, a horizon and the steps at which a run plays, at real sizes."""
     delay = draw(delays)
-    few = st.integers(0, max(1, delay // 17))
-    sizes = [*opening, *draw(st.lists(few, max_size=30))]
-    sizes += draw(st.lists(few | st.integers(0, delay + 1), min_size=1, max_size=6))
-    plays: list[int] = []
-    for window, size in enumerate(sizes):
-        first = window * (delay + 1) + 1 + draw(st.integers(0, delay + 1 - size))
-        plays += range(first, first + size)
+    plays = draw(play_schedules(delay, opening))
     horizon = max([1, *plays]) + draw(st.integers(0, 2) | st.integers(0, 3000))
     drawn = {name: draw(strategy) for name, strategy in others.items()}
-    return {"delay": delay, "horizon": horizon, "plays": tuple(plays), **drawn}
+    return {"delay": delay, "horizon": horizon, "plays": plays, **drawn}
 
 
 @dataclass(frozen=True)

@@ -159,7 +159,6 @@ _ALPHAS = st.just(ONE / 8) | chances(proper=True)
 CLAIMS = (
     Claim(
         "compaction.blocks",
-        "Lemma 2",
         "Any policy can be made block-structured with the same plays on every tape, the last of "
         "them by step T + (⌈T/(δ+1)⌉ − 1)δ < 2T.",
         blocks.to_blocks,
@@ -167,10 +166,10 @@ CLAIMS = (
             Property("on a tape", schedules(_DELAYS), _blocks_on_a_tape),
             _small(lambda policy, setting, _: policy, lambda _: 1),
         ],
+        paper="Lemma 2",
     ),
     Claim(
         "compaction.delay-free",
-        "Lemma 3",
         "A block-structured policy can play at every step from its first block of cδ plays on. It "
         "makes all of its n plays in time, and at most δ ≤ n/c more.",
         delay_free.to_delay_free,
@@ -182,10 +181,10 @@ CLAIMS = (
             ),
             _small(to_delay_free, bounds.delay_free_factor),
         ],
+        paper="Lemma 3",
     ),
     Claim(
         "compaction.bank",
-        "Lemma 4, repaired",
         "With m = ⌊1/α⌋ and L size classes, compaction keeps at most min(k, L + ⌊(k−L)/(m+1)⌋) of "
         "k blocks, never runs dry, and makes between n and (2m+2)·n plays for the original's n.",
         compaction.compact,
@@ -201,13 +200,14 @@ CLAIMS = (
                 lambda alpha: bounds.compaction_factor(alpha.denominator // alpha.numerator),
             ),
         ],
+        paper="Lemma 4, repaired",
     ),
     Claim(
         "truncation.half-horizon",
-        "Lemma 5, repaired",
         "Cut at step ⌊T/2⌋, a policy that plays continuously after q blocks keeps all of its plays "
         "or at least ⌊T/2⌋ − q(2δ+1) of them.",
         half_horizon.cut_at_half,
         [Property("on a tape", schedules(_DELAYS, alpha=_ALPHAS), _half_on_a_tape)],
+        paper="Lemma 5, repaired",
     ),
 )

@@ -178,21 +178,20 @@ _WITH_PICKS = st.fixed_dictionaries({"instance": instances(), "picks": _PICKS})
 CLAIMS = (
     Claim(
         "lp.occupation",
-        "LP1",
         "Every global policy's occupation measure meets LP1's constraints, with the same reward.",
         occupation.feasible,
         [Property("a policy's point", _WITH_PICKS, _occupation_is_feasible)],
+        paper="LP1",
     ),
     Claim(
         "lp.readback",
-        "LP1",
         "Every feasible point of LP1 yields single-arm policies with the point's R and N.",
         readback.readback,
         [Property("a point's policies", _WITH_PICKS, _point_reads_back)],
+        paper="LP1",
     ),
     Claim(
         "lp.upper-bound",
-        "LP1",
         "LP1 ≥ OPT: no global policy earns more than the objective of any feasible duals of LP1.",
         upper_bound.upper_bound,
         [
@@ -202,10 +201,10 @@ CLAIMS = (
                 _bounds_the_optimum,
             )
         ],
+        paper="LP1",
     ),
     Claim(
         "lp.certificates",
-        "none",
         "The reference simplex ends with a certificate that the checker accepts. Where a "
         "program's numbers are between 1/100 and 100, any optimum that HiGHS finds is within a "
         "relative 10⁻⁷ of it.",
@@ -220,7 +219,6 @@ CLAIMS = (
     ),
     Claim(
         "lp.numeric",
-        "none",
         "Where LP1's numbers are between 10⁻⁶ and 10⁶, pricing equals the reference simplex, and "
         "HiGHS is within a relative 10⁻⁷ of both. So is the floating-point optimum of the "
         "exact one.",

@@ -99,28 +99,27 @@ _BUDGETED = st.builds(
 CLAIMS = (
     Claim(
         "martingale.beta",
-        "§2",
         "Under Beta(a, b), for any a, b > 0, a node's mean is the average of its children's.",
         martingale.beta,
         _identity(betas()),
+        paper="§2",
     ),
     Claim(
         "martingale.dirichlet",
-        "§2",
         "The same holds under a Dirichlet prior on any number of outcomes, whatever each is worth.",
         martingale.dirichlet,
         _identity(dirichlets(max_outcomes=6)),
+        paper="§2",
     ),
     Claim(
         "martingale.mixture",
-        "§2",
         "The same holds for a known distribution, and for any finite mixture of such priors.",
         martingale.mixture,
         _identity(mixtures(priors())),
+        paper="§2",
     ),
     Claim(
         "martingale.budget",
-        "App. B",
         "Under a budget, in each of those families, the expected payment of the next play is a "
         "non-negative supermartingale, and the capped payments add up to min(budget, total worth).",
         martingale.budget,
@@ -131,11 +130,12 @@ CLAIMS = (
                 _payments_along,
             )
         ],
+        paper="App. B",
     ),
     Claim(
         "martingale.views",
-        "App. B",
         "A policy's R and N are the same along the posterior DAG as when conditioned on θ.",
         properties=[Property("both evaluators", small_cases(arms()), _views_agree, examples=150)],
+        paper="App. B",
     ),
 )

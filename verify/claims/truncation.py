@@ -124,14 +124,13 @@ def _play_limit(arm: Arm, horizon: int, policy: PolicyTree, beta: Rational) -> d
 CLAIMS = (
     Claim(
         "truncation.paths",
-        "Claim 1",
         "Without a budget, R is the sum over paths of chance × plays × the mean at the path's end.",
         truncation.path_sum,
         [Property("the sum over paths", small_cases(arms(budgets=False)), _path_sum)],
+        paper="Claim 1",
     ),
     Claim(
         "truncation.inequality",
-        "Theorem 1",
         "If expected payments are a non-negative supermartingale, a cut that keeps a fraction β of "
         "the plays on every path has R′ ≥ β·R and N′ ≤ N.",
         truncation.inequality,
@@ -143,12 +142,13 @@ CLAIMS = (
                 examples=150,
             )
         ],
+        paper="Theorem 1",
     ),
     Claim(
         "truncation.play-limit",
-        "Theorem 1",
         "Stopping after ⌈βT⌉ plays is such a cut.",
         truncation.by_play_limit,
         [Property("truncate", small_cases(beta=chances()), _play_limit, examples=150)],
+        paper="Theorem 1",
     ),
 )

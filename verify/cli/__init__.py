@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import typer
 
-from banditproof.verify.cli import replay, solve, suite
+from banditproof.verify.cli import check, replay, solve, suite
 from banditproof.verify.cli.output import print_error
 
 BAD_INPUT, OUR_FAULT, INTERRUPTED = 2, 4, 130
@@ -22,6 +22,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(suite.verify)
+app.command()(check.check)
 app.command()(replay.replay)
 app.command()(solve.solve)
 

@@ -19,6 +19,7 @@ def console(*, stderr: bool = False) -> Console:
 def write(text: str = "") -> None:
     """Print without wrapping, so that a path or a long number can be copied."""
     sys.stdout.write(text + "\n")
+    sys.stdout.flush()
 
 
 def print_json(document: object) -> None:
@@ -45,6 +46,21 @@ def progress(total: int, *, quiet: bool = False) -> Iterator[Callable[[str], Non
     ) as bar:
         task = bar.add_task("", total=total, completed=-1, visible=False)
         yield lambda name: bar.update(task, description=name, advance=1, visible=True)
+
+
+@contextmanager
+def status_line(*, quiet: bool) -> Iterator[Callable[[str], None]]:
+    """Yields a function that replaces one line of a terminal. Unlike a bar, it is safe to fork."""
+
+    def show(words: str) -> None:
+        if not quiet and sys.stderr.isatty():
+            sys.stderr.write(f"\r\x1b[K{words[:70]}")
+            sys.stderr.flush()
+
+    try:
+        yield show
+    finally:
+        show("")
 
 
 @contextmanager

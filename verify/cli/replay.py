@@ -1,35 +1,81 @@
 """`banditproof replay`."""
 
+import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument
+from typer import Argument, Option
 
-from banditproof.verify.cli.options import AsJson
+from banditproof.verify.cli.options import AsJson, Timeout
 from banditproof.verify.cli.output import print_json, scratch_for_hypothesis, write
+from banditproof.verify.verdicts import Result
 
 
 def replay(
     path: Annotated[Path, Argument(metavar="WITNESS", help="A witness file.")],
+    source: Annotated[
+        str | None,
+        Option(metavar="FILE.py[::NAME]", help="Load this in place of the file that it names."),
+    ] = None,
+    as_test: Annotated[
+        bool, Option("--pytest", help="Print a regression test, and run nothing.")
+    ] = False,
+    timeout: Timeout = 3.0,
     as_json: AsJson = False,
 ) -> int:
     """Run a saved counterexample again. The exit status is 1 while it still refutes."""
+    from banditproof.model.errors import InputError
+    from banditproof.model.files.documents import located
+    from banditproof.verify.checking import api
+    from banditproof.verify.counterexamples import regression, witness
+    from banditproof.verify.witnesses import read_witness
+
+    with located(path):
+        document = read_witness(path)
+        found = None if document.get("kind") == "claim" else witness.from_document(document)
+    if found is None:
+        if as_test:
+            raise InputError(f"{path}: --pytest takes the witness of a transformation, not a claim")
+        result, file = _replay_claim(path, document, source, as_json)
+    else:
+        file, name = api.source_of(found, path, source)
+        if as_test:
+            test = regression.as_test(found, file, name)
+            print_json({"test": test}) if as_json else write(test.rstrip())
+            return 0
+        _announce(file, as_json)
+        result = api.replay(path, f"{file}::{name}", timeout=timeout)
+    if as_json:
+        print_json({"results": [result.to_json()], "source": file and str(file)})
+    else:
+        write(str(result))
+    return result.exit_status
+
+
+def _announce(file: Path, as_json: bool) -> None:
+    """A witness is data, but it names code to run. Say which before running it."""
+    (sys.stderr if as_json else sys.stdout).write(f"loading {file}\n")
+
+
+def _replay_claim(
+    path: Path, document: Any, source: str | None, as_json: bool
+) -> tuple[Result, Path | None]:
     with scratch_for_hypothesis():
         from banditproof.model.errors import InputError
         from banditproof.model.files.documents import located
-        from banditproof.verify.claims import select
-        from banditproof.verify.suite import judging
+        from banditproof.verify.suite import judging, selecting
         from banditproof.verify.suite.witness import ClaimWitness
-        from banditproof.verify.witnesses import read_witness
+        from banditproof.verify.witnesses import find_source
 
         with located(path):
-            witness = ClaimWitness.from_document(read_witness(path))
-            claim = select([witness.claim])[0]
-            if claim.id != witness.claim:
+            witness = ClaimWitness.from_document(document)
+            file = Path(source) if source else find_source(witness.source or [], path)
+            if file is None and (witness.claim.endswith(".py") or "::" in witness.claim):
+                raise InputError(f"claim: {witness.claim!r} is not an id")
+            if file is not None:
+                _announce(file, as_json)
+            chosen = selecting.select([f"{file}::{witness.claim}" if file else witness.claim])
+            claim = next((each for each, _ in chosen if each.id == witness.claim), None)
+            if claim is None:
                 raise InputError(f"claim: {witness.claim!r} is a subject, not one claim")
-            result = judging.replay(claim, witness, path)
-    if as_json:
-        print_json({"results": [result.to_json()]})
-    else:
-        write(f"{result.claim}: {result.verdict}\n  {result.scope}")
-    return result.exit_status
+            return selecting.guarded(file, lambda: judging.replay(claim, witness, path)), file

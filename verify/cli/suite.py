@@ -2,6 +2,7 @@
 
 from contextlib import ExitStack
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -21,7 +22,7 @@ class Profile(StrEnum):
 def verify(
     names: Annotated[
         list[str] | None,
-        Argument(metavar="[CLAIM]...", help="Ids, or subjects such as `lp`. The default is all."),
+        Argument(metavar="[CLAIM]...", help="Ids, subjects such as `lp`, or FILE.py[::ID]."),
     ] = None,
     only_list: Annotated[bool, Option("--list", help="List the claims without running.")] = False,
     profile: Annotated[
@@ -42,13 +43,13 @@ def verify(
     with ExitStack() as stack:
         stack.enter_context(scratch_for_hypothesis())
         from banditproof.proofs.kernel import Solver
-        from banditproof.verify.claims import select
+        from banditproof.verify.suite import selecting
         from banditproof.verify.suite.judging import Judge
 
-        claims = select(names or [])
+        claims = selecting.select(names or [])
         if only_list:
             keys = "claim", "paper", "on_record", "statement"
-            rows = [(c.id, c.paper, c.on_record.value, c.statement) for c in claims]
+            rows = [(c.id, c.paper, c.on_record.value, c.statement) for c, _ in claims]
             if as_json:
                 print_json({"claims": [dict(zip(keys, row, strict=True)) for row in rows]})
             else:
@@ -58,9 +59,9 @@ def verify(
         judge = Judge(stack.enter_context(Solver()), second, seed, profile, out, smtlib)
         starting = stack.enter_context(progress(len(claims), quiet=as_json))
         results = []
-        for claim in claims:
+        for claim, source in claims:
             starting(claim.id)
-            results.append(judge.judge(claim))
+            results.append(selecting.guarded(source, partial(judge.judge, claim, source)))
     if as_json:
         print_json({"results": [r.to_json() for r in results], "seed": seed, "profile": profile})
     else:

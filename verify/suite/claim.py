@@ -1,14 +1,17 @@
 """A claim is a statement with its evidence."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from hypothesis import strategies as st
 
 from banditproof.model.errors import InputError
-from banditproof.proofs.kernel import Theorem, Theory
 from banditproof.verify.verdicts import Verdict
+
+if TYPE_CHECKING:
+    from banditproof.proofs.kernel import Theorem, Theory
 
 Case: TypeAlias = Mapping[str, Any]
 """The keyword arguments of a property's check. Each is a value that a witness file can hold."""
@@ -46,11 +49,17 @@ class Property:
 @dataclass(frozen=True)
 class Claim:
     id: str
-    paper: str
-    """The statement's number or place in the paper."""
     statement: str
-    proof: Callable[[Theory], Iterable[Theorem]] | None = None
+    proof: "Callable[[Theory], Iterable[Theorem]] | None" = None
     properties: Sequence[Property] = ()
+    paper: str = ""
+    """The statement's number or place in the paper, if it has one."""
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.id, str) and re.fullmatch(r"\w[\w.-]*", self.id)):
+            raise InputError(f"a claim's id is letters, digits, dots and dashes, not {self.id!r}")
+        if len({each.name for each in self.properties}) < len(self.properties):
+            raise InputError(f"two properties of {self.id} have the same name")
 
     @property
     def on_record(self) -> Verdict:

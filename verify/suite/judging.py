@@ -10,7 +10,7 @@ from banditproof.verify.suite.claim import Case, Claim, Property
 from banditproof.verify.suite.testing import Tally, find_violation, violation
 from banditproof.verify.suite.witness import ClaimWitness
 from banditproof.verify.verdicts import Result, Verdict
-from banditproof.verify.witnesses import save_witness, witness_path
+from banditproof.verify.witnesses import save_witness, source_paths, witness_path
 
 PROFILES = {"quick": 1, "thorough": 20}
 """The factor on each property's number of cases."""
@@ -25,13 +25,13 @@ class Judge:
     out: Path
     smtlib: Path | None = None
 
-    def judge(self, claim: Claim) -> Result:
+    def judge(self, claim: Claim, source: Path | None = None) -> Result:
         """A counterexample outranks a proof, which may have proved the wrong thing."""
         tally = Tally()
         for property in claim.properties:
             case = find_violation(property, tally, PROFILES[self.profile], self.seed)
             if case is not None:
-                return self._describe(claim, self._refute(claim, property, case))
+                return self._describe(claim, self._refute(claim, property, case, source))
         tested = f"{tally.passed} cases from seed {self.seed}"
         if tally.too_large:
             tested += f", and {tally.too_large} too large to evaluate"
@@ -49,14 +49,15 @@ class Judge:
         result = Result(claim.id, verdict, scope, checked.trusted, details=details | more)
         return self._describe(claim, result)
 
-    def _refute(self, claim: Claim, property: Property, case: Case) -> Result:
+    def _refute(self, claim: Claim, property: Property, case: Case, source: Path | None) -> Result:
         """What counts is the case as it comes back from its file format."""
-        document = ClaimWitness(claim.id, property.name, case).to_document()
+        path = witness_path(self.out, claim.id)
+        sources = None if source is None else source_paths(source, path)
+        document = ClaimWitness(claim.id, property.name, case, sources).to_document()
         found = violation(property, ClaimWitness.from_document(document).case)
         if found is None:
             scope = f"the property {property.name!r} failed once, but not when it was replayed"
             return Result(claim.id, Verdict.UNKNOWN, scope)
-        path = witness_path(self.out, claim.id)
         save_witness(path, {**document, "found": found})
         return Result(claim.id, Verdict.REFUTED, f"{property.name}: {found}", witness=path)
 

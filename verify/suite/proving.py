@@ -4,8 +4,9 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from banditproof.model.errors import InputError, listed
 from banditproof.model.files.documents import write_text
-from banditproof.proofs.kernel import Checked, Obligation, Solver, Theory, check
+from banditproof.proofs.kernel import Checked, Obligation, Solver, Theorem, Theory, check
 from banditproof.verify.suite.claim import Claim
 from banditproof.verify.verdicts import Verdict
 
@@ -19,7 +20,10 @@ class Proving(NamedTuple):
 
 def prove(claim: Claim, solver: Solver, second: Solver | None) -> Proving:
     assert claim.proof is not None
-    proofs = [theorem.proof for theorem in claim.proof(Theory())]
+    theorems = listed(claim.proof(Theory()), f"what the proof of {claim.id} returns")
+    if not all(isinstance(each, Theorem) and not each.proof.assumed for each in theorems):
+        raise InputError(f"the proof of {claim.id} must return theorems from `prove` or `induct`")
+    proofs = [theorem.proof for theorem in theorems]
     checked = check(proofs, solver)
     verdict, total = Verdict(checked.verdict), len(checked.obligations)
     premises = [premise for proof in proofs for premise in proof.premises]

@@ -117,6 +117,7 @@ class _Document(Table):
     claim: str
     property: str
     case: dict[str, _Value]
+    source: list[str] | None = None
     found: str = ""
 
 
@@ -125,11 +126,14 @@ class ClaimWitness:
     claim: str
     property: str
     case: Case
+    source: list[str] | None = None
+    """Where the claim is defined, if it is a user's own."""
 
     def to_document(self) -> dict[str, Any]:
         case = {name: _tagged(value) for name, value in self.case.items()}
         names = {"kind": "claim", "claim": self.claim, "property": self.property}
-        return {**HEADER, **names, "case": case}
+        source = {} if self.source is None else {"source": self.source}
+        return {**HEADER, **names, **source, "case": case}
 
     @classmethod
     def from_document(cls, document: Any) -> Self:
@@ -137,4 +141,4 @@ class ClaimWitness:
         for name, value in table.case.items():
             with located(f"case.{name}"):
                 case[name] = value.build()
-        return cls(table.claim, table.property, case)
+        return cls(table.claim, table.property, case, table.source)

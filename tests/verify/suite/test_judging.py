@@ -27,7 +27,7 @@ def proof_of(statement, given=lambda n: True):
 def judge(solver, tmp_path):
     def run(proof=None, check=None, second=None):
         properties = [Property("numbers", NUMBERS, check)] if check else []
-        claim = Claim("mine", "", "", proof, properties)
+        claim = Claim("mine", "", proof, properties)
         return Judge(solver, second, 0, "quick", tmp_path).judge(claim)
 
     return run

@@ -1,0 +1,1 @@
+"""The search for a counterexample to a contract. It only proposes: `counterexamples` confirms."""

@@ -1,0 +1,138 @@
+"""Check transformations and replay their witnesses, each in a process of its own."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from banditproof.model.errors import InputError
+from banditproof.model.files.documents import FilePath, located
+from banditproof.verify.checking.effort import Options
+from banditproof.verify.checking.examining import Examiner
+from banditproof.verify.checking.search import Search, judge_case
+from banditproof.verify.contracts.transformation import Transformation
+from banditproof.verify.counterexamples import witness
+from banditproof.verify.sandbox import loading
+from banditproof.verify.sandbox.faults import FaultyCode, shown
+from banditproof.verify.sandbox.isolation import isolated
+from banditproof.verify.sandbox.subject import Subject
+from banditproof.verify.sandbox.watch import Watch
+from banditproof.verify.verdicts import Result
+from banditproof.verify.witnesses import DEFAULT_FOLDER, find_source, read_witness
+
+
+class Starting(NamedTuple):
+    """News that a part of a check has begun."""
+
+    words: str
+
+
+def check(
+    transformation: Transformation, *, out: FilePath = DEFAULT_FOLDER, **options: Any
+) -> Result:
+    """Search for a counterexample to a contract. The options are those of `banditproof check`."""
+    contract, chosen = _require_contract(transformation), Options(**options)
+
+    def work(watch: Watch, send: Callable[[Any], None]) -> None:
+        send(
+            _placed(
+                contract, Search(Subject(contract, watch), chosen, Path(out), lambda _: None).run()
+            )
+        )
+
+    (result,) = isolated(work, chosen.timeout)
+    return result  # type: ignore[no-any-return]
+
+
+def assert_holds(transformation: Transformation, **options: Any) -> Result:
+    """For a test: as `check`, but fails with the counterexample. An undecided check fails too."""
+    __tracebackhide__ = True
+    result = check(transformation, **options)
+    if result.exit_status != 0:
+        raise AssertionError(str(result))
+    return result
+
+
+def check_file(
+    target: str, options: Options, out: Path
+) -> Iterator[Starting | Result | FaultyCode]:
+    """A fault in one transformation does not keep the others from being checked."""
+    path, name = loading.split_target(target)
+
+    def work(watch: Watch, send: Callable[[Any], None]) -> None:
+        for contract in _defined_in(path, name, watch):
+
+            def starting(words: str, name: str = contract.name) -> None:
+                send(Starting(f"{name}: {words}"))
+
+            try:
+                send(
+                    _placed(
+                        contract, Search(Subject(contract, watch), options, out, starting).run()
+                    )
+                )
+            except FaultyCode as error:
+                send(error)
+
+    return isolated(work, options.timeout)
+
+
+def replay(
+    saved: FilePath | Mapping[str, Any],
+    source: FilePath | Transformation | None = None,
+    *,
+    timeout: float = Options.timeout,
+) -> Result:
+    """Run a witness, or its document, against the source that it names or against another."""
+    path = None if isinstance(saved, Mapping) else Path(saved)
+    with located(path or "the witness"):
+        found = witness.from_document(read_witness(path if path is not None else saved))
+    target = source if isinstance(source, Transformation) else source_of(found, path, source)
+
+    def work(watch: Watch, send: Callable[[Any], None]) -> None:
+        contract = target if isinstance(target, Transformation) else _defined_in(*target, watch)[0]
+        send(_placed(contract, judge_case(Examiner(Subject(contract, watch)), found.case, path)))
+
+    (result,) = isolated(work, Options(timeout=timeout).timeout)
+    return result  # type: ignore[no-any-return]
+
+
+def source_of(
+    found: witness.Witness, path: Path | None, given: FilePath | None
+) -> tuple[Path, str]:
+    """The file to load, and the name to look for in it."""
+    if given is not None:
+        file, name = loading.split_target(str(given))
+        return file, name or found.name
+    named = find_source(found.source, path)
+    if named is None or not named.is_file():
+        raise InputError(
+            f"{path or 'the witness'}: source: {named} is not there. Name the file with --source"
+        )
+    return named, found.name
+
+
+def _require_contract(given: object) -> Transformation:
+    if not isinstance(given, Transformation):
+        raise InputError(f"{given!r} has no contract: decorate it with @transformation(...)")
+    return given
+
+
+def _placed(contract: Transformation, result: Result) -> Result:
+    return replace(result, details={**result.details, "source": shown(contract.place)})
+
+
+def _defined_in(path: Path, name: str | None, watch: Watch) -> list[Transformation]:
+    """Each goes by the variable that holds it, which for a decorated function is its own name."""
+    names = loading.load(path, watch)
+    if name is not None and name not in names:
+        names = {**names, **{v.name: v for v in names.values() if isinstance(v, Transformation)}}
+    file = str(path.resolve())
+    found = loading.named(path, names, Transformation, name, lambda each: each.place.file == file)
+    aliases_last = sorted(
+        found.items(), key=lambda pair: (pair[1].place.line, pair[0] != pair[1].name)
+    )
+    once: dict[Transformation, str] = {}
+    for variable, contract in aliases_last:
+        once.setdefault(contract, variable)
+    return [replace(contract, name=variable) for contract, variable in once.items()]

@@ -1,0 +1,172 @@
+"""Examine one trial: on its tape, and in expectation."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeVar
+
+from banditproof.model.errors import LimitError, PolicyError
+from banditproof.model.exact import ONE, Exact
+from banditproof.verify.checking.gaps import Odds, failing_odds
+from banditproof.verify.checking.inputs import Script, Trial
+from banditproof.verify.checking.weights import Polynomial, play_weights
+from banditproof.verify.contracts.shapes import Steps
+from banditproof.verify.contracts.transformation import Terms
+from banditproof.verify.counterexamples.counterexample import takes_every_run
+from banditproof.verify.counterexamples.runs import Run, run_on
+from banditproof.verify.counterexamples.trees import as_tree
+from banditproof.verify.sandbox import purity
+from banditproof.verify.sandbox.faults import Fault
+from banditproof.verify.sandbox.protocol import Output
+from banditproof.verify.sandbox.subject import Subject
+
+SHORT_RUN = 24
+"""Runs up to this long get the costlier of the two tests for purity."""
+
+STATES = 3_000
+"""What one evaluation may visit, besides a few states for each step."""
+
+_Result = TypeVar("_Result")
+
+
+class Found(Exception):  # noqa: N818 (it is a finding, not an error)
+    """Ends the search. The trial has a fault, a bound that fails at these odds, or a bad shape."""
+
+    def __init__(self, trial: Trial, *, odds: Odds | None = None, fault: Fault | None = None):
+        self.trial, self.odds, self.fault = trial, odds, fault
+
+
+class OnTape(NamedTuple):
+    original: Steps
+    transformed: Steps
+    passes: bool
+    irregular: bool
+    flipped: bool
+
+
+def passes_on_tape(terms: Terms, asked: int, made: int, budgeted: bool) -> bool:
+    """Theorem 1 turns this, on every tape, into the bounds. Under a budget it needs β ≤ 1."""
+    if terms.plays is not None and made > terms.plays * asked:
+        return False
+    if terms.reward is None or asked == 0:
+        return True
+    return made >= terms.reward * asked and not (budgeted and terms.reward > 1)
+
+
+@dataclass(frozen=True)
+class Examiner:
+    """Each method raises `Found`, or else answers `None` for a trial outside the premises."""
+
+    subject: Subject
+
+    def on_tape(self, trial: Trial, *, audit: bool = True) -> OnTape | None:
+        return self.guarded(trial, lambda: self._on_tape(trial, audit))
+
+    def audit(self, trial: Trial) -> None:
+        """Raise `Found` only for a fault."""
+        try:
+            self.on_tape(trial)
+        except Found as found:
+            if found.fault is not None:
+                raise
+
+    def guarded(self, trial: Trial, work: Callable[[], _Result]) -> _Result:
+        try:
+            return work()
+        except PolicyError:  # the evaluators' own notice that a step was not pure
+            raise Found(trial, fault=Fault(purity.UNREPEATABLE)) from None
+        except Fault as fault:
+            raise Found(trial, fault=fault) from None
+
+    def _on_tape(self, trial: Trial, audit: bool) -> OnTape | None:
+        setting, parameters, subject = trial.setting, trial.parameters, self.subject
+        terms = subject.terms(setting, parameters)
+        original = run_on(
+            trial.policy, setting.horizon, setting.delay, trial.tape, trial.coins
+        ).plays
+        if terms is None or not subject.takes(original, setting, parameters):
+            return None
+        randomness, output = purity.shared_randomness(), self._apply(trial)
+        run = run_on(output, terms.horizon, setting.delay, trial.tape, trial.coins)
+        irregular = output.input.irregular or output.input.inspected
+        if purity.shared_randomness() != randomness or (
+            audit and not self._pure(trial, output, run)
+        ):
+            raise purity.blame(lambda: self._apply(trial), run.calls)
+        if not subject.gives(run.plays, setting, parameters) and self._admits(trial):
+            raise Found(trial._replace(coins=run.coins))
+        budgeted = subject.contract.reach.budgets
+        passes = passes_on_tape(terms, len(original), len(run.plays), budgeted)
+        return OnTape(original, run.plays, passes, irregular, bool(run.coins))
+
+    def _apply(self, trial: Trial) -> Output:
+        return self.subject.apply(trial.policy, trial.setting, trial.parameters)
+
+    def _pure(self, trial: Trial, output: Output, run: Run) -> bool:
+        short = run.calls[:SHORT_RUN]
+        return purity.acts_alike(self._apply(trial), short) and purity.repeats(output, run.calls)
+
+    def _admits(self, trial: Trial) -> bool:
+        if self.subject.contract.takes is None:
+            return True
+        policy = trial.policy
+        if isinstance(policy, Script) and not policy.gates and policy.bias == 1:
+            return self.subject.takes(policy.plays, trial.setting, trial.parameters)
+        tree = as_tree(policy, trial.setting, {0, 1, *trial.outcomes}).tree
+        return takes_every_run(self.subject, tree, trial.setting, trial.parameters)
+
+    def weights(self, trial: Trial) -> tuple[Polynomial, Polynomial, Terms] | None:
+        """The play weights of the policy and of its result. Raises `LimitError` if too large."""
+
+        def work() -> tuple[Polynomial, Polynomial, Terms] | None:
+            setting, outcomes = trial.setting, trial.outcomes
+            terms = self.subject.terms(setting, trial.parameters)
+            if terms is None or not self._admits(trial):
+                return None
+            limit = STATES + 4 * min(terms.horizon, 50_000) + 4 * setting.horizon
+            after = play_weights(self._apply(trial), terms.horizon, setting.delay, outcomes, limit)
+            before = play_weights(trial.policy, setting.horizon, setting.delay, outcomes, limit)
+            return before, after, terms
+
+        return self.guarded(trial, work)
+
+    def in_expectation(self, trial: Trial) -> bool | None:
+        """Whether the policy changed, given that no prior over its outcomes breaks a bound."""
+        if (weighed := self.weights(trial)) is None:
+            return None
+        before, after, terms = weighed
+        budgeted = self.subject.contract.reach.budgets
+        if (odds := failing_odds(before, after, trial.outcomes, terms, budgeted)) is not None:
+            raise Found(trial, odds=odds)
+        return before != after
+
+    def follow(self, lead: Trial) -> bool:
+        """Look for a real violation behind a run that fails. False if some of it is too large.
+
+        A failing run may be outweighed by the policy's other runs. So the policy is tried both
+        blind to the outcomes, and stopping as soon as it leaves the lead's tape.
+        """
+        policies = [lead.policy]
+        if isinstance(lead.policy, Script) and lead.policy.gates:
+            policies.insert(0, replace(lead.policy, gates=()))
+        decided = [self._decide(lead._replace(policy=policy)) for policy in policies]
+        return all(decided)
+
+    def _decide(self, trial: Trial) -> bool:
+        try:
+            self.in_expectation(trial)
+        except LimitError:
+            self.on_sure_arms(trial)
+            return False
+        return True
+
+    def on_sure_arms(self, trial: Trial) -> None:
+        """An arm with one outcome has one tape, and so can be evaluated at far larger sizes."""
+        for outcome in dict.fromkeys(trial.tape):
+            with suppress(LimitError):
+                self.in_expectation(trial._replace(outcomes=(outcome,), tape=(outcome,)))
+
+
+def randomised(trial: Trial, bias: Exact = ONE / 2) -> Trial:
+    assert isinstance(trial.policy, Script)
+    return trial._replace(policy=replace(trial.policy, gates=(), bias=ONE * bias))

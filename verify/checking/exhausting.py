@@ -1,0 +1,162 @@
+"""The first two parts of a check: every policy of each small setting, and then every prior."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+
+from banditproof.model.errors import LimitError
+from banditproof.model.exact import ONE, Exact, show
+from banditproof.model.policies.machine import Action, Setting
+from banditproof.verify.checking.branching import Admissible
+from banditproof.verify.checking.coverage import Coverage, Space, SpentError
+from banditproof.verify.checking.effort import LONGEST_SHAPED_HORIZON, Clock, Part
+from banditproof.verify.checking.examining import Examiner, passes_on_tape, randomised
+from banditproof.verify.checking.inputs import Script, Trial, scripted
+from banditproof.verify.checking.lazy import enumerate_lazily
+from banditproof.verify.checking.listing import every_policy
+from banditproof.verify.checking.merged import CannotMergeError, enumerate_merged
+from banditproof.verify.contracts.clauses import Parameters
+
+CALLS = 260_000
+"""The calls that a default enumeration may make, for each choice of parameters."""
+
+LEAD_CALLS = 60_000
+LEADS_PER_SETTING = 4
+BIASES = ONE / 2, ONE / 3, ONE / 1000, ONE * 999 / 1000
+
+
+class Exhaustion:
+    def __init__(
+        self, examiner: Examiner, clock: Clock, outcomes: tuple[Exact, ...], priors: Part
+    ) -> None:
+        self.examiner, self.clock, self.outcomes, self.priors = examiner, clock, outcomes, priors
+        self.part = Part("every policy")
+        self.reached = 0
+        """Every run up to this horizon was made."""
+        self.covered: list[tuple[Space, Coverage]] = []
+        self._depth: int | None = 0
+
+    @property
+    def irregular(self) -> bool:
+        return any(coverage.irregular for _, coverage in self.covered)
+
+    @property
+    def inspected(self) -> bool:
+        return any(coverage.inspected for _, coverage in self.covered)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether the scope has runs in it, and all of them pass for every policy that it names."""
+        met = any(space.setting.horizon <= self.reached for space, _ in self.covered)
+        return met and not self.part.leads and not self.inspected
+
+    def run(self, horizon: int, delay: int, calls: int | None) -> None:
+        subject = self.examiner.subject
+        combinations = list(subject.contract.combinations())
+        if subject.contract.takes is not None and horizon > LONGEST_SHAPED_HORIZON:
+            raise LimitError(f"with `takes`, the limit on the horizon is {LONGEST_SHAPED_HORIZON}")
+        self._spent = self.clock.allowance(calls and calls * len(combinations))
+        self._tired = self.clock.allowance(None)
+        self._lead_calls = LEAD_CALLS * len(combinations)
+        try:
+            for steps in range(1, horizon + 1):
+                for lateness in range(delay + 1):
+                    for parameters in combinations:
+                        self._exhaust(Setting(steps, lateness), parameters)
+                self.reached = steps
+        except SpentError:
+            pass
+        except LimitError:
+            self.part.too_large += 1
+        finally:
+            self.part.scope = self._scope(delay)
+
+    def _scope(self, delay: int) -> str:
+        if not self.reached:
+            return "no horizon in full"
+        narrow = self.irregular or not self.examiner.subject.contract.reach.randomised
+        scope = (
+            f"T ≤ {self.reached}, δ ≤ {delay}, outcomes {{{', '.join(map(show, self.outcomes))}}}"
+        )
+        if self.inspected:
+            return f"{scope}, deterministic policies only, whose states never repeat"
+        return f"{scope}, {'deterministic policies only' if narrow else 'randomised policies too'}"
+
+    def _exhaust(self, setting: Setting, parameters: Parameters) -> None:
+        examiner, subject = self.examiner, self.examiner.subject
+        idle = scripted(setting, parameters, ())
+        terms = examiner.guarded(idle, lambda: subject.terms(setting, parameters))
+        if terms is None:
+            self.part.outside += 1
+            return
+        takes = partial(subject.takes, setting=setting, parameters=parameters)
+        shape = None if subject.contract.takes is None else takes
+        admissible = examiner.guarded(idle, lambda: Admissible(setting.horizon, shape))
+        if admissible.start is None:
+            self.part.outside += 1
+            return
+        space = Space(setting, parameters, terms, self.outcomes, admissible)
+        busiest = _busiest(space)
+        for trial in busiest, busiest._replace(coins=(False, True) * setting.horizon):
+            examiner.on_tape(trial)
+        coverage = self._cover(space)
+        self.covered.append((space, coverage))
+        self.part.cases += coverage.runs
+        self.part.changed += coverage.changed
+        for trials in coverage.ends.values():
+            examiner.on_tape(trials[-1])  # which audits its purity
+        self._follow_leads(space, coverage)
+        if coverage.irregular and subject.contract.reach.randomised:
+            self._decide_each(randomised(busiest, bias) for bias in BIASES)
+
+    def _cover(self, space: Space) -> Coverage:
+        while self._depth is not None:
+            try:
+                return enumerate_merged(self.examiner, space, self._spent, self._depth)
+            except CannotMergeError as obstacle:
+                self._depth = obstacle.depth
+        return enumerate_lazily(self.examiner, space, self._spent)
+
+    def _follow_leads(self, space: Space, coverage: Coverage) -> None:
+        budgeted, watch = self.examiner.subject.contract.reach.budgets, self.examiner.subject.watch
+        failing = [end for end in coverage.ends if not passes_on_tape(space.terms, *end, budgeted)]
+        if not failing:
+            return
+        runs, calls = sum(coverage.counts[end] for end in failing), watch.calls
+        self.part.leads += runs
+        listed = every_policy(space.setting) if self.outcomes == (0, 1) else None
+        if listed is not None:
+            trials = (Trial(space.setting, space.parameters, policy) for policy in listed)
+            self.part.cleared += runs * self._decide_each(trials)
+            return
+        worst_first = sorted(failing, key=lambda end: (-abs(end[0] - end[1]), end))
+        leads = (trial for end in worst_first for trial in coverage.ends[end])
+        for lead in islice(leads, LEADS_PER_SETTING if self._lead_calls > 0 else 0):
+            cleared = self.examiner.follow(lead._replace(outcomes=self.outcomes))
+            self.part.cleared += cleared
+            self.part.too_large += not cleared
+        self._lead_calls -= watch.calls - calls
+
+    def _decide_each(self, trials: Iterator[Trial]) -> bool:
+        complete = True
+        for trial in trials:
+            if self._tired():
+                return False
+            try:
+                self.priors.count(self.examiner.in_expectation(trial))
+            except LimitError:
+                self.priors.too_large += 1
+                complete = False
+        return complete
+
+
+def _busiest(space: Space) -> Trial:
+    """A run that plays whenever its shape allows, on a tape with every outcome in it."""
+    plays, step, options = [], 0, space.admissible.start
+    while options:
+        moves = dict(space.admissible.moves[options])
+        action = next(a for a in (Action.PLAY, Action.WAIT, Action.STOP) if a in moves)
+        step, options = step + (action is not Action.STOP), moves[action]
+        plays += [step] * (action is Action.PLAY)
+    policy = Script(tuple(plays), step)
+    return Trial(space.setting, space.parameters, policy, space.outcomes, space.outcomes[::-1])

@@ -1,0 +1,227 @@
+"""One check of one transformation, from its saved witnesses to its verdict."""
+
+import shlex
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from textwrap import fill
+from typing import Any
+
+from banditproof.model.errors import LimitError
+from banditproof.model.exact import ONE, show
+from banditproof.verify.checking import confirming, exhausting, sweeps
+from banditproof.verify.checking.effort import DEFAULT_HORIZON, Clock, Options, Part
+from banditproof.verify.checking.examining import Examiner, Found
+from banditproof.verify.checking.exhausting import Exhaustion
+from banditproof.verify.checking.inputs import Trial
+from banditproof.verify.checking.sampling import Sampling
+from banditproof.verify.checking.shrinking import shrink
+from banditproof.verify.checking.tightest import tightest
+from banditproof.verify.counterexamples import rendering, witness
+from banditproof.verify.counterexamples.counterexample import (
+    Breach,
+    Counterexample,
+    NotCoveredError,
+    replay,
+)
+from banditproof.verify.counterexamples.trees import Total
+from banditproof.verify.sandbox.subject import Subject, describe
+from banditproof.verify.verdicts import Result, Verdict
+
+LARGE_RUNS, LARGE_RUN_CALLS, SMALL_POLICIES, SMALL_POLICY_CALLS = 80, 70_000, 80, 30_000
+MORE_OUTCOMES, MORE_OUTCOMES_HORIZON = (0, ONE / 2, 1, 2), 4
+
+TRUSTED = (
+    "Theorem 1 turns a bound on plays for every tape into the bounds on R and N.",
+    "The transformation is pure, as it was wherever that was tested.",
+)
+
+
+def judge_case(examiner: Examiner, case: Counterexample, path: Path | None) -> Result:
+    """Replay one case. Impure code refutes nothing, so the case's own run is audited first."""
+    subject = examiner.subject
+    outcomes = tuple(sorted({*case.arm.prior.outcomes, *case.tape}))
+    trial = Trial(
+        case.setting, case.parameters, Total(case.policy), outcomes, case.tape, case.coins
+    )
+    name, where = subject.contract.name, describe(case.setting, case.parameters)
+    try:
+        breach = examiner.guarded(trial, lambda: replay(subject, case))
+        examiner.audit(trial)
+    except NotCoveredError as reason:
+        return Result(name, Verdict.VACUOUS, f"the witness is no longer a case: {reason}")
+    except Found as found:
+        raise confirming.faulty_code(examiner, found) from None
+    if breach is None:
+        return Result(name, Verdict.TESTED, f"the witness's one case, at {where}, where it holds")
+    lines = examiner.guarded(trial, lambda: rendering.explain(subject, case, breach))
+    scope = f"a counterexample at {where}, replayed exactly"
+    details = {"counterexample": _figures(case, breach)}
+    return _kept_at(
+        Result(name, Verdict.REFUTED, scope, explanation="\n".join(lines), details=details), path
+    )
+
+
+def _figures(case: Counterexample, breach: Breach) -> dict[str, Any]:
+    sides = {key: show(v) for key, v in breach._asdict().items() if key != "kind" and v is not None}
+    size = {"horizon": case.horizon, "delay": case.arm.delay, "nodes": len(case.policy.nodes)}
+    return {"breaks": breach.kind, **sides, **size, "arm": rendering.arm(case.arm)}
+
+
+def _kept_at(result: Result, path: Path | None) -> Result:
+    if path is None:
+        return result
+    hint = f"\n\n  replay with: banditproof replay {shlex.quote(str(path))}"
+    return replace(result, witness=path, explanation=result.explanation + hint)
+
+
+class Search:
+    def __init__(
+        self, subject: Subject, options: Options, out: Path, starting: Callable[[str], None]
+    ) -> None:
+        self.subject, self.options, self.out, self.starting = subject, options, out, starting
+        self.examiner, self.clock = Examiner(subject), Clock(subject.watch, options.max_seconds)
+        self.priors = Part("every prior", "small policies, listed and generated")
+        self.binary = Exhaustion(self.examiner, self.clock, (0, 1), self.priors)
+        self.parts = [self.binary.part, self.priors]
+
+    def run(self) -> Result:
+        result = self._saved() or self._searched()
+        if self.options.tightest:
+            self.starting("best constants")
+            try:
+                lines, factors = tightest(self.examiner, self.clock, self.options)
+            except Found as found:
+                raise confirming.faulty_code(self.examiner, found) from None
+            explanation = "\n".join([result.explanation, "", *lines])
+            result = replace(
+                result, explanation=explanation, details={**result.details, "tightest": factors}
+            )
+        return result
+
+    def _saved(self) -> Result | None:
+        for path, case in witness.saved(self.out, self.subject.contract):
+            with suppress(LimitError):
+                if (result := judge_case(self.examiner, case, path)).verdict is Verdict.REFUTED:
+                    return replace(result, scope=f"{result.scope}, from a saved witness")
+        return None
+
+    def _searched(self) -> Result:
+        try:
+            self._exhaust()
+            self._sweep()
+            self._generate()
+        except Found as found:
+            self.starting("shrinking")
+            return self._confirmed(shrink(self.examiner, self.clock, found))
+        return self._survived()
+
+    def _exhaust(self) -> None:
+        horizon, delay = self.options.horizon, self.options.delay
+        self.starting("every policy")
+        self.binary.run(horizon or DEFAULT_HORIZON, delay, None if horizon else exhausting.CALLS)
+        if self.subject.contract.reach.any_outcomes:
+            wider = Exhaustion(self.examiner, self.clock, MORE_OUTCOMES, self.priors)
+            wider.part.name = "more outcomes"
+            self.parts.insert(1, wider.part)
+            wider.run(min(horizon or DEFAULT_HORIZON, MORE_OUTCOMES_HORIZON), min(delay, 2), 20_000)
+
+    def _sampling(self, name: str) -> Sampling:
+        self.starting(name)
+        self.parts.append(Part(name))
+        literals = sweeps.literals_in(self.subject.contract.place.file)
+        return Sampling(self.examiner, self.clock, self.parts[-1], literals)
+
+    def _sweep(self) -> None:
+        sampling = self._sampling("patterns")
+        done = sampling.run(sweeps.patterns())
+        sampling.part.scope = f"{'each' if done else 'some'} run of 8 outcomes at δ ≤ 2"
+        sampling = self._sampling("sweep")
+        done = sampling.run(sweeps.delays(sampling.literals))
+        done &= sampling.run(sweeps.horizons(sampling.literals))
+        sampling.part.scope = f"{'each' if done else 'some'} δ ≤ 64 and T ≤ 64{_up_to(sampling)}"
+
+    def _generate(self) -> None:
+        from banditproof.verify.checking import sketches  # Hypothesis is slow to import
+        from banditproof.verify.generating import generated
+
+        contract, seed = self.subject.contract, self.options.seed
+        sampling = self._sampling("generated")
+        spent = self.clock.allowance(SMALL_POLICY_CALLS)
+        for trial in generated(sketches.small_trials(contract), SMALL_POLICIES, seed):
+            if spent():
+                break
+            try:
+                self.priors.count(self.examiner.in_expectation(trial))
+            except LimitError:
+                self.priors.too_large += 1
+        sampling.run(generated(sketches.large_runs(contract), LARGE_RUNS, seed), LARGE_RUN_CALLS)
+        sampling.part.scope = f"runs from seed {seed}{_up_to(sampling)}"
+
+    def _confirmed(self, found: Found) -> Result:
+        contract = self.subject.contract
+        try:
+            case = None if found.fault else confirming.counterexample(self.examiner, found)
+        except Found as other:
+            found = other
+            case = None if found.fault else confirming.counterexample(self.examiner, found)
+        if case is None:
+            raise confirming.faulty_code(self.examiner, found)
+        # What counts is the case as it comes back from its file format.
+        case = witness.from_document(witness.to_document(witness.Witness("", [], case))).case
+        try:
+            result = judge_case(self.examiner, case, None)
+        except LimitError as error:
+            return Result(
+                contract.name, Verdict.UNKNOWN, f"a violation could not be replayed: {error}"
+            )
+        if result.verdict is not Verdict.REFUTED:
+            scope = f"a violation at {describe(case.setting, case.parameters)} did not replay"
+            return Result(contract.name, Verdict.UNKNOWN, scope)
+        summary = " ".join(" ".join(result.explanation.splitlines()[:2]).split())
+        return _kept_at(result, witness.save(self.out, contract, case, summary))
+
+    def _survived(self) -> Result:
+        contract, parts, binary = self.subject.contract, self.parts, self.binary
+        totals = {key: sum(getattr(part, key) for part in parts) for key in _TOTALS}
+        if not totals["cases"]:
+            undecided = totals["too_large"] or self.clock.rang
+            verdict = Verdict.UNKNOWN if undecided else Verdict.VACUOUS
+            scope = "no case was decided" if undecided else "no case met the premises"
+        elif not contract.bounded and contract.gives is None:
+            verdict, scope = Verdict.VACUOUS, "the contract states no bound and no shape"
+        elif binary.is_complete and totals["cleared"] == totals["leads"]:
+            verdict, scope = (
+                Verdict.EXHAUSTED,
+                f"every policy, prior and tape with {binary.part.scope}",
+            )
+        else:
+            verdict, scope = (
+                Verdict.TESTED,
+                f"{totals['cases']:,} cases from seed {self.options.seed}",
+            )
+            if binary.irregular and contract.reach.randomised:
+                scope += "; the enumeration covers deterministic policies only"
+        if totals["leads"] or totals["too_large"]:
+            scope += (
+                f"; of {totals['leads']:,} leads, {totals['cleared']:,} were cleared and "
+                f"{totals['too_large']:,} were too large to evaluate"
+            )
+        if self.clock.rang:
+            scope += f"; cut short by the limit of {self.options.max_seconds:g} s"
+        lines = [fill(scope, 100, initial_indent="  ", subsequent_indent="  "), ""]
+        lines += map(str, parts)
+        details = {"parts": [part.to_json() for part in parts], **totals}
+        trusted = TRUSTED if verdict is Verdict.EXHAUSTED else ()
+        return Result(
+            contract.name, verdict, scope, trusted, explanation="\n".join(lines), details=details
+        )
+
+
+_TOTALS = "cases", "changed", "leads", "cleared", "too_large"
+
+
+def _up_to(sampling: Sampling) -> str:
+    largest = sampling.largest
+    return f", up to δ = {largest.delay} and T = {largest.horizon}" if largest.horizon else ""

@@ -1,0 +1,68 @@
+"""Runs that are chosen by rule, so that a fault at one delay or after one pattern cannot hide."""
+
+import ast
+from collections.abc import Iterator
+from itertools import product
+from pathlib import Path
+from typing import NamedTuple
+
+from banditproof.model.exact import Exact
+from banditproof.verify.contracts.shapes import Steps
+
+LONGEST_DELAY = 64
+PATTERN_LENGTH = 8
+
+
+class Sketch(NamedTuple):
+    """A run before it is fitted to a contract's premises."""
+
+    horizon: int
+    delay: int
+    plays: Steps
+    tape: tuple[Exact, ...] = (1,)
+    waits_to_the_end: bool = False
+    coins: tuple[bool, ...] = ()
+
+
+def every_step(horizon: int) -> Steps:
+    return tuple(range(1, horizon + 1))
+
+
+def patterns() -> Iterator[Sketch]:
+    """Each run of 8 outcomes, with steps left over in which to get something wrong."""
+    for delay, tape in product(range(3), product((1, 0), repeat=PATTERN_LENGTH)):
+        horizon = PATTERN_LENGTH + delay + 4
+        yield Sketch(horizon, delay, every_step(horizon), tape)
+
+
+def delays(literals: list[int]) -> Iterator[Sketch]:
+    """A few plays at each delay: around the edges of windows and blocks, and after feedback."""
+    further = [65, 100, 127, 128, *(n for n in literals if LONGEST_DELAY < n <= 1000)]
+    for delay in (*range(LONGEST_DELAY + 1), *dict.fromkeys(further)):
+        window, block = delay + 1, 2 * delay + 1
+        yield Sketch(1, delay, (1,))
+        yield Sketch(5, delay, (1, 2, 3, 4, 5))
+        yield Sketch(8 * window, delay, (1, 2))
+        yield Sketch(window + 1, delay, (1, window + 1), (0,))
+        yield Sketch(2 * window + 1, delay, (window, window + 1, 2 * window + 1))
+        yield Sketch(2 * window + 2, delay, (1, 2, 2 * window + 1), (1, 0), waits_to_the_end=True)
+        if delay > 0:
+            yield Sketch(2 * block + 3, delay, (1, block + 1, block + 2, 2 * block + 1))
+        yield Sketch(window + 3, delay, every_step(window + 3), (0, 1, 1) if delay % 2 else (1,))
+
+
+def horizons(literals: list[int]) -> Iterator[Sketch]:
+    further = [100, 128, 257, 1000, *(n + more for n in literals for more in (0, 1))]
+    for horizon in dict.fromkeys((*range(11, 65), *further, 4097)):
+        yield Sketch(horizon, horizon % 2, every_step(horizon))
+        yield Sketch(horizon, 0, (1, horizon) if 1 < horizon < 200 else (1,), (0, 1))
+
+
+def literals_in(file: str) -> list[int]:
+    """The larger numbers in a transformation's source, at which its behaviour may well change."""
+    try:
+        nodes = ast.walk(ast.parse(Path(file).read_bytes()))
+    except (OSError, SyntaxError, ValueError):
+        return []
+    numbers = (node.value for node in nodes if isinstance(node, ast.Constant))
+    return sorted({n for n in numbers if isinstance(n, int) and LONGEST_DELAY < n <= 20_000})[:4]

@@ -1,0 +1,75 @@
+"""A policy's reward and plays under every prior, bid and budget at once.
+
+Given θ, the chance that a policy makes one more play after outcomes with the counts c is
+weight(c)·θ^c. The weights are all that matters: N is their sum, and a budget depends only on c.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from typing import TypeAlias
+
+from banditproof.model.errors import LimitError
+from banditproof.model.exact import ONE, ZERO, Exact, Rational
+from banditproof.model.policies.coins import choices
+from banditproof.model.policies.machine import Action, Feedback, Policy
+
+Counts: TypeAlias = tuple[int, ...]
+Polynomial: TypeAlias = dict[Counts, Rational]
+"""The coefficient of each monomial ∏ θ(o)^count, with one count for each outcome in order."""
+
+
+def polynomial() -> Polynomial:
+    return defaultdict(lambda: ZERO)
+
+
+def one_more(counts: Counts) -> Iterator[Counts]:
+    """The counts after each outcome in turn."""
+    return ((*counts[:i], n + 1, *counts[i + 1 :]) for i, n in enumerate(counts))
+
+
+def play_weights(
+    policy: Policy, horizon: int, delay: int, outcomes: Sequence[Exact], limit: int
+) -> Polynomial:
+    weights, owed = polynomial(), defaultdict[int, Polynomial](polynomial)
+    layer: dict[tuple[Hashable, tuple[int, ...]], Polynomial] = {
+        (policy.start, ()): {(0,) * len(outcomes): ONE}
+    }
+    for step in range(1, horizon + 1):
+        following = defaultdict[tuple[Hashable, tuple[int, ...]], Polynomial](polynomial)
+        for (state, pending), reach in layer.items():
+            arrivals: list[tuple[Feedback, Polynomial]] = [(None, reach)]
+            if pending and pending[0] == step:
+                pending = pending[1:]
+                arrivals = list(zip(outcomes, _land(reach, weights), strict=True))
+            for feedback, paths in arrivals:
+                for way in choices(policy, state, feedback):
+                    left = (*pending, step + delay + 1) if way.action is Action.PLAY else pending
+                    into = (
+                        owed[len(left)] if way.action is Action.STOP else following[way.state, left]
+                    )
+                    _add(into, paths, way.chance if way.flips else ONE)
+                    limit -= 1 + len(paths) // 8
+            if limit < 0:
+                raise LimitError("this case is past the limit for evaluating it")
+        if not (layer := following):
+            break
+    for (_, pending), reach in layer.items():
+        _add(owed[len(pending)], reach, ONE)
+    for count in range(max(owed, default=0), 0, -1):
+        for paths in _land(owed[count], weights):
+            _add(owed[count - 1], paths, ONE)
+            if (limit := limit - len(paths) // 8) < 0:
+                raise LimitError("this case is past the limit for evaluating it")
+    return dict(weights)
+
+
+def _add(total: Polynomial, terms: Polynomial, factor: Rational) -> None:
+    for counts, weight in terms.items():
+        total[counts] += factor * weight
+
+
+def _land(reach: Polynomial, weights: Polynomial) -> list[Polynomial]:
+    """Record a play on these paths, and split them by its outcome."""
+    _add(weights, reach, ONE)
+    successors = zip(*map(one_more, reach), strict=True)
+    return [dict(zip(counts, reach.values(), strict=True)) for counts in successors]

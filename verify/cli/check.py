@@ -1,0 +1,54 @@
+"""`banditproof check`."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from banditproof.verify.cli.options import WITNESSES, AsJson, Out, Seed, Timeout
+from banditproof.verify.cli.output import print_error, print_json, status_line, write
+from banditproof.verify.verdicts import Result, exit_status
+
+
+def check(
+    target: Annotated[
+        str, Argument(metavar="FILE.py[::NAME]", help="Every transformation in a file, or one.")
+    ],
+    tightest: Annotated[bool, Option("--tightest", help="Also find the best factors.")] = False,
+    horizon: Annotated[
+        int | None, Option(metavar="T", help="Exhaust up to this horizon. The default is 10.")
+    ] = None,
+    delay: Annotated[int, Option(metavar="D", help="Exhaust up to this delay.")] = 2,
+    seed: Seed = 0,
+    timeout: Timeout = 3.0,
+    max_seconds: Annotated[
+        float, Option(metavar="SECONDS", help="About the longest to spend on a transformation.")
+    ] = 120.0,
+    out: Out = WITNESSES,
+    as_json: AsJson = False,
+) -> int:
+    """Check policy transformations against their contracts."""
+    from banditproof.model.errors import InputError
+    from banditproof.verify.checking.api import Starting, check_file
+    from banditproof.verify.checking.effort import Options
+
+    options = Options(seed, horizon, delay, timeout, max_seconds, tightest)
+    results: list[Result] = []
+    errors: list[str] = []
+    with status_line(quiet=as_json) as show:
+        try:
+            for news in check_file(target, options, out):
+                show(news.words if isinstance(news, Starting) else "")
+                if isinstance(news, Result):
+                    if not as_json:
+                        write("\n" * bool(results) + str(news))
+                    results.append(news)
+                elif not isinstance(news, Starting):
+                    errors.append(str(news))
+        except InputError as error:
+            errors.append(str(error))
+    if as_json:
+        failure = {"error": {"message": "\n".join(errors)}} if errors else {}
+        print_json(failure | ({"results": [r.to_json() for r in results]} if results else {}))
+    for message in () if as_json else errors:
+        print_error(message, as_json)
+    return 2 if errors else exit_status(results)

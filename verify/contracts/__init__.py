@@ -1,0 +1,1 @@
+"""What a user claims of a transformation: bounds, premises, shapes, and how they compose."""

@@ -1,0 +1,68 @@
+"""A part of a contract is a constant, or a function of the setting and of some parameters."""
+
+import inspect
+import reprlib
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Generic, TypeAlias, TypeVar
+
+from banditproof.model import exact
+from banditproof.model.errors import InputError, listed
+from banditproof.model.exact import Exact
+from banditproof.model.policies.machine import Setting
+
+Parameters: TypeAlias = tuple[tuple[str, Exact], ...]
+"""One value for each of a transformation's parameters, by name."""
+
+_Value = TypeVar("_Value")
+
+
+def call(function: Callable[..., Any], *arguments: object, parameters: Parameters) -> Any:
+    """Call a user's function, passing by keyword those parameters that it names."""
+    if not parameters:
+        return function(*arguments)
+    declared = inspect.signature(function).parameters
+    takes_all = any(each.kind is each.VAR_KEYWORD for each in declared.values())
+    wanted = {name: value for name, value in parameters if takes_all or name in declared}
+    return function(*arguments, **wanted)
+
+
+@dataclass(frozen=True)
+class Clause(Generic[_Value]):
+    keyword: str
+    given: Any
+    read: Callable[[Any, str], _Value]
+
+    def __post_init__(self) -> None:
+        if not callable(self.given):
+            object.__setattr__(self, "given", self.read(self.given, self.keyword))
+
+    def __call__(self, setting: Setting, parameters: Parameters) -> _Value:
+        given = self.given
+        value = call(given, setting, parameters=parameters) if callable(given) else given
+        return self.read(value, self.keyword)
+
+
+def truth(value: object, what: str) -> bool:
+    """A predicate that forgets to return would otherwise read as False, and rule everything out."""
+    if value not in (True, False):
+        raise InputError(f"{what} must be True or False, not {reprlib.repr(value)}")
+    return bool(value)
+
+
+def read_parameters(given: Mapping[str, Iterable[object]]) -> dict[str, tuple[Exact, ...]]:
+    if not isinstance(given, Mapping):
+        raise InputError('parameters must map each name to its values, as in {"alpha": ["1/8"]}')
+    values = {}
+    for name, choices in given.items():
+        what = f"the parameter {name!r}"
+        values[name] = tuple(dict.fromkeys(parameter(v, what) for v in listed(choices, what)))
+        if not (isinstance(name, str) and name.isidentifier() and values[name]):
+            raise InputError(f"{what} needs a Python name and at least one value")
+    return values
+
+
+def parameter(value: object, what: str) -> Exact:
+    """An `int` where it is whole, so that it can be a count."""
+    number = exact.rational(value, what)
+    return int(number.numerator) if number.denominator == 1 else number

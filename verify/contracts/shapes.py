@@ -1,0 +1,72 @@
+"""Shapes of policies. A policy has a shape if the steps at which it plays have it on every run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from banditproof.model import exact
+from banditproof.model.errors import InputError
+from banditproof.model.exact import RationalLike
+from banditproof.model.policies.machine import Setting
+from banditproof.model.transformations import shapes
+from banditproof.verify.contracts.clauses import Clause, Parameters, call, truth
+
+Steps: TypeAlias = tuple[int, ...]
+"""The steps at which a run plays, in order."""
+
+
+@dataclass(frozen=True)
+class Shape:
+    name: str
+    test: Callable[..., bool]
+    argument: Any
+
+    @property
+    def identity(self) -> "Shape":
+        """A chain wraps its last shape, to give it that link's setting. This unwraps it."""
+        return self.argument.identity if isinstance(self.argument, Shape) else self
+
+    def __call__(self, steps: Steps, setting: Setting, parameters: Parameters = ()) -> bool:
+        return self.test(self.argument, steps, setting, parameters)
+
+
+def _in_blocks(_: None, steps: Steps, setting: Setting, parameters: Parameters) -> bool:
+    return shapes.is_block_structured(steps, setting.delay)
+
+
+def _delay_free(c: Clause[Any], steps: Steps, setting: Setting, parameters: Parameters) -> bool:
+    return shapes.is_delay_free(steps, setting.delay, c(setting, parameters))
+
+
+def _few_blocks(q: Clause[int], steps: Steps, setting: Setting, parameters: Parameters) -> bool:
+    blocks = shapes.opening_blocks(steps, setting.delay)
+    return blocks is not None and len(blocks) <= q(setting, parameters)
+
+
+def _as_told(test: Any, steps: Steps, setting: Setting, parameters: Parameters) -> bool:
+    return truth(call(test, steps, setting, parameters=parameters), "a shape's answer")
+
+
+block_structured = Shape("block-structured", _in_blocks, None)
+"""Definition 2: each block of 2δ+1 steps opens with at most δ+1 plays, and then waits."""
+
+
+def delay_free(threshold: RationalLike | Callable[..., RationalLike]) -> Shape:
+    """Definition 3: in blocks, and at every step from the first block of `threshold`·δ plays."""
+    return Shape("delay-free", _delay_free, Clause("the threshold", threshold, exact.non_negative))
+
+
+def well_structured(blocks: int | Callable[..., int]) -> Shape:
+    """Definition 4: at most this many blocks, and then a play at every step until it stops."""
+    return Shape("well-structured", _few_blocks, Clause("the blocks", blocks, exact.whole))
+
+
+def read_shape(given: object, keyword: str) -> Shape | None:
+    if given is None or isinstance(given, Shape):
+        return given
+    if given is delay_free or given is well_structured or not callable(given):
+        raise InputError(
+            f'{keyword} must be block_structured, delay_free("1/17"), well_structured(3) or the '
+            "like, or a function of the play steps and the setting"
+        )
+    return Shape(getattr(given, "__name__", "the given shape"), _as_told, given)

@@ -1,0 +1,63 @@
+"""Policy trees as the inputs of counterexamples."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from banditproof.model.errors import LimitError
+from banditproof.model.exact import Exact
+from banditproof.model.policies.machine import Action, Coin, Feedback, Policy, Setting
+from banditproof.model.policies.tree import Act, Flip, Observe, PolicyTree, Stop, children, to_tree
+from banditproof.verify.contracts.shapes import Steps
+
+MAX_PATHS = 200_000
+
+
+@dataclass(frozen=True)
+class Total:
+    """A tree that has an answer to any feedback, so that it is a policy in every setting.
+
+    It stops at an outcome that it has no case for. With nothing to observe, it takes its last-made
+    branch, which lets a tree be tried at another delay.
+    """
+
+    tree: PolicyTree
+
+    @property
+    def start(self) -> int:
+        return self.tree.start
+
+    def step(self, state: int, feedback: Feedback, coin: Coin) -> tuple[Action, int]:
+        while True:
+            match node := self.tree.nodes[state]:
+                case Act():
+                    return node.action, node.then
+                case Flip():
+                    state = node.heads if coin(node.bias) else node.tails
+                case Observe() if feedback is None:
+                    state = max(children(node))
+                case Observe() if feedback in dict(node.cases):
+                    state = dict(node.cases)[feedback or 0]
+                case _:
+                    return Action.STOP, state
+
+
+def as_tree(policy: Policy, setting: Setting, outcomes: Iterable[Exact]) -> Total:
+    return Total(to_tree(policy, setting, outcomes))
+
+
+def play_steps(tree: PolicyTree) -> Iterator[Steps]:
+    """The steps at which the tree plays, on each of its paths."""
+    stack: list[tuple[int, int, Steps]] = [(tree.start, 1, ())]
+    seen = set(stack)
+    while stack:
+        index, step, steps = stack.pop()
+        node = tree.nodes[index]
+        if isinstance(node, Stop):
+            yield steps
+        if isinstance(node, Act):
+            step, steps = step + 1, (*steps, step) if node.action is Action.PLAY else steps
+        fresh = {(child, step, steps) for child in children(node)} - seen
+        seen |= fresh
+        stack += fresh
+        if len(seen) > MAX_PATHS:
+            raise LimitError(f"the policy is past the limit of {MAX_PATHS:,} paths")

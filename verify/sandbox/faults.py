@@ -1,0 +1,73 @@
+"""A fault in a user's code, and the line to blame."""
+
+import sysconfig
+import traceback
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from types import FrameType
+
+from banditproof.model.errors import InputError
+from banditproof.verify.contracts.transformation import Place
+
+_PACKAGE = Path(__file__).parents[2]
+_OURS = [_PACKAGE / name for name in ("model", "proofs", "verify")]
+_LIBRARIES = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
+
+
+class FaultyCode(InputError):  # noqa: N818 (the name reads as the finding)
+    """A user's code broke its side of the protocol. The message names the line and the input."""
+
+
+class Fault(BaseException):
+    """A fault whose smallest input is still to be found. `except Exception` does not stop it."""
+
+    def __init__(self, cause: str, place: Place | None = None, *, slow: bool = False) -> None:
+        super().__init__(cause)
+        self.cause, self.place, self.slow = cause, place, slow
+
+
+@cache
+def is_users(file: str) -> bool:
+    path = Path(file)
+    return not file.startswith("<frozen") and not any(map(path.is_relative_to, _OURS + _LIBRARIES))
+
+
+def innermost(places: Iterable[Place]) -> Place | None:
+    """The first that is in a user's file. Dataclasses' generated methods are in "<string>"."""
+    return next((p for p in places if is_users(p.file) and p.file != "<string>"), None)
+
+
+def place_of_call(frame: FrameType | None) -> Place | None:
+    """The user's line that is running. Frames above the sandbox's own are not looked at."""
+    places = []
+    while frame is not None and frame.f_code.co_name != "_in_the_sandbox":
+        places.append(Place(frame.f_code.co_filename, frame.f_lineno or 0))
+        frame = frame.f_back
+    return innermost(places)
+
+
+def place_of_error(error: BaseException) -> Place | None:
+    if isinstance(error, SyntaxError) and error.filename and is_users(error.filename):
+        return Place(error.filename, error.lineno or 1)
+    frames = reversed(list(traceback.walk_tb(error.__traceback__)))
+    return innermost(Place(frame.f_code.co_filename, line) for frame, line in frames)
+
+
+def place_of_function(function: object) -> Place | None:
+    code = getattr(function, "__code__", None)
+    return code and innermost([Place(code.co_filename, code.co_firstlineno)])
+
+
+def fault_of(error: BaseException, otherwise: Place | None = None) -> Fault:
+    words = error.msg if isinstance(error, SyntaxError) else str(error)
+    cause = words if isinstance(error, InputError) else f"{type(error).__name__}: {words}"
+    return Fault(cause.rstrip(": "), place_of_error(error) or otherwise)
+
+
+def shown(place: Place) -> str:
+    """As `file:line`, with the file relative to the working folder if it is inside it."""
+    path = Path(place.file)
+    return (
+        f"{path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path}:{place.line}"
+    )

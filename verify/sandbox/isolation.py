@@ -1,0 +1,151 @@
+"""Run work in a child process, which can be ended whatever the code in it does.
+
+The child is forked, so the work may be any closure. A timer in it interrupts an endless loop and
+shows the parent that it is alive. Code that defeats the timer, such as a loop inside a C function,
+is ended by the parent. Where there is no fork, the work runs in this process with neither guard.
+"""
+
+import faulthandler
+import io
+import mmap
+import os
+import re
+import signal
+import sys
+import time
+import traceback
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import redirect_stdout, suppress
+from multiprocessing.connection import Connection, Pipe
+from tempfile import TemporaryFile
+from types import FrameType
+from typing import IO, Any, NoReturn, TypeAlias
+
+from banditproof.model.errors import InputError
+from banditproof.verify.contracts.transformation import Place
+from banditproof.verify.sandbox.faults import Fault, FaultyCode, innermost, shown
+from banditproof.verify.sandbox.watch import Watch
+
+Work: TypeAlias = Callable[[Watch, Callable[[Any], None]], None]
+"""Takes the watch to call users' code through, and a function that sends a value to the parent."""
+
+TICK = 0.05
+GRACE = 3.0
+"""How long past its time limit the child may go without a tick."""
+
+_NOTE_BYTES = 1024
+_MOST_PRINTED = 10_000
+
+
+def isolated(work: Work, patience: float) -> Iterator[Any]:
+    """The values that the work sends, as they come. Its `InputError` is raised here."""
+    if not hasattr(os, "fork"):
+        sent: list[Any] = []
+        with redirect_stdout(_Trickle(sys.stderr)):
+            _in_the_sandbox(work, Watch(patience), sent.append)
+        yield from sent
+        return
+    receiver, sender = Pipe(duplex=False)
+    with receiver, mmap.mmap(-1, _NOTE_BYTES) as shared, TemporaryFile() as dump:
+        sys.stdout.flush()
+        sys.stderr.flush()
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # of threads, which it never uses
+            child = os.fork()
+        if child == 0:
+            _serve(work, patience, sender, shared, dump)
+        sender.close()
+        try:
+            yield from _listen(child, patience, receiver, shared, dump)
+        finally:
+            os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
+
+
+def _in_the_sandbox(work: Work, watch: Watch, send: Callable[[Any], None]) -> None:
+    """`faults.place_of_call` knows this function by its name."""
+    try:
+        work(watch, send)
+    except Fault as fault:
+        place = f"{shown(fault.place)}: " if fault.place else ""
+        raise FaultyCode(place + fault.cause) from None
+
+
+class _Trickle(io.TextIOBase):
+    """Users' prints go to standard error, until a step that runs 100,000 times would flood it."""
+
+    def __init__(self, stream: IO[str]) -> None:
+        self._stream, self._room = stream, _MOST_PRINTED
+
+    def write(self, text: str) -> int:
+        if self._room > 0:
+            self._room -= len(text)
+            self._stream.write(text + ("\n(further prints are dropped)\n" * (self._room <= 0)))
+            self._stream.flush()
+        return len(text)
+
+
+def _serve(
+    work: Work, patience: float, sender: Connection, shared: mmap.mmap, dump: IO[bytes]
+) -> NoReturn:
+    def note(words: str) -> None:
+        shared[1:] = words.encode(errors="replace")[: _NOTE_BYTES - 1].ljust(_NOTE_BYTES - 1)
+
+    def tick(_: int, frame: FrameType | None) -> None:
+        if os.getppid() != parent:
+            os._exit(1)
+        watch.tick(frame)
+        shared[0] = (shared[0] + 1) % 256
+
+    try:
+        watch, parent = Watch(patience, note), os.getppid()
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        os.dup2(2, 1)
+        sys.stdout = sys.stderr = _Trickle(sys.stderr)
+        faulthandler.enable(dump, all_threads=False)
+        faulthandler.register(signal.SIGUSR1, dump, all_threads=False)
+        signal.signal(signal.SIGALRM, tick)
+        signal.setitimer(signal.ITIMER_REAL, TICK, TICK)
+        _in_the_sandbox(work, watch, lambda value: sender.send(("value", value)))
+        sender.send(("done", None))
+    except InputError as error:
+        sender.send(("error", error))
+    except BaseException:
+        sender.send(("error", RuntimeError(traceback.format_exc())))
+    finally:
+        os._exit(0)
+
+
+def _listen(
+    child: int, patience: float, receiver: Connection, shared: mmap.mmap, dump: IO[bytes]
+) -> Iterator[Any]:
+    """Silence is counted in polls and not by the clock, so that a suspended job can be resumed."""
+    beat, silent = -1, 0
+    while silent * TICK < patience + GRACE:
+        beat, silent = shared[0], silent + 1 if shared[0] == beat else 0
+        if receiver.poll(TICK):
+            try:
+                kind, value = receiver.recv()
+            except EOFError:
+                raise _last_words("it ended the whole process", shared, dump) from None
+            if kind == "error":
+                raise value
+            if kind == "done":
+                return
+            yield value
+    with suppress(ProcessLookupError):
+        os.kill(child, signal.SIGUSR1)
+    time.sleep(4 * TICK)
+    cause = "one call is still running after its time limit, and cannot be interrupted"
+    raise _last_words(cause, shared, dump)
+
+
+def _last_words(cause: str, shared: mmap.mmap, dump: IO[bytes]) -> FaultyCode:
+    dump.seek(0)
+    frames = re.findall(r'File "(.*)", line (\d+) in (\S+)', dump.read().decode(errors="replace"))
+    names = [name for _, _, name in frames]
+    depth = names.index("_in_the_sandbox") if "_in_the_sandbox" in names else len(names)
+    place = innermost(Place(file, int(line)) for file, line, _ in frames[:depth])
+    doing = shared[1:].decode(errors="replace").strip("\0 ")
+    return FaultyCode(f"{shown(place)}: {cause}\n  in {doing}" if place else f"{doing}: {cause}")

@@ -1,0 +1,64 @@
+"""Load a user's Python file, and find what it defines."""
+
+import sys
+from collections.abc import Callable
+from importlib.util import decode_source
+from itertools import count
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeVar
+
+from banditproof.model.errors import InputError, suggestion
+from banditproof.verify.sandbox.watch import Watch
+
+_Item = TypeVar("_Item")
+_numbers = count()
+
+
+def split_target(target: str) -> tuple[Path, str | None]:
+    """`FILE.py` or `FILE.py::NAME`."""
+    file, separator, name = target.rpartition("::")
+    return (Path(file), name) if separator else (Path(target), None)
+
+
+def load(path: Path, watch: Watch) -> dict[str, Any]:
+    """Run the file as it is now, with its folder on the path so that it can import its neighbours.
+
+    No bytecode is read or written: a cached copy can outlive an edit made within the same second.
+    """
+    try:
+        source = decode_source(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except (SyntaxError, UnicodeDecodeError) as error:
+        raise InputError(f"{path}: is not Python source ({error}). Save it as UTF-8") from None
+    file = path.resolve()
+    module = ModuleType(f"_banditproof_user_{next(_numbers)}")
+    module.__file__ = str(file)
+    sys.modules[module.__name__] = module
+    sys.path.insert(0, str(file.parent))
+    sys.dont_write_bytecode = True
+    watch.note(str(path))
+    watch.call(lambda: exec(compile(source, file, "exec", dont_inherit=True), vars(module)))
+    return vars(module)
+
+
+def named(
+    path: Path,
+    names: dict[str, Any],
+    kind: type[_Item],
+    wanted: str | None,
+    is_own: Callable[[_Item], bool],
+) -> dict[str, _Item]:
+    """The one of this name, or else all that the file itself defines."""
+    found = {name: value for name, value in names.items() if isinstance(value, kind)}
+    what = kind.__name__.lower()
+    if wanted is None:
+        found = {name: value for name, value in found.items() if is_own(value)}
+    if not found:
+        raise InputError(f"{path}: it defines no {what} at its top level")
+    if wanted is None:
+        return found
+    if wanted not in found:
+        raise InputError(f"{path}: it has no {what} {wanted!r}: {suggestion(wanted, found)}")
+    return {wanted: found[wanted]}
