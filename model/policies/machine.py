@@ -18,6 +18,8 @@ class Action(Enum):
     STOP = "stop"
     """Final: the policy is never stepped again, and its pending plays still earn."""
 
+    __hash__ = object.__hash__  # Enum's own is written in Python, and states are hashed often
+
 
 Feedback: TypeAlias = Exact | None
 """The outcome that becomes usable at this step, if there is one."""

@@ -61,14 +61,8 @@ def previewing(step, state, feedback, coin):
     return step(state, feedback, coin) if action is Action.PLAY else (action, after)
 
 
-def last_in_first_out(simulation, feedback):
-    if feedback is None or simulation.stopped:
-        return simulation
-    return simulation._replace(bank=(feedback, *simulation.bank))
-
-
 class Probing:
-    """Plays once on its own account, and then runs the original only after a success, or by chance."""
+    """Plays once on its own account, and runs the original after a success, or by chance."""
 
     def __init__(self, policy, setting, chance):
         self.policy, self.delay, self.chance = policy, setting.delay, chance
@@ -91,6 +85,17 @@ def probing(chance, **changes):
     return contract(lambda p, s: Probing(p, s, chance))
 
 
+def second_chance(factor):
+    """After a failure it plays on half of the time, which keeps (3 + θ)/4 of two plays' reward."""
+    return trap(
+        lambda s, _, __, seen, coin: seen == (0,) and coin("1/2"),
+        memory=1,
+        reward_at_least=factor,
+        where=lambda s: s.horizon <= 2,
+        budgets=False,
+    )
+
+
 def gamble(**changes):
     """Half of the time, twice the plays."""
     contract = transformation(**SAME, horizon=lambda s: 2 * s.horizon + s.delay, **changes)
@@ -107,6 +112,9 @@ ON_EVERY_TAPE = {
     "no waiting": no_waiting("1/2"),
     "doubling": doubling(),
     "a preview, of deterministic policies": relayed(previewing, randomised=False),
+    "a history that is run again, of deterministic policies": transformation(
+        **SAME, randomised=False
+    )(lambda p, s: Replayed(p)),
     "outcomes as truth values, where they are": relayed(
         lambda step, state, fed, coin: step(state, fed and 1, coin), any_outcomes=False
     ),
@@ -116,9 +124,8 @@ IN_EXPECTATION = {
     "thinning by a coin": transformation(reward_at_least="2/3", plays_at_most="2/3")(
         lambda p, s: maybe(p, "2/3")
     ),
-    "outcomes read in another order": transformation(
-        reward_at_least=1, plays_at_most=2, horizon=lambda s: 2 * s.horizon + s.delay
-    )(lambda p, s: Eager(p, s, times=2, deposit=last_in_first_out)),
+    "outcomes read from further along the tape": probing(1, reward_at_least=1),
+    "a second chance": second_chance("3/4"),
     "a gamble, without budgets": gamble(budgets=False),
     "a probe that costs no reward": probing("1/2", reward_at_least="1/2", budgets=False),
 }
@@ -180,9 +187,7 @@ BROKEN = {
     "only after 8 outcomes": trap(
         lambda s, _, __, seen, coin: s.delay == 2 and seen == (1, 0, 0, 1, 1, 1, 0, 1), 8
     ),
-    "only for very poor priors": probing(
-        rational("1/2") - rational("1e-9"), reward_at_least="1/2", budgets=False
-    ),
+    "only for very poor priors": second_chance(rational("3/4") + rational("1e-9")),
     "only by 10^-18 in the factor": limit(rational("1/2") + TINY, lambda horizon: -(-horizon // 2)),
     "only by 10^-18 in a coin": transformation(reward_at_least="1/2")(
         lambda p, s: maybe(p, rational("1/2") - TINY)

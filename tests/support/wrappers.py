@@ -72,15 +72,13 @@ class Late:
 class Eager:
     """Makes `times` plays for each that the original asks for, as early as it can."""
 
-    def __init__(
-        self, policy, setting, times=1, deposit=lambda sim, feedback: sim.deposit(feedback)
-    ):
-        self.clock, self.times, self.deposit = VirtualClock(policy, setting), times, deposit
+    def __init__(self, policy, setting, times=1):
+        self.clock, self.times = VirtualClock(policy, setting), times
         self.start = self.clock.start, 0
 
     def step(self, state, feedback, coin):
         simulation, made = state
-        simulation = self.clock.run(self.deposit(simulation, feedback), coin)
+        simulation = self.clock.run(simulation.deposit(feedback), coin)
         if made < self.times * simulation.asked:
             return PLAY, (simulation, made + 1)
         return STOP if simulation.stopped else WAIT, (simulation, made)

@@ -22,7 +22,7 @@ class Options:
     delay: int = 2
     timeout: float = 3.0
     """The seconds that one call into the user's code may take."""
-    max_seconds: float = 120.0
+    max_seconds: float = 180.0
     tightest: bool = False
 
     def __post_init__(self) -> None:
@@ -37,22 +37,22 @@ class Options:
 
 
 class Clock:
-    """Parts end when their calls are spent. The clock is for code so slow that they never are."""
+    """Parts end when their work is spent. The clock is for code so slow that it never is."""
 
     def __init__(self, watch: Watch, seconds: float) -> None:
-        self._watch, self._share = watch, seconds / 4
+        self._watch, self._end = watch, time.monotonic() + seconds
         self.rang = False
 
-    def allowance(self, calls: int | None) -> Callable[[], bool]:
-        """A test for whether this many calls, or a quarter of the time, have gone by."""
-        last_call = None if calls is None else self._watch.calls + calls
-        deadline = time.monotonic() + self._share * (1 if calls is not None else 3)
+    def allowance(self, work: int | None) -> Callable[[], bool]:
+        """A test for whether this much work, or half of the time left, have gone by."""
+        last = None if work is None else self._watch.work + work
+        deadline = (time.monotonic() + self._end) / 2
 
         def spent() -> bool:
             if time.monotonic() > deadline:
                 self.rang = True
                 return True
-            return last_call is not None and self._watch.calls > last_call
+            return last is not None and self._watch.work > last
 
         return spent
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
 from banditproof.model.errors import LimitError, PolicyError
@@ -13,7 +13,7 @@ from banditproof.verify.checking.weights import Polynomial, play_weights
 from banditproof.verify.contracts.shapes import Steps
 from banditproof.verify.contracts.transformation import Terms
 from banditproof.verify.counterexamples.counterexample import takes_every_run
-from banditproof.verify.counterexamples.runs import Run, run_on
+from banditproof.verify.counterexamples.runs import MAX_STEPS, Run, run_on
 from banditproof.verify.counterexamples.trees import as_tree
 from banditproof.verify.sandbox import purity
 from banditproof.verify.sandbox.faults import Fault
@@ -23,8 +23,8 @@ from banditproof.verify.sandbox.subject import Subject
 SHORT_RUN = 24
 """Runs up to this long get the costlier of the two tests for purity."""
 
-STATES = 3_000
-"""What one evaluation may visit, besides a few states for each step."""
+EXPECTATION, ONE_RUN = 16_000, 30_000
+"""The work that an evaluation may take, and a single run, besides a little for each step."""
 
 _Result = TypeVar("_Result")
 
@@ -58,6 +58,7 @@ class Examiner:
     """Each method raises `Found`, or else answers `None` for a trial outside the premises."""
 
     subject: Subject
+    _decided: dict[Trial, bool] = field(default_factory=dict, repr=False)
 
     def on_tape(self, trial: Trial, *, audit: bool = True) -> OnTape | None:
         return self.guarded(trial, lambda: self._on_tape(trial, audit))
@@ -73,8 +74,8 @@ class Examiner:
     def guarded(self, trial: Trial, work: Callable[[], _Result]) -> _Result:
         try:
             return work()
-        except PolicyError:  # the evaluators' own notice that a step was not pure
-            raise Found(trial, fault=Fault(purity.UNREPEATABLE)) from None
+        except PolicyError as error:  # an evaluator's own notice, such as of an impure step
+            raise Found(trial, fault=Fault(str(error).removeprefix("Output."))) from None
         except Fault as fault:
             raise Found(trial, fault=fault) from None
 
@@ -84,10 +85,12 @@ class Examiner:
         original = run_on(
             trial.policy, setting.horizon, setting.delay, trial.tape, trial.coins
         ).plays
+        subject.watch.work += original[-1] // 4 if original else 0
         if terms is None or not subject.takes(original, setting, parameters):
             return None
         randomness, output = purity.shared_randomness(), self._apply(trial)
-        run = run_on(output, terms.horizon, setting.delay, trial.tape, trial.coins)
+        with subject.watch.at_most(ONE_RUN + 12 * (terms.horizon + setting.horizon)):
+            run = run_on(output, terms.horizon, setting.delay, trial.tape, trial.coins)
         irregular = output.input.irregular or output.input.inspected
         if purity.shared_randomness() != randomness or (
             audit and not self._pure(trial, output, run)
@@ -123,9 +126,12 @@ class Examiner:
             terms = self.subject.terms(setting, trial.parameters)
             if terms is None or not self._admits(trial):
                 return None
-            limit = STATES + 4 * min(terms.horizon, 50_000) + 4 * setting.horizon
-            after = play_weights(self._apply(trial), terms.horizon, setting.delay, outcomes, limit)
-            before = play_weights(trial.policy, setting.horizon, setting.delay, outcomes, limit)
+            watch, delay = self.subject.watch, setting.delay
+            with watch.at_most(EXPECTATION + 8 * (min(terms.horizon, MAX_STEPS) + setting.horizon)):
+                after = play_weights(
+                    self._apply(trial), terms.horizon, delay, outcomes, watch.spend
+                )
+                before = play_weights(trial.policy, setting.horizon, delay, outcomes, watch.spend)
             return before, after, terms
 
         return self.guarded(trial, work)
@@ -153,12 +159,16 @@ class Examiner:
         return all(decided)
 
     def _decide(self, trial: Trial) -> bool:
-        try:
-            self.in_expectation(trial)
-        except LimitError:
-            self.on_sure_arms(trial)
-            return False
-        return True
+        """Many leads share a policy, which needs deciding only once."""
+        key = trial._replace(tape=(), coins=())
+        if key not in self._decided:
+            try:
+                self.in_expectation(trial)
+                self._decided[key] = True
+            except LimitError:
+                self.on_sure_arms(trial)
+                self._decided[key] = False
+        return self._decided[key]
 
     def on_sure_arms(self, trial: Trial) -> None:
         """An arm with one outcome has one tape, and so can be evaluated at far larger sizes."""

@@ -17,10 +17,10 @@ from banditproof.verify.checking.listing import every_policy
 from banditproof.verify.checking.merged import CannotMergeError, enumerate_merged
 from banditproof.verify.contracts.clauses import Parameters
 
-CALLS = 260_000
-"""The calls that a default enumeration may make, for each choice of parameters."""
+WORK = 800_000
+"""The work that a default enumeration may take, for each choice of parameters."""
 
-LEAD_CALLS = 60_000
+LEAD_WORK = 100_000
 LEADS_PER_SETTING = 4
 BIASES = ONE / 2, ONE / 3, ONE / 1000, ONE * 999 / 1000
 
@@ -50,14 +50,15 @@ class Exhaustion:
         met = any(space.setting.horizon <= self.reached for space, _ in self.covered)
         return met and not self.part.leads and not self.inspected
 
-    def run(self, horizon: int, delay: int, calls: int | None) -> None:
+    def run(self, horizon: int, delay: int, work: int | None) -> None:
         subject = self.examiner.subject
         combinations = list(subject.contract.combinations())
         if subject.contract.takes is not None and horizon > LONGEST_SHAPED_HORIZON:
             raise LimitError(f"with `takes`, the limit on the horizon is {LONGEST_SHAPED_HORIZON}")
-        self._spent = self.clock.allowance(calls and calls * len(combinations))
+        self._all_spent = self.clock.allowance(work and work * len(combinations))
+        self._some_spent = self.clock.allowance(work and work * len(combinations) // 4)
         self._tired = self.clock.allowance(None)
-        self._lead_calls = LEAD_CALLS * len(combinations)
+        self._lead_work = LEAD_WORK * len(combinations)
         try:
             for steps in range(1, horizon + 1):
                 for lateness in range(delay + 1):
@@ -70,6 +71,10 @@ class Exhaustion:
             self.part.too_large += 1
         finally:
             self.part.scope = self._scope(delay)
+
+    def _spent(self) -> bool:
+        """Once a run has failed, no horizon can be exhausted, and going on is worth less."""
+        return self._some_spent() if self.part.leads else self._all_spent()
 
     def _scope(self, delay: int) -> str:
         if not self.reached:
@@ -122,7 +127,7 @@ class Exhaustion:
         failing = [end for end in coverage.ends if not passes_on_tape(space.terms, *end, budgeted)]
         if not failing:
             return
-        runs, calls = sum(coverage.counts[end] for end in failing), watch.calls
+        runs, work = sum(coverage.counts[end] for end in failing), watch.work
         self.part.leads += runs
         listed = every_policy(space.setting) if self.outcomes == (0, 1) else None
         if listed is not None:
@@ -131,11 +136,11 @@ class Exhaustion:
             return
         worst_first = sorted(failing, key=lambda end: (-abs(end[0] - end[1]), end))
         leads = (trial for end in worst_first for trial in coverage.ends[end])
-        for lead in islice(leads, LEADS_PER_SETTING if self._lead_calls > 0 else 0):
+        for lead in islice(leads, LEADS_PER_SETTING if self._lead_work > 0 else 0):
             cleared = self.examiner.follow(lead._replace(outcomes=self.outcomes))
             self.part.cleared += cleared
             self.part.too_large += not cleared
-        self._lead_calls -= watch.calls - calls
+        self._lead_work -= watch.work - work
 
     def _decide_each(self, trials: Iterator[Trial]) -> bool:
         complete = True

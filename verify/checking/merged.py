@@ -19,6 +19,8 @@ from banditproof.verify.contracts.shapes import Steps
 from banditproof.verify.sandbox import purity
 from banditproof.verify.sandbox.faults import Fault
 
+TAKEN_TWICE = 2_000
+
 
 class CannotMergeError(Exception):
     """`depth` is how many of the input's steps must be remembered, if that would be enough."""
@@ -119,6 +121,7 @@ class _Search:
         self.shaped = examiner.subject.contract.gives is not None
         self.shapely: set[Steps] = set()
         self.ended: _Layer = {}
+        self.asked = 0
 
     def run(self) -> Coverage:
         space, oracle = self.space, self.oracle
@@ -190,16 +193,16 @@ class _Search:
     def _ask(
         self, state: Hashable, feedback: Feedback, original: _Original, trail: _Trail
     ) -> tuple[Action, Hashable]:
-        """Each step is taken twice, since merging relies on its being pure."""
-        answers = []
-        for _ in range(2):
+        """Merging relies on a pure step. So the first steps, and then a sample, are taken twice."""
+        answers, self.asked = [], self.asked + 1
+        for _ in range(2 if self.asked < TAKEN_TWICE or self.asked % 7 == 0 else 1):
             self.chooser.rewind()
             self.oracle.original, self.oracle.trail = original, trail
             self.output.input.steps, self.coin = original.steps, purity.Flipped(self.chooser.toss)
             answers.append(self.output.step(state, feedback, self.coin))
             self._require_mergeable()
-        (action, after), (again, afresh) = answers
-        if again is not action or not purity.same(after, afresh):
+        (action, after), (again, afresh) = answers[0], answers[-1]
+        if again is not action or not (after is afresh or purity.same(after, afresh)):
             raise Fault(purity.UNREPEATABLE)
         if self.coin.flips:
             self.oracle.trail = self._with_coins()
@@ -262,8 +265,10 @@ def _extended(trail: _Trail, action: Action, step: int) -> _Trail:
 
 
 def _merge(layer: _Layer, joint: _Joint, runs: int, trail: _Trail) -> None:
-    earlier, first = layer.get(joint) or (0, trail)
-    layer[joint] = earlier + runs, first
+    entry = runs, trail
+    earlier, first = met = layer.setdefault(joint, entry)
+    if met is not entry:
+        layer[joint] = earlier + runs, first
 
 
 def _lag(lag: _Lag, asked: Steps, made: Steps) -> _Lag:

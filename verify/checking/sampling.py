@@ -16,7 +16,7 @@ from banditproof.verify.contracts.clauses import Parameters
 from banditproof.verify.contracts.shapes import Steps
 
 FEW_PLAYS = 5
-CALLS_ON_FEW, CALLS_ON_MANY = 150_000, 30_000
+WORK_ON_FEW, WORK_ON_MANY = 360_000, 60_000
 """What one part may spend on expectations, for policies of few plays and of many."""
 
 LONGEST_AUDIT = 150
@@ -29,16 +29,15 @@ class Sampling:
         self.subject = examiner.subject
         self.combinations = list(self.subject.contract.combinations())
         self.largest = Setting(0, 0)
-        self._calls = {True: CALLS_ON_FEW * len(self.combinations), False: CALLS_ON_MANY}
-        self._shrinks = 3
-        self._decided: set[object] = set()
+        self._work = {True: WORK_ON_FEW * len(self.combinations), False: WORK_ON_MANY}
+        self._steps, self._shrinks = 0, 3
 
-    def run(self, sketches: Iterable[Sketch], calls: int | None = None) -> bool:
-        """False if the time or the calls ran out first."""
-        spent = self.clock.allowance(calls and calls * len(self.combinations))
+    def run(self, sketches: Iterable[Sketch], steps: int | None = None) -> bool:
+        """False if the time ran out first, or the steps that the runs may take in all."""
+        late, most = self.clock.allowance(None), steps and steps * len(self.combinations)
         for sketch in sketches:
             for parameters in self.combinations:
-                if spent():
+                if late() or (most and self._steps > most):
                     return False
                 idle = scripted(Setting(sketch.horizon, sketch.delay), parameters, ())
                 trial = self.examiner.guarded(idle, lambda: self._fit(sketch, parameters))  # noqa: B023
@@ -85,23 +84,23 @@ class Sampling:
             return
         self.part.count(run.original != run.transformed)
         horizon, delay = trial.setting.horizon, trial.setting.delay
+        self._steps += max([0, *run.original]) + max([0, *run.transformed])
         self.largest = Setting(max(horizon, self.largest.horizon), max(delay, self.largest.delay))
         if run.flipped and self.subject.contract.gives is not None:
             self.examiner.on_tape(trial._replace(coins=(False,) * 500), audit=False)
         self.part.leads += not run.passes
         if not run.passes or run.flipped or run.irregular:
-            few, calls = len(run.original) <= FEW_PLAYS, self.subject.watch.calls
-            self._weigh(trial, run, affordable=self._calls[few] > 0)
-            self._calls[few] -= self.subject.watch.calls - calls
+            few, work = len(run.original) <= FEW_PLAYS, self.subject.watch.work
+            self._weigh(trial, run, affordable=self._work[few] > 0)
+            self._work[few] -= self.subject.watch.work - work
 
     def _weigh(self, trial: Trial, run: OnTape, *, affordable: bool) -> None:
         """A run that passes settles nothing if coins were flipped, or if the input was misused."""
-        examiner, case = self.examiner, (trial.setting, trial.parameters, run.original)
+        examiner = self.examiner
         if not run.passes and not run.flipped:
             examiner.on_sure_arms(trial)
-        if not affordable or (run.passes and case in self._decided):
+        if not affordable:
             return
-        self._decided.add(case)
         if run.irregular and self.subject.contract.reach.randomised:
             examiner.follow(randomised(trial._replace(outcomes=(1,), tape=(1,))))
         if run.passes and not run.flipped:

@@ -29,7 +29,7 @@ from banditproof.verify.counterexamples.trees import Total
 from banditproof.verify.sandbox.subject import Subject, describe
 from banditproof.verify.verdicts import Result, Verdict
 
-LARGE_RUNS, LARGE_RUN_CALLS, SMALL_POLICIES, SMALL_POLICY_CALLS = 80, 70_000, 80, 30_000
+LARGE_RUNS, LARGE_RUN_STEPS, SMALL_POLICIES, SMALL_POLICY_WORK = 80, 80_000, 80, 50_000
 MORE_OUTCOMES, MORE_OUTCOMES_HORIZON = (0, ONE / 2, 1, 2), 4
 
 TRUSTED = (
@@ -120,12 +120,12 @@ class Search:
     def _exhaust(self) -> None:
         horizon, delay = self.options.horizon, self.options.delay
         self.starting("every policy")
-        self.binary.run(horizon or DEFAULT_HORIZON, delay, None if horizon else exhausting.CALLS)
+        self.binary.run(horizon or DEFAULT_HORIZON, delay, None if horizon else exhausting.WORK)
         if self.subject.contract.reach.any_outcomes:
             wider = Exhaustion(self.examiner, self.clock, MORE_OUTCOMES, self.priors)
             wider.part.name = "more outcomes"
             self.parts.insert(1, wider.part)
-            wider.run(min(horizon or DEFAULT_HORIZON, MORE_OUTCOMES_HORIZON), min(delay, 2), 20_000)
+            wider.run(min(horizon or DEFAULT_HORIZON, MORE_OUTCOMES_HORIZON), min(delay, 2), 40_000)
 
     def _sampling(self, name: str) -> Sampling:
         self.starting(name)
@@ -148,7 +148,7 @@ class Search:
 
         contract, seed = self.subject.contract, self.options.seed
         sampling = self._sampling("generated")
-        spent = self.clock.allowance(SMALL_POLICY_CALLS)
+        spent = self.clock.allowance(SMALL_POLICY_WORK)
         for trial in generated(sketches.small_trials(contract), SMALL_POLICIES, seed):
             if spent():
                 break
@@ -156,7 +156,7 @@ class Search:
                 self.priors.count(self.examiner.in_expectation(trial))
             except LimitError:
                 self.priors.too_large += 1
-        sampling.run(generated(sketches.large_runs(contract), LARGE_RUNS, seed), LARGE_RUN_CALLS)
+        sampling.run(generated(sketches.large_runs(contract), LARGE_RUNS, seed), LARGE_RUN_STEPS)
         sampling.part.scope = f"runs from seed {seed}{_up_to(sampling)}"
 
     def _confirmed(self, found: Found) -> Result:
@@ -185,8 +185,9 @@ class Search:
     def _survived(self) -> Result:
         contract, parts, binary = self.subject.contract, self.parts, self.binary
         totals = {key: sum(getattr(part, key) for part in parts) for key in _TOTALS}
-        if not totals["cases"]:
-            undecided = totals["too_large"] or self.clock.rang
+        decided = totals["cases"] - totals["leads"] + totals["cleared"]
+        if not decided:
+            undecided = totals["cases"] or totals["too_large"] or self.clock.rang
             verdict = Verdict.UNKNOWN if undecided else Verdict.VACUOUS
             scope = "no case was decided" if undecided else "no case met the premises"
         elif not contract.bounded and contract.gives is None:
@@ -199,15 +200,19 @@ class Search:
         else:
             verdict, scope = (
                 Verdict.TESTED,
-                f"{totals['cases']:,} cases from seed {self.options.seed}",
+                f"{decided:,} cases from seed {self.options.seed}",
             )
             if binary.irregular and contract.reach.randomised:
                 scope += "; the enumeration covers deterministic policies only"
-        if totals["leads"] or totals["too_large"]:
+        if totals["too_large"] and not totals["leads"]:
+            scope += f"; {totals['too_large']:,} larger cases were too large to run"
+        if totals["leads"]:
             scope += (
-                f"; of {totals['leads']:,} leads, {totals['cleared']:,} were cleared and "
+                f"; of {totals['leads']:,} leads, {totals['cleared']:,} were cleared, "
                 f"{totals['too_large']:,} were too large to evaluate"
             )
+        if totals["leads"] > totals["cleared"] + totals["too_large"]:
+            scope += ", and the rest were not followed"
         if self.clock.rang:
             scope += f"; cut short by the limit of {self.options.max_seconds:g} s"
         lines = [fill(scope, 100, initial_indent="  ", subsequent_indent="  "), ""]

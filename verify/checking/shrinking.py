@@ -3,18 +3,23 @@
 from collections.abc import Callable
 
 from banditproof.model.errors import LimitError
+from banditproof.model.exact import ONE
 from banditproof.model.policies.machine import Setting
 from banditproof.verify.checking.effort import Clock
 from banditproof.verify.checking.examining import Examiner, Found
+from banditproof.verify.checking.gaps import Odds
 from banditproof.verify.checking.inputs import Script, Trial
 from banditproof.verify.checking.listing import every_policy
 from banditproof.verify.checking.simplifying import simpler, size
 from banditproof.verify.counterexamples.trees import as_tree
 
-CALLS = 250_000
+WORK = 500_000
 LISTED_HORIZON, LISTED_DELAY = 3, 2
+SMALL_HORIZON = 12
 LARGEST_TREE = 60
 """Beyond this many steps a policy is shrunk only as a script, which is far cheaper."""
+
+SIMPLEST = Odds((1,), (ONE,))
 
 HURRY, MOST_HANGS = 0.15, 8
 """While an endless loop is shrunk: the time limit on a call, and how often it is waited for."""
@@ -43,7 +48,7 @@ def shrink_lead(examiner: Examiner, clock: Clock, lead: Trial) -> Trial:
         run = examiner.on_tape(trial, audit=False)
         return run is not None and not run.passes
 
-    return _descend(lead, fails, clock.allowance(CALLS // 4))
+    return _descend(lead, fails, clock.allowance(WORK // 4))
 
 
 def shrink(examiner: Examiner, clock: Clock, found: Found) -> Found:
@@ -61,7 +66,20 @@ def shrink(examiner: Examiner, clock: Clock, found: Found) -> Found:
 class _Shrinker:
     def __init__(self, examiner: Examiner, clock: Clock, found: Found) -> None:
         self.examiner, self.best, self.hangs = examiner, found, 0
-        self._spent = clock.allowance(CALLS)
+        self._spent = clock.allowance(WORK)
+        self._shows_on_its_tape = self._needs_one_run(found)
+
+    def _needs_one_run(self, found: Found) -> bool:
+        """If so, a large candidate is judged by one run too, which is far cheaper."""
+        trial, odds = found.trial, found.odds
+        if odds is None:
+            return found.fault is None
+        sure = set(trial.tape) == set(odds.support) and len(odds.support) == 1
+        try:
+            run = self.examiner.on_tape(trial, audit=False)
+        except (Found, LimitError):
+            return False
+        return sure and run is not None and not (run.passes or run.flipped)
 
     def spent(self) -> bool:
         return self.hangs >= MOST_HANGS or self._spent()
@@ -82,8 +100,11 @@ class _Shrinker:
     def _attempt(self, trial: Trial) -> Found | None:
         faulty = self.best.fault is not None
         try:
-            self.examiner.on_tape(trial, audit=faulty)
-            self.examiner.in_expectation(trial)
+            run = self.examiner.on_tape(trial, audit=faulty)
+            if trial.setting.horizon <= SMALL_HORIZON or not self._shows_on_its_tape:
+                self.examiner.in_expectation(trial)
+            elif run is not None and not run.passes and not faulty:
+                self.examiner.on_sure_arms(trial)
         except Found as found:
             self.hangs += found.fault is not None and found.fault.slow
             if found.fault is not None or not faulty:
@@ -123,8 +144,9 @@ class _Shrinker:
 
     def _simplify_the_arm(self) -> None:
         trial = self.best.trial
-        if self.best.odds is None:
+        if self.best.odds is None or self.best.odds.complexity == SIMPLEST.complexity:
             return
+        self._shows_on_its_tape = False
         singles = [(outcome,) for outcome in (1, 0, *trial.outcomes)]
         for outcomes in dict.fromkeys([(0, 1), *singles]):
             found = self._attempt(trial._replace(outcomes=outcomes, tape=outcomes[::-1]))

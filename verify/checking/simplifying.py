@@ -37,9 +37,11 @@ def _below(number: int, least: int, *, all_up_to: int) -> list[int]:
     return sorted({n for n in (*range(least, all_up_to + 1), *halving) if least <= n < number})
 
 
-def _chunks(length: int, *also: int) -> Iterator[tuple[int, int]]:
+def _chunks(length: int, *periods: int) -> Iterator[tuple[int, int]]:
     """Stretches [start, stop) of 1..length, large ones first, and a bounded number of each size."""
-    widths = {length >> k for k in range(length.bit_length())} | {w for w in also if w <= length}
+    doublings = range(length.bit_length())
+    widths = {length >> k for k in doublings} | {w << k for w in periods for k in doublings}
+    widths = {width for width in widths if width <= length}
     for width in sorted(widths, reverse=True):
         starts = range(1, length - width + 2, width)
         for start in starts if len(starts) <= 24 else (*starts[:12], *starts[-12:]):

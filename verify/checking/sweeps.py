@@ -30,7 +30,7 @@ def every_step(horizon: int) -> Steps:
 
 def patterns() -> Iterator[Sketch]:
     """Each run of 8 outcomes, with steps left over in which to get something wrong."""
-    for delay, tape in product(range(3), product((1, 0), repeat=PATTERN_LENGTH)):
+    for tape, delay in product(product((1, 0), repeat=PATTERN_LENGTH), range(3)):
         horizon = PATTERN_LENGTH + delay + 4
         yield Sketch(horizon, delay, every_step(horizon), tape)
 

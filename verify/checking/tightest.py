@@ -137,8 +137,8 @@ def tightest(
 
 def _on_tapes(examiner: Examiner, clock: Clock, options: Options) -> _Factors:
     search = exhausting.Exhaustion(examiner, clock, (0, 1), Part(""))
-    calls = None if options.horizon else exhausting.CALLS
-    search.run(options.horizon or DEFAULT_HORIZON, options.delay, calls)
+    work = None if options.horizon else exhausting.WORK
+    search.run(options.horizon or DEFAULT_HORIZON, options.delay, work)
     factors = _Factors(examiner, search.part.scope)
     covered = [(s, c) for s, c in search.covered if s.setting.horizon <= search.reached]
     ends = [(end, trials) for _, coverage in covered for end, trials in coverage.ends.items()]

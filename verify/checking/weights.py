@@ -5,10 +5,9 @@ weight(c)·θ^c. The weights are all that matters: N is their sum, and a budget 
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TypeAlias
 
-from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, ZERO, Exact, Rational
 from banditproof.model.policies.coins import choices
 from banditproof.model.policies.machine import Action, Feedback, Policy
@@ -28,8 +27,13 @@ def one_more(counts: Counts) -> Iterator[Counts]:
 
 
 def play_weights(
-    policy: Policy, horizon: int, delay: int, outcomes: Sequence[Exact], limit: int
+    policy: Policy,
+    horizon: int,
+    delay: int,
+    outcomes: Sequence[Exact],
+    spend: Callable[[int], None],
 ) -> Polynomial:
+    """`spend` is told of the work as it is done, and may end it by raising."""
     weights, owed = polynomial(), defaultdict[int, Polynomial](polynomial)
     layer: dict[tuple[Hashable, tuple[int, ...]], Polynomial] = {
         (policy.start, ()): {(0,) * len(outcomes): ONE}
@@ -48,9 +52,7 @@ def play_weights(
                         owed[len(left)] if way.action is Action.STOP else following[way.state, left]
                     )
                     _add(into, paths, way.chance if way.flips else ONE)
-                    limit -= 1 + len(paths) // 8
-            if limit < 0:
-                raise LimitError("this case is past the limit for evaluating it")
+                    spend(1 + len(paths) // 3)
         if not (layer := following):
             break
     for (_, pending), reach in layer.items():
@@ -58,8 +60,7 @@ def play_weights(
     for count in range(max(owed, default=0), 0, -1):
         for paths in _land(owed[count], weights):
             _add(owed[count - 1], paths, ONE)
-            if (limit := limit - len(paths) // 8) < 0:
-                raise LimitError("this case is past the limit for evaluating it")
+            spend(len(paths) // 3)
     return dict(weights)
 
 

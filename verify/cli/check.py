@@ -22,7 +22,7 @@ def check(
     timeout: Timeout = 3.0,
     max_seconds: Annotated[
         float, Option(metavar="SECONDS", help="About the longest to spend on a transformation.")
-    ] = 120.0,
+    ] = 180.0,
     out: Out = WITNESSES,
     as_json: AsJson = False,
 ) -> int:

@@ -6,6 +6,7 @@ is ended by the parent. Where there is no fork, the work runs in this process wi
 """
 
 import faulthandler
+import gc
 import io
 import mmap
 import os
@@ -24,7 +25,7 @@ from typing import IO, Any, NoReturn, TypeAlias
 
 from banditproof.model.errors import InputError
 from banditproof.verify.contracts.transformation import Place
-from banditproof.verify.sandbox.faults import Fault, FaultyCode, innermost, shown
+from banditproof.verify.sandbox.faults import Fault, FaultyCode, fault_of, innermost, shown
 from banditproof.verify.sandbox.watch import Watch
 
 Work: TypeAlias = Callable[[Watch, Callable[[Any], None]], None]
@@ -70,6 +71,11 @@ def _in_the_sandbox(work: Work, watch: Watch, send: Callable[[Any], None]) -> No
     except Fault as fault:
         place = f"{shown(fault.place)}: " if fault.place else ""
         raise FaultyCode(place + fault.cause) from None
+    except Exception as error:  # the search also runs a state's own __eq__ and __hash__
+        stray = fault_of(error)
+        if stray.place is None or isinstance(error, InputError):
+            raise
+        raise FaultyCode(f"{shown(stray.place)}: {stray.cause}") from None
 
 
 class _Trickle(io.TextIOBase):
@@ -103,6 +109,8 @@ def _serve(
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
         sys.stdout = sys.stderr = _Trickle(sys.stderr)
+        gc.freeze()  # a search keeps many tuples alive, and frequent collections would dominate
+        gc.set_threshold(200_000)
         faulthandler.enable(dump, all_threads=False)
         faulthandler.register(signal.SIGUSR1, dump, all_threads=False)
         signal.signal(signal.SIGALRM, tick)

@@ -107,6 +107,7 @@ class Input(Fed):
         return self._watch.breach(f"the input policy {words}")
 
     def stepping(self, step: int, feedback: Feedback, coin: Coin) -> None:
+        self._watch.work += 1
         self.irregular |= step <= self.steps or coin is not self.coin
         self.steps = max(step, self.steps)
         if feedback is not None:

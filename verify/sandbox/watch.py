@@ -2,7 +2,9 @@
 
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from math import inf
 from types import FrameType
 from typing import Any, TypeVar
 
@@ -13,11 +15,11 @@ _Answer = TypeVar("_Answer")
 
 
 class Watch:
-    """Work is measured in `calls`, so that a verdict does not depend on the machine's speed."""
+    """`work` counts steps, so that a verdict does not depend on the machine's speed."""
 
     def __init__(self, patience: float, note: Callable[[str], None] = lambda _: None) -> None:
         self.patience, self.note = patience, note
-        self.calls = 0
+        self.work, self._ceiling, self._calls = 0, inf, 0
         self.case: object = None
         """What the last note was about. The note is all that is left if the process is ended."""
         self.inside = False
@@ -26,7 +28,8 @@ class Watch:
         self._seen, self._since = -1, 0.0
 
     def call(self, function: Callable[..., _Answer], *arguments: Any) -> _Answer:
-        self.calls += 1
+        self.spend(1)
+        self._calls += 1
         self.inside, self.fault = True, None
         try:
             answer = function(*arguments)
@@ -40,6 +43,20 @@ class Watch:
             raise self.fault
         return answer
 
+    def spend(self, work: int) -> None:
+        self.work += work
+        if self.work > self._ceiling:
+            raise LimitError("this case is past the limit on the work for one case")
+
+    @contextmanager
+    def at_most(self, work: int) -> Iterator[None]:
+        """The limit applies between calls, so that it never hides a call that does not end."""
+        outer, self._ceiling = self._ceiling, self.work + work
+        try:
+            yield
+        finally:
+            self._ceiling = outer
+
     def breach(self, cause: str) -> Fault:
         """A fault at the user's line that is running now."""
         self.fault = self.fault or Fault(cause, place_of_call(sys._getframe()))
@@ -48,8 +65,8 @@ class Watch:
     def tick(self, frame: FrameType | None) -> None:
         """Called by a timer, between two instructions of whatever is running."""
         now, place = time.monotonic(), place_of_call(frame)
-        if self.calls != self._seen or not (self.inside or place):
-            self._seen, self._since = self.calls, now
+        if self._calls != self._seen or not (self.inside or place):
+            self._seen, self._since = self._calls, now
         elif now - self._since > self.patience:
             cause = "one call is still running after its time limit: is this an endless loop?"
             self.fault = Fault(cause, place, slow=True)
