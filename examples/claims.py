@@ -7,7 +7,7 @@ from banditproof.verify import Claim, Property, require
 
 
 def next_total(total):
-    """The rule under study, for numbers and for terms alike: a block is two more than all before."""
+    """The rule under study, for numbers and terms alike: a block is two more than all before."""
     return total + (total + 2)
 
 

@@ -1,13 +1,17 @@
 """The manual's examples run, and its reference leaves nothing out."""
 
 import doctest
+import inspect
 import re
+import shutil
 from pathlib import Path
 
 import pytest
 import typer
 
+from banditproof import verify
 from banditproof.proofs import kernel
+from banditproof.verify import strategies
 from banditproof.verify.claims import CATALOGUE
 from banditproof.verify.cli import app
 
@@ -18,11 +22,18 @@ def page(name):
     return (ROOT / name).read_text(encoding="utf-8")
 
 
-def test_the_proof_example_prints_what_it_shows():
-    results = doctest.testfile(
-        str(ROOT / "docs/proofs.md"), module_relative=False, encoding="utf-8"
-    )
-    assert (results.failed, results.attempted) == (0, page("docs/proofs.md").count(">>> "))
+@pytest.mark.parametrize("name", ["docs/proofs.md", "docs/contracts.md"])
+def test_the_python_examples_print_what_they_show(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    results = doctest.testfile(str(ROOT / name), module_relative=False, encoding="utf-8")
+    assert (results.failed, results.attempted) == (0, page(name).count(">>> "))
+
+
+def test_every_public_name_and_contract_keyword_is_described():
+    keywords = set(inspect.signature(verify.transformation).parameters) - {"misplaced"}
+    text = page("docs/contracts.md") + page("docs/proofs.md")
+    names = [*verify.__all__, *strategies.__all__, *keywords]
+    assert [name for name in names if not re.search(rf"`@?{name}[`(=]", text)] == []
 
 
 def test_every_proof_and_kernel_name_is_described():
@@ -42,9 +53,38 @@ def shows(shown, output):
     return doctest.OutputChecker().check_output(shown, output, doctest.ELLIPSIS)
 
 
-def test_the_readme_shows_real_output(command, monkeypatch):
-    sessions = dict(re.findall(r"^\$ (.*)\n((?:[^$`\n].*\n)*)", page("README.md"), re.MULTILINE))
-    assert shows(sessions["make verify"], command("verify").out)
-    monkeypatch.chdir(ROOT)
-    solving = sessions[".venv/bin/banditproof solve examples/two_arms.toml"]
-    assert solving == command("solve", "examples/two_arms.toml").out
+def blocks(name):
+    return re.findall(r"^```(\w+)\n(.*?)^```", page(name), re.MULTILINE | re.DOTALL)
+
+
+def sessions(text):
+    """Each command of a console block, with the output that is shown for it."""
+    parts = (part.split("\n", 1) for part in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:])
+    return [(line, shown.rstrip() + "\n") for line, shown in parts]
+
+
+def test_the_readme_shows_real_output(command):
+    shutil.copytree(ROOT / "examples", "examples")
+    shown = [each for _, text in blocks("README.md") for each in sessions(text)]
+    assert len(shown) == 4
+    for line, expected in shown:
+        if line != "make test":
+            assert shows(expected, command(*line.split()[1:]).out), line
+
+
+def test_the_tutorial_from_start_to_finish(command):
+    source, statuses = Path("halve.py"), []
+    for language, text in blocks("docs/tutorial.md"):
+        if language == "python":
+            source.write_text(text, encoding="utf-8")
+        elif language == "diff":
+            old, new = (line[1:] for line in text.splitlines())
+            source.write_text(
+                source.read_text(encoding="utf-8").replace(old, new), encoding="utf-8"
+            )
+        for line, expected in sessions(text):
+            words, _, file = line.partition(" > ")
+            status, out, _ = command(*words.split()[1:])
+            statuses.append(status)
+            assert "def test_" in out if file else shows(expected, out), out
+    assert statuses == [1, 0, 0, 0, 0]

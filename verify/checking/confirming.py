@@ -15,6 +15,7 @@ from banditproof.verify.counterexamples.counterexample import Counterexample
 from banditproof.verify.counterexamples.runs import run_lazily
 from banditproof.verify.counterexamples.trees import as_tree
 from banditproof.verify.sandbox.faults import Fault, FaultyCode, shown
+from banditproof.verify.sandbox.purity import UNREPEATABLE
 from banditproof.verify.sandbox.subject import describe
 
 MOST_STEPS = 20_000
@@ -78,6 +79,8 @@ def faulty_code(examiner: Examiner, found: Found) -> FaultyCode:
                     examiner.on_tape(candidate)
             except Found as again:  # the audit on a tape may also lay blame more exactly
                 fault, trial = again.fault or fault, again.trial
+            if fault.place is None and ("not pure" in fault.cause or fault.cause == UNREPEATABLE):
+                fault = examiner.blame(trial)
     tree = as_tree(trial.policy, trial.setting, {0, 1, *trial.outcomes}).tree
     lines = [
         f"{shown(fault.place or contract.place)}: {contract.name}: {fault.cause}",

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 from banditproof.model.errors import LimitError, PolicyError
 from banditproof.model.exact import ONE, Exact
 from banditproof.verify.checking.gaps import Odds, failing_odds
-from banditproof.verify.checking.inputs import Script, Trial
+from banditproof.verify.checking.inputs import Script, Trial, blind_first
 from banditproof.verify.checking.weights import Polynomial, play_weights
 from banditproof.verify.contracts.shapes import Steps
 from banditproof.verify.contracts.transformation import Terms
@@ -102,6 +102,13 @@ class Examiner:
         passes = passes_on_tape(terms, len(original), len(run.plays), budgeted)
         return OnTape(original, run.plays, passes, irregular, bool(run.coins))
 
+    def blame(self, trial: Trial) -> Fault:
+        """The line that makes a step impure, for when it was noticed apart from any single run."""
+        setting, terms = trial.setting, self.subject.terms(trial.setting, trial.parameters)
+        assert terms is not None
+        run = run_on(self._apply(trial), terms.horizon, setting.delay, trial.tape, trial.coins)
+        return purity.blame(lambda: self._apply(trial), run.calls)
+
     def _apply(self, trial: Trial) -> Output:
         return self.subject.apply(trial.policy, trial.setting, trial.parameters)
 
@@ -152,10 +159,7 @@ class Examiner:
         A failing run may be outweighed by the policy's other runs. So the policy is tried both
         blind to the outcomes, and stopping as soon as it leaves the lead's tape.
         """
-        policies = [lead.policy]
-        if isinstance(lead.policy, Script) and lead.policy.gates:
-            policies.insert(0, replace(lead.policy, gates=()))
-        decided = [self._decide(lead._replace(policy=policy)) for policy in policies]
+        decided = [self._decide(trial) for trial in blind_first(lead)]
         return all(decided)
 
     def _decide(self, trial: Trial) -> bool:

@@ -1,6 +1,6 @@
 """The input policies that a search tries, and the cases that they are tried in."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from banditproof.model.exact import ONE, Exact, Rational
@@ -48,6 +48,14 @@ class Trial(NamedTuple):
     """It repeats for as long as it is needed."""
     coins: tuple[bool, ...] = ()
     """How the first coins fall. The rest show heads."""
+
+
+def blind_first(trial: Trial) -> list[Trial]:
+    """The trial with its script's gates taken away, if it has any, and then as it is."""
+    policy = trial.policy
+    if isinstance(policy, Script) and policy.gates:
+        return [trial._replace(policy=replace(policy, gates=())), trial]
+    return [trial]
 
 
 def scripted(

@@ -8,6 +8,7 @@ holds only in expectation, the tiny settings are also searched policy by policy 
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 from banditproof.model.errors import LimitError
@@ -17,7 +18,7 @@ from banditproof.model.signs import simplest_between
 from banditproof.verify.checking import exhausting, gaps
 from banditproof.verify.checking.effort import DEFAULT_HORIZON, Clock, Options, Part
 from banditproof.verify.checking.examining import Examiner
-from banditproof.verify.checking.inputs import Trial
+from banditproof.verify.checking.inputs import Trial, blind_first
 from banditproof.verify.checking.listing import every_policy
 from banditproof.verify.checking.weights import Polynomial
 from banditproof.verify.contracts.clauses import Parameters
@@ -151,7 +152,8 @@ def _on_tapes(examiner: Examiner, clock: Clock, options: Options) -> _Factors:
         safe = ratios[0][0]
         if least is factors.reward and examiner.subject.contract.reach.budgets:
             safe = min(safe, ONE)
-        for trial in [trial for _, trials in ratios for trial in trials][:MOST_CASES]:
+        worst_first = (each for _, runs in ratios for run in runs for each in blind_first(run))
+        for trial in islice(worst_first, MOST_CASES):
             if least.attained is not None and least.attained <= safe:
                 break
             with suppress(LimitError):

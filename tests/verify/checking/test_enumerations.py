@@ -1,4 +1,4 @@
-"""The lazy and the merged enumeration agree with listing every policy and running it on every tape."""
+"""The lazy and the merged enumeration agree with running every policy on every tape."""
 
 from itertools import product
 

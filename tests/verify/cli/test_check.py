@@ -141,7 +141,7 @@ def test_a_stored_witness_of_version_1_still_replays(command):
     ("arguments", "message"),
     [
         (["nowhere.py"], "nowhere.py: cannot be read"),
-        ([f"{EXAMPLES / 'halve.py'}::halve"], "did you mean 'halve_horizon'?"),
+        ([f"{EXAMPLES / 'halve.py'}::halve_horizn"], "did you mean 'halve_horizon'?"),
         ([EXAMPLES / "halve.py", "--horizon", "1000"], "limit"),
         ([EXAMPLES / "halve.py", "--timeout", "0"], "timeout must be a positive"),
     ],
