@@ -46,3 +46,13 @@ def kept_blocks(blocks: Scalar, classes: Scalar, credit: Scalar) -> Scalar:
 def surviving_plays(horizon: Scalar, delay: Scalar, blocks: Scalar) -> Scalar:
     """Lemma 5: the steps up to T/2 that are left after q blocks. The fraction β is this over T."""
     return horizon // 2 - blocks * (2 * delay + 1)
+
+
+def doubling_factor() -> Scalar:
+    """Doubling: the factor on plays."""
+    return 2
+
+
+def doubling_horizon(horizon: Scalar, delay: Scalar, blocks: Scalar) -> Scalar:
+    """Doubling: the last step at which it can need to play, if it has at most this many blocks."""
+    return horizon + blocks * (2 * delay + 1)

@@ -1,6 +1,6 @@
 """The numeric solver: round a program to numpy arrays and hand it to HiGHS. Nothing is checked."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import inf, nan
 
@@ -11,6 +11,13 @@ from numpy.typing import NDArray
 from banditproof.model.exact import Rational, to_float
 from banditproof.model.lp.program import LinearProgram
 
+TIGHT = {
+    "small_matrix_value": 1e-12,
+    "primal_feasibility_tolerance": 1e-10,
+    "dual_feasibility_tolerance": 1e-10,
+}
+"""Every threshold at its floor. Flows are chances, and deep states have very small ones."""
+
 
 @dataclass(frozen=True)
 class FloatSolution:
@@ -19,6 +26,9 @@ class FloatSolution:
     objective: float
     point: NDArray[np.float64]
     duals: NDArray[np.float64]
+    column_states: Sequence[str] = ()
+    row_states: Sequence[str] = ()
+    """The basis: "basic", or the bound that is met, such as "lower" or "upper"."""
 
 
 def _array(numbers: Iterable[Rational | None], missing: float = 0.0) -> NDArray[np.float64]:
@@ -53,4 +63,6 @@ def solve_highs(program: LinearProgram, options: Mapping[str, float | str]) -> F
         solver.getInfo().objective_function_value,
         np.array(solver.getSolution().col_value, dtype=np.float64),
         np.array(solver.getSolution().row_dual, dtype=np.float64),
+        [state.name[1:].lower() for state in solver.getBasis().col_status],
+        [state.name[1:].lower() for state in solver.getBasis().row_status],
     )

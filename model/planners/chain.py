@@ -11,6 +11,7 @@ from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, ZERO, Rational, brief
 from banditproof.model.policies.machine import Feedback
 from banditproof.model.policies.pending import Pending, advance, lands
+from banditproof.model.rules.flow import play_cost
 from banditproof.model.rules.timing import usable_from
 
 
@@ -21,9 +22,11 @@ class Successor(NamedTuple):
 
 
 class Move(NamedTuple):
-    """What playing or waiting earns in expectation, and where the arm is at the next step."""
+    """What an arm earns in expectation by one decision, its cost in plays, and where it leads."""
 
+    name: str
     reward: Rational
+    cost: int
     successors: tuple[Successor, ...]
 
 
@@ -57,17 +60,19 @@ class ArmChain:
 
     def _move(self, state: int, plays: bool, lands_in_time: bool) -> Move:
         node, spent, pending, late = self._situations[state]
+        name, cost = "play" if plays else "wait", play_cost(plays)
         budgeted = self.arm.budget is not None
         reward = self._reward(node, spent, (len(pending) + late) * budgeted) if plays else ZERO
         late += budgeted and plays and not lands_in_time
         pending = tuple(due - 1 for due in advance(pending, 0, lands_in_time, self.arm.delay))
         if not lands(pending, 0):
-            return Move(reward, (Successor(None, ONE, self._number(node, spent, pending, late)),))
+            stay = Successor(None, ONE, self._number(node, spent, pending, late))
+            return Move(name, reward, cost, (stay,))
         successors = []
         for outcome, chance, after in self._branches(node):
             number = self._number(after, self.arm.charge(spent, outcome)[1], pending[1:], late)
             successors.append(Successor(outcome, chance, number))
-        return Move(reward, tuple(successors))
+        return Move(name, reward, cost, tuple(successors))
 
     def _expected_payment(self, node: Hashable, spent: Rational, unseen: int) -> Rational:
         """What a play earns when `unseen` earlier ones are still to be charged.

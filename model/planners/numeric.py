@@ -1,4 +1,4 @@
-"""LP1 in floating point. The result has no certificate, but it is bracketed before it is returned.
+"""LP1 and LP2 in floating point. There is no certificate, but the result is bracketed first.
 
 HiGHS's tolerances are absolute, so it can call a wrong value optimal when a rare outcome matters.
 Two passes over the places catch that. Neither has a tolerance: one runs the policies of HiGHS's
@@ -12,80 +12,108 @@ from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, Rational, rational, to_float
 from banditproof.model.lp.program import Column, LinearProgram
 from banditproof.model.planners.chain import Move
-from banditproof.model.planners.lp1 import Lp1, column_of
+from banditproof.model.planners.flows import FlowLp
 
 MAX_RELATIVE_ERROR = 1e-6
 """How far apart HiGHS's value and the two ends of the bracket may be."""
 
-# Flows are chances, and deep states have very small ones, so every threshold is at its floor.
-_OPTIONS = {
-    "small_matrix_value": 1e-12,
-    "primal_feasibility_tolerance": 1e-10,
-    "dual_feasibility_tolerance": 1e-10,
-}
-
 
 class _FloatMove(NamedTuple):
     reward: float
+    cost: int
     successors: list[tuple[float, int]]
 
 
-def solve_lp1_float(lp1: Lp1) -> float:
-    """LP1's value according to HiGHS."""
-    from banditproof.model.lp.highs import solve_highs  # numpy and HiGHS are slow to import
+def solve_lp1_float(lp1: FlowLp) -> float:
+    return _solve(lp1)
 
+
+def solve_lp2_float(lp2: FlowLp) -> float:
+    return _solve(lp2)
+
+
+def _solve(lp: FlowLp) -> float:
+    from banditproof.model.lp.highs import TIGHT, solve_highs  # numpy and HiGHS are slow to import
+
+    if not lp.program.columns:
+        return 0.0
     # HiGHS's tolerances are absolute, and it reads a cost of 1e20 as infinite.
-    scale = max(column.cost for column in lp1.program.columns) or ONE
-    columns = [Column(column.name, column.cost / scale) for column in lp1.program.columns]
-    solution = solve_highs(LinearProgram(columns, lp1.program.rows, maximize=True), _OPTIONS)
+    scale = max(column.cost for column in lp.program.columns) or ONE
+    columns = [Column(column.name, column.cost / scale) for column in lp.program.columns]
+    solution = solve_highs(LinearProgram(columns, lp.program.rows, maximize=True), TIGHT)
     if solution.status != "optimal":
         raise _refusal(f"HiGHS reports {solution.status!r}")
-    moves = [_rounded(move, scale) for place in lp1.places for move in place.moves]
+    moves = [_rounded(move, scale) for place in lp.places for move in place.moves]
     estimates = (
         solution.objective,
-        _attained(lp1, moves, solution.point.clip(min=0).tolist()),
-        _priced_bound(lp1, moves, max(0.0, float(solution.duals[-1]))),
+        _attained(lp, moves, solution.point.clip(min=0).tolist()),
+        _priced_bound(lp, moves, max(0.0, float(solution.duals[-1]))),
     )
     if not min(estimates) >= (1 - MAX_RELATIVE_ERROR) * max(estimates):
         raise _refusal("chances or rewards that matter are below HiGHS's tolerances")
     return to_float(scale * rational(repr(solution.objective)))
 
 
+def bound_from_above(program: LinearProgram, largest: int) -> float:
+    """The value of a maximum whose rows are all ≤, and whose columns are within [0, `largest`].
+
+    Whatever HiGHS's duals leave uncovered of a column's cost is charged in full. If that ceiling is
+    not close to HiGHS's value, the value may be too low, and is refused.
+    """
+    from banditproof.model.lp.highs import TIGHT, solve_highs
+
+    scale = max(column.cost for column in program.columns) or ONE
+    columns = [Column(column.name, column.cost / scale) for column in program.columns]
+    solution = solve_highs(LinearProgram(columns, program.rows, maximize=True), TIGHT)
+    if solution.status != "optimal":
+        raise _refusal(f"HiGHS reports {solution.status!r}")
+    uncovered, ceiling = [to_float(column.cost) for column in columns], 0.0
+    for row, dual in zip(program.rows, solution.duals.clip(min=0).tolist(), strict=True):
+        ceiling += dual * to_float(row.upper or 0)
+        for column, entry in row.terms if dual else ():
+            uncovered[column] -= dual * to_float(entry)
+    ceiling += largest * sum(max(0.0, cost) for cost in uncovered)
+    if not abs(ceiling - solution.objective) <= MAX_RELATIVE_ERROR * ceiling:
+        raise _refusal("chances or rewards that matter are below HiGHS's tolerances")
+    return to_float(scale * rational(repr(solution.objective)))
+
+
 def _refusal(cause: str) -> LimitError:
     return LimitError(
-        f"this LP1 is past the limit of floating point: {cause}. Solve it exactly instead"
+        f"this LP is past the limit of floating point: {cause}. Solve it exactly instead"
     )
 
 
 def _rounded(move: Move, scale: Rational) -> _FloatMove:
     successors = [(to_float(chance), place) for _, chance, place in move.successors]
-    return _FloatMove(to_float(move.reward / scale), successors)
+    return _FloatMove(to_float(move.reward / scale), move.cost, successors)
 
 
-def _attained(lp1: Lp1, moves: Sequence[_FloatMove], point: Sequence[float]) -> float:
+def _attained(lp: FlowLp, moves: Sequence[_FloatMove], point: Sequence[float]) -> float:
     """A lower bound: what the point earns once it is cut back to fit every row."""
-    inflows = dict.fromkeys(lp1.starts.values(), 1.0)
+    inflows = dict.fromkeys(lp.starts.values(), 1.0)
     reward = plays = 0.0
-    for index, place in enumerate(lp1.places):
-        wait, play = column_of(index, False), column_of(index, True)
-        inflow, outflow = inflows.get(index, 0.0), point[wait] + point[play]
+    for index, place in enumerate(lp.places):
+        columns = range(lp.first_columns[index], lp.first_columns[index + 1])
+        inflow, outflow = inflows.get(index, 0.0), sum(point[column] for column in columns)
         share = inflow / outflow if outflow > inflow else 1.0
-        reward += place.copies * share * point[play] * moves[play].reward
-        plays += place.copies * share * point[play]
-        for column in wait, play:
-            for chance, after in moves[column].successors:
-                inflows[after] = inflows.get(after, 0.0) + share * point[column] * chance
-    return reward / max(1.0, plays / lp1.instance.horizon)
+        for column in columns:
+            flow, move = share * point[column], moves[column]
+            reward += place.copies * flow * move.reward
+            plays += place.copies * flow * move.cost
+            for chance, after in move.successors:
+                inflows[after] = inflows.get(after, 0.0) + flow * chance
+    return reward / max(1.0, plays / lp.instance.horizon)
 
 
-def _priced_bound(lp1: Lp1, moves: Sequence[_FloatMove], price: float) -> float:
+def _priced_bound(lp: FlowLp, moves: Sequence[_FloatMove], price: float) -> float:
     """An upper bound: the best profit when each play costs `price`, plus the price of T plays."""
-    values = [0.0] * len(lp1.places)
-    for index in reversed(range(len(lp1.places))):
-        idle, busy = (
-            move.reward + sum(chance * values[after] for chance, after in move.successors)
-            for move in (moves[column_of(index, False)], moves[column_of(index, True)])
-        )
-        values[index] = max(idle, busy - price)
-    profit = sum(lp1.places[start].copies * values[start] for start in lp1.starts.values())
-    return profit + price * lp1.instance.horizon
+    values = [0.0] * len(lp.places)
+    for index in reversed(range(len(lp.places))):
+        for reward, cost, successors in moves[
+            lp.first_columns[index] : lp.first_columns[index + 1]
+        ]:
+            onward = sum(chance * values[after] for chance, after in successors)
+            values[index] = max(values[index], reward - price * cost + onward)
+    profit = sum(lp.places[start].copies * values[start] for start in lp.starts.values())
+    return profit + price * lp.instance.horizon

@@ -89,7 +89,7 @@ class _Planner:
         @cache
         def move(code: int, plays: bool) -> _Move:
             state, kind = divmod(code, kinds)
-            reward, successors = self.chains[kind].move(state, plays, steps_after)
+            _, reward, _, successors = self.chains[kind].move(state, plays, steps_after)
             return _Move(
                 self.convert(reward),
                 tuple(self.convert(successor.chance) for successor in successors),

@@ -49,14 +49,15 @@ class Setting:
         object.__setattr__(self, "delay", exact.whole(self.delay, "delay"))
 
 
-def checked_start(policy: Policy) -> Hashable:
+def checked_start(policy: Any) -> Hashable:
     """A policy's first state. Anything that is not a policy is refused."""
     if isinstance(policy, type) and isfunction(getattr_static(policy, "step", None)):
         raise PolicyError(f"{policy.__name__} is a class: pass an instance of it")
     for member in "start", "step":
         if not hasattr(policy, member):
             raise PolicyError(f"{type(policy).__name__} is not a policy: it has no `{member}`")
-    return policy.start
+    start: Hashable = policy.start
+    return start
 
 
 def checked_step(

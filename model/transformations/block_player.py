@@ -49,7 +49,8 @@ class BlockPlayer(ABC):
         else:
             plays = block_plays_now(offset, size)
             offset = next_offset(offset, self.delay)
-        idle = Action.STOP if simulation.stopped else Action.WAIT
+        wanted = keeps_playing(simulation.stopped, made, simulation.asked)
+        idle = Action.WAIT if wanted else Action.STOP
         after = _State(Plan(simulation, size, memory), offset, made + plays)
         return Action.PLAY if plays else idle, after
 

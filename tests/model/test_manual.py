@@ -35,7 +35,8 @@ def test_the_python_examples_print_what_they_show():
 
 @pytest.mark.parametrize("package", [model, lp], ids=["model", "lp"])
 def test_every_exported_name_is_described(package):
-    assert [name for name in package.__all__ if not re.search(rf"`{name}[`(]", MODEL)] == []
+    text = MODEL + (DOCS / "planning.md").read_text(encoding="utf-8")
+    assert [name for name in package.__all__ if not re.search(rf"`{name}[`(]", text)] == []
 
 
 def test_the_instance_examples_load(tmp_path):

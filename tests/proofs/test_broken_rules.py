@@ -5,10 +5,19 @@ from mutants import functions_of, mutants, shifted
 from proving import PROVED, claims_that_run, first_open
 
 from banditproof.model import bounds
-from banditproof.model.rules import bayes, compaction, delay_free, flow, payment, timing, truncation
+from banditproof.model.rules import (
+    bayes,
+    compaction,
+    delay_free,
+    doubling,
+    flow,
+    payment,
+    timing,
+    truncation,
+)
 from banditproof.proofs.kernel import Theory
 
-MODULES = [bayes, compaction, delay_free, flow, payment, timing, truncation]
+MODULES = [bayes, compaction, delay_free, doubling, flow, payment, timing, truncation]
 RULES = [rule for module in MODULES for rule in functions_of(module)]
 
 # With no inflow a column is 0, so the stand-in denominator is immaterial.
@@ -24,6 +33,8 @@ OVERSTATED = {
     bounds.size_classes: "-1",
     bounds.kept_blocks: "-1",
     bounds.surviving_plays: "1",
+    bounds.doubling_factor: "-ratio(1, 1000)",
+    bounds.doubling_horizon: "-1",
 }
 
 

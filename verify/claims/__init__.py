@@ -3,10 +3,16 @@
 from collections.abc import Sequence
 
 from banditproof.model.errors import InputError, suggestion
-from banditproof.verify.claims import compaction, lp, martingale, truncation
+from banditproof.verify.claims import compaction, lp, martingale, scheduling, truncation
 from banditproof.verify.suite.claim import Claim
 
-CATALOGUE = (*martingale.CLAIMS, *truncation.CLAIMS, *compaction.CLAIMS, *lp.CLAIMS)
+CATALOGUE = (
+    *martingale.CLAIMS,
+    *truncation.CLAIMS,
+    *compaction.CLAIMS,
+    *lp.CLAIMS,
+    *scheduling.CLAIMS,
+)
 
 
 def select(names: Sequence[str], claims: Sequence[Claim] = CATALOGUE) -> list[Claim]:

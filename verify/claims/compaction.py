@@ -21,8 +21,10 @@ from banditproof.model.transformations import shapes
 from banditproof.model.transformations.blocks import block_setting, to_blocks
 from banditproof.model.transformations.compaction import compact
 from banditproof.model.transformations.delay_free import to_delay_free
+from banditproof.model.transformations.doubling import doubling, doubling_setting
 from banditproof.model.transformations.truncation import cut_at_half
 from banditproof.proofs import blocks, compaction, delay_free, half_horizon
+from banditproof.proofs import doubling as doubling_proof
 from banditproof.verify.claims.cases import Schedule, kinds_of, schedules, small_cases
 from banditproof.verify.strategies import arms, priors
 from banditproof.verify.strategies.numbers import chances
@@ -36,10 +38,14 @@ def _play_steps(policy: Policy, horizon: int, delay: int) -> tuple[int, ...]:
         raise Violation(str(error)) from None
 
 
-def _in_blocks(delay: int, horizon: int, plays: tuple[int, ...]) -> tuple[Policy, Setting]:
-    setting = Setting(horizon, delay)
+def _require_a_run(horizon: int, plays: tuple[int, ...]) -> None:
     is_run = list(plays) == sorted(set(plays)) and all(1 <= step <= horizon for step in plays)
     premise(is_run and horizon >= 1, "the plays are rising steps within a positive horizon")
+
+
+def _in_blocks(delay: int, horizon: int, plays: tuple[int, ...]) -> tuple[Policy, Setting]:
+    _require_a_run(horizon, plays)
+    setting = Setting(horizon, delay)
     return to_blocks(Schedule(plays, delay), setting), block_setting(setting)
 
 
@@ -125,6 +131,27 @@ def _half_on_a_tape(
     return _sizes(delay, horizon) | {"plays are cut": 0 < surviving <= len(made) < len(whole)}
 
 
+def _doubling_on_a_tape(
+    delay: int, horizon: int, plays: tuple[int, ...], own_delay: int
+) -> dict[str, bool]:
+    """The original has the real delay, or none."""
+    _require_a_run(horizon, plays)
+    setting = Setting(horizon, delay if own_delay else 0)
+    result = doubling(Schedule(plays, setting.delay), setting, delay)
+    made = _play_steps(result, doubling_setting(setting, delay).horizon, delay)
+    most = bounds.doubling_factor() * len(plays)
+    require(
+        len(plays) <= len(made) <= most,
+        f"it makes {len(made)} plays, outside {len(plays)} to {most}",
+    )
+    kept = shapes.opening_blocks(made, delay)
+    require(kept is not None and 2 ** len(kept) <= max(delay, 1), "it has over ⌊log₂ δ⌋ blocks")
+    return _sizes(delay, horizon) | {
+        "the original has no delay": setting.delay < delay,
+        "it stops waiting": bool(kept) and not shapes.is_block_structured(made, delay),
+    }
+
+
 def _in_expectation(
     transform: Callable[[Policy, Setting, Rational], Policy], factor: Callable[[Rational], Exact]
 ) -> Callable[..., dict[str, bool]]:
@@ -201,6 +228,17 @@ CLAIMS = (
             ),
         ],
         paper="Lemma 4, repaired",
+    ),
+    Claim(
+        "compaction.doubling",
+        "Blocks that double in size turn any policy, even one with no delay, into at most ⌊log₂ δ⌋ "
+        "blocks and then continuous play. It makes between n and 2n plays, by step T + q(2δ+1).",
+        doubling_proof.doubling,
+        [
+            Property(
+                "on a tape", schedules(_DELAYS, own_delay=st.integers(0, 1)), _doubling_on_a_tape
+            )
+        ],
     ),
     Claim(
         "truncation.half-horizon",

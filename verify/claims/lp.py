@@ -33,7 +33,7 @@ TOLERANCE = 1e-7
 """The relative error that the numeric pipeline is allowed on these small instances."""
 
 
-def _kinds_of(instance: Instance) -> dict[str, bool]:
+def kinds_of(instance: Instance) -> dict[str, bool]:
     return {
         "mixed delays": len({arm.delay for arm in instance.arms}) > 1,
         "budgeted": any(arm.budget is not None for arm in instance.arms),
@@ -95,7 +95,7 @@ def _occupation_is_feasible(instance: Instance, picks: tuple[int, ...]) -> dict[
         require(activity <= row.upper, f"the row {row.name} is at {show(activity)}")
     objective = lp1.program.objective(point)
     require(objective == reward, f"R is {show(reward)}, but the objective is {show(objective)}")
-    return _kinds_of(instance)
+    return kinds_of(instance)
 
 
 def _point_reads_back(instance: Instance, picks: tuple[int, ...]) -> dict[str, bool]:
@@ -121,13 +121,13 @@ def _point_reads_back(instance: Instance, picks: tuple[int, ...]) -> dict[str, b
         f"the policies have R, N = {show(found[0])}, {show(found[1])}, "
         f"but the point has {show(lp1.program.objective(point))}, {show(plays)}",
     )
-    return _kinds_of(instance)
+    return kinds_of(instance)
 
 
 def _bounds_the_optimum(instance: Instance) -> dict[str, bool]:
     best, bound = optimum(instance), solve_lp1(build_lp1(instance)).objective
     require(best <= bound, f"the optimum is {show(best)}, above LP1 at {show(bound)}")
-    return _kinds_of(instance) | {"there is a gap": best < bound}
+    return kinds_of(instance) | {"there is a gap": best < bound}
 
 
 def _require_close(what: str, estimate: float, value: Rational) -> None:
@@ -144,9 +144,13 @@ def _is_well_scaled(program: LinearProgram, most: int) -> bool:
     return all(ONE / most <= abs(number) <= most for number in numbers if number != 0)
 
 
+def require_well_scaled(lp1: Lp1) -> None:
+    premise(_is_well_scaled(lp1.program, 10**6), "LP1's numbers are between 10⁻⁶ and 10⁶")
+
+
 def _pipelines_agree(instance: Instance) -> dict[str, bool]:
     lp1 = build_lp1(instance)
-    premise(_is_well_scaled(lp1.program, 10**6), "LP1's numbers are between 10⁻⁶ and 10⁶")
+    require_well_scaled(lp1)
     reference, priced = solve_reference(lp1.program), solve_lp1(lp1).objective
     require(
         isinstance(reference, Optimal) and reference.objective == priced,
@@ -154,7 +158,7 @@ def _pipelines_agree(instance: Instance) -> dict[str, bool]:
     )
     _require_close("LP1", solve_lp1_float(lp1), priced)
     _require_close("the optimum", optimum_float(instance), optimum(instance))
-    return _kinds_of(instance)
+    return kinds_of(instance)
 
 
 def _is_certified(program: LinearProgram) -> dict[str, bool]:

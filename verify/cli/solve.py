@@ -1,19 +1,27 @@
 """`banditproof solve`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from banditproof.verify.cli.options import AsJson
 from banditproof.verify.cli.output import print_json, progress, write
 
+LONGEST_SHOWN = 60
+"""The table leaves out an exact value that is longer than this. `--for` and `--json` never do."""
+
 
 def solve(
     path: Annotated[Path, Argument(metavar="INSTANCE", help="An instance file, TOML or JSON.")],
     wanted: Annotated[
         list[str] | None,
-        Option("--for", metavar="NAME,...", help="Any of optimum and lp1. The default is all."),
+        Option(
+            "--for",
+            metavar="NAME,...",
+            help="Any of optimum, lp1, upper_bound, practical, rounding, lp2 and combine. "
+            "The default is all that apply and fit.",
+        ),
     ] = None,
     in_float: Annotated[bool, Option("--float", help="Use the numeric pipeline.")] = False,
     limit: Annotated[
@@ -21,25 +29,58 @@ def solve(
     ] = None,
     as_json: AsJson = False,
 ) -> int:
-    """Compute an instance's optimum and its LP bound."""
-    from banditproof.model import exact, load_instance
+    """Compute an instance's optimum, its LP bounds and the rewards of the policies."""
+    from banditproof.model import LimitError, exact, load_instance
     from banditproof.model.files.documents import located
+    from banditproof.model.guarantees import GUARANTEES
     from banditproof.verify import quantities
 
-    names = quantities.select([name for words in wanted or () for name in words.split(",")])
-    instance, values = load_instance(path), {}
+    named = quantities.select([name for words in wanted or () for name in words.split(",")])
+    instance, values, skipped = load_instance(path), {}, {}
+    names = named or quantities.applicable(instance)
+    most = limit or (None if named else quantities.SURVEY_LIMIT)
     with located(path), progress(len(names), quiet=as_json) as starting:
         for name in names:
             starting(name)
-            values[name] = quantities.compute(name, instance, in_float=in_float, limit=limit)
+            try:
+                values[name] = quantities.compute(name, instance, in_float=in_float, limit=most)
+            except LimitError as error:
+                skipped[name] = str(error)
+                if named or len(skipped) == len(names):
+                    raise
+    guarantees = [
+        {"name": g.name, "policy": g.policy, "divisor": g.divisor, "premise": g.premise}
+        | {"status": g.status(instance)}
+        for g in GUARANTEES
+    ]
     if as_json:
         shown = {name: v if isinstance(v, float) else exact.show(v) for name, v in values.items()}
-        print_json({"values": shown})
+        print_json(
+            {"values": shown} | ({} if named else {"skipped": skipped, "guarantees": guarantees})
+        )
         return 0
-    for name, value in values.items():
-        if isinstance(value, float):
-            write(f"{name:<8} ≈ {value!r}")
+    _print_values(names, values, abridged=not named)
+    for each in () if named else guarantees:
+        write("{policy} ≥ optimum/{divisor} ({name}) needs {premise}: {status}".format(**each))
+    return 0
+
+
+def _print_values(names: list[str], values: dict[str, Any], *, abridged: bool) -> None:
+    from banditproof.model import exact
+
+    for name in names:
+        value, label = values.get(name), name.ljust(max(map(len, names)))
+        if value is None:
+            write(f"{label}   is too large for this table: try --for {name}")
+        elif isinstance(value, float):
+            write(f"{label} ≈ {value!r}")
+        elif abridged and len(exact.show(value)) > LONGEST_SHOWN:
+            write(f"{label} ≈ {exact.approximate(value)}")
         else:
             rounded = "" if value.denominator == 1 else f"  ≈ {exact.approximate(value)}"
-            write(f"{name:<8} = {exact.show(value)}{rounded}")
-    return 0
+            write(f"{label} = {exact.show(value)}{rounded}")
+    if abridged:
+        write()
+    if "practical" in values and values.get("upper_bound"):
+        gap = 100 * (1 - values["practical"] / values["upper_bound"])
+        write(f"practical is {max(0.0, float(gap)):.2f}% below the upper bound")

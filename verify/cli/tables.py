@@ -74,7 +74,7 @@ def _print_notes(result: Result, verbose: bool) -> None:
     ]
     if verbose:
         notes += [f"statement: {details['statement']}"] if "statement" in details else []
-    if verbose or not details.get("paper"):  # a user's statement may leave its premises out
+    if verbose or "source" in details:  # a user's statement may leave its premises out
         notes += [f"premise: {premise}" for premise in details.get("premises", ())]
     if met and (verbose or 0 in met.values() or result.claim.startswith("compaction")):
         notes.append("cases met: " + ", ".join(f"{kind} ({n})" for kind, n in met.items()))

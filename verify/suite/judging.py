@@ -26,12 +26,19 @@ class Judge:
     smtlib: Path | None = None
 
     def judge(self, claim: Claim, source: Path | None = None) -> Result:
+        """`source` is the file of a user's own claim."""
+        result = self._weigh(claim, source)
+        details = {"paper": claim.paper, "statement": claim.statement, **result.details}
+        details |= {} if source is None else {"source": str(source)}
+        return replace(result, on_record=claim.on_record, details=details)
+
+    def _weigh(self, claim: Claim, source: Path | None) -> Result:
         """A counterexample outranks a proof, which may have proved the wrong thing."""
         tally = Tally()
         for property in claim.properties:
             case = find_violation(property, tally, PROFILES[self.profile], self.seed)
             if case is not None:
-                return self._describe(claim, self._refute(claim, property, case, source))
+                return self._refute(claim, property, case, source)
         tested = f"{tally.passed} cases from seed {self.seed}"
         if tally.too_large:
             tested += f", and {tally.too_large} too large to evaluate"
@@ -41,13 +48,12 @@ class Judge:
         if claim.proof is None:
             undecided = Verdict.UNKNOWN if tally.too_large else Verdict.VACUOUS
             verdict = Verdict.TESTED if tally.passed else undecided
-            return self._describe(claim, Result(claim.id, verdict, tested, details=details))
+            return Result(claim.id, verdict, tested, details=details)
         verdict, scope, checked, more = proving.prove(claim, self.solver, self.second)
         if self.smtlib is not None:
             proving.export(claim, checked.obligations, self.smtlib)
         scope += f"; {tested}" if claim.properties else ""
-        result = Result(claim.id, verdict, scope, checked.trusted, details=details | more)
-        return self._describe(claim, result)
+        return Result(claim.id, verdict, scope, checked.trusted, details=details | more)
 
     def _refute(self, claim: Claim, property: Property, case: Case, source: Path | None) -> Result:
         """What counts is the case as it comes back from its file format."""
@@ -60,10 +66,6 @@ class Judge:
             return Result(claim.id, Verdict.UNKNOWN, scope)
         save_witness(path, {**document, "found": found})
         return Result(claim.id, Verdict.REFUTED, f"{property.name}: {found}", witness=path)
-
-    def _describe(self, claim: Claim, result: Result) -> Result:
-        details = {"paper": claim.paper, "statement": claim.statement, **result.details}
-        return replace(result, on_record=claim.on_record, details=details)
 
 
 def replay(claim: Claim, witness: ClaimWitness, path: Path) -> Result:

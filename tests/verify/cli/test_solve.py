@@ -55,12 +55,51 @@ def test_published_optima(command, horizon, published, error):
     assert quotient(outcome.json["values"]["optimum"]) == pytest.approx(published, abs=error)
 
 
-def test_with_no_options_every_value_is_shown(command):
-    assert command("solve", instance(2, 0, 2)) == (
-        0,
-        "optimum  = 13/12  ≈ 1.08333333333\nlp1      = 10/9  ≈ 1.11111111111\n",
-        "",
+def test_with_no_options_every_value_that_applies_is_shown(command):
+    status, out, _ = command("solve", instance(2, 0, 2))
+    assert (status, out.splitlines()[2]) == (0, "optimum     = 13/12  ≈ 1.08333333333")
+    assert "practical is 0.00% below the upper bound" in out
+    delayed = command("solve", instance(2, 1, 2), "--json").json
+    assert list(delayed["values"]) == [
+        "lp1",
+        "upper_bound",
+        "optimum",
+        "practical",
+        "lp2",
+        "combine",
+    ]
+    assert [each["status"] for each in delayed["guarantees"]] == ["not met", "met", "not met"]
+
+
+def test_what_does_not_fit_is_left_out_of_the_table_but_refused_by_name(command):
+    path = instance(3, 6, 20)
+    survey = command("solve", path, "--json", "--limit", 2000).json
+    assert ("upper_bound" in survey["values"], "limit" in survey["skipped"]["optimum"]) == (
+        True,
+        True,
     )
+    assert command("solve", path, "--for", "optimum", "--limit", 2000).status == 2
+    assert command("solve", path, "--for", "rounding").status == 2
+
+
+def test_no_guarantee_is_claimed_for_an_explicit_dag(command):
+    nodes = "{ only = [{ outcome = 1, probability = 1 }] }"
+    Path("dag.toml").write_text(
+        f'horizon = 8\n[[arms]]\nprior.dag = {{ root = "only", nodes = {nodes} }}'
+    )
+    guarantees = command("solve", "dag.toml", "--json").json["guarantees"]
+    assert {each["status"] for each in guarantees} == {"not established"}
+
+
+@pytest.mark.parametrize("name", ["web_content", "ad_conversions"])
+def test_the_example_instances_are_solved_in_full(command, name):
+    solved = command(
+        "solve", Path(__file__).parents[3] / "examples" / f"{name}.toml", "--json"
+    ).json
+    values = [
+        quotient(solved["values"][n]) for n in ("combine", "practical", "optimum", "upper_bound")
+    ]
+    assert (solved["skipped"], values) == ({}, sorted(values))
 
 
 @pytest.mark.parametrize("name", ["optimum", "lp1"])
@@ -71,8 +110,8 @@ def test_a_chance_too_small_for_a_float_is_refused(command, name):
 
 
 def test_an_unknown_quantity_gets_a_suggestion(command):
-    status, _, err = command("solve", instance(2, 0, 2), "--for", "optimum,lp")
-    assert (status, "did you mean 'lp1'?" in err) == (2, True)
+    status, _, err = command("solve", instance(2, 0, 2), "--for", "lp1,optimal")
+    assert (status, "did you mean 'optimum'?" in err) == (2, True)
 
 
 def test_a_bad_file_is_named_with_its_key(command):

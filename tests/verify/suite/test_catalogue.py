@@ -22,7 +22,7 @@ def test_a_claim_gets_its_verdict_and_meets_every_kind_of_case(claim, judge):
     assert (result.verdict, result.exit_status) == (claim.on_record, 0)
     assert result.details["met"]
     assert [kind for kind, count in result.details["met"].items() if count == 0] == []
-    assert re.fullmatch(r"(martingale|truncation|compaction|lp)\.[a-z.-]+", claim.id)
+    assert re.fullmatch(r"(martingale|truncation|compaction|lp)\.[a-z0-9.-]+", claim.id)
 
 
 def broken(rule, change):
@@ -70,6 +70,23 @@ def test_a_broken_model_is_refuted_by_a_witness_that_replays(claim, mutant, judg
 def test_a_planner_that_is_slightly_off_is_refuted(claim, function, judge, monkeypatch):
     real = getattr(lp, function)
     monkeypatch.setattr(lp, function, lambda given: real(given) * 1_000_001 / 1_000_000)
+    assert judge(*select([claim])).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("claim", "target", "value"),
+    [
+        ("lp.combine", "model.scheduling.combine.PARTICIPATION", "1/10"),
+        ("lp.lp2", "model.planners.lp2.extra_plays", lambda delay: 0),
+        ("lp.windows", "model.planners.windows.window_length", lambda delay: delay + 2),
+        ("lp.twins", "model.planners.windows.bound_from_above", lambda *_: 1.0),
+        ("lp.rounding", "model.scheduling.rounding._InTurn.start", (99, None)),
+        ("compaction.doubling", "model.transformations.doubling.doubled_block", lambda j: j + 3),
+    ],
+    ids=lambda value: value if isinstance(value, str) and "model" not in value else "",
+)
+def test_a_broken_algorithm_is_refuted(claim, target, value, judge, monkeypatch):
+    monkeypatch.setattr(f"banditproof.{target}", value)
     assert judge(*select([claim])).verdict == "refuted"
 
 

@@ -1,0 +1,44 @@
+"""The approximation guarantees, and whether an instance meets the premises of each."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from banditproof.model import bounds
+from banditproof.model.arms.arm import Instance
+from banditproof.model.arms.priors import IidPrior
+
+CREDIT = 8
+"""m = ⌊1/α⌋ at the paper's α = 1/8."""
+
+
+class Guarantee(NamedTuple):
+    name: str
+    policy: str
+    divisor: int
+    """The policy earns at least the optimum over this."""
+    premise: str
+    fits: Callable[[int, int], bool]
+    """Whether a horizon and one arm's delay meet the premise."""
+
+    def status(self, instance: Instance) -> str:
+        """An explicit DAG need not be i.i.d. given any θ, which each of the arguments needs."""
+        if not all(self.fits(instance.horizon, arm.delay) for arm in instance.arms):
+            return "not met"
+        has_theta = all(isinstance(arm.prior, IidPrior) for arm in instance.arms)
+        return "met" if has_theta else "not established"
+
+
+def _room_to_double(horizon: int, delay: int) -> bool:
+    return horizon >= 4 * (max(delay, 1).bit_length() - 1) * (2 * delay + 1) + 2
+
+
+def _room_to_compact(horizon: int, delay: int) -> bool:
+    classes: int = max(0, bounds.largest_sparse_block(delay, CREDIT)).bit_length()
+    return horizon >= 6 * (classes + 1) * (2 * delay + 1)
+
+
+GUARANTEES = (
+    Guarantee("Theorem 2", "rounding", 2, "δ = 0", lambda _, delay: delay == 0),
+    Guarantee("doubling", "combine", 64, "T ≥ 4⌊log₂ δ⌋(2δ+1) + 2", _room_to_double),
+    Guarantee("compaction", "combine", 1152, "T ≥ 6(L+1)(2δ+1)", _room_to_compact),
+)

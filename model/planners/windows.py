@@ -1,0 +1,68 @@
+"""An upper bound on the delayed optimum, from an LP of polynomial size.
+
+Each arm's time is cut into windows of δ+1 steps, within which no play can learn from another. At
+the start of each, the arm is shown all of its earlier outcomes, which can only help it, and picks a
+number of plays. Its expected plays in the window are at most its shares of those steps, and the
+arms' shares of a step add up to at most 1. The bound lies between the optimum and delay-free LP1.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+
+from banditproof.model.arms.arm import Arm, Instance
+from banditproof.model.exact import Rational
+from banditproof.model.lp.basis import solve_exactly
+from banditproof.model.lp.certificate import Optimal
+from banditproof.model.lp.program import Column, LinearProgram, Row
+from banditproof.model.planners.batches import MAX_ENTRIES, Option, Stage, lay_out
+from banditproof.model.planners.chain import require_room
+from banditproof.model.planners.flows import FlowLp
+from banditproof.model.planners.numeric import bound_from_above
+from banditproof.model.rules.timing import window_length
+
+
+def window_program(instance: Instance, *, limit: int = MAX_ENTRIES) -> LinearProgram:
+    horizon = instance.horizon
+    require_room("the upper bound", horizon, limit, "Try a shorter horizon")
+
+    def options(arm: Arm, stage: Stage) -> Iterator[Option]:
+        following = min(stage.step + window_length(arm.delay), horizon + 1)
+        for plays in range(following - stage.step + 1):
+            yield Option(
+                f"play{plays}", plays, plays, Stage(following) if following <= horizon else None
+            )
+
+    layout = lay_out("the upper bound", instance, options, limit)
+    flows = FlowLp(instance, layout.places, layout.starts)
+    columns, rows = list(flows.flow_part[0]), list(flows.flow_part[1])
+    # Steps that lie in the same window of every arm can share their columns.
+    cuts = {
+        step for arm in layout.starts for step in range(1, horizon + 1, window_length(arm.delay))
+    }
+    stretches = list(pairwise(sorted({*cuts, horizon + 1})))
+    shares: list[dict[int, int]] = [{} for _ in stretches]
+    for kind, (arm, copies) in enumerate(Counter(instance.arms).items()):
+        windows: dict[int, dict[int, int]] = {}
+        for (stage, _), place in layout.numbers[arm].items():
+            moves = enumerate(flows.places[place].moves, flows.first_columns[place])
+            windows.setdefault(stage.step, {}).update((column, m.cost) for column, m in moves)
+        for share, (first, _) in zip(shares, stretches, strict=True):
+            windows[first - (first - 1) % window_length(arm.delay)][len(columns)] = -1
+            share[len(columns)] = copies
+            columns.append(Column(f"share_a{kind}_t{first}"))
+        rows += [Row(f"window_a{kind}_t{step}", terms, upper=0) for step, terms in windows.items()]
+    for share, (first, end) in zip(shares, stretches, strict=True):
+        rows.append(Row(f"steps_t{first}", share, upper=end - first))
+    return LinearProgram(columns, rows, maximize=True)
+
+
+def upper_bound(instance: Instance, *, limit: int = MAX_ENTRIES) -> Rational:
+    certificate = solve_exactly(window_program(instance, limit=limit))
+    assert isinstance(certificate, Optimal)  # playing nothing is feasible, and flows are bounded
+    return certificate.objective
+
+
+def upper_bound_float(instance: Instance, *, limit: int = MAX_ENTRIES) -> float:
+    """From HiGHS. Its duals are repaired in floating point, which checks that it is not too low."""
+    return bound_from_above(window_program(instance, limit=limit), instance.horizon)
