@@ -74,7 +74,7 @@ def test_with_no_options_every_value_that_applies_is_shown(command):
 def test_what_does_not_fit_is_left_out_of_the_table_but_refused_by_name(command):
     path = instance(3, 6, 20)
     survey = command("solve", path, "--json", "--limit", 2000).json
-    assert ("upper_bound" in survey["values"], "limit" in survey["skipped"]["optimum"]) == (
+    assert ("lp2" in survey["values"], "limit" in survey["skipped"]["optimum"]) == (
         True,
         True,
     )
