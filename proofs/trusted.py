@@ -37,3 +37,12 @@ FORWARD_EQUATIONS = (
     "The chance that a policy reaches each place solves the chain's forward equations, and its R "
     "and N are the sums over places."
 )
+
+ROUNDING_IN_TURN = (
+    "A policy that starts after s plays is cut to T − s, and so keeps 1 − s/T of its reward by "
+    "Theorem 1. Arms are independent, so s may be replaced by its mean."
+)
+
+INDEPENDENT_PAYMENTS = (
+    "The bills are independent, so the mean of that product is the product of the means."
+)

@@ -49,6 +49,17 @@ def test_every_option_is_described(name):
     assert [option for option in options if f"`{option}" not in page("docs/commands.md")] == []
 
 
+def test_the_table_of_statements_is_true_to_the_catalogue():
+    rows = [line.split(" | ") for line in page("docs/paper.md").splitlines() if "| `" in line]
+    listed = {row[1].strip("`"): (row[2], row[4].rstrip(" |")) for row in rows}
+    expected = {
+        claim.id: (claim.on_record, f"{e.kind}: `{e.repair}`" if (e := claim.erratum) else "")
+        for claim in CATALOGUE
+        if claim.paper
+    }
+    assert listed == expected
+
+
 def shows(shown, output):
     return doctest.OutputChecker().check_output(shown, output, doctest.ELLIPSIS)
 

@@ -23,7 +23,7 @@ def premises_of(claim):
     proofs = [theorem.proof for theorem in claim.proof(Theory())]
     standing = [proof.name for proof in closure(proofs) if proof.assumed]
     stated = {*standing, *(premise for proof in proofs for premise in proof.premises)}
-    return sorted(stated - {"n is not negative", "q is not negative"})  # the kernel adds those
+    return sorted(stated - {f"{count} is not negative" for count in "knq"})  # the kernel adds those
 
 
 @pytest.mark.parametrize("claim", PROVED, ids=lambda claim: claim.id)

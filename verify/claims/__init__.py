@@ -1,26 +1,32 @@
-"""The catalogue: every claim that `banditproof verify` judges, in the paper's order."""
+"""The catalogue: every claim that `banditproof verify` judges."""
 
 from collections.abc import Sequence
 
 from banditproof.model.errors import InputError, suggestion
-from banditproof.verify.claims import compaction, lp, martingale, scheduling, truncation
+from banditproof.verify.claims import (
+    chains,
+    compaction,
+    errata,
+    lp,
+    martingale,
+    scheduling,
+    truncation,
+)
 from banditproof.verify.suite.claim import Claim
 
-CATALOGUE = (
-    *martingale.CLAIMS,
-    *truncation.CLAIMS,
-    *compaction.CLAIMS,
-    *lp.CLAIMS,
-    *scheduling.CLAIMS,
-)
+_SUBJECTS = martingale, truncation, compaction, lp, scheduling, chains, errata
+CATALOGUE: tuple[Claim, ...] = tuple(claim for subject in _SUBJECTS for claim in subject.CLAIMS)
 
 
 def select(names: Sequence[str], claims: Sequence[Claim] = CATALOGUE) -> list[Claim]:
     """The claims with these ids, or under these subjects. No names means all of them."""
 
+    ids = {claim.id for claim in claims}
+
     def names_of(claim: Claim) -> list[str]:
         parts = claim.id.split(".")
-        return [".".join(parts[:length]) for length in range(1, len(parts) + 1)]
+        prefixes = (".".join(parts[:length]) for length in range(1, len(parts)))
+        return [claim.id, *(prefix for prefix in prefixes if prefix not in ids)]
 
     known = dict.fromkeys(name for claim in claims for name in names_of(claim))
     for name in names:

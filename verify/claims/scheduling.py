@@ -10,6 +10,7 @@ from banditproof.model.arms.arm import Arm, Instance
 from banditproof.model.exact import ZERO, show, to_float
 from banditproof.model.guarantees import GUARANTEES
 from banditproof.model.policies.evaluation import evaluate
+from banditproof.proofs import concave_chain
 from banditproof.verify import quantities
 from banditproof.verify.claims.lp import TOLERANCE, kinds_of, require_well_scaled
 from banditproof.verify.strategies.arms import arms, instances, priors
@@ -100,9 +101,8 @@ CLAIMS = (
     Claim(
         "lp.rounding",
         "With instant feedback, running LP1's policies by decreasing R/N earns at least LP1/2.",
-        properties=_on(
-            "its reward", _crowds(st.just(0), st.integers(2, 6), 4), _rounding_keeps_half
-        ),
+        concave_chain.rounding,
+        _on("its reward", _crowds(st.just(0), st.integers(2, 6), 4), _rounding_keeps_half),
         paper="Theorem 2",
     ),
     Claim(

@@ -58,6 +58,8 @@ def _summary(results: Sequence[Result]) -> str:
     summary = ", ".join(f"{tally[verdict]} {verdict}" for verdict in Verdict if tally[verdict])
     proved = [result.details for result in results if result.verdict is Verdict.PROVED]
     total = sum(details["obligations"] for details in proved)
+    if errata := [r.witness for r in results if r.witness is not None and not r.exit_status]:
+        summary += f" ({len(errata)} as on record: see {errata[0].parent})"
     if proved:
         summary += f". Z3 discharged {total} obligations"
     if proved and all("cvc5" in details for details in proved):
@@ -78,6 +80,9 @@ def _print_notes(result: Result, verbose: bool) -> None:
         notes += [f"premise: {premise}" for premise in details.get("premises", ())]
     if met and (verbose or 0 in met.values() or result.claim.startswith("compaction")):
         notes.append("cases met: " + ", ".join(f"{kind} ({n})" for kind, n in met.items()))
+    expected = result.on_record is result.verdict is Verdict.REFUTED and not verbose
+    if expected:
+        return
     if notes or result.witness:
         write(f"\n{result.claim}")
     for note in notes:

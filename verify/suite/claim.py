@@ -47,6 +47,15 @@ class Property:
 
 
 @dataclass(frozen=True)
+class Erratum:
+    """Marks a claim as known to be false, so that refuting it is the expected result."""
+
+    kind: str
+    repair: str
+    """The id of the claim that holds in its place."""
+
+
+@dataclass(frozen=True)
 class Claim:
     id: str
     statement: str
@@ -54,6 +63,7 @@ class Claim:
     properties: Sequence[Property] = ()
     paper: str = ""
     """The statement's number or place in the paper, if it has one."""
+    erratum: Erratum | None = None
 
     def __post_init__(self) -> None:
         if not (isinstance(self.id, str) and re.fullmatch(r"\w[\w.-]*", self.id)):
@@ -63,4 +73,6 @@ class Claim:
 
     @property
     def on_record(self) -> Verdict:
+        if self.erratum is not None:
+            return Verdict.REFUTED
         return Verdict.TESTED if self.proof is None else Verdict.PROVED

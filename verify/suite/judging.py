@@ -1,6 +1,6 @@
 """Reach a verdict on a claim from all of its evidence."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from banditproof.model.errors import InputError
@@ -29,6 +29,7 @@ class Judge:
         """`source` is the file of a user's own claim."""
         result = self._weigh(claim, source)
         details = {"paper": claim.paper, "statement": claim.statement, **result.details}
+        details |= {} if claim.erratum is None else {"erratum": asdict(claim.erratum)}
         details |= {} if source is None else {"source": str(source)}
         return replace(result, on_record=claim.on_record, details=details)
 
@@ -65,7 +66,7 @@ class Judge:
             scope = f"the property {property.name!r} failed once, but not when it was replayed"
             return Result(claim.id, Verdict.UNKNOWN, scope)
         save_witness(path, {**document, "found": found})
-        return Result(claim.id, Verdict.REFUTED, f"{property.name}: {found}", witness=path)
+        return Result(claim.id, Verdict.REFUTED, found, witness=path)
 
 
 def replay(claim: Claim, witness: ClaimWitness, path: Path) -> Result:
@@ -78,4 +79,4 @@ def replay(claim: Claim, witness: ClaimWitness, path: Path) -> Result:
         raise InputError(f"case: it is not one of this property's ({error})") from None
     if found is None:
         return Result(claim.id, Verdict.TESTED, "the witness's one case, in which the claim holds")
-    return Result(claim.id, Verdict.REFUTED, f"{witness.property}: {found}", witness=path)
+    return Result(claim.id, Verdict.REFUTED, found, witness=path)

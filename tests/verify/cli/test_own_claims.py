@@ -24,7 +24,7 @@ def test_a_users_claim_is_proved_beside_those_of_the_catalogue(verify):
 
 def test_a_false_one_is_refuted_until_its_file_is_fixed(verify, command):
     (result,) = verify("(total + 2)", "(total + 1)").json["results"]
-    assert (result["verdict"], result["scope"]) == ("refuted", "the loop: 1 blocks make 1 plays")
+    assert (result["verdict"], result["scope"]) == ("refuted", "1 blocks make 1 plays")
     assert command("replay", result["witness"]).status == 1
     assert verify().status == 0
     assert command("replay", result["witness"]).status == 0

@@ -17,11 +17,14 @@ def judge(solver, tmp_path):
 
 
 @pytest.mark.parametrize("claim", CATALOGUE, ids=lambda claim: claim.id)
-def test_a_claim_gets_its_verdict_and_meets_every_kind_of_case(claim, judge):
+def test_a_claim_gets_its_verdict_and_meets_every_kind_of_case(claim, judge, command):
     result = judge(claim)
     assert (result.verdict, result.exit_status) == (claim.on_record, 0)
-    assert result.details["met"]
-    assert [kind for kind, count in result.details["met"].items() if count == 0] == []
+    if claim.erratum:
+        assert command("replay", result.witness).status == 1
+        assert not select([claim.erratum.repair])[0].erratum
+    else:
+        assert min(result.details["met"].values()) > 0
     assert re.fullmatch(r"(martingale|truncation|compaction|lp)\.[a-z0-9.-]+", claim.id)
 
 

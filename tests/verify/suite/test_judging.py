@@ -41,7 +41,7 @@ def test_tests_that_pass_do_not_rescue_a_proof_that_fails(judge):
 
 def test_a_counterexample_outranks_a_proof_and_is_shrunk(judge):
     result = judge(proof_of(lambda n: n == n), lambda n: require(n < 37, f"n is {n}"))
-    assert (result.verdict, result.scope) == ("refuted", "numbers: n is 37")
+    assert (result.verdict, result.scope) == ("refuted", "n is 37")
     assert '"count": 37' in result.witness.read_text()
 
 

@@ -1,0 +1,313 @@
+"""Statements and constructions that are false as printed, or under a natural reading.
+
+Each property runs the real code, and a search finds and shrinks its counterexample at run time.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from hypothesis import strategies as st
+
+from banditproof import model
+from banditproof.model import Arm, Bernoulli, Dag, Instance, Mixture, Setting
+from banditproof.model.exact import ONE, ZERO, Rational, show
+from banditproof.model.lp import Optimal, solve_reference
+from banditproof.model.planners.beliefs import Beliefs
+from banditproof.model.planners.lp2 import Lp2
+from banditproof.model.policies.tree import PolicyTree
+from banditproof.model.transformations import shapes
+from banditproof.proofs import shadow_budget
+from banditproof.verify.claims.cases import Blind, small_cases
+from banditproof.verify.strategies.arms import arms, betas, priors
+from banditproof.verify.suite.claim import Claim, Erratum, Property, premise, require
+
+COIN = Mixture([("1/2", Bernoulli(0)), ("1/2", Bernoulli(1))])
+
+
+def _budgeted_identity(arm: Arm) -> None:
+    beliefs = Beliefs(arm)
+    first = beliefs.batch(beliefs.start, 1).reward
+    second = beliefs.batch(beliefs.start, 2).reward - first
+    require(
+        first == second, f"the first play is worth {show(first)}, and the second {show(second)}"
+    )
+
+
+def _cut_by_steps(arm: Arm, horizon: int, policy: PolicyTree) -> None:
+    whole, half = (
+        model.evaluate(policy, arm, steps).reward for steps in (horizon, -(-horizon // 2))
+    )
+    require(2 * half >= whole, f"half of {horizon} steps earn {show(half)} of {show(whole)}")
+
+
+def _cut_under_a_cap(jackpot: int) -> None:
+    """Each play has mean 1. The first pays it as a rare jackpot, which a budget of 1 cuts off."""
+    premise(jackpot > 0, "the jackpot is positive")
+    edges = [(0, 1 - ONE / jackpot, "steady"), (jackpot, ONE / jackpot, "steady")]
+    arm = Arm(Dag("first", {"first": edges, "steady": [(1, 1, None)]}), budget=1)
+    whole, setting = Blind((1, 2)), Setting(2)
+    rewards = [
+        model.evaluate(p, arm, 2).reward for p in (model.truncate(whole, setting, "1/2"), whole)
+    ]
+    require(
+        2 * rewards[0] >= rewards[1],
+        f"one play earns {show(rewards[0])}, and two {show(rewards[1])}",
+    )
+
+
+def _global_truncation(arm: Arm, half: int) -> None:
+    short, long = (model.optimum(Instance(steps, [arm, arm])) for steps in (half, 2 * half))
+    require(
+        2 * short >= long, f"OPT({half}) = {show(short)} < OPT({2 * half})/2 = {show(long / 2)}"
+    )
+
+
+def _grown_block_waits(delay: int, size: int) -> None:
+    """One play, and a block of `size` after it, which is large enough to need plays of its own."""
+    premise(0 < size <= delay + 1, "the second block fits")
+    setting = Setting(2 * (2 * delay + 1), delay)
+    original = Blind((1, *range(2 * delay + 2, 2 * delay + 2 + size)))
+    plays = model.run(model.compact(original, setting), setting, [1] * setting.horizon).play_steps
+    require(
+        shapes.is_delay_free(plays, delay, ONE / 17),
+        f"at δ = {delay} a block of 1 play grows to 17 ≥ δ/17, and the policy then waits",
+    )
+
+
+def _an_eighth_survives(delay: int, horizon: int) -> None:
+    """One empty block, which is within α·T/δ, and then a play at every step up to 2T."""
+    premise(delay > 0 and horizon >= 8 * delay, "one block is at most T/(8δ) blocks")
+    policy, arm = (
+        Blind(tuple(range(2 * delay + 2, 2 * horizon + 1))),
+        Arm(Bernoulli(1), delay=delay),
+    )
+    cut = model.cut_at_half(policy, Setting(horizon, delay))
+    kept, whole = (model.evaluate(each, arm, 2 * horizon).reward for each in (cut, policy))
+    require(8 * kept >= whole, f"at δ = {delay} and T = {horizon}, {show(kept / whole)} survives")
+
+
+def _printed_lp2_is_worth_something(arm: Arm, horizon: int) -> None:
+    lp2 = model.build_lp2(Instance(horizon, [arm]))
+    printed, corrected = solve_reference(model.printed_lp2(lp2)), model.solve_lp2(lp2).objective
+    assert isinstance(printed, Optimal)
+    require(
+        printed.objective > 0 or corrected == 0,
+        f"its optimum is 0, and a policy earns {show(corrected)}",
+    )
+
+
+def _continuous_while_it_pays(lp2: Lp2) -> list[Rational]:
+    point, inflows = [], {0: ONE}
+    for index, place in enumerate(lp2.places):
+        for move in place.moves:
+            taken = move.name == "enter" or (move.name == "play" and move.reward > 0)
+            point.append(inflows.get(index, ZERO) if taken else ZERO)
+            for _, chance, after in move.successors:
+                inflows[after] = inflows.get(after, ZERO) + chance * point[-1]
+    return point
+
+
+def _no_delay_mode_counts_its_plays(delay: int, half: int) -> None:
+    arm = Arm(COIN, delay=delay)
+    lp2 = model.build_lp2(Instance(2 * half, [arm]))
+    point = _continuous_while_it_pays(lp2)
+    printed = model.printed_lp2(lp2).rows[-1]
+    counted = sum((a * point[column] for column, a in printed.terms), ZERO)
+    made = model.evaluate(model.lp2_policies(lp2, point)[0], arm, half).plays
+    require(made <= counted, f"it counts {show(counted)} plays, and {show(made)} are made")
+
+
+def _scaling_scales(gamma: int, half: int) -> None:
+    """Figure 1 moves with chance y/x, where x at the first state is scaled as well."""
+    premise(gamma > 0, "γ is positive")
+    arm = Arm(Bernoulli(1))
+    lp2 = model.build_lp2(Instance(2 * half, [arm]))
+    scaled = [flow / gamma for flow in _continuous_while_it_pays(lp2)]
+    first_state = ONE / gamma
+    (policy,) = model.lp2_policies(lp2, [flow / first_state for flow in scaled])
+    counted = sum((a * scaled[column] for column, a in lp2.program.rows[-1].terms), ZERO)
+    made = model.evaluate(policy, arm, half).plays
+    require(
+        made <= counted, f"the scaled point has {show(counted)} plays, and {show(made)} are made"
+    )
+
+
+def _shadow_budget_keeps_half(bid: int, budget: int) -> None:
+    """The shadow budget is the largest whole number of bids within the budget."""
+    premise(bid > 0, "the bid is positive")
+    sure = [Arm(Bernoulli(1), bid=bid, budget=b) for b in (budget // bid * bid, budget)]
+    shadow, real = (model.optimum(Instance(1 + budget // bid, [arm])) for arm in sure)
+    require(2 * shadow >= real, f"a bid of {bid} earns {show(shadow)} in place of {show(real)}")
+
+
+def _capped_bid_keeps_half(bid: int, budget: int) -> dict[str, bool]:
+    _shadow_budget_keeps_half(min(bid, budget), budget)
+    return {"the bid is above the budget": bid > budget}
+
+
+def tight_example(n: int) -> Instance:
+    """n arms for n steps. Each is worthless or, with chance 1/n², pays with chance 1 − 1/n."""
+    premise(n >= 2, "there are two arms or more")
+    good = ONE / n**2
+    return Instance(
+        n, [Arm(Mixture([(good, Bernoulli(1 - ONE / n)), (1 - good, Bernoulli(0))]))] * n
+    )
+
+
+def _printed_sum(n: int) -> None:
+    premise(n >= 2, "there are two arms or more")
+    a, p = ONE / n, ONE / n**2
+    total = sum((a * p * (1 + (n - x - 1) * a) for x in range(n)), ZERO)
+    closed = p * a * a * n * (n + 1) / 2 + (1 - a) / n
+    require(
+        total == closed,
+        f"at n = {n} the sum is {show(total)}, and its closed form {show(closed)}",
+    )
+
+
+def _repaired_sum(n: int) -> dict[str, bool]:
+    instance, s, p = tight_example(n), 1 - ONE / n, ONE / n**2
+    total = sum(((1 - p * s) ** x * p * s * (1 + (n - x - 1) * s) for x in range(n)), ZERO)
+    best, bound = model.optimum(instance), model.solve_lp1(model.build_lp1(instance)).objective
+    require(best == total, f"OPT is {show(best)}, and the sum {show(total)}")
+    require(2 - ONE * 4 / n <= bound / best <= 2, f"the gap at n = {n} is {show(bound / best)}")
+    return {"n ≥ 10": n >= 10}
+
+
+def _false(
+    claim: str,
+    paper: str,
+    statement: str,
+    erratum: Erratum,
+    check: Callable[..., None],
+    **cases: Any,
+) -> Claim:
+    drawn = cases["all_of"] if "all_of" in cases else st.fixed_dictionaries(cases)
+    return Claim(
+        claim, statement, None, [Property("small cases", drawn, check, 300)], paper, erratum
+    )
+
+
+_SMALL = st.integers(1, 4)
+
+CLAIMS = (
+    _false(
+        "martingale.budget.printed",
+        "§2",
+        "With a budget folded into the states, their rewards are still a martingale.",
+        Erratum("missing premise", "martingale.budget"),
+        _budgeted_identity,
+        arm=st.builds(Arm, priors(binary=True), budget=_SMALL, budget_rule=st.just("paper")),
+    ),
+    _false(
+        "truncation.by-steps",
+        "Theorem 1, misread",
+        "Keeping half of a policy's steps, and not of its plays, keeps half of its reward.",
+        Erratum("not the paper's claim", "truncation.inequality"),
+        _cut_by_steps,
+        all_of=small_cases(arms(priors=betas(), delays=st.just(0), budgets=False)),
+    ),
+    _false(
+        "truncation.any-martingale",
+        "Theorem 1, misread",
+        "Under a hard cap, truncation needs only martingale means, and no i.i.d. outcomes.",
+        Erratum("not the paper's claim", "truncation.inequality"),
+        _cut_under_a_cap,
+        jackpot=st.integers(1, 20),
+    ),
+    _false(
+        "truncation.global",
+        "§3",
+        "Truncation holds for global policies: OPT(T/2) ≥ OPT(T)/2. The paper denies this too.",
+        Erratum("not the paper's claim", "truncation.inequality"),
+        _global_truncation,
+        arm=arms(priors=betas(), delays=st.just(0), budgets=False),
+        half=st.integers(1, 2),
+    ),
+    _false(
+        "lp.tight.printed",
+        "Tight example",
+        "The sum that bounds the example's optimum equals its printed closed form.",
+        Erratum("slip of notation", "lp.tight"),
+        _printed_sum,
+        n=st.integers(2, 6),
+    ),
+    Claim(
+        "lp.tight",
+        "With s = 1 − 1/n and p = 1/n², OPT = Σ_{x<n} (1−ps)^x·ps·(1 + (n−x−1)s), and LP1/OPT is "
+        "between 2 − 4/n and 2.",
+        properties=[
+            Property(
+                "n up to 12", st.fixed_dictionaries({"n": st.integers(2, 12)}), _repaired_sum, 11
+            )
+        ],
+        paper="Tight example, repaired",
+    ),
+    _false(
+        "compaction.bank.construction",
+        "Lemma 4",
+        "Growing kept blocks 17 times leaves the policy 1/17-delay-free, as Definition 4 needs.",
+        Erratum("real gap", "compaction.bank"),
+        _grown_block_waits,
+        all_of=st.integers(1, 40).map(lambda delay: {"delay": delay, "size": delay + 1}),
+    ),
+    _false(
+        "truncation.half-horizon.finite",
+        "Lemma 5",
+        "With o(1) read as 0: cut at T/2, a policy of at most T/(8δ) blocks keeps 1/8 of R.",
+        Erratum("real gap", "truncation.half-horizon"),
+        _an_eighth_survives,
+        all_of=st.builds(
+            lambda d, more: {"delay": d, "horizon": 8 * d + more}, _SMALL, st.integers(0, 3)
+        ),
+    ),
+    _false(
+        "lp.lp2.printed",
+        "LP2",
+        "LP2's optimum is positive whenever some policy in it earns anything.",
+        Erratum("slip of notation", "lp.lp2"),
+        _printed_lp2_is_worth_something,
+        arm=arms(priors=betas(), budgets=False),
+        horizon=st.integers(2, 4),
+    ),
+    _false(
+        "lp.lp2.no-delay",
+        "LP2",
+        "In its no-delay mode, LP2 counts the plays that are made under true delay.",
+        Erratum("real gap", "lp.lp2"),
+        _no_delay_mode_counts_its_plays,
+        delay=st.integers(0, 3),
+        half=_SMALL,
+    ),
+    _false(
+        "lp.lp2.scaling",
+        "Figure 1",
+        "Dividing LP2's solution by γ divides the plays of its policies by γ.",
+        Erratum("real gap", "lp.lp2"),
+        _scaling_scales,
+        gamma=_SMALL,
+        half=_SMALL,
+    ),
+    _false(
+        "lp.shadow-budget.printed",
+        "App. A",
+        "Rounding a budget down to a whole number of bids loses at most half of the reward.",
+        Erratum("missing premise", "lp.shadow-budget"),
+        _shadow_budget_keeps_half,
+        bid=_SMALL,
+        budget=_SMALL,
+    ),
+    Claim(
+        "lp.shadow-budget",
+        "Once the bid is capped at the budget, rounding the budget down keeps half of any total.",
+        shadow_budget.rounding_down,
+        [
+            Property(
+                "a sure arm",
+                st.fixed_dictionaries({"bid": st.integers(1, 9), "budget": st.integers(1, 9)}),
+                _capped_bid_keeps_half,
+            )
+        ],
+        paper="App. A, repaired",
+    ),
+)
