@@ -130,8 +130,8 @@ def show(number: Exact) -> str:
 
 def brief(number: Exact) -> str:
     """As `show`, with the middle of a very long number left out. For messages only."""
-    text = show(number)
-    return text if len(text) <= 60 else f"{text[:25]}...{text[-25:]}"
+    parts = show(number).split("/")
+    return "/".join(part if len(part) <= 40 else f"{part[:15]}...{part[-15:]}" for part in parts)
 
 
 def approximate(number: Exact, digits: int = 12) -> str:

@@ -17,11 +17,17 @@ def _read_by(read: Callable[[object, str], object]) -> PlainValidator:
     return PlainValidator(lambda v: read(v.text if isinstance(v, Numeral) else v, "the value"))
 
 
+def _integer(value: object, what: str) -> int:
+    number = exact.rational(value, what)
+    return exact.whole(abs(number), what) * (-1 if number < 0 else 1)
+
+
 Number: TypeAlias = Annotated[Rational, _read_by(exact.rational)]
 Positive: TypeAlias = Annotated[Rational, _read_by(exact.positive)]
 NonNegative: TypeAlias = Annotated[Rational, _read_by(exact.non_negative)]
 Probability: TypeAlias = Annotated[Rational, _read_by(exact.probability)]
 Whole: TypeAlias = Annotated[int, _read_by(exact.whole)]
+Integer: TypeAlias = Annotated[int, _read_by(_integer)]
 Counting: TypeAlias = Annotated[int, _read_by(partial(exact.whole, least=1))]
 
 

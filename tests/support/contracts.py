@@ -1,5 +1,7 @@
 """Sound and broken transformations, each under a name that says what it does."""
 
+from functools import cache
+
 from wrappers import Blocks, Doubling, Eager, Late, Relayed, Replayed, Watched, capped, maybe
 
 from banditproof import model
@@ -7,6 +9,7 @@ from banditproof.model import Action, rational
 from banditproof.verify import block_structured, delay_free, transformation, well_structured
 
 SAME = {"reward_at_least": 1, "plays_at_most": 1}
+PATTERN = (1, 0, 0, 1, 1, 1, 0, 1)
 TINY = rational("1e-18")
 
 
@@ -50,6 +53,10 @@ def trap(quits, memory=0, **changes):
     """The identity, except where `quits(setting, steps, plays, latest outcomes, coin)`."""
     contract = transformation(**{**SAME, **changes})
     return contract(lambda p, s: Watched(p, lambda *now: quits(s, *now), memory))
+
+
+def after_a_pattern(setting, steps, plays, seen, coin):
+    return setting.delay == 2 and seen == PATTERN
 
 
 def relayed(relay, **changes):
@@ -184,8 +191,24 @@ BROKEN = {
     "only at δ = 51, for a randomised policy": transformation(**SAME)(
         lambda p, s: Relayed(p, previewing) if s.delay == 51 else p
     ),
-    "only after 8 outcomes": trap(
-        lambda s, _, __, seen, coin: s.delay == 2 and seen == (1, 0, 0, 1, 1, 1, 0, 1), 8
+    "only after 8 outcomes": trap(after_a_pattern, 8),
+    "only at δ = 43, with slack": trap(
+        lambda s, _, __, seen, coin: s.delay == 43 and seen == (0,), 1, reward_at_least="1/2"
+    ),
+    "only after 8 outcomes, in blocks": trap(after_a_pattern, 8, takes=block_structured),
+    "only after 8 outcomes, with slack": trap(
+        lambda s, _, __, seen, coin: s.delay == 0 and seen == PATTERN, 8, reward_at_least="1/2"
+    ),
+    "only for other outcomes, with much slack": trap(
+        lambda s, _, __, seen, coin: seen == (2,), 1, reward_at_least="1/100"
+    ),
+    "one flip shared within a step": relayed(
+        lambda step, state, fed, coin: step(state, fed, cache(coin))
+    ),
+    "None taken to mean stopped": relayed(
+        lambda step, state, fed, coin: (
+            (Action.STOP, None) if state is None else step(state, fed, coin)
+        )
     ),
     "only for very poor priors": second_chance(rational("3/4") + rational("1e-9")),
     "only by 10^-18 in the factor": limit(rational("1/2") + TINY, lambda horizon: -(-horizon // 2)),

@@ -31,7 +31,9 @@ def counterexample(examiner: Examiner, found: Found) -> Counterexample:
         trial = _telling_run(examiner, trial, odds.support)
     tree = as_tree(trial.policy, trial.setting, {0, 1, *trial.outcomes, *odds.support}).tree
     arm, horizon = odds.arm(trial.setting.delay), trial.setting.horizon
-    return Counterexample(horizon, trial.parameters, tree, arm, trial.tape, trial.coins)
+    return Counterexample(
+        horizon, trial.parameters, tree, arm, trial.tape, trial.coins, examiner.subject.states
+    )
 
 
 def _runs(examiner: Examiner, trial: Trial, outcomes: Sequence[Exact]) -> Iterator[Trial]:
@@ -87,5 +89,6 @@ def faulty_code(examiner: Examiner, found: Found) -> FaultyCode:
         f"  setting   {describe(trial.setting, trial.parameters)}",
         f"  policy    {rendering.policy(tree)}",
         *rendering.chances(trial.tape, trial.coins, trial.setting),
+        *rendering.states(examiner.subject.states),
     ]
     return FaultyCode("\n".join(lines))

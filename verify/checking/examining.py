@@ -9,7 +9,7 @@ from banditproof.model.errors import LimitError, PolicyError
 from banditproof.model.exact import ONE, Exact
 from banditproof.verify.checking.gaps import Odds, failing_odds
 from banditproof.verify.checking.inputs import Script, Trial, blind_first
-from banditproof.verify.checking.weights import Polynomial, play_weights
+from banditproof.verify.checking.weights import Polynomial, expected_plays, play_weights
 from banditproof.verify.contracts.shapes import Steps
 from banditproof.verify.contracts.transformation import Terms
 from banditproof.verify.counterexamples.counterexample import takes_every_run
@@ -78,6 +78,8 @@ class Examiner:
             raise Found(trial, fault=Fault(str(error).removeprefix("Output."))) from None
         except Fault as fault:
             raise Found(trial, fault=fault) from None
+        except RecursionError:  # in comparing states: one inside a call is a fault by now
+            raise LimitError("a state is nested past Python's limit") from None
 
     def _on_tape(self, trial: Trial, audit: bool) -> OnTape | None:
         setting, parameters, subject = trial.setting, trial.parameters, self.subject
@@ -171,14 +173,50 @@ class Examiner:
                 self._decided[key] = True
             except LimitError:
                 self.on_sure_arms(trial)
+                for odds in _likely_odds(trial):
+                    with suppress(LimitError):
+                        self.at_odds(trial, odds)
                 self._decided[key] = False
         return self._decided[key]
+
+    def at_odds(self, trial: Trial, odds: Odds) -> None:
+        """Under one known distribution and no budget, reward is its mean times the plays."""
+        setting, watch = trial.setting, self.subject.watch
+        chances = {o: p for o, p in zip(odds.outcomes, odds.chances, strict=True) if p > 0}
+
+        def fails() -> bool:
+            terms = self.subject.terms(setting, trial.parameters)
+            if terms is None or not self._admits(trial):
+                return False
+            with watch.at_most(
+                EXPECTATION + 24 * (min(terms.horizon, MAX_STEPS) + setting.horizon)
+            ):
+                after = expected_plays(
+                    self._apply(trial), terms.horizon, setting.delay, chances, watch.spend
+                )
+                before = expected_plays(
+                    trial.policy, setting.horizon, setting.delay, chances, watch.spend
+                )
+            too_few = terms.reward is not None and any(chances) and after < terms.reward * before
+            return too_few or (terms.plays is not None and after > terms.plays * before)
+
+        if self.guarded(trial, fails):
+            raise Found(trial, odds=odds)
 
     def on_sure_arms(self, trial: Trial) -> None:
         """An arm with one outcome has one tape, and so can be evaluated at far larger sizes."""
         for outcome in dict.fromkeys(trial.tape):
             with suppress(LimitError):
                 self.in_expectation(trial._replace(outcomes=(outcome,), tape=(outcome,)))
+
+
+def _likely_odds(trial: Trial) -> list[Odds]:
+    """Arms on which the start of the tape is likely. Each must pay something."""
+    start = trial.tape[:8]
+    seen = tuple(sorted(set(start)))
+    if seen == (0,):
+        return [Odds((0, 1), (1 - rate, rate)) for rate in (ONE / 2, ONE / 10**6)]
+    return [Odds(seen, tuple(ONE * start.count(o) / len(start) for o in seen))] * (len(seen) > 1)
 
 
 def randomised(trial: Trial, bias: Exact = ONE / 2) -> Trial:

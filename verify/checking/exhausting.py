@@ -11,11 +11,12 @@ from banditproof.verify.checking.branching import Admissible
 from banditproof.verify.checking.coverage import Coverage, Space, SpentError
 from banditproof.verify.checking.effort import LONGEST_SHAPED_HORIZON, Clock, Part
 from banditproof.verify.checking.examining import Examiner, passes_on_tape, randomised
-from banditproof.verify.checking.inputs import Script, Trial, scripted
+from banditproof.verify.checking.inputs import FLIPPING, Flipping, Script, Trial, scripted
 from banditproof.verify.checking.lazy import enumerate_lazily
 from banditproof.verify.checking.listing import every_policy
 from banditproof.verify.checking.merged import CannotMergeError, enumerate_merged
 from banditproof.verify.contracts.clauses import Parameters
+from banditproof.verify.counterexamples.trees import as_tree
 
 WORK = 800_000
 """The work that a default enumeration may take, for each choice of parameters."""
@@ -101,7 +102,7 @@ class Exhaustion:
             self.part.outside += 1
             return
         space = Space(setting, parameters, terms, self.outcomes, admissible)
-        busiest = _busiest(space)
+        busiest = busiest_run(space)
         for trial in busiest, busiest._replace(coins=(False, True) * setting.horizon):
             examiner.on_tape(trial)
         coverage = self._cover(space)
@@ -111,7 +112,10 @@ class Exhaustion:
         for trials in coverage.ends.values():
             examiner.on_tape(trials[-1])  # which audits its purity
         self._follow_leads(space, coverage)
-        if coverage.irregular and subject.contract.reach.randomised:
+        if (coverage.irregular or coverage.inspected) and subject.contract.reach.randomised:
+            if setting.horizon <= 2:
+                trees = (as_tree(Flipping(wins), setting, (0, 1)) for wins in FLIPPING)
+                self._decide_each(Trial(setting, parameters, tree) for tree in trees)
             self._decide_each(randomised(busiest, bias) for bias in BIASES)
 
     def _cover(self, space: Space) -> Coverage:
@@ -155,7 +159,7 @@ class Exhaustion:
         return complete
 
 
-def _busiest(space: Space) -> Trial:
+def busiest_run(space: Space) -> Trial:
     """A run that plays whenever its shape allows, on a tape with every outcome in it."""
     plays, step, options = [], 0, space.admissible.start
     while options:

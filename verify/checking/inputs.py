@@ -37,6 +37,21 @@ class Script:
         return Action.PLAY if plays else Action.WAIT, (step + 1, made + plays, passed + gated)
 
 
+@dataclass(frozen=True)
+class Flipping:
+    """Flips several fair coins at each step, and plays just when they fall as `wins` says."""
+
+    wins: tuple[bool, ...]
+    start = None
+
+    def step(self, state: None, feedback: Feedback, coin: Coin) -> tuple[Action, None]:
+        falls = tuple(coin(ONE / 2) for _ in self.wins)
+        return Action.PLAY if falls == self.wins else Action.WAIT, state
+
+
+FLIPPING = [(True,), (False,), (True, False), (True,) * 6, (False,) * 6]
+
+
 class Trial(NamedTuple):
     """A policy in a setting, with one run of it to look at first."""
 
@@ -51,10 +66,11 @@ class Trial(NamedTuple):
 
 
 def blind_first(trial: Trial) -> list[Trial]:
-    """The trial with its script's gates taken away, if it has any, and then as it is."""
+    """The trial with none of its script's gates, then with the first few, and then as it is."""
     policy = trial.policy
     if isinstance(policy, Script) and policy.gates:
-        return [trial._replace(policy=replace(policy, gates=())), trial]
+        lengths = dict.fromkeys(min(n, len(policy.gates)) for n in (0, 8, len(policy.gates)))
+        return [trial._replace(policy=replace(policy, gates=policy.gates[:n])) for n in lengths]
     return [trial]
 
 

@@ -19,7 +19,8 @@ from banditproof.verify.contracts.shapes import Steps
 from banditproof.verify.sandbox import purity
 from banditproof.verify.sandbox.faults import Fault
 
-TAKEN_TWICE = 2_000
+TAKEN_TWICE, MOST_COMPARED = 2_000, 400
+"""In each setting: the steps that are all taken twice, and the merges whose states are compared."""
 
 
 class CannotMergeError(Exception):
@@ -121,7 +122,7 @@ class _Search:
         self.shaped = examiner.subject.contract.gives is not None
         self.shapely: set[Steps] = set()
         self.ended: _Layer = {}
-        self.asked = 0
+        self.asked = self.compared = 0
 
     def run(self) -> Coverage:
         space, oracle = self.space, self.oracle
@@ -150,6 +151,7 @@ class _Search:
 
     def _advance(self, layer: _Layer, step: int) -> _Layer:
         following: _Layer = {}
+        states: dict[_Joint, _Joint] = {}
         for joint, (runs, trail) in layer.items():
             if self.spent():
                 raise SpentError
@@ -158,7 +160,17 @@ class _Search:
                     self._end(after, runs, longer)
                 else:
                     _merge(following, after, runs, longer)
+                    if self.compared < MOST_COMPARED:
+                        self._require_alike(states.setdefault(after, after).state, after, longer)
         return following
+
+    def _require_alike(self, first: Hashable, joint: _Joint, trail: _Trail) -> None:
+        """An equality that ignores a field would make merging, and exact evaluation, unsound."""
+        if first is not joint.state:
+            self.compared += 1
+            if purity.snapshot(first) != purity.snapshot(joint.state):
+                fault = Fault(purity.LOOSE_EQUALITY, self.output.place)
+                raise Found(self._trial(trail, joint.original.options), fault=fault)
 
     def _successors(
         self, joint: _Joint, trail: _Trail, step: int

@@ -3,15 +3,17 @@
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import chain
+from itertools import chain, product
 
 from banditproof.model.errors import LimitError
+from banditproof.model.exact import ONE
 from banditproof.model.policies.machine import Setting
+from banditproof.model.rules.arithmetic import ceiling
 from banditproof.verify.checking.effort import Clock, Part
 from banditproof.verify.checking.examining import Examiner, OnTape, randomised
-from banditproof.verify.checking.inputs import Trial, scripted
+from banditproof.verify.checking.inputs import Script, Trial, scripted
 from banditproof.verify.checking.shrinking import shrink_lead
-from banditproof.verify.checking.sweeps import Sketch
+from banditproof.verify.checking.sweeps import Sketch, amplified
 from banditproof.verify.contracts.clauses import Parameters
 from banditproof.verify.contracts.shapes import Steps
 
@@ -30,36 +32,72 @@ class Sampling:
         self.combinations = list(self.subject.contract.combinations())
         self.largest = Setting(0, 0)
         self._work = {True: WORK_ON_FEW * len(self.combinations), False: WORK_ON_MANY}
-        self._steps, self._shrinks = 0, 3
+        self._steps, self._shrinks, self._amplifications = 0, 3, 3
 
     def run(self, sketches: Iterable[Sketch], steps: int | None = None) -> bool:
         """False if the time ran out first, or the steps that the runs may take in all."""
         late, most = self.clock.allowance(None), steps and steps * len(self.combinations)
-        for sketch in sketches:
-            for parameters in self.combinations:
-                if late() or (most and self._steps > most):
-                    return False
-                idle = scripted(Setting(sketch.horizon, sketch.delay), parameters, ())
-                trial = self.examiner.guarded(idle, lambda: self._fit(sketch, parameters))  # noqa: B023
-                try:
-                    self._try(trial)
-                except LimitError:
-                    self.part.too_large += 1
+        for sketch, parameters in product(sketches, self.combinations):
+            if late() or (most and self._steps > most):
+                return False
+            self._sample(sketch, parameters, audit=sketch.horizon <= LONGEST_AUDIT)
         return True
+
+    def run_patterns(self, sketches: list[Sketch]) -> bool:
+        """Runs that differ only in their tapes. Those with an unusual result get a longer look."""
+        late = self.clock.allowance(None)
+        for parameters in self.combinations:
+            results: dict[int | None, list[Sketch]] = {}
+            for number, sketch in enumerate(sketches):
+                if late():
+                    return False
+                run = self._sample(sketch, parameters, audit=number % 8 == 0)
+                results.setdefault(run and len(run.transformed), []).append(sketch)
+            rarest = min(results.values(), key=len)
+            if len(rarest) <= len(sketches) // 8 and self._amplifications > 0:
+                self._amplifications -= 1
+                self._work[False] = max(self._work[False], 1)
+                self._sample(amplified(rarest[0], self.slack()), parameters, audit=False)
+        return True
+
+    def slack(self) -> int:
+        """By how many times the contract lets the plays fall or rise, in a typical setting."""
+        factors = [ONE]
+        for parameters, delay in product(self.combinations, (0, 2, 20, 64)):
+            trial = self._fitted(Sketch(64, delay, ()), parameters)
+            if terms := trial and self.subject.terms(trial.setting, parameters):
+                factors += [1 / terms.reward] if terms.reward else []
+                factors += [terms.plays] if terms.plays else []
+        return int(ceiling(max(factors)))
+
+    def _sample(self, sketch: Sketch, parameters: Parameters, *, audit: bool) -> OnTape | None:
+        try:
+            return self._try(self._fitted(sketch, parameters), audit)
+        except LimitError:
+            self.part.too_large += 1
+            return None
+
+    def _fitted(self, sketch: Sketch, parameters: Parameters) -> Trial | None:
+        idle = scripted(Setting(sketch.horizon, sketch.delay), parameters, ())
+        return self.examiner.guarded(idle, lambda: self._fit(sketch, parameters))
 
     def _fit(self, sketch: Sketch, parameters: Parameters) -> Trial | None:
         """The nearest run that meets the premise on the setting, and has the input's shape."""
-        settings = (Setting(horizon, sketch.delay) for horizon in self._horizons(sketch.horizon))
-        setting = next((s for s in settings if self.subject.terms(s, parameters)), None)
-        if setting is None:
-            return None
+        spare = sketch.horizon - max(sketch.plays, default=0)
         for wanted in _reshaped(sketch.plays, sketch.delay):
+            horizons = self._horizons(max(sketch.horizon, max(wanted, default=0) + spare))
+            settings = (Setting(horizon, sketch.delay) for horizon in horizons)
+            setting = next((s for s in settings if self.subject.terms(s, parameters)), None)
+            if setting is None:
+                return None
             plays = tuple(step for step in wanted if step <= setting.horizon)
             if self.subject.takes(plays, setting, parameters):
                 break
         else:
+            assert setting is not None
             plays = plays[: self._longest_prefix(plays, setting, parameters)]
-        end = setting.horizon if sketch.waits_to_the_end else None
+        assert setting is not None
+        end = min(setting.horizon, max(plays, default=0) + sketch.waits)
         return scripted(setting, parameters, plays, sketch.tape, end=end, coins=sketch.coins)
 
     def _horizons(self, wanted: int) -> Iterator[int]:
@@ -76,12 +114,11 @@ class Sampling:
 
         return bisect_left(range(1, len(plays) + 1), True, key=too_long)
 
-    def _try(self, trial: Trial | None) -> None:
-        audit = trial is not None and trial.setting.horizon <= LONGEST_AUDIT
+    def _try(self, trial: Trial | None, audit: bool) -> OnTape | None:
         run = trial and self.examiner.on_tape(trial, audit=audit)
         if trial is None or run is None:
             self.part.count(None)
-            return
+            return None
         self.part.count(run.original != run.transformed)
         horizon, delay = trial.setting.horizon, trial.setting.delay
         self._steps += max([0, *run.original]) + max([0, *run.transformed])
@@ -90,9 +127,14 @@ class Sampling:
             self.examiner.on_tape(trial._replace(coins=(False,) * 500), audit=False)
         self.part.leads += not run.passes
         if not run.passes or run.flipped or run.irregular:
-            few, work = len(run.original) <= FEW_PLAYS, self.subject.watch.work
+            assert isinstance(trial.policy, Script)
+            few, work = (
+                len(run.original) <= FEW_PLAYS or len(trial.policy.gates) <= 1,
+                self.subject.watch.work,
+            )
             self._weigh(trial, run, affordable=self._work[few] > 0)
             self._work[few] -= self.subject.watch.work - work
+        return run
 
     def _weigh(self, trial: Trial, run: OnTape, *, affordable: bool) -> None:
         """A run that passes settles nothing if coins were flipped, or if the input was misused."""
@@ -116,7 +158,7 @@ class Sampling:
 
 
 def _reshaped(plays: Steps, delay: int) -> Iterator[Steps]:
-    """The run as it is, then in blocks, and then playing on from its first large block."""
+    """The run as it is, in blocks, playing on from its first large block, and spaced out."""
     yield plays
     window, block = delay + 1, 2 * delay + 1
     sizes = [0] * (max(plays, default=0) // window + 1)
@@ -128,4 +170,6 @@ def _reshaped(plays: Steps, delay: int) -> Iterator[Steps]:
         first = next((k for k, size in enumerate(sizes) if size >= least), len(sizes))
         before = sum(sizes[:first])
         yield (*blocks[:before], *range(first * block + 1, first * block + 1 + len(plays) - before))
+    if len(plays) * block <= LONGEST_HORIZON // 10:
+        yield from (tuple(range(1, len(plays) * gap + 1, gap)) for gap in (window, block))
     yield blocks

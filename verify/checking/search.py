@@ -26,6 +26,7 @@ from banditproof.verify.counterexamples.counterexample import (
     replay,
 )
 from banditproof.verify.counterexamples.trees import Total
+from banditproof.verify.sandbox.protocol import PLAIN_STATES
 from banditproof.verify.sandbox.subject import Subject, describe
 from banditproof.verify.verdicts import Result, Verdict
 
@@ -34,13 +35,14 @@ MORE_OUTCOMES, MORE_OUTCOMES_HORIZON = (0, ONE / 2, 1, 2), 4
 
 TRUSTED = (
     "Theorem 1 turns a bound on plays for every tape into the bounds on R and N.",
-    "The transformation is pure, as it was wherever that was tested.",
+    "The transformation is pure, and only passes its input's states back. Both were tested.",
 )
 
 
 def judge_case(examiner: Examiner, case: Counterexample, path: Path | None) -> Result:
     """Replay one case. Impure code refutes nothing, so the case's own run is audited first."""
-    subject = examiner.subject
+    subject = replace(examiner.subject, states=case.states)
+    examiner = Examiner(subject)
     outcomes = tuple(sorted({*case.arm.prior.outcomes, *case.tape}))
     trial = Trial(
         case.setting, case.parameters, Total(case.policy), outcomes, case.tape, case.coins
@@ -110,6 +112,7 @@ class Search:
     def _searched(self) -> Result:
         try:
             self._exhaust()
+            self._relabel()
             self._sweep()
             self._generate()
         except Found as found:
@@ -127,6 +130,22 @@ class Search:
             self.parts.insert(1, wider.part)
             wider.run(min(horizon or DEFAULT_HORIZON, MORE_OUTCOMES_HORIZON), min(delay, 2), 40_000)
 
+    def _relabel(self) -> None:
+        """No wrapper can notice `state is None`. So small inputs are also shown with such states.
+
+        If that finds anything, the examiner that shows them stays on to shrink it.
+        """
+        opaque, spent = self.examiner, self.clock.allowance(20_000)
+        for states in filter(PLAIN_STATES.get, PLAIN_STATES):
+            self.examiner = Examiner(replace(self.subject, states=states))
+            for space, _ in self.binary.covered[:12]:
+                trial = exhausting.busiest_run(space)
+                with suppress(LimitError):
+                    if not spent():
+                        self.examiner.on_tape(trial)
+                        self.priors.count(self.examiner.in_expectation(trial))
+        self.examiner = opaque
+
     def _sampling(self, name: str) -> Sampling:
         self.starting(name)
         self.parts.append(Part(name))
@@ -135,10 +154,12 @@ class Search:
 
     def _sweep(self) -> None:
         sampling = self._sampling("patterns")
-        done = sampling.run(sweeps.patterns())
-        sampling.part.scope = f"{'each' if done else 'some'} run of 8 outcomes at δ ≤ 2"
+        done = all(map(sampling.run_patterns, sweeps.patterns()))
+        sampling.part.scope = f"{'each run' if done else 'some runs'} of 8 outcomes at δ ≤ 2"
         sampling = self._sampling("sweep")
-        done = sampling.run(sweeps.delays(sampling.literals))
+        slack, any_outcomes = sampling.slack(), self.subject.contract.reach.any_outcomes
+        done = sampling.run(sweeps.long_runs(slack, any_outcomes))
+        done &= sampling.run(sweeps.delays(sampling.literals, slack))
         done &= sampling.run(sweeps.horizons(sampling.literals))
         sampling.part.scope = f"{'each' if done else 'some'} δ ≤ 64 and T ≤ 64{_up_to(sampling)}"
 

@@ -97,11 +97,18 @@ class _Shrinker:
         self._simplify_the_arm()
         return self.best
 
-    def _attempt(self, trial: Trial) -> Found | None:
+    def _attempt(self, trial: Trial, *, weigh_fully: bool = False) -> Found | None:
         faulty = self.best.fault is not None
         try:
             run = self.examiner.on_tape(trial, audit=faulty)
-            if trial.setting.horizon <= SMALL_HORIZON or not self._shows_on_its_tape:
+            odds, small = self.best.odds, trial.setting.horizon <= SMALL_HORIZON
+            if (
+                not (small or self._shows_on_its_tape or weigh_fully)
+                and odds
+                and odds.budget is None
+            ):
+                self.examiner.at_odds(trial, odds)
+            elif small or weigh_fully or not self._shows_on_its_tape:
                 self.examiner.in_expectation(trial)
             elif run is not None and not run.passes and not faulty:
                 self.examiner.on_sure_arms(trial)
@@ -146,10 +153,11 @@ class _Shrinker:
         trial = self.best.trial
         if self.best.odds is None or self.best.odds.complexity == SIMPLEST.complexity:
             return
-        self._shows_on_its_tape = False
         singles = [(outcome,) for outcome in (1, 0, *trial.outcomes)]
         for outcomes in dict.fromkeys([(0, 1), *singles]):
-            found = self._attempt(trial._replace(outcomes=outcomes, tape=outcomes[::-1]))
+            found = self._attempt(
+                trial._replace(outcomes=outcomes, tape=outcomes[::-1]), weigh_fully=True
+            )
             self.best = min([self.best, found or self.best], key=_simplicity)
 
 

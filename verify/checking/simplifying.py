@@ -62,6 +62,8 @@ def _simpler_scripts(trial: Trial, script: Script) -> Iterator[Trial]:
     for outcome in dict.fromkeys((1, *trial.tape)):
         gates = (outcome,) * len(script.gates)
         yield trial._replace(policy=replace(script, gates=gates), tape=(outcome,))
+    for lateness in dict.fromkeys((0, delay)):
+        yield variant(max(1, len(script.plays)), lateness, every_step(len(script.plays)), 0)
     for steps in _below(horizon, 1, all_up_to=12):
         for plays in dict.fromkeys([script.plays, every_step(steps), (steps,)]):
             yield variant(steps, delay, plays, script.end if plays is script.plays else 0)

@@ -25,7 +25,8 @@ def large_runs(draw: st.DrawFn, contract: Transformation) -> Sketch:
     horizon = max([1, *plays]) + draw(st.integers(0, 2) | st.integers(0, 4000))
     tape = draw(st.lists(st.sampled_from(draw(_outcomes(contract))), min_size=1, max_size=11))
     coins = draw(st.lists(st.booleans(), max_size=7)) * 40
-    return Sketch(horizon, delay, plays, tuple(tape), draw(st.integers(0, 5)) == 5, tuple(coins))
+    waits = horizon if draw(st.integers(0, 5)) == 5 else 0
+    return Sketch(horizon, delay, plays, tuple(tape), waits, tuple(coins))
 
 
 @st.composite

@@ -6,7 +6,7 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from banditproof.model.exact import Exact
+from banditproof.model.exact import ONE, Exact
 from banditproof.verify.contracts.shapes import Steps
 
 LONGEST_DELAY = 64
@@ -20,7 +20,8 @@ class Sketch(NamedTuple):
     delay: int
     plays: Steps
     tape: tuple[Exact, ...] = (1,)
-    waits_to_the_end: bool = False
+    waits: int = 0
+    """For how many steps after its last play it waits before it stops."""
     coins: tuple[bool, ...] = ()
 
 
@@ -28,14 +29,32 @@ def every_step(horizon: int) -> Steps:
     return tuple(range(1, horizon + 1))
 
 
-def patterns() -> Iterator[Sketch]:
-    """Each run of 8 outcomes, with steps left over in which to get something wrong."""
-    for tape, delay in product(product((1, 0), repeat=PATTERN_LENGTH), range(3)):
-        horizon = PATTERN_LENGTH + delay + 4
-        yield Sketch(horizon, delay, every_step(horizon), tape)
+def patterns() -> Iterator[list[Sketch]]:
+    """Every run of 8 outcomes, for a policy that plays, waits or stops as the last one lands."""
+    first = every_step(PATTERN_LENGTH)
+    for delay in range(3):
+        lands = PATTERN_LENGTH + delay + 1
+        horizon = lands + 3
+        for plays, waits in (every_step(horizon), 0), ((*first, lands + 1), 0), (first, delay):
+            tapes = product((1, 0), repeat=PATTERN_LENGTH)
+            yield [Sketch(horizon, delay, plays, tape, waits) for tape in tapes]
 
 
-def delays(literals: list[int]) -> Iterator[Sketch]:
+def amplified(sketch: Sketch, slack: int) -> Sketch:
+    """The same start, and then so many steps that one run in 256 can outweigh the slack."""
+    horizon = 1200 * min(slack, 8)
+    goes_on = range(sketch.horizon + 1, horizon + 1) if sketch.plays[-1] > PATTERN_LENGTH else ()
+    return sketch._replace(horizon=horizon, plays=(*sketch.plays, *goes_on))
+
+
+def long_runs(slack: int, any_outcomes: bool) -> Iterator[Sketch]:
+    """Constant play on a constant tape, for so long that no slack makes up for an early stop."""
+    horizon = min(max(40, 8 * slack), 10_000)
+    for outcome in (0, 2, ONE / 2) if any_outcomes else (0,):
+        yield from (Sketch(horizon, delay, every_step(horizon), (outcome,)) for delay in (0, 1))
+
+
+def delays(literals: list[int], slack: int) -> Iterator[Sketch]:
     """A few plays at each delay: around the edges of windows and blocks, and after feedback."""
     further = [65, 100, 127, 128, *(n for n in literals if LONGEST_DELAY < n <= 1000)]
     for delay in (*range(LONGEST_DELAY + 1), *dict.fromkeys(further)):
@@ -45,7 +64,10 @@ def delays(literals: list[int]) -> Iterator[Sketch]:
         yield Sketch(8 * window, delay, (1, 2))
         yield Sketch(window + 1, delay, (1, window + 1), (0,))
         yield Sketch(2 * window + 1, delay, (window, window + 1, 2 * window + 1))
-        yield Sketch(2 * window + 2, delay, (1, 2, 2 * window + 1), (1, 0), waits_to_the_end=True)
+        yield Sketch(2 * window + 2, delay, (1, 2, 2 * window + 1), (1, 0), waits=1)
+        if slack > 1:  # one play, and enough others after its outcome that losing them tells
+            burst = tuple(range(window + 1, window + 1 + min(2 * slack, 200)))
+            yield from (Sketch(burst[-1], delay, (1, *burst), (outcome,)) for outcome in (0, 1))
         if delay > 0:
             yield Sketch(2 * block + 3, delay, (1, block + 1, block + 2, 2 * block + 1))
         yield Sketch(window + 3, delay, every_step(window + 3), (0, 1, 1) if delay % 2 else (1,))

@@ -5,8 +5,8 @@ weight(c)·θ^c. The weights are all that matters: N is their sum, and a budget 
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from typing import TypeAlias
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
 
 from banditproof.model.exact import ONE, ZERO, Exact, Rational
 from banditproof.model.policies.coins import choices
@@ -62,6 +62,34 @@ def play_weights(
             _add(owed[count - 1], paths, ONE)
             spend(len(paths) // 3)
     return dict(weights)
+
+
+def expected_plays(
+    policy: Policy,
+    horizon: int,
+    delay: int,
+    chances: Mapping[Exact, Rational],
+    spend: Callable[[int], None],
+) -> Rational:
+    """N under one known distribution, which takes far less work than the weights do."""
+    layer: dict[Any, Rational] = {(policy.start, ()): ONE}
+    plays = ZERO
+    for step in range(1, horizon + 1):
+        following = defaultdict[Any, Rational](lambda: ZERO)
+        for (state, pending), reach in layer.items():
+            lands = pending[:1] == (step,)
+            for feedback, chance in chances.items() if lands else [(None, ONE)]:
+                for way in choices(policy, state, feedback):
+                    weight, playing = reach * chance * way.chance, way.action is Action.PLAY
+                    plays += weight * int(playing)
+                    if way.action is not Action.STOP:
+                        following[way.state, pending[lands:] + (step + delay + 1,) * playing] += (
+                            weight
+                        )
+                    spend(1 + weight.denominator.bit_length() // 1000)
+        if not (layer := following):
+            break
+    return plays
 
 
 def _add(total: Polynomial, terms: Polynomial, factor: Rational) -> None:

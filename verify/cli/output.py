@@ -34,23 +34,8 @@ def print_error(message: str, as_json: bool) -> None:
 
 
 @contextmanager
-def progress(total: int, *, quiet: bool = False) -> Iterator[Callable[[str], None]]:
-    """Yields a function to call as each piece of work starts. Only a terminal shows the bar."""
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
-
-    terminal = console(stderr=True)
-    columns = BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}", markup=False)
-    hidden = quiet or not terminal.is_terminal
-    with Progress(
-        *columns, console=terminal, transient=True, disable=hidden, redirect_stdout=False
-    ) as bar:
-        task = bar.add_task("", total=total, completed=-1, visible=False)
-        yield lambda name: bar.update(task, description=name, advance=1, visible=True)
-
-
-@contextmanager
 def status_line(*, quiet: bool) -> Iterator[Callable[[str], None]]:
-    """Yields a function that replaces one line of a terminal. Unlike a bar, it is safe to fork."""
+    """Yields a function that replaces one line of a terminal. It needs no thread."""
 
     def show(words: str) -> None:
         if not quiet and sys.stderr.isatty():

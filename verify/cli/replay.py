@@ -70,12 +70,20 @@ def _replay_claim(
         with located(path):
             witness = ClaimWitness.from_document(document)
             file = Path(source) if source else find_source(witness.source or [], path)
-            if file is None and (witness.claim.endswith(".py") or "::" in witness.claim):
+            if file is None and selecting.names_a_file(witness.claim):
                 raise InputError(f"claim: {witness.claim!r} is not an id")
             if file is not None:
                 _announce(file, as_json)
-            chosen = selecting.select([f"{file}::{witness.claim}" if file else witness.claim])
-            claim = next((each for each, _ in chosen if each.id == witness.claim), None)
-            if claim is None:
-                raise InputError(f"claim: {witness.claim!r} is a subject, not one claim")
-            return selecting.guarded(file, lambda: judging.replay(claim, witness, path)), file
+
+            def replayed(chosen: list[selecting.Chosen], watch: Any) -> list[Result]:
+                claim = next((each for each, _ in chosen if each.id == witness.claim), None)
+                if claim is None:
+                    raise InputError(f"claim: {witness.claim!r} is a subject, not one claim")
+                return [
+                    selecting.blaming(file, watch, lambda: judging.replay(claim, witness, path))
+                ]
+
+            (result,) = selecting.run(
+                [f"{file}::{witness.claim}" if file else witness.claim], replayed
+            )
+            return result, file

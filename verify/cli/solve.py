@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from banditproof.verify.cli.options import AsJson
-from banditproof.verify.cli.output import print_json, progress, write
+from banditproof.verify.cli.output import print_json, status_line, write
 
 LONGEST_SHOWN = 60
 """The table leaves out an exact value that is longer than this. `--for` and `--json` never do."""
@@ -39,7 +39,7 @@ def solve(
     instance, values, skipped = load_instance(path), {}, {}
     names = named or quantities.applicable(instance)
     most = limit or (None if named else quantities.SURVEY_LIMIT)
-    with located(path), progress(len(names), quiet=as_json) as starting:
+    with located(path), status_line(quiet=as_json) as starting:
         for name in names:
             starting(name)
             try:

@@ -1,17 +1,18 @@
 """`banditproof verify`."""
 
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import nullcontext
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from banditproof.verify.cli.options import WITNESSES, AsJson, Out, Seed
-from banditproof.verify.cli.output import print_json, progress, scratch_for_hypothesis
+from banditproof.verify.cli.output import print_json, scratch_for_hypothesis, status_line
 from banditproof.verify.cli.tables import print_claims, print_table
-from banditproof.verify.verdicts import exit_status
+from banditproof.verify.verdicts import Result, exit_status
 
 
 class Profile(StrEnum):
@@ -40,30 +41,38 @@ def verify(
     as_json: AsJson = False,
 ) -> int:
     """Prove and test the paper's statements."""
-    with ExitStack() as stack:
-        stack.enter_context(scratch_for_hypothesis())
+    with scratch_for_hypothesis():
         from banditproof.proofs.kernel import Solver
         from banditproof.verify.suite import selecting
         from banditproof.verify.suite.judging import Judge
 
-        claims = selecting.select(names or [])
+        def rows(chosen: list[selecting.Chosen], _: object) -> list[tuple[str, ...]]:
+            return [(c.id, c.paper, c.on_record.value, c.statement) for c, _ in chosen]
+
+        def judged(chosen: list[selecting.Chosen], watch: Any) -> Iterator[str | Result]:
+            with Solver() as solver, Solver("cvc5") if cvc5 else nullcontext() as second:
+                judge = Judge(solver, second, seed, profile, out, smtlib)
+                for number, (claim, source) in enumerate(chosen, 1):
+                    yield f"{number}/{len(chosen)} {claim.id}"
+                    yield selecting.blaming(source, watch, partial(judge.judge, claim, source))
+
         if only_list:
-            keys = "claim", "paper", "on_record", "statement"
-            rows = [(c.id, c.paper, c.on_record.value, c.statement) for c, _ in claims]
-            if as_json:
-                print_json({"claims": [dict(zip(keys, row, strict=True)) for row in rows]})
-            else:
-                print_table([key.replace("_", " ") for key in keys], rows)
+            _print_list(list(selecting.run(names or [], rows)), as_json)
             return 0
-        second = stack.enter_context(Solver("cvc5")) if cvc5 else None
-        judge = Judge(stack.enter_context(Solver()), second, seed, profile, out, smtlib)
-        starting = stack.enter_context(progress(len(claims), quiet=as_json))
         results = []
-        for claim, source in claims:
-            starting(claim.id)
-            results.append(selecting.guarded(source, partial(judge.judge, claim, source)))
+        with status_line(quiet=as_json) as show:
+            for news in selecting.run(names or [], judged):
+                show(news) if isinstance(news, str) else results.append(news)
     if as_json:
         print_json({"results": [r.to_json() for r in results], "seed": seed, "profile": profile})
     else:
         print_claims(results, verbose=verbose)
     return exit_status(results)
+
+
+def _print_list(rows: list[tuple[str, ...]], as_json: bool) -> None:
+    keys = "claim", "paper", "on_record", "statement"
+    if as_json:
+        print_json({"claims": [dict(zip(keys, row, strict=True)) for row in rows]})
+    else:
+        print_table([key.replace("_", " ") for key in keys], rows)

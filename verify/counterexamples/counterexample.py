@@ -27,6 +27,7 @@ class Counterexample:
     tape: tuple[Exact, ...]
     coins: tuple[bool, ...]
     """With the tape, the one run that is shown, and on which a shape is judged."""
+    states: str = "opaque"
 
     @property
     def setting(self) -> Setting:

@@ -11,6 +11,7 @@ from banditproof.model.policies.tree import Act, Flip, Observe, PolicyTree
 from banditproof.verify.counterexamples.counterexample import Breach, Counterexample
 from banditproof.verify.counterexamples.runs import Run, run_on
 from banditproof.verify.counterexamples.trees import Total
+from banditproof.verify.sandbox.protocol import PLAIN_STATES
 from banditproof.verify.sandbox.subject import Subject, describe
 
 MOST_COLUMNS = 12
@@ -31,7 +32,7 @@ def explain(subject: Subject, case: Counterexample, breach: Breach) -> list[str]
     }
     if any(isinstance(node, Flip | Observe) for node in case.policy.nodes):
         lines.append(f"  policy    {policy(case.policy)}")
-    lines += ["", *_timelines(runs, case.tape)]
+    lines += [*states(case.states), "", *_timelines(runs, case.tape)]
     varies = len(case.arm.prior.branches(case.arm.prior.root)) > 1
     if breach.kind != "shape" and (varies or any(run.coins for run in runs.values())):
         lines.append("  (This is one run. The figures above are expectations over all of them.)")
@@ -98,6 +99,15 @@ def policy(tree: PolicyTree) -> str:
         return ", ".join(words)
 
     return path(tree.start)
+
+
+def states(shown_as: str) -> list[str]:
+    labels = PLAIN_STATES[shown_as]
+    return (
+        ["  states    the policy starts in the state {}, and goes on to {}".format(*labels)]
+        if labels
+        else []
+    )
 
 
 def chances(tape: Sequence[Exact], coins: Sequence[bool], setting: Setting) -> list[str]:

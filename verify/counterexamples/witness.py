@@ -39,6 +39,7 @@ class _Document(Table):
     policy: Any
     tape: list[NonNegative]
     coins: list[bool]
+    states: Literal["opaque", "none-then-zero", "zero-then-none"] = "opaque"
     found: str = ""
 
 
@@ -61,7 +62,9 @@ def from_document(document: Any) -> Witness:
         raise InputError("tape: it needs at least one outcome")
     parameters = tuple((name, parameter(value, name)) for name, value in table.parameters.items())
     tape, coins = tuple(map(exact.outcome, table.tape)), tuple(table.coins)
-    case = Counterexample(instance.horizon, parameters, policy, instance.arms[0], tape, coins)
+    case = Counterexample(
+        instance.horizon, parameters, policy, instance.arms[0], tape, coins, table.states
+    )
     return Witness(table.transformation, table.source, case)
 
 
@@ -78,6 +81,7 @@ def to_document(witness: Witness, found: str = "") -> dict[str, Any]:
         "policy": policy_to_document(case.policy),
         "tape": list(map(exact.show, case.tape)),
         "coins": list(case.coins),
+        "states": case.states,
     }
 
 

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from typing import Any
 
 from banditproof.model import exact
-from banditproof.model.errors import InputError, PolicyError
+from banditproof.model.errors import InputError, LimitError, PolicyError
 from banditproof.model.exact import Exact
 from banditproof.model.policies.machine import Action, Coin, Feedback, Policy, Setting, checked_step
 from banditproof.model.policies.pending import Pending, advance, lands
@@ -32,6 +32,10 @@ class Token:
             return NotImplemented
         self._owner.looked_at()
         return self._owner is other._owner and self._key == other._key
+
+    def __bool__(self) -> bool:
+        self._owner.looked_at()
+        return True
 
     def __repr__(self) -> str:
         return f"<input {'stopped' if self._key is None else f'after {self._key[1]} steps'}>"
@@ -86,7 +90,7 @@ class Fed:
         """Called before each step that is in order."""
 
     def looked_at(self) -> None:
-        """Called when a state is hashed or compared."""
+        """Called when a state is hashed, compared or taken for a truth value."""
 
 
 class Input(Fed):
@@ -115,6 +119,27 @@ class Input(Fed):
 
     def looked_at(self) -> None:
         self.inspected |= self._watch.inside
+        self._watch.work += self._watch.inside
+
+
+PLAIN_STATES = {"opaque": (), "none-then-zero": (None, 0), "zero-then-none": (0, None)}
+"""What the input's first two states can be shown as."""
+
+
+class Relabelled:
+    """The same input, with plain values for its first states. A transformation must not mind."""
+
+    def __init__(self, fed: Fed, labels: tuple[Hashable, ...]) -> None:
+        self._fed, (self.start, self._second) = fed, labels
+        self._tokens = {self.start: fed.start}
+
+    def step(self, state: Any, feedback: Feedback, coin: Coin) -> tuple[Action, Hashable]:
+        token: Any = self._tokens.get(state, state) if isinstance(state, int | None) else state
+        action, after = self._fed.step(token, feedback, coin)
+        if token is self._fed.start and action is not Action.STOP:
+            second = self._tokens.setdefault(self._second, after)
+            return action, self._second if second._key == after._key else after
+        return action, after
 
 
 class Output:
@@ -127,9 +152,11 @@ class Output:
         setting: Setting,
         parameters: Parameters,
         watch: Watch,
+        states: str,
     ) -> None:
         self.input, self._watch = Input(policy, setting, watch), watch
-        self.made = watch.call(lambda: subject(self.input, setting, **dict(parameters)))
+        shown = Relabelled(self.input, labels) if (labels := PLAIN_STATES[states]) else self.input
+        self.made = watch.call(lambda: subject(shown, setting, **dict(parameters)))
         self.start, self._step = watch.call(self._members)
         self.place = place_of_function(self._step)
         self._require_hashable(self.start)
@@ -152,6 +179,8 @@ class Output:
     def _require_hashable(self, state: object) -> None:
         try:
             hash(state)
+        except RecursionError:
+            raise LimitError("a state is nested past Python's limit") from None
         except Exception as error:
             raise Fault(
                 f"the state {reprlib.repr(state)} is not hashable ({error}): use tuples and "

@@ -25,6 +25,7 @@ from banditproof.verify.sandbox.protocol import Fed, Output, Token
 
 HIDDEN_RANDOMNESS = "it draws on a random generator: use the `coin` that step is given"
 MUTATION = "step changes its state in place: return a new state"
+LOOSE_EQUALITY = "two states hold different values, yet are equal and so get merged"
 UNREPEATABLE = "step gives different answers to the same state, feedback and coins"
 
 _DEEPEST = 8
@@ -70,7 +71,7 @@ def snapshot(value: Any, depth: int = _DEEPEST) -> object:
     if isinstance(value, set | frozenset):
         return len(value)
     if dataclasses.is_dataclass(value):
-        names = [field.name for field in dataclasses.fields(value) if field.compare]
+        names = [field.name for field in dataclasses.fields(value)]
     else:
         names = [*getattr(value, "__dict__", ()), *getattr(value, "__slots__", ())]
     if not names and getattr(type(value), "__eq__", None) is not object.__eq__:

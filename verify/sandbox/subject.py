@@ -22,6 +22,8 @@ def describe(setting: Setting, parameters: Parameters) -> str:
 class Subject:
     contract: Transformation
     watch: Watch
+    states: str = "opaque"
+    """How the input's states are shown: a key of `PLAIN_STATES`."""
 
     def terms(self, setting: Setting, parameters: Parameters) -> Terms | None:
         self._note(setting, parameters)
@@ -29,7 +31,7 @@ class Subject:
 
     def apply(self, policy: Policy, setting: Setting, parameters: Parameters) -> Output:
         self._note(setting, parameters)
-        return Output(self.contract, policy, setting, parameters, self.watch)
+        return Output(self.contract, policy, setting, parameters, self.watch, self.states)
 
     def takes(self, steps: Steps, setting: Setting, parameters: Parameters) -> bool:
         shape = self.contract.takes

@@ -43,6 +43,10 @@ class Watch:
             raise self.fault
         return answer
 
+    def beat(self) -> None:
+        """A sign of progress from within a long call."""
+        self._calls += 1
+
     def spend(self, work: int) -> None:
         self.work += work
         if self.work > self._ceiling:

@@ -1,9 +1,10 @@
 """Run a claim's properties on generated cases."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from banditproof.model.errors import LimitError
+from banditproof.model.errors import InputError, LimitError
 from banditproof.verify.generating import smallest_failure
 from banditproof.verify.suite.claim import Case, Property, UnmetError, Violation
 
@@ -20,12 +21,16 @@ class Tally:
 def violation(property: Property, case: Case, tally: Tally | None = None) -> str | None:
     """What is wrong in this case, if anything."""
     try:
-        kinds = property.check(**case) or {}
+        kinds = property.check(**case)
     except Violation as found:
         return str(found)
+    if not isinstance(kinds, Mapping | None):  # such as False, which must not pass for a success
+        raise InputError(
+            f"the check of {property.name!r} returns {kinds!r}: state what must hold with require()"
+        )
     if tally is not None:
         tally.passed += 1
-        tally.met.update({kind: int(is_met) for kind, is_met in kinds.items()})
+        tally.met.update({kind: int(is_met) for kind, is_met in (kinds or {}).items()})
     return None
 
 

@@ -8,7 +8,7 @@ from banditproof.model.arms.arm import Arm, Instance
 from banditproof.model.files.documents import located
 from banditproof.model.files.instances import instance_from_document, instance_to_document
 from banditproof.model.files.policies import policy_from_document, policy_to_document
-from banditproof.model.files.schema import Counting, Number, Table, Whole
+from banditproof.model.files.schema import Counting, Integer, Number, Table
 from banditproof.model.lp.program import Column, LinearProgram, Row
 from banditproof.model.policies.tree import PolicyTree
 from banditproof.verify.suite.claim import Case
@@ -50,8 +50,8 @@ class _Program(Table):
 
 
 class _Value(Table):
-    count: Whole | None = None
-    counts: list[Whole] | None = None
+    count: Integer | None = None
+    counts: list[Integer] | None = None
     number: Number | None = None
     arm: Any = None
     instance: Any = None

@@ -54,7 +54,7 @@ BUDGETED = {
         ({"claim": "compaction.delay"}, "there is no claim"),
         ({"property": "other"}, "has none called 'other'"),
         ({"case": {}}, "not one of this property's"),
-        ({"case": {"delay": {"count": -1}}}, "case.delay.count"),
+        ({"case": {"delay": {"count": "1/2"}}}, "case.delay.count"),
         (
             {"claim": "truncation.paths", "property": "the sum over paths", "case": BUDGETED},
             "does not meet the claim's premise that the arm has no budget",

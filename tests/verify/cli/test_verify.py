@@ -96,7 +96,7 @@ def test_bad_usage_exits_2_in_both_forms(command, arguments, message):
 
 
 def test_a_crash_is_not_mistaken_for_a_verdict(command, monkeypatch):
-    monkeypatch.setattr("banditproof.verify.suite.selecting.select", lambda names: 1 // 0)
+    monkeypatch.setattr("banditproof.verify.suite.selecting.select", lambda *_: 1 // 0)
     outcome = command("verify", "--json")
     assert outcome.status == 4
     assert "not a verdict" in outcome.json["error"]["message"]
