@@ -11,12 +11,13 @@ from typing import NamedTuple
 
 from banditproof.model.arms.arm import Arm
 from banditproof.model.arms.priors import Bernoulli, Categorical
+from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, ZERO, Exact, Rational
 from banditproof.model.signs import negative_point
 from banditproof.verify.checking.weights import Polynomial, one_more, polynomial
 from banditproof.verify.contracts.transformation import Terms
 
-MOST_BUDGETS = 12
+MOST_BUDGETS, HIGHEST_DEGREE = 12, 120
 
 
 class Odds(NamedTuple):
@@ -84,6 +85,8 @@ def budgets(weights: Polynomial, outcomes: Sequence[Exact]) -> list[Exact]:
 def negative_chances(terms: Polynomial, size: int) -> tuple[Rational, ...] | None:
     if all(coefficient >= 0 for coefficient in terms.values()):
         return None
+    if size > 1 and max(map(sum, terms)) > HIGHEST_DEGREE:
+        raise LimitError(f"a gap polynomial is past the limit of degree {HIGHEST_DEGREE}")
     if size == 2:
         theta = negative_point(terms)
         return None if theta is None else (1 - theta, theta)
@@ -106,9 +109,10 @@ def failing_odds(
     if any(weight < 0 for weight in surplus.values()):
         limits = [None, *(budgets(surplus, outcomes) if budgeted else ())]
         gaps += [(reward(surplus, outcomes, budget), budget) for budget in limits]
-    found = [
-        Odds(outcomes, chances, budget)
-        for gap, budget in gaps
-        if (chances := negative_chances(gap, len(outcomes))) is not None
-    ]
+    found: list[Odds] = []
+    for gap, budget in gaps:
+        if budget is not None and found and found[0].budget is None:
+            break  # an arm without a budget is simpler than any with one
+        if (chances := negative_chances(gap, len(outcomes))) is not None:
+            found.append(Odds(outcomes, chances, budget))
     return min(found, key=lambda odds: odds.complexity, default=None)

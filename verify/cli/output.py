@@ -10,9 +10,9 @@ from rich.console import Console
 
 
 def console(*, stderr: bool = False) -> Console:
-    """Users' text is never read as markup. Output to a file or a pipe is 100 columns wide."""
+    """Users' text is never read as markup. Output to a file or a pipe is 120 columns wide."""
     stream = sys.stderr if stderr else sys.stdout
-    width = None if stream.isatty() else 100
+    width = None if stream.isatty() else 120
     return Console(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
 
 

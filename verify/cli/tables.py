@@ -3,6 +3,7 @@
 import shlex
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from textwrap import fill
 
 from rich.table import Table
@@ -15,13 +16,13 @@ _STYLES = {0: "green", 1: "bold red", 3: "yellow"}
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str | Text]]) -> None:
-    """Only the last column wraps."""
-    table = Table(box=None, pad_edge=False)
-    for heading in headings:
+    """Only the last column wraps. A narrow terminal goes without the paper's numbers."""
+    table, screen = Table(box=None, pad_edge=False), console()
+    kept = [heading != "paper" or screen.width >= 110 for heading in headings]
+    for heading in compress(headings, kept):
         table.add_column(heading, no_wrap=heading != headings[-1], overflow="fold")
     for row in rows:
-        table.add_row(*row)
-    screen = console()
+        table.add_row(*compress(row, kept))
     with screen.capture() as captured:
         screen.print(table)
     write("\n".join(line.rstrip() for line in captured.get().splitlines()))

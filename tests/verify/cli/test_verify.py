@@ -31,7 +31,7 @@ def test_json_has_the_fixed_keys(command):
 
 def test_the_seed_and_the_profile_choose_the_cases(command):
     def met(*options):
-        (result,) = command("verify", "martingale.beta", "--json", *options).json["results"]
+        (result,) = command("verify", "lp.chain", "--json", *options).json["results"]
         return result["cases"], result["met"]
 
     assert met("--seed", 3) == met("--seed", 3) != met("--seed", 4)
