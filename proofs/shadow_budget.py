@@ -14,7 +14,6 @@ def rounding_down(theory: Theory) -> list[Theorem]:
     theorem = theory.prove(
         "a shadow budget keeps half",
         given={
-            "the bid and the budget are positive": (bid > 0) & (budget > 0),
             "the successes are a count": successes >= 0,
             "the shadow budget is the most whole bids that fit": (bids * capped <= budget)
             & (budget < (bids + 1) * capped),

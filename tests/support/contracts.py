@@ -79,12 +79,12 @@ class Probing:
         inner, steps = state
         if steps <= self.delay:
             return Action.WAIT if steps else Action.PLAY, (None, steps + 1)
-        if inner is None:
+        if steps == self.delay + 1:
             if not (feedback or coin(self.chance)):
                 return Action.STOP, state
             inner, feedback = self.policy.start, None
         action, inner = self.policy.step(inner, feedback, coin)
-        return action, (inner, steps)
+        return action, (inner, self.delay + 2)
 
 
 def probing(chance, **changes):
@@ -180,7 +180,6 @@ BROKEN = {
     "a coin that is always fair": relayed(
         lambda step, state, fed, coin: step(state, fed, lambda _: coin("1/2"))
     ),
-    "a history that is run again": transformation(**SAME)(lambda p, s: Replayed(p)),
     "only at δ = 37": trap(lambda s, steps, plays, *_: s.delay == 37 and plays == 2),
     "only at δ = 64, after a failure": trap(
         lambda s, _, __, seen, coin: s.delay == 64 and seen == (0,), 1

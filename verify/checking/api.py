@@ -9,7 +9,8 @@ from banditproof.model.errors import InputError
 from banditproof.model.files.documents import FilePath, located
 from banditproof.verify.checking.effort import Options
 from banditproof.verify.checking.examining import Examiner
-from banditproof.verify.checking.search import Search, judge_case
+from banditproof.verify.checking.replaying import judge_case
+from banditproof.verify.checking.search import Search
 from banditproof.verify.contracts.transformation import Transformation
 from banditproof.verify.counterexamples import witness
 from banditproof.verify.sandbox import loading

@@ -1,81 +1,28 @@
 """One check of one transformation, from its saved witnesses to its verdict."""
 
-import shlex
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from textwrap import fill
-from typing import Any
 
 from banditproof.model.errors import LimitError
-from banditproof.model.exact import ONE, show
+from banditproof.model.exact import ONE
 from banditproof.verify.checking import confirming, exhausting, sweeps
 from banditproof.verify.checking.effort import DEFAULT_HORIZON, Clock, Options, Part
 from banditproof.verify.checking.examining import Examiner, Found
 from banditproof.verify.checking.exhausting import Exhaustion
-from banditproof.verify.checking.inputs import Trial
+from banditproof.verify.checking.replaying import judge_case, kept_at
 from banditproof.verify.checking.sampling import Sampling
 from banditproof.verify.checking.shrinking import shrink
+from banditproof.verify.checking.summary import survived
 from banditproof.verify.checking.tightest import tightest
-from banditproof.verify.counterexamples import rendering, witness
-from banditproof.verify.counterexamples.counterexample import (
-    Breach,
-    Counterexample,
-    NotCoveredError,
-    replay,
-)
-from banditproof.verify.counterexamples.trees import Total
+from banditproof.verify.counterexamples import witness
 from banditproof.verify.sandbox.protocol import PLAIN_STATES
 from banditproof.verify.sandbox.subject import Subject, describe
 from banditproof.verify.verdicts import Result, Verdict
 
 LARGE_RUNS, LARGE_RUN_STEPS, SMALL_POLICIES, SMALL_POLICY_WORK = 80, 80_000, 80, 50_000
 MORE_OUTCOMES, MORE_OUTCOMES_HORIZON = (0, ONE / 2, 1, 2), 4
-
-TRUSTED = (
-    "Theorem 1 turns a bound on plays for every tape into the bounds on R and N.",
-    "The transformation is pure, and only passes its input's states back. Both were tested.",
-)
-
-
-def judge_case(examiner: Examiner, case: Counterexample, path: Path | None) -> Result:
-    """Replay one case. Impure code refutes nothing, so the case's own run is audited first."""
-    subject = replace(examiner.subject, states=case.states)
-    examiner = Examiner(subject)
-    outcomes = tuple(sorted({*case.arm.prior.outcomes, *case.tape}))
-    trial = Trial(
-        case.setting, case.parameters, Total(case.policy), outcomes, case.tape, case.coins
-    )
-    name, where = subject.contract.name, describe(case.setting, case.parameters)
-    try:
-        breach = examiner.guarded(trial, lambda: replay(subject, case))
-        examiner.audit(trial)
-    except NotCoveredError as reason:
-        return Result(name, Verdict.VACUOUS, f"the witness is no longer a case: {reason}")
-    except Found as found:
-        raise confirming.faulty_code(examiner, found) from None
-    if breach is None:
-        return Result(name, Verdict.TESTED, f"the witness's one case, at {where}, where it holds")
-    lines = examiner.guarded(trial, lambda: rendering.explain(subject, case, breach))
-    scope = f"a counterexample at {where}, replayed exactly"
-    details = {"counterexample": _figures(case, breach)}
-    return _kept_at(
-        Result(name, Verdict.REFUTED, scope, explanation="\n".join(lines), details=details), path
-    )
-
-
-def _figures(case: Counterexample, breach: Breach) -> dict[str, Any]:
-    sides = {key: show(v) for key, v in breach._asdict().items() if key != "kind" and v is not None}
-    size = {"horizon": case.horizon, "delay": case.arm.delay, "nodes": len(case.policy.nodes)}
-    return {"breaks": breach.kind, **sides, **size, "arm": rendering.arm(case.arm)}
-
-
-def _kept_at(result: Result, path: Path | None) -> Result:
-    if path is None:
-        return result
-    hint = f"\n\n  replay with: banditproof replay {shlex.quote(str(path))}"
-    return replace(result, witness=path, explanation=result.explanation + hint)
 
 
 class Search:
@@ -118,7 +65,9 @@ class Search:
         except Found as found:
             self.starting("shrinking")
             return self._confirmed(shrink(self.examiner, self.clock, found))
-        return self._survived()
+        return survived(
+            self.subject.contract, self.parts, self.binary, self.options, cut_short=self.clock.rang
+        )
 
     def _exhaust(self) -> None:
         horizon, delay = self.options.horizon, self.options.delay
@@ -201,51 +150,7 @@ class Search:
             scope = f"a violation at {describe(case.setting, case.parameters)} did not replay"
             return Result(contract.name, Verdict.UNKNOWN, scope)
         summary = " ".join(" ".join(result.explanation.splitlines()[:2]).split())
-        return _kept_at(result, witness.save(self.out, contract, case, summary))
-
-    def _survived(self) -> Result:
-        contract, parts, binary = self.subject.contract, self.parts, self.binary
-        totals = {key: sum(getattr(part, key) for part in parts) for key in _TOTALS}
-        decided = totals["cases"] - totals["leads"] + totals["cleared"]
-        if not decided:
-            undecided = totals["cases"] or totals["too_large"] or self.clock.rang
-            verdict = Verdict.UNKNOWN if undecided else Verdict.VACUOUS
-            scope = "no case was decided" if undecided else "no case met the premises"
-        elif not contract.bounded and contract.gives is None:
-            verdict, scope = Verdict.VACUOUS, "the contract states no bound and no shape"
-        elif binary.is_complete and totals["cleared"] == totals["leads"]:
-            verdict, scope = (
-                Verdict.EXHAUSTED,
-                f"every policy, prior and tape with {binary.part.scope}",
-            )
-        else:
-            verdict, scope = (
-                Verdict.TESTED,
-                f"{decided:,} cases from seed {self.options.seed}",
-            )
-            if binary.irregular and contract.reach.randomised:
-                scope += "; the enumeration covers deterministic policies only"
-        if totals["too_large"] and not totals["leads"]:
-            scope += f"; {totals['too_large']:,} larger cases were too large to run"
-        if totals["leads"]:
-            scope += (
-                f"; of {totals['leads']:,} leads, {totals['cleared']:,} were cleared, "
-                f"{totals['too_large']:,} were too large to evaluate"
-            )
-        if totals["leads"] > totals["cleared"] + totals["too_large"]:
-            scope += ", and the rest were not followed"
-        if self.clock.rang:
-            scope += f"; cut short by the limit of {self.options.max_seconds:g} s"
-        lines = [fill(scope, 100, initial_indent="  ", subsequent_indent="  "), ""]
-        lines += map(str, parts)
-        details = {"parts": [part.to_json() for part in parts], **totals}
-        trusted = TRUSTED if verdict is Verdict.EXHAUSTED else ()
-        return Result(
-            contract.name, verdict, scope, trusted, explanation="\n".join(lines), details=details
-        )
-
-
-_TOTALS = "cases", "changed", "leads", "cleared", "too_large"
+        return kept_at(result, witness.save(self.out, contract, case, summary))
 
 
 def _up_to(sampling: Sampling) -> str:

@@ -61,7 +61,8 @@ def delays(literals: list[int], slack: int) -> Iterator[Sketch]:
         window, block = delay + 1, 2 * delay + 1
         yield Sketch(1, delay, (1,))
         yield Sketch(5, delay, (1, 2, 3, 4, 5))
-        yield Sketch(8 * window, delay, (1, 2))
+        yield Sketch(8 * window, delay, (1,))
+        yield Sketch(block + 4, delay, (1, 2), waits=block)
         yield Sketch(window + 1, delay, (1, window + 1), (0,))
         yield Sketch(2 * window + 1, delay, (window, window + 1, 2 * window + 1))
         yield Sketch(2 * window + 2, delay, (1, 2, 2 * window + 1), (1, 0), waits=1)

@@ -43,6 +43,8 @@ class _Least:
     def include(
         self, top: Polynomial, bottom: Polynomial, trial: Trial, budget: Exact | None
     ) -> None:
+        """Bisect, if this ratio can go below the safe end. Each point below becomes the case."""
+
         def below(ratio: Rational) -> bool:
             chances = gaps.negative_chances(gaps.combine((1, top), (-ratio, bottom)), 2)
             if chances is not None:
@@ -50,24 +52,23 @@ class _Least:
                 self.case = trial, gaps.Odds((0, 1), chances, budget)
             return chances is not None
 
-        half = (ONE / 2, ONE / 2)
-        if not bottom or not below(
-            self.safe
-            if self.safe is not None
-            else 1 + gaps.value(top, half) / gaps.value(bottom, half)
-        ):
+        if not bottom:
             return
-        self.safe = ZERO
+        half = ONE / 2, ONE / 2
+        above_some = 1 + gaps.value(top, half) / gaps.value(bottom, half)
+        if not below(above_some if self.safe is None else self.safe):
+            return
+        safe = ZERO
         assert self.attained is not None
-        while below(self.attained) and self.attained - self.safe > WIDTH:
-            if not below(middle := (self.safe + self.attained) / 2):
-                self.safe = middle
+        while below(self.attained) and self.attained - safe > WIDTH:
+            middle = (safe + self.attained) / 2
+            safe = safe if below(middle) else middle
         if not below(self.attained):
-            self.safe = self.attained
-        elif self.attained > self.safe and not below(
-            simple := simplest_between(self.safe, self.attained)
-        ):
-            self.safe = simple
+            safe = self.attained
+        elif safe < self.attained:  # a ratio that is only approached is often a simple one
+            simple = simplest_between(safe, self.attained)
+            safe = safe if below(simple) else simple
+        self.safe = safe
 
 
 class _Factors:

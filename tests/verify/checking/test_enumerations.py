@@ -25,7 +25,7 @@ MERGEABLE = [
     "a bank served too early",
     "no waiting",
     "a preview",
-    "a history that is run again",
+    "a history that is run again, of deterministic policies",
     "thinning by a coin",
 ]
 STRAYING = ["outcomes turned over", "outcomes read from further along the tape"]
