@@ -6,6 +6,7 @@ from typing import NamedTuple
 from banditproof.model import bounds
 from banditproof.model.arms.arm import Instance
 from banditproof.model.arms.priors import IidPrior
+from banditproof.model.transformations.doubling import most_blocks
 
 CREDIT = 8
 """m = ⌊1/α⌋ at the paper's α = 1/8."""
@@ -29,7 +30,7 @@ class Guarantee(NamedTuple):
 
 
 def _room_to_double(horizon: int, delay: int) -> bool:
-    return horizon >= 4 * (max(delay, 1).bit_length() - 1) * (2 * delay + 1) + 2
+    return horizon >= 4 * most_blocks(delay) * (2 * delay + 1) + 2
 
 
 def _room_to_compact(horizon: int, delay: int) -> bool:

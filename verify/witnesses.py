@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from banditproof.model.files.documents import read_document, write_json
+from banditproof.model.files.documents import read_document
 from banditproof.model.files.schema import require_format
 
 FORMAT, VERSION = "banditproof-witness", 1
@@ -18,10 +18,6 @@ HEADER = {"format": FORMAT, "version": VERSION}
 
 def witness_path(folder: Path, name: str) -> Path:
     return folder / (re.sub(r"[^\w.-]", "_", name).lstrip(".") + ".json")
-
-
-def save_witness(path: Path, document: Mapping[str, Any]) -> None:
-    write_json(path, document)
 
 
 def read_witness(saved: Any) -> dict[str, Any]:

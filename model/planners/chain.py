@@ -1,14 +1,13 @@
 """One arm as a controlled Markov chain, whose state includes the plays still pending."""
 
-from collections import defaultdict
 from collections.abc import Hashable
 from functools import cache
 from typing import NamedTuple
 
 from banditproof.model.arms.arm import Arm
-from banditproof.model.arms.priors import expectation
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, ZERO, Rational, brief
+from banditproof.model.planners.beliefs import Belief, Beliefs
 from banditproof.model.policies.machine import Feedback
 from banditproof.model.policies.pending import Pending, advance, lands
 from banditproof.model.rules.flow import play_cost
@@ -51,6 +50,7 @@ class ArmChain:
         self._situations = [_Situation(arm.prior.root, ZERO, (), 0)]
         self._numbers = {self._situations[0]: self.start}
         self._branches = cache(arm.prior.branches)
+        self._beliefs = Beliefs(arm)
         self._reward = cache(self._expected_payment)
         self._moves = cache(self._move)
 
@@ -79,17 +79,8 @@ class ArmChain:
 
         With no budget the martingale identity makes that number irrelevant, and 0 is passed.
         """
-        beliefs = {(node, spent): ONE}
-        for _ in range(unseen):
-            earlier, beliefs = beliefs, defaultdict(lambda: ZERO)
-            for (known, paid), weight in earlier.items():
-                for outcome, chance, after in self._branches(known):
-                    beliefs[after, self.arm.charge(paid, outcome)[1]] += weight * chance
-        return expectation(
-            (weight * chance, self.arm.charge(paid, outcome)[0])
-            for (known, paid), weight in beliefs.items()
-            for outcome, chance, _ in self._branches(known)
-        )
+        before, after = (self._beliefs.batch(Belief(node, spent), n) for n in (unseen, unseen + 1))
+        return after.reward - before.reward
 
     def _number(self, node: Hashable, spent: Rational, pending: Pending, late: int) -> int:
         situation = _Situation(node, spent, pending, late)

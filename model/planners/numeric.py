@@ -6,13 +6,16 @@ point, and the other finds the best policies at HiGHS's price for a play.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, Rational, rational, to_float
 from banditproof.model.lp.program import Column, LinearProgram
 from banditproof.model.planners.chain import Move
 from banditproof.model.planners.flows import FlowLp
+
+if TYPE_CHECKING:
+    from banditproof.model.lp.highs import FloatSolution
 
 MAX_RELATIVE_ERROR = 1e-6
 """How far apart HiGHS's value and the two ends of the bracket may be."""
@@ -33,16 +36,9 @@ def solve_lp2_float(lp2: FlowLp) -> float:
 
 
 def _solve(lp: FlowLp) -> float:
-    from banditproof.model.lp.highs import TIGHT, solve_highs  # numpy and HiGHS are slow to import
-
     if not lp.program.columns:
         return 0.0
-    # HiGHS's tolerances are absolute, and it reads a cost of 1e20 as infinite.
-    scale = max(column.cost for column in lp.program.columns) or ONE
-    columns = [Column(column.name, column.cost / scale) for column in lp.program.columns]
-    solution = solve_highs(LinearProgram(columns, lp.program.rows, maximize=True), TIGHT)
-    if solution.status != "optimal":
-        raise _refusal(f"HiGHS reports {solution.status!r}")
+    scale, solution = _solve_scaled(lp.program)
     moves = [_rounded(move, scale) for place in lp.places for move in place.moves]
     estimates = (
         solution.objective,
@@ -60,14 +56,8 @@ def bound_from_above(program: LinearProgram, largest: int) -> float:
     Whatever HiGHS's duals leave uncovered of a column's cost is charged in full. If that ceiling is
     not close to HiGHS's value, the value may be too low, and is refused.
     """
-    from banditproof.model.lp.highs import TIGHT, solve_highs
-
-    scale = max(column.cost for column in program.columns) or ONE
-    columns = [Column(column.name, column.cost / scale) for column in program.columns]
-    solution = solve_highs(LinearProgram(columns, program.rows, maximize=True), TIGHT)
-    if solution.status != "optimal":
-        raise _refusal(f"HiGHS reports {solution.status!r}")
-    uncovered, ceiling = [to_float(column.cost) for column in columns], 0.0
+    scale, solution = _solve_scaled(program)
+    uncovered, ceiling = [to_float(column.cost / scale) for column in program.columns], 0.0
     for row, dual in zip(program.rows, solution.duals.clip(min=0).tolist(), strict=True):
         ceiling += dual * to_float(row.upper or 0)
         for column, entry in row.terms if dual else ():
@@ -76,6 +66,19 @@ def bound_from_above(program: LinearProgram, largest: int) -> float:
     if not abs(ceiling - solution.objective) <= MAX_RELATIVE_ERROR * ceiling:
         raise _refusal("chances or rewards that matter are below HiGHS's tolerances")
     return to_float(scale * rational(repr(solution.objective)))
+
+
+def _solve_scaled(program: LinearProgram) -> tuple[Rational, "FloatSolution"]:
+    """The largest cost, and HiGHS's optimum with every cost divided by it."""
+    from banditproof.model.lp.highs import TIGHT, solve_highs  # numpy and HiGHS are slow to import
+
+    # HiGHS's tolerances are absolute, and it reads a cost of 1e20 as infinite.
+    scale = max(column.cost for column in program.columns) or ONE
+    columns = [Column(column.name, column.cost / scale) for column in program.columns]
+    solution = solve_highs(LinearProgram(columns, program.rows, maximize=True), TIGHT)
+    if solution.status != "optimal":
+        raise _refusal(f"HiGHS reports {solution.status!r}")
+    return scale, solution
 
 
 def _refusal(cause: str) -> LimitError:

@@ -32,6 +32,11 @@ def doubling(policy: Policy, setting: Setting, delay: int | None = None) -> Poli
     return _Doubled(policy, setting, doubling_setting(setting, delay).delay)
 
 
+def most_blocks(delay: int) -> int:
+    """q = ⌊log₂ max(δ, 1)⌋."""
+    return max(delay, 1).bit_length() - 1
+
+
 def doubling_setting(setting: Setting, delay: int | None = None) -> Setting:
     real = setting.delay if delay is None else exact.whole(delay, "delay")
-    return Setting(doubling_horizon(setting.horizon, real, max(real, 1).bit_length() - 1), real)
+    return Setting(doubling_horizon(setting.horizon, real, most_blocks(real)), real)

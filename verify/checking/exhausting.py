@@ -1,6 +1,6 @@
 """The first two parts of a check: every policy of each small setting, and then every prior."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import islice
 
@@ -147,16 +147,23 @@ class Exhaustion:
         self._lead_work -= watch.work - work
 
     def _decide_each(self, trials: Iterator[Trial]) -> bool:
-        complete = True
-        for trial in trials:
-            if self._tired():
-                return False
-            try:
-                self.priors.count(self.examiner.in_expectation(trial))
-            except LimitError:
-                self.priors.too_large += 1
-                complete = False
-        return complete
+        return decide_each(self.examiner, trials, self.priors, self._tired)
+
+
+def decide_each(
+    examiner: Examiner, trials: Iterable[Trial], part: Part, spent: Callable[[], bool]
+) -> bool:
+    """Judge each trial in expectation, and count it. False if any was left undecided."""
+    complete = True
+    for trial in trials:
+        if spent():
+            return False
+        try:
+            part.count(examiner.in_expectation(trial))
+        except LimitError:
+            part.too_large += 1
+            complete = False
+    return complete
 
 
 def busiest_run(space: Space) -> Trial:

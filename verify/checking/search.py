@@ -119,13 +119,8 @@ class Search:
         contract, seed = self.subject.contract, self.options.seed
         sampling = self._sampling("generated")
         spent = self.clock.allowance(SMALL_POLICY_WORK)
-        for trial in generated(sketches.small_trials(contract), SMALL_POLICIES, seed):
-            if spent():
-                break
-            try:
-                self.priors.count(self.examiner.in_expectation(trial))
-            except LimitError:
-                self.priors.too_large += 1
+        trials = generated(sketches.small_trials(contract), SMALL_POLICIES, seed)
+        exhausting.decide_each(self.examiner, trials, self.priors, spent)
         sampling.run(generated(sketches.large_runs(contract), LARGE_RUNS, seed), LARGE_RUN_STEPS)
         sampling.part.scope = f"runs from seed {seed}{_up_to(sampling)}"
 

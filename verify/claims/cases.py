@@ -58,18 +58,6 @@ def schedules(
 
 
 @dataclass(frozen=True)
-class Blind:
-    """Plays at given steps, whatever the feedback."""
-
-    plays: tuple[int, ...]
-    start = 1
-
-    def step(self, state: int, feedback: Feedback, coin: Coin) -> tuple[Action, int]:
-        idle = Action.WAIT if state < max(self.plays, default=0) else Action.STOP
-        return Action.PLAY if state in self.plays else idle, state + 1
-
-
-@dataclass(frozen=True)
 class Schedule:
     """Plays at given steps on the tape 0, 1, 2, ..., and stops if it is fed anything else.
 

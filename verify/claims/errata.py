@@ -17,7 +17,8 @@ from banditproof.model.planners.lp2 import Lp2
 from banditproof.model.policies.tree import PolicyTree
 from banditproof.model.transformations import shapes
 from banditproof.proofs import shadow_budget
-from banditproof.verify.claims.cases import Blind, small_cases
+from banditproof.verify.checking.inputs import Script
+from banditproof.verify.claims.cases import small_cases
 from banditproof.verify.strategies.arms import arms, betas, priors
 from banditproof.verify.suite.claim import Claim, Erratum, Property, premise, require
 
@@ -45,7 +46,7 @@ def _cut_under_a_cap(jackpot: int) -> None:
     premise(jackpot > 0, "the jackpot is positive")
     edges = [(0, 1 - ONE / jackpot, "steady"), (jackpot, ONE / jackpot, "steady")]
     arm = Arm(Dag("first", {"first": edges, "steady": [(1, 1, None)]}), budget=1)
-    whole, setting = Blind((1, 2)), Setting(2)
+    whole, setting = Script((1, 2), end=2), Setting(2)
     rewards = [
         model.evaluate(p, arm, 2).reward for p in (model.truncate(whole, setting, "1/2"), whole)
     ]
@@ -66,7 +67,7 @@ def _grown_block_waits(delay: int, size: int) -> None:
     """One play, and a block of `size` after it, which is large enough to need plays of its own."""
     premise(0 < size <= delay + 1, "the second block fits")
     setting = Setting(2 * (2 * delay + 1), delay)
-    original = Blind((1, *range(2 * delay + 2, 2 * delay + 2 + size)))
+    original = Script((1, *range(2 * delay + 2, 2 * delay + 2 + size)), end=2 * delay + 1 + size)
     plays = model.run(model.compact(original, setting), setting, [1] * setting.horizon).play_steps
     require(
         shapes.is_delay_free(plays, delay, ONE / 17),
@@ -77,10 +78,8 @@ def _grown_block_waits(delay: int, size: int) -> None:
 def _an_eighth_survives(delay: int, horizon: int) -> None:
     """One empty block, which is within α·T/δ, and then a play at every step up to 2T."""
     premise(delay > 0 and horizon >= 8 * delay, "one block is at most T/(8δ) blocks")
-    policy, arm = (
-        Blind(tuple(range(2 * delay + 2, 2 * horizon + 1))),
-        Arm(Bernoulli(1), delay=delay),
-    )
+    policy = Script(tuple(range(2 * delay + 2, 2 * horizon + 1)), end=2 * horizon)
+    arm = Arm(Bernoulli(1), delay=delay)
     cut = model.cut_at_half(policy, Setting(horizon, delay))
     kept, whole = (model.evaluate(each, arm, 2 * horizon).reward for each in (cut, policy))
     require(8 * kept >= whole, f"at δ = {delay} and T = {horizon}, {show(kept / whole)} survives")

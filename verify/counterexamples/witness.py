@@ -11,7 +11,7 @@ from typing import Any, Literal
 from banditproof.model import exact
 from banditproof.model.arms.arm import Instance
 from banditproof.model.errors import InputError
-from banditproof.model.files.documents import located
+from banditproof.model.files.documents import located, write_json
 from banditproof.model.files.instances import instance_from_document, instance_to_document
 from banditproof.model.files.policies import policy_from_document, policy_to_document
 from banditproof.model.files.schema import Counting, NonNegative, Number, Table
@@ -22,7 +22,6 @@ from banditproof.verify.witnesses import (
     HEADER,
     find_source,
     read_witness,
-    save_witness,
     source_paths,
     witness_path,
 )
@@ -91,7 +90,7 @@ def save(folder: Path, contract: Transformation, case: Counterexample, found: st
     names = (first if n == 1 else first.with_stem(f"{first.stem}-{n}") for n in count(1))
     path = next(name for name in names if not name.exists())
     witness = Witness(contract.name, source_paths(Path(contract.place.file), path), case)
-    save_witness(path, to_document(witness, found))
+    write_json(path, to_document(witness, found))
     return path
 
 

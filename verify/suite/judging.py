@@ -4,13 +4,14 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from banditproof.model.errors import InputError
+from banditproof.model.files.documents import write_json
 from banditproof.proofs.kernel import Solver
 from banditproof.verify.suite import proving
 from banditproof.verify.suite.claim import Case, Claim, Property
 from banditproof.verify.suite.testing import Tally, find_violation, violation
 from banditproof.verify.suite.witness import ClaimWitness
 from banditproof.verify.verdicts import Result, Verdict
-from banditproof.verify.witnesses import save_witness, source_paths, witness_path
+from banditproof.verify.witnesses import source_paths, witness_path
 
 PROFILES = {"quick": 1, "thorough": 20}
 """The factor on each property's number of cases."""
@@ -65,7 +66,7 @@ class Judge:
         if found is None:
             scope = f"the property {property.name!r} failed once, but not when it was replayed"
             return Result(claim.id, Verdict.UNKNOWN, scope)
-        save_witness(path, {**document, "found": found})
+        write_json(path, {**document, "found": found})
         return Result(claim.id, Verdict.REFUTED, found, witness=path)
 
 
