@@ -1,22 +1,24 @@
 """Exact numbers: the one way in, and the one way out.
 
-Digits are converted by GMP, because Python's own conversion refuses more than 4,300 of them.
+They are always GMP's rationals, which is what sympy's `QQ` holds unless python-flint is installed.
+Flint's neither equal a `Fraction` nor compare with a float, so users' code would change its meaning
+with what else is on the machine. GMP also converts digits, of which Python refuses more than 4,300.
 """
 
 from __future__ import annotations
 
 import numbers
+import operator
 import re
 import reprlib
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from math import isfinite, lcm
-from typing import Protocol, TypeAlias, TypeVar, cast
+from typing import Any, Protocol, TypeAlias, TypeVar
 
-from gmpy2 import mpz
-from sympy import QQ
+from gmpy2 import mpq, mpz
 
 from banditproof.model.errors import InputError, LimitError
 
@@ -25,7 +27,7 @@ MAX_DIGITS = 1_000_000
 
 
 class Rational(Protocol):
-    """An element of sympy's `QQ`. The class behind it depends on what is installed."""
+    """What the source may do with gmpy2's `mpq`. Nothing here takes a float."""
 
     @property
     def numerator(self) -> int: ...
@@ -56,22 +58,23 @@ RationalLike: TypeAlias = Rational | numbers.Rational | Decimal | int | str
 
 _Number = TypeVar("_Number")
 
-ZERO = cast(Rational, QQ.zero)
-ONE = cast(Rational, QQ.one)
+_fraction: Callable[..., Rational] = mpq
+ZERO, ONE = _fraction(0), _fraction(1)
 
-_TEN = mpz(10)
+_TEN = _fraction(10)
 _FRACTION = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:[eE]([+-]?[0-9]+))?")
 
 
-def rational(value: object, what: str = "the number") -> Rational:
+def rational(value: Any, what: str = "the number") -> Rational:
     """Read an integer, a rational, a `Decimal`, or text such as "3/2" or "0.1", exactly."""
-    if isinstance(value, QQ.dtype):
-        return cast(Rational, value)
+    if type(value) is mpq:
+        return value  # type: ignore[no-any-return]
     if type(value) is int:
-        return ONE * value
-    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
-        return cast(Rational, QQ(int(value.numerator), int(value.denominator)))
+        return _fraction(value)
+    if not isinstance(value, bool):
+        with suppress(AttributeError, TypeError):  # not all of sympy's are a `numbers.Rational`
+            return _fraction(operator.index(value.numerator), operator.index(value.denominator))
     if isinstance(value, str | Decimal):
         return _parse(str(value).strip(), what)
     if isinstance(value, float):
@@ -81,17 +84,17 @@ def rational(value: object, what: str = "the number") -> Rational:
 
 def are_rational(values: Iterable[object]) -> bool:
     """Whether `rational` would return each as it is. This takes a tenth of its time."""
-    return set(map(type, values)) <= {QQ.dtype}
+    return set(map(type, values)) <= {mpq}
 
 
 def _parse(text: str, what: str) -> Rational:
     if len(text) > MAX_DIGITS:
         raise LimitError(f"{what} is past the limit of {MAX_DIGITS:,} digits")
     if match := _FRACTION.fullmatch(text):
-        numerator, denominator = (int(mpz(part)) for part in match.groups())
+        numerator, denominator = map(mpz, match.groups())
         if denominator == 0:
             raise InputError(f"{what} {reprlib.repr(text)} divides by zero")
-        return cast(Rational, QQ(numerator, denominator))
+        return _fraction(numerator, denominator)
     if _DECIMAL.fullmatch(text):
         return decimal(text, what)
     raise InputError(f'{what} must be an integer, a decimal or "p/q", not {reprlib.repr(text)}')
@@ -107,8 +110,7 @@ def decimal(text: str, what: str = "the number") -> Rational:
         if abs(mpz(exponent)) > MAX_DIGITS:
             raise LimitError(f"{what} has an exponent past the limit of {MAX_DIGITS:,}")
         shift += int(mpz(exponent))
-    digits = int(mpz(sign + units + places))
-    return ONE * digits / int(_TEN**-shift) if shift < 0 else ONE * digits * int(_TEN**shift)
+    return _fraction(mpz(sign + units + places)) * _TEN**shift
 
 
 def positive(value: object, what: str) -> Rational:
@@ -178,9 +180,14 @@ def to_float(number: Exact) -> float:
     raise LimitError(f"{approximate(number)} is past the limit of floating point")
 
 
+def converter(in_float: bool) -> Callable[[Rational], Any]:
+    """What a planner that serves both pipelines applies to each chance and reward."""
+    return to_float if in_float else rational
+
+
 def from_float(number: float) -> Rational:
     """The float's own binary value. This is where a numeric answer comes back to be judged."""
-    return cast(Rational, QQ(*number.as_integer_ratio()))
+    return _fraction(*number.as_integer_ratio())
 
 
 def finite(number: _Number, what: str) -> _Number:

@@ -9,8 +9,6 @@ from itertools import pairwise
 from math import comb
 from typing import TypeAlias
 
-from sympy import QQ, Poly, Symbol
-
 from banditproof.model.exact import ONE, ZERO, Rational, rational
 
 Bracket: TypeAlias = tuple[Rational, Rational]
@@ -69,7 +67,10 @@ def _value(coefficients: Sequence[Rational], theta: Rational) -> Rational:
 
 def _between_roots(coefficients: Sequence[Rational]) -> list[Rational]:
     """The simplest point of each stretch of (0, 1) in which the polynomial has no root."""
-    simple = Poly(list(reversed(coefficients)), Symbol("theta"), domain=QQ).sqf_part()
+    from sympy import QQ, Poly, Symbol  # which is slow to import
+
+    highest_first = [QQ(int(c.numerator), int(c.denominator)) for c in reversed(coefficients)]
+    simple = Poly(highest_first, Symbol("theta"), domain=QQ).sqf_part()
     curve, slope = ([rational(c) for c in p.all_coeffs()[::-1]] for p in (simple, simple.diff()))
     found = [(rational(a), rational(b)) for a, b in simple.intervals(inf=0, sqf=True)]
 

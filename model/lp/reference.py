@@ -10,9 +10,6 @@ from collections.abc import Iterable
 from math import lcm
 from typing import NamedTuple
 
-from sympy import ZZ
-from sympy.polys.matrices import DomainMatrix
-
 from banditproof.model.exact import ONE, ZERO, Rational
 from banditproof.model.lp.certificate import (
     Certificate,
@@ -132,6 +129,9 @@ class _Tableau:
     """
 
     def __init__(self, form: _StandardForm) -> None:
+        from sympy import ZZ  # which is slow to import
+        from sympy.polys.matrices import DomainMatrix
+
         self.slacks = range(form.width, form.width + len(form.inequalities))
         self.bounds = self.slacks.stop
         self.basis = dict(enumerate(self.slacks, _FIRST_CONSTRAINT))
@@ -140,7 +140,7 @@ class _Tableau:
         for slack, (terms, bound, _, _) in zip(self.slacks, form.inequalities, strict=True):
             rows.append({**terms, slack: ONE, self.bounds: bound, last: -ONE})
         entries = {
-            (i, j): ZZ(a.numerator) for i, row in enumerate(rows) for j, a in row.items() if a != 0
+            (i, j): ZZ(int(a.numerator)) for i, row in enumerate(rows) for j, a in row.items() if a
         }
         self.matrix = DomainMatrix.from_dok(entries, (len(rows), last + 1), ZZ)
         self.denominator = ZZ.one
@@ -152,7 +152,7 @@ class _Tableau:
         pivot = self.matrix[row, column].element
         multiples = self.matrix[:, column].to_dok()
         multiples[row, 0] -= self.denominator  # which leaves the pivot's own row as it is
-        eliminator = DomainMatrix.from_dok(multiples, (self.matrix.shape[0], 1), ZZ)
+        eliminator = self.matrix.from_dok(multiples, (self.matrix.shape[0], 1), self.matrix.domain)
         scaled = self.matrix * pivot - eliminator * self.matrix[row, :]
         self.matrix = scaled.applyfunc(lambda entry: entry // self.denominator)
         self.denominator, self.basis[row] = pivot, column

@@ -1,3 +1,5 @@
+import decimal
+import sys
 from decimal import Decimal
 from fractions import Fraction
 
@@ -46,6 +48,10 @@ def test_text_is_read_as_fractions_reads_it(text):
         (Decimal("0.10"), Fraction(1, 10)),
         (Decimal("1E+2"), Fraction(100)),
         (sympy.Rational(2, 7), Fraction(2, 7)),
+        (sympy.QQ(2, 7), Fraction(2, 7)),  # whose type python-flint changes
+        (sympy.ZZ(5), Fraction(5)),
+        (sympy.external.pythonmpq.PythonMPQ(2, 7), Fraction(2, 7)),
+        (exact.ZERO, Fraction(0)),
         (np.int64(4), Fraction(4)),
         (" 3 / 2\n", Fraction(3, 2)),
     ],
@@ -134,3 +140,89 @@ def test_conversion_to_float_rounds_once():
     assert exact.to_float(rational(Fraction(10**400 + 1, 3 * 10**400))) == 1 / 3
     with pytest.raises(LimitError, match="floating point"):
         exact.to_float(10**400)
+
+
+def test_the_one_type_mixes_with_fractions_whatever_sympy_uses():
+    half = rational(sympy.QQ(1, 2))
+    assert {Fraction(1, 2): "found"}[half] == "found"
+    assert (half * Fraction(1, 3), half // 1, exact.ZERO, exact.ONE) == (Fraction(1, 6), 0, 0, 1)
+
+
+def test_only_the_one_type_needs_no_reading():
+    lists = [], [exact.ONE], [exact.ONE, 1], [Fraction(1)]
+    assert list(map(exact.are_rational, lists)) == [True, True, False, False]
+
+
+@pytest.mark.parametrize(
+    "read", [rational, exact.positive, exact.non_negative, exact.probability, exact.whole]
+)
+@pytest.mark.parametrize("value", [0.5, "half", "1e9999999"])
+def test_a_complaint_opens_with_what_was_being_read(read, value):
+    with pytest.raises(InputError, match=r"^the bid "):
+        read(value, "the bid")
+
+
+@pytest.mark.parametrize(
+    ("read", "what"),
+    [(rational, "the number"), (exact.decimal, "the number"), (exact.outcome, "an outcome")],
+)
+def test_what_is_being_read_has_a_default_name(read, what):
+    with pytest.raises(InputError, match=f"^{what} must be"):
+        read("half")
+
+
+@pytest.mark.parametrize("read", [rational, exact.decimal])
+def test_the_limits_on_a_numeral_are_exact(read, monkeypatch):
+    monkeypatch.setattr(exact, "MAX_DIGITS", 6)
+    assert [read(text) for text in ("123456", "1e6", "1e-6")] == [123456, 10**6, Fraction(1, 10**6)]
+    for text in "1234567", "1e7", "1e-7":
+        with pytest.raises(InputError):
+            read(text)
+
+
+def test_only_the_middle_of_a_part_of_over_40_digits_is_left_out():
+    whole, longer = "1234567890" * 4, "1234567890" * 4 + "1"
+    assert (
+        exact.brief(rational(f"{whole}/{longer}")) == f"{whole}/123456789012345...789012345678901"
+    )
+
+
+@pytest.mark.parametrize(
+    ("number", "digits", "text"),
+    [("2/3", (), "0.666666666667"), ("2/3", (3,), "0.667"), ("-1e400", (2,), "-1.0e+400")],
+)
+def test_a_decimal_is_rounded_to_so_many_digits(number, digits, text):
+    assert exact.approximate(rational(number), *digits) == text
+
+
+def test_a_decimal_ignores_the_users_default_context(monkeypatch):
+    monkeypatch.setattr(decimal.DefaultContext, "Emax", 10)
+    monkeypatch.setattr(decimal.DefaultContext, "Emin", -10)
+    assert [exact.approximate(rational(x), 1) for x in ("1e99", "1e-99")] == ["1e+99", "1e-99"]
+
+
+def test_a_float_that_would_lose_digits_is_refused():
+    least = Fraction(sys.float_info.min)
+    assert (exact.to_float(0), exact.to_float(least)) == (0.0, sys.float_info.min)
+    with pytest.raises(LimitError, match="floating point"):
+        exact.to_float(least / 2)
+
+
+def test_each_pipeline_has_its_own_numbers():
+    third = rational("1/3")
+    assert (exact.converter(True)(third), exact.converter(False)(third)) == (1 / 3, Fraction(1, 3))
+    assert exact.from_float(0.1) == Fraction(0.1)
+    assert [exact.finite(number, "x") for number in (1.5, 10**400)] == [1.5, 10**400]
+    with pytest.raises(LimitError, match=r"^the value is past"):
+        exact.finite(float("inf"), "the value")
+
+
+SMALL = st.fractions(-3, 3, max_denominator=6)
+
+
+@seeded(30)
+@given(st.lists(st.dictionaries(st.integers(0, 2), SMALL)), st.tuples(SMALL, SMALL, SMALL))
+def test_dot_products_agree_with_fractions(lines, vector):
+    found = exact.dot_products([line.items() for line in lines], list(map(rational, vector)))
+    assert found == [sum(a * vector[j] for j, a in line.items()) for line in lines]
+    assert exact.are_rational(found)

@@ -4,8 +4,8 @@ from collections import Counter
 from random import Random
 
 import pytest
+from gmpy2 import mpq
 from sample_programs import random_program
-from sympy import QQ
 from z3_programs import z3_answer
 
 from banditproof.model.lp import (
@@ -62,8 +62,8 @@ def equations(costs, *rows):
     [
         (equations([-1, 0], ["1e-400", 1, 1]), ("optimal", -(10**400))),
         (equations(["1e400", 1], ["1e350", 1, "1e500"]), ("optimal", 10**500)),
-        (equations([0, 1], [1, 1, 1], [1, "1.00000001", "1.000000005"]), ("optimal", QQ(1, 2))),
-        (equations([1], [1, 1], [1, 1 + QQ(1, 10**50)]), ("infeasible", None)),
+        (equations([0, 1], [1, 1, 1], [1, "1.00000001", "1.000000005"]), ("optimal", mpq(1, 2))),
+        (equations([1], [1, 1], [1, 1 + mpq(1, 10**50)]), ("infeasible", None)),
         (equations(["-1e-50", 0], [1, -1, 0]), ("unbounded", None)),
         (equations([], [0]), ("optimal", 0)),
         (equations([], [1]), ("infeasible", None)),
@@ -80,21 +80,21 @@ def test_beales_example_does_not_cycle(monkeypatch):
     columns = [Column(f"x{j}", cost) for j, cost in enumerate(["-3/4", 150, "-1/50", 6])]
     lines = [["1/4", -60, "-1/25", 9, 0], ["1/2", -90, "-1/50", 3, 0], [0, 0, 1, 0, 1]]
     rows = [Row(f"r{i}", dict(enumerate(a)), upper=b) for i, (*a, b) in enumerate(lines)]
-    assert solve_exactly(LinearProgram(columns, rows, maximize=False)).objective == QQ(-1, 20)
+    assert solve_exactly(LinearProgram(columns, rows, maximize=False)).objective == mpq(-1, 20)
 
 
 def test_refinement_repairs_a_basis_with_no_exact_pivot(monkeypatch):
     """The costs differ by far less than HiGHS's tolerance, in an order that it cannot guess."""
     monkeypatch.setattr(basis, "pivot_to_the_end", None)
     offsets = Random(0).sample(range(30), 30)
-    program = equations([1 + QQ(k, 10**25) for k in offsets], [1] * 31)
+    program = equations([1 + mpq(k, 10**25) for k in offsets], [1] * 31)
     assert solve_exactly(program).point[offsets.index(0)] == 1
 
 
 def test_a_basis_on_which_lifting_stalls_is_eliminated(monkeypatch):
     monkeypatch.setattr(lu, "PATIENCE", -1)
     size = 22
-    rows = [[QQ(1, i + j + 1) for j in range(size)] for i in range(size)]
+    rows = [[mpq(1, i + j + 1) for j in range(size)] for i in range(size)]
     program = equations([1] * size, *([*row, sum(row)] for row in rows))
     assert solve_exactly(program).point == (1,) * size
 

@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import replace
 from random import Random
 
+from gmpy2 import mpq
 from sample_programs import random_program
-from sympy import QQ
 from z3_programs import z3_answer
 
 from banditproof.model.lp import (
@@ -63,7 +63,7 @@ def is_valid(program, certificate):
 
 def corruptions(certificate, random):
     for name, value in vars(certificate).items():
-        for change in QQ(1, 10**12), QQ(-1):
+        for change in mpq(1, 10**12), mpq(-1):
             if name == "objective":
                 yield replace(certificate, objective=value + change)
             for k in range(len(value)) if name != "objective" else ():

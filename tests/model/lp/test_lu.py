@@ -3,6 +3,7 @@
 from random import Random
 
 import pytest
+from gmpy2 import mpq
 from sympy import QQ
 from sympy.polys.matrices import DomainMatrix
 
@@ -13,7 +14,7 @@ from banditproof.model.lp.lu import Factors, StalledError
 
 def sparse(random, height, width, density):
     def entry():
-        return QQ(random.choice([-7, -1, 1, 1, 2, 12345]), random.choice([1, 1, 3, 1000]))
+        return mpq(random.choice([-7, -1, 1, 1, 2, 12345]), random.choice([1, 1, 3, 1000]))
 
     return {
         i: {j: entry() for j in range(width) if random.random() < density} for i in range(height)
@@ -26,7 +27,7 @@ def copied(rows):
 
 def assert_solves(solve, solve_transposed, rows, columns, random, size=50):
     def sides(keys):
-        return {k: QQ(random.randint(-size, size), random.choice([1, 7])) for k in keys}
+        return {k: mpq(random.randint(-size, size), random.choice([1, 7])) for k in keys}
 
     b, c = sides(rows), sides(columns)
     x, y = solve(b), solve_transposed(c)
@@ -43,7 +44,7 @@ def test_any_matrix_is_cut_to_its_rank_and_solved(patience, monkeypatch):
         height = random.randint(1, 12)
         width = height if seed % 3 else random.randint(1, 12)
         rows = sparse(random, height, width, random.choice([0.15, 0.4, 0.9]))
-        entries = {(i, j): a for i, row in rows.items() for j, a in row.items()}
+        entries = {(i, j): QQ.convert(a) for i, row in rows.items() for j, a in row.items()}
         rank = DomainMatrix.from_dok(entries, (height, width), QQ).rank()
         factors = Factors(copied(rows), range(width), lift=rank == height == width)
         kept = {i: row for i, row in rows.items() if i not in factors.spare_rows}
@@ -55,7 +56,7 @@ def test_any_matrix_is_cut_to_its_rank_and_solved(patience, monkeypatch):
 
 
 def hilbert(size):
-    return {i: {j: QQ(1, i + j + 1) for j in range(size)} for i in range(size)}
+    return {i: {j: mpq(1, i + j + 1) for j in range(size)} for i in range(size)}
 
 
 @pytest.mark.parametrize("size", [50, 10**400], ids=["small sides", "huge sides"])
@@ -67,4 +68,4 @@ def test_lifting_solves_an_ill_conditioned_system(size):
 
 def test_lifting_gives_up_where_floating_point_sees_nothing():
     with pytest.raises(StalledError):
-        Lifter(hilbert(30), list(range(30))).solve({0: QQ(1)}, transposed=False)
+        Lifter(hilbert(30), list(range(30))).solve({0: mpq(1)}, transposed=False)
