@@ -107,11 +107,22 @@ def read_document(path: FilePath) -> Any:
     text = read_text(path)
     if not text.strip():
         raise InputError("the file is empty")
-    is_json = Path(path).suffix.lower() == ".json" or text.lstrip().startswith("{")
+    bare = _STRING_OR_COMMENT.sub(_blanked, text)
+    is_json = Path(path).suffix.lower() == ".json" or bare.lstrip().startswith("{")
     try:
-        return _parse_json(text) if is_json else _parse_toml(text)
+        return _parse_json(bare) if is_json else _parse_toml(text)
     except RecursionError:
         raise LimitError("its tables and lists are nested past the limit") from None
+
+
+_STRING_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|(?://|#).*|/\*(?s:.*?)(?:\*/|\Z)')
+
+
+def _blanked(match: re.Match[str]) -> str:
+    """People write comments in JSON. Blanks in their place keep an error's line and column true."""
+    if match[0].startswith('"'):
+        return match[0]
+    return "\n".join(" " * len(line) for line in match[0].split("\n"))
 
 
 def _parse_json(text: str) -> Any:
@@ -127,9 +138,7 @@ def _parse_json(text: str) -> Any:
         place = f"line {error.lineno}, column {error.colno}"
         before, rest = text[: error.pos].rstrip(), text[error.pos :]
         hint = ""
-        if rest.startswith(("//", "/*", "#")):
-            hint = ". JSON has no comments"
-        elif before.endswith(",") and rest.startswith(("]", "}")):
+        if before.endswith(",") and rest.startswith(("]", "}")):
             hint = ". JSON allows no comma before a closing bracket"
         raise InputError(
             f"{place}: not valid JSON: {error.msg}{_found(before, rest)}{hint}"

@@ -258,13 +258,22 @@ _LAYOUTS: dict[str, Callable[[_Lines], Solution] | str] = {
     r"[{<]": "a solution in JSON or XML is not read: have the solver write its plain text form",
 }
 
+_REMARK = re.compile(
+    r"""\#(?=\s|$)(?!\s+(?:
+    (?:Primal|Dual)\ solution\ values$|(?:Columns|Rows)\ -?[0-9]+(?:\ sparse)?$|Basis$
+    |(?i:objective\ value)\s*[=:]|[-+.0-9][-+.0-9eE/]*(?:\s+[0-9]+|\s+\(obj:\S+\))?$))""",
+    re.VERBOSE,
+)
+"""A line that opens with `# `, unless it is a writer's heading, or the value of a column `#`."""
+
 
 def read_solution(path: FilePath) -> Solution:
     with located(path):
         numbered = enumerate((whole := read_text(path)).split("\n"), 1)
         lines = [(number, text.rstrip()) for number, text in numbered if text.strip()]
+        lines = [line for line in lines if not _REMARK.match(line[1].strip())]
         if not lines:
-            raise InputError("the file is empty")
+            raise InputError("the file is empty, or has only comments")
         opening = lines[0][1].strip()
         layout = next(
             (read for start, read in _LAYOUTS.items() if re.match(start, opening)), _plain

@@ -40,7 +40,7 @@ def test_a_byte_order_mark_names_the_encoding(tmp_path, encoding, line_end):
         ("a.json", b'{\n"horizon": }', "line 2, column 12: not valid JSON: .*, found '}'$"),
         ("a.json", b'{"bid": 3/2}', "line 1, column 10: not valid JSON: .*fraction goes in quotes"),
         ("a.json", b'{"horizon": 2,\n}', "line .*: not valid JSON: .*comma before"),
-        ("a.json", b"// two arms\n{}", "line 1, column 1: not valid JSON: .*JSON has no comments"),
+        ("a.json", b"/* two\narms */ {x}", "line 2, column 10: not valid JSON: .*, found 'x}'"),
         ("a.json", b'{"horizon": 2, "horizon": 3}', "the key 'horizon' is given twice"),
         ("a.json", b"[1]", r"expected a table of keys and values, not \[1\]"),
     ],

@@ -1,6 +1,7 @@
 """Files as people save them give the same answer. Past a limit, the refusal needs little memory."""
 
 import gzip
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -95,3 +96,19 @@ def test_what_is_past_a_limit_is_refused_under_a_cap_on_memory(tmp_path):
     )
     lines = done.stderr.splitlines()
     assert [("past the limit" in line, "memory" in line) for line in lines] == [(True, False)] * 8
+
+
+@pytest.mark.parametrize(("name", "sign"), [("i.toml", "="), ("i.json", ":")])
+def test_tables_and_lists_200_deep_work(name, sign, command):
+    prior = '"mixture"=[{"weight"=1, ' * 100 + '"bernoulli"=0.5' + "}]" * 100
+    arms = f'"arms"=[{{"prior"={{{prior}}}}}]'
+    text = f'"horizon"=2\n{arms}' if sign == "=" else f'{{"horizon"=2, {arms}}}'
+    Path(name).write_text(text.replace("=", sign))
+    assert command("solve", name, "--for", "optimum").out == "optimum = 1\n"
+
+
+def test_a_dag_10_000_plays_deep_works(command):
+    nodes = {f"n{k}": [{"outcome": 1, "probability": 1, "to": f"n{k + 1}"}] for k in range(10_000)}
+    dag = {"root": "n0", "nodes": nodes | {"n10000": {"mean": 1}}}
+    Path("i.json").write_text(json.dumps({"horizon": 10_000, "arms": [{"prior": {"dag": dag}}]}))
+    assert command("solve", "i.json", "--for", "optimum").out == "optimum = 10000\n"
