@@ -3,6 +3,7 @@
 import reprlib
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from importlib.util import find_spec
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
@@ -33,3 +34,8 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     nearest = get_close_matches(word.lower(), known, n=1) or get_close_matches(word, known, n=1)
     plain = ", ".join(name if name.isprintable() else repr(name) for name in known)
     return f"did you mean {nearest[0]!r}?" if nearest else f"expected one of {plain}"
+
+
+def require_extra(module: str, extra: str) -> None:
+    if find_spec(module) is None:
+        raise InputError(f"{module} is not installed: pip install 'banditproof[{extra}]'")

@@ -2,10 +2,9 @@
 
 import io
 from collections.abc import Mapping
-from importlib.util import find_spec
 from pathlib import Path
 
-from banditproof.model.errors import InputError
+from banditproof.model.errors import InputError, require_extra
 from banditproof.model.files.documents import write_bytes
 from banditproof.model.scale.comparison import CONFIDENCE, Comparison
 
@@ -20,8 +19,7 @@ _METADATA: dict[str, dict[str, None]] = {
 def require_drawable(path: Path) -> None:
     if path.suffix.lower() not in _METADATA:
         raise InputError(f"{path}: a plot's name must end in {', '.join(_METADATA)}")
-    if find_spec("matplotlib") is None:
-        raise InputError("matplotlib is not installed: pip install 'banditproof[plot]'")
+    require_extra("matplotlib", "plot")
 
 
 def draw_comparisons(path: Path, results: Mapping[int | None, Comparison]) -> None:

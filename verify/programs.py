@@ -10,8 +10,9 @@ from banditproof.model.arms.market import Market
 from banditproof.model.errors import InputError, suggestion
 from banditproof.model.files.documents import located
 from banditproof.model.files.markets import load_either
+from banditproof.model.lp.editing import with_costs
 from banditproof.model.lp.formats import load_lp
-from banditproof.model.lp.program import Column, LinearProgram
+from banditproof.model.lp.program import LinearProgram
 from banditproof.model.planners.flows import FlowLp
 from banditproof.model.planners.lp1 import Lp1, build_lp1
 from banditproof.model.planners.lp2 import Lp2, build_lp2
@@ -48,9 +49,8 @@ def open_program(
     with located(path):
         if not isinstance(instance, Market):
             return build(instance).program, ()
-        pool = Pool(instance, [build(instance.alone(each)) for each in instance.types])
-    columns = [Column(column.name, column.cost * pool.unit) for column in pool.program.columns]
-    return LinearProgram(columns, pool.program.rows, maximize=True), ()
+        pool = Pool.of(instance, build)
+    return with_costs(pool.program, lambda cost: cost * pool.unit), ()
 
 
 def flows_of(path: Path, of: str | None) -> Lp1 | Lp2:

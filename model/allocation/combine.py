@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 from banditproof.model.allocation.pooling import Pool
-from banditproof.model.arms.market import Market, require_market
+from banditproof.model.arms.market import Market
 from banditproof.model.exact import Exact
 from banditproof.model.planners.batches import MAX_ENTRIES
 from banditproof.model.planners.lp2 import build_lp2, lp2_policies
@@ -35,10 +35,9 @@ class _SideBySide:
 
 def combine(market: Market, *, in_float: bool = False, limit: int = MAX_ENTRIES) -> GlobalPolicy:
     """It earns at least 15/128 of `lp2`, in whatever order the types arrive."""
-    require_market(market)
-    parts = [build_lp2(market.alone(each), limit=limit) for each in market.types]
+    pool = Pool.of(market, build_lp2, limit=limit)
     policies = [
         Combine(lp2.instance, lp2_policies(lp2, nearest_point(lp2, point) if in_float else point))
-        for lp2, point in zip(parts, Pool(market, parts).solve(in_float)[1], strict=True)
+        for lp2, point in zip(pool.parts, pool.solve(in_float)[1], strict=True)
     ]
     return _SideBySide(market, policies)

@@ -5,7 +5,7 @@ depend on the order in which it is charged, so each outcome is charged when it l
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cache
 from itertools import product
 from math import prod
@@ -37,7 +37,7 @@ class _Chain:
     def __init__(self, market: Market, in_float: bool, limit: int, work: str) -> None:
         require_market(market)
         self.market, self.beliefs = market, [Beliefs(arm) for arm in market.arms]
-        self.convert: Callable[[Rational], Any] = exact.to_float if in_float else exact.rational
+        self.convert = exact.converter(in_float)
         self.start: _Joint = tuple((beliefs.start, ()) for beliefs in self.beliefs)
         self.limit, self.work, self.visited = limit, work, 0
         self._settle = cache(self._settle_bidder)

@@ -7,7 +7,7 @@ capped at its bidder's whole budget, so no shadow budget is needed, and no facto
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 from banditproof.model import exact
 from banditproof.model.arms.market import Market, require_market
@@ -28,8 +28,8 @@ _Entry = TypeVar("_Entry")
 class Pool:
     """`program` counts money in units of the largest reward, which keeps its entries near 1."""
 
-    def __init__(self, market: Market, parts: Sequence[FlowLp]) -> None:
-        self.market, self._ends = market, [0]
+    def __init__(self, market: Market, parts: Sequence[Any]) -> None:
+        self.market, self.parts, self._ends = market, parts, [0]
         costs = (column.cost for part in parts for column in part.program.columns)
         self.unit = max(costs, default=ZERO) or ONE
         columns, rows = list[Column](), list[Row]()
@@ -51,6 +51,11 @@ class Pool:
             columns.append(Column(f"paid_b{number}", 1))
         self.program = LinearProgram(columns, rows, maximize=True)
 
+    @classmethod
+    def of(cls, market: Market, build: Callable[..., FlowLp], **options: int) -> Self:
+        require_market(market)
+        return cls(market, [build(market.alone(each), **options) for each in market.types])
+
     def _by_type(self, point: Sequence[_Entry]) -> list[Sequence[_Entry]]:
         return [point[first:end] for first, end in pairwise(self._ends)]
 
@@ -65,22 +70,16 @@ class Pool:
         return self.unit * certificate.objective, self._by_type(certificate.point)
 
 
-def _value(market: Market, build: Callable[..., FlowLp], in_float: bool, limit: int) -> Any:
-    require_market(market)
-    parts = [build(market.alone(each), limit=limit) for each in market.types]
-    return Pool(market, parts).solve(in_float)[0]
-
-
 def lp1(market: Market, *, in_float: bool = False, limit: int = MAX_ARM_STATES) -> Any:
     """An upper bound on the optimum, whose size doubles with each step of delay."""
-    return _value(market, build_lp1, in_float, limit)
+    return Pool.of(market, build_lp1, limit=limit).solve(in_float)[0]
 
 
 def upper_bound(market: Market, *, in_float: bool = False, limit: int = MAX_ENTRIES) -> Any:
     """An upper bound on the optimum, from each type's windows."""
-    return _value(market, build_windows, in_float, limit)
+    return Pool.of(market, build_windows, limit=limit).solve(in_float)[0]
 
 
 def lp2(market: Market, *, in_float: bool = False, limit: int = MAX_ENTRIES) -> Any:
     """The value of the LP on which `combine` is built."""
-    return _value(market, build_lp2, in_float, limit)
+    return Pool.of(market, build_lp2, limit=limit).solve(in_float)[0]

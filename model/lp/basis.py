@@ -17,6 +17,7 @@ from banditproof.model.lp.certificate import (
     Unbounded,
     check_certificate,
 )
+from banditproof.model.lp.editing import with_terms
 from banditproof.model.lp.lu import StalledError
 from banditproof.model.lp.pivoting import pivot_to_the_end
 from banditproof.model.lp.program import Column, LinearProgram, Row
@@ -105,7 +106,7 @@ def _elastic(program: LinearProgram) -> LinearProgram:
     rows = []
     for row in program.rows:
         moves = {len(columns): ONE, len(columns) + 1: -ONE}
-        rows.append(Row(row.name, dict(row.terms) | moves, lower=row.lower, upper=row.upper))
+        rows.append(with_terms(row, dict(row.terms) | moves))
         columns += [Column(row.name, 1)] * 2
     return LinearProgram(columns, rows, maximize=False)
 

@@ -56,7 +56,7 @@ class Row:
         if not all(issubclass(kind, int) for kind in set(map(type, terms))):
             stray = next(index for index in terms if not isinstance(index, int))
             raise InputError(f"row {name!r} uses column {stray!r}, which is not there")
-        entries = tuple(sorted(filter(itemgetter(1), terms.items()), key=itemgetter(0)))
+        entries = tuple(sorted(filter(itemgetter(1), terms.items())))
         vars(self).update(name=name, terms=entries, lower=_bound(lower), upper=_bound(upper))
 
 

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, ZERO, Rational, from_float, rational, to_float
-from banditproof.model.lp.program import Column, LinearProgram
+from banditproof.model.lp.editing import with_costs
+from banditproof.model.lp.program import LinearProgram
 from banditproof.model.planners.chain import Move
 from banditproof.model.planners.flows import FlowLp
 
@@ -108,8 +109,7 @@ def propose_scaled(program: LinearProgram) -> tuple[Rational, "FloatSolution"]:
 
     # HiGHS's tolerances are absolute, and it reads a cost of 1e20 as infinite.
     scale = max(column.cost for column in program.columns) or ONE
-    columns = [Column(column.name, column.cost / scale) for column in program.columns]
-    return scale, solve_highs(LinearProgram(columns, program.rows, maximize=True), TIGHT)
+    return scale, solve_highs(with_costs(program, lambda cost: cost / scale), TIGHT)
 
 
 def _refusal(cause: str) -> LimitError:

@@ -55,7 +55,7 @@ def plain_optimum(
     instance: Instance, *, in_float: bool = False, limit: int = MAX_ARM_STATES
 ) -> Any:
     """One joint state at a time, for any arms. The tests compare the tensors with this."""
-    return _Planner(instance, exact.to_float if in_float else exact.rational).value(limit)
+    return _Planner(instance, exact.converter(in_float)).value(limit)
 
 
 class _Move(NamedTuple):

@@ -37,7 +37,7 @@ class _Response(NamedTuple):
 
 class _Search:
     def __init__(self, lp: FlowLp, in_float: bool) -> None:
-        convert: Callable[[Rational], Any] = exact.to_float if in_float else exact.rational
+        convert = exact.converter(in_float)
         self.lp, self.zero, self.one = lp, convert(ZERO), convert(ONE)
         self.exceeds: Callable[[Any, Any], bool] = (
             (lambda a, b: a > b + TIE * b) if in_float else (lambda a, b: a > b)

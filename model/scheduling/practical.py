@@ -6,7 +6,7 @@ budget at once but teaches only when it lands, so the lesser change of those two
 All is averaged over the pending plays, whose lesson is coming anyway. The highest index is played.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cache
 from typing import Any, TypeAlias
 
@@ -34,7 +34,7 @@ class _Indexed:
         layout = lay_out("the practical policy", instance, options, limit)
         lp = FlowLp(instance, layout.places, layout.starts)
         self.values, self.in_float = price_plays(lp, in_float=in_float).values, in_float
-        self.convert: Callable[[Rational], Any] = exact.to_float if in_float else exact.rational
+        self.convert = exact.converter(in_float)
         self.unit = self.convert(max(move.reward for p in lp.places for move in p.moves) or ONE)
         self.numbers, self.horizon = layout.numbers, instance.horizon
         kinds = {arm: Beliefs(arm) for arm in layout.starts}

@@ -9,11 +9,10 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
-from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple, Self
 
-from banditproof.model.errors import InputError, suggestion
+from banditproof.model.errors import InputError, require_extra, suggestion
 from banditproof.proofs.kernel.proof import Obligation
 
 EFFORT = {"z3": 5_000_000, "cvc5": 500_000}
@@ -34,8 +33,7 @@ class Solver:
     def __init__(self, name: str = "z3", *, effort: int | None = None, seconds: float = SECONDS):
         if name not in EFFORT:
             raise InputError(f"unknown solver {name!r}: {suggestion(name, EFFORT)}")
-        if find_spec(name) is None:
-            raise InputError(f"{name} is not installed: pip install 'banditproof[{name}]'")
+        require_extra(name, name)
         self.name, self._effort, self._seconds = name, effort or EFFORT[name], seconds
         self._process: subprocess.Popen[str] | None = None
         self._answers: dict[str, Answer] = {}

@@ -1,10 +1,12 @@
 """Make a program simpler while a solver still gets it wrong."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 from banditproof.model import exact
 from banditproof.model.exact import ONE, ZERO, Rational
+from banditproof.model.lp.editing import negated, with_terms
 from banditproof.model.lp.program import Column, LinearProgram, Row
 
 _Item = TypeVar("_Item")
@@ -55,19 +57,6 @@ def _first(
     return None
 
 
-def _with(
-    program: LinearProgram,
-    columns: Sequence[Column] | None = None,
-    rows: Sequence[Row] | None = None,
-) -> LinearProgram:
-    return LinearProgram(
-        program.columns if columns is None else columns,
-        program.rows if rows is None else rows,
-        maximize=program.maximize,
-        constant=program.constant,
-    )
-
-
 def _stretches(count: int) -> Iterator[range]:
     """Halves, then quarters, and so on down to single items."""
     length = max(1, count // 2)
@@ -78,24 +67,17 @@ def _stretches(count: int) -> Iterator[range]:
 
 def _fewer_rows(program: LinearProgram) -> Iterator[LinearProgram]:
     for gone in _stretches(len(program.rows)):
-        yield _with(program, rows=[row for i, row in enumerate(program.rows) if i not in gone])
+        yield replace(program, rows=tuple(r for i, r in enumerate(program.rows) if i not in gone))
 
 
 def _fewer_columns(program: LinearProgram) -> Iterator[LinearProgram]:
     for gone in _stretches(len(program.columns)):
         kept = [j for j in range(len(program.columns)) if j not in gone]
         places = {j: place for place, j in enumerate(kept)}
-        rows = [
-            Row(
-                r.name,
-                {places[j]: a for j, a in r.terms if j in places},
-                lower=r.lower,
-                upper=r.upper,
-            )
-            for r in program.rows
-        ]
+        terms = ({places[j]: a for j, a in row.terms if j in places} for row in program.rows)
+        rows = tuple(map(with_terms, program.rows, terms))
         if kept:
-            yield _with(program, [program.columns[j] for j in kept], rows)
+            yield replace(program, columns=tuple(program.columns[j] for j in kept), rows=rows)
 
 
 def _simpler(number: Rational) -> list[Rational]:
@@ -117,25 +99,23 @@ def _other_ranges(item: Row | Column) -> Iterator[dict[str, Rational | None]]:
                 yield changed
 
 
-def _replaced(items: Sequence[_Item], place: int, item: _Item) -> list[_Item]:
-    return [*items[:place], item, *items[place + 1 :]]
+def _replaced(items: Sequence[_Item], place: int, item: _Item) -> tuple[_Item, ...]:
+    return *items[:place], item, *items[place + 1 :]
 
 
 def _simpler_numbers(program: LinearProgram) -> Iterator[LinearProgram]:
     columns, rows = program.columns, program.rows
-    yield LinearProgram(columns, rows, maximize=program.maximize)
-    negated = [Column(c.name, -c.cost, lower=c.lower, upper=c.upper) for c in columns]
-    yield LinearProgram(negated, rows, maximize=not program.maximize, constant=-program.constant)
+    yield from (replace(program, constant=ZERO), negated(program))
     for j, old in enumerate(columns):
-        costs = [Column(old.name, c, lower=old.lower, upper=old.upper) for c in _simpler(old.cost)]
+        costs = [replace(old, cost=cost) for cost in _simpler(old.cost)]
         for column in *costs, *(Column(old.name, old.cost, **ends) for ends in _other_ranges(old)):
-            yield _with(program, _replaced(columns, j, column))
+            yield replace(program, columns=_replaced(columns, j, column))
     for i, row in enumerate(rows):
         terms = dict(row.terms)
         others = [
-            Row(row.name, terms | {j: other}, lower=row.lower, upper=row.upper)
+            with_terms(row, terms | {j: other})
             for j, entry in row.terms
             for other in _simpler(entry)
         ]
         for other in *others, *(Row(row.name, terms, **ends) for ends in _other_ranges(row)):
-            yield _with(program, rows=_replaced(rows, i, other))
+            yield replace(program, rows=_replaced(rows, i, other))

@@ -87,6 +87,7 @@ def _print_notes(result: Result, verbose: bool) -> None:
         notes += [f"premise: {premise}" for premise in details.get("premises", ())]
     if met and (verbose or 0 in met.values() or result.claim.startswith("compaction")):
         notes.append("cases met: " + ", ".join(f"{kind} ({n})" for kind, n in met.items()))
+    notes += [f"case: {details['case']}"] if details.get("case") else []
     expected = result.on_record is result.verdict is Verdict.REFUTED and not verbose
     if expected:
         return

@@ -10,10 +10,9 @@ from collections.abc import Generator, Mapping
 from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
-from importlib.util import find_spec
 from typing import Any, TypeAlias
 
-from banditproof.model.errors import InputError
+from banditproof.model.errors import InputError, require_extra
 from banditproof.verify.sharding.shard import Shard, execute
 
 News: TypeAlias = Generator[tuple[int, Any] | None, None, None]
@@ -70,8 +69,7 @@ def in_processes(shards: Mapping[int, Shard], jobs: int) -> News:
 
 
 def connect(address: str) -> Any:
-    if find_spec("distributed") is None:
-        raise InputError("Dask is not installed: pip install 'banditproof[dask]'")
+    require_extra("distributed", "dask")
     from distributed import Client
 
     try:

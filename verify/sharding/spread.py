@@ -59,6 +59,7 @@ class Spread:
         self.out, self.jobs, self.show, self.note = out, jobs or usable_cores(), show, note
         self._client = None if scheduler is None else pools.connect(scheduler)
         self._finished: list[Path] = []
+        self._found_the_folder = out.exists()
 
     def __enter__(self) -> Self:
         return self
@@ -69,7 +70,8 @@ class Spread:
         for path in self._finished if kind is None else ():
             with suppress(OSError):
                 path.unlink()
-                path.parent.rmdir()  # if nothing else is in it
+                if not self._found_the_folder:
+                    path.parent.rmdir()  # if nothing else is in it
 
     def values(
         self,

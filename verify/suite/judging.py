@@ -1,5 +1,7 @@
 """Reach a verdict on a claim from all of its evidence."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -9,7 +11,7 @@ from banditproof.proofs.kernel import Solver
 from banditproof.verify.suite import proving
 from banditproof.verify.suite.claim import Case, Claim, Property
 from banditproof.verify.suite.testing import Tally, find_violation, violation
-from banditproof.verify.suite.witness import ClaimWitness
+from banditproof.verify.suite.witness import ClaimWitness, in_words
 from banditproof.verify.verdicts import Result, Verdict
 from banditproof.verify.witnesses import source_paths, witness_path
 
@@ -67,7 +69,16 @@ class Judge:
             scope = f"the property {property.name!r} failed once, but not when it was replayed"
             return Result(claim.id, Verdict.UNKNOWN, scope)
         write_json(path, {**document, "found": found})
-        return Result(claim.id, Verdict.REFUTED, found, witness=path)
+        return _refuted(claim, found, case, path)
+
+
+@contextmanager
+def sitting(
+    seed: int, profile: str, cvc5: bool, out: Path, smtlib: Path | None = None
+) -> Iterator[Judge]:
+    """A judge whose solvers run for as long as the context lasts."""
+    with Solver() as solver, Solver("cvc5") if cvc5 else nullcontext() as second:
+        yield Judge(solver, second, seed, profile, out, smtlib)
 
 
 def replay(claim: Claim, witness: ClaimWitness, path: Path) -> Result:
@@ -80,4 +91,10 @@ def replay(claim: Claim, witness: ClaimWitness, path: Path) -> Result:
         raise InputError(f"case: it is not one of this property's ({error})") from None
     if found is None:
         return Result(claim.id, Verdict.TESTED, "the witness's one case, in which the claim holds")
-    return Result(claim.id, Verdict.REFUTED, found, witness=path)
+    return _refuted(claim, found, witness.case, path)
+
+
+def _refuted(claim: Claim, found: str, case: Case, path: Path) -> Result:
+    details = {"case": (words := in_words(case))}
+    lines = f"  {found}\n  case: {words}\n  witness: {path}"
+    return Result(claim.id, Verdict.REFUTED, found, (), path, explanation=lines, details=details)

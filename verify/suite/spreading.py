@@ -1,26 +1,23 @@
 """Judge claims as shards. One that is refuted is left to this process, which saves its witness."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
 from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from banditproof.model.errors import InputError
-from banditproof.proofs.kernel import Solver
 from banditproof.verify.generating import scratch_for_hypothesis
 from banditproof.verify.sandbox.watch import Watch
 from banditproof.verify.sharding.spread import FOUND, Spread
 from banditproof.verify.suite import selecting
-from banditproof.verify.suite.judging import Judge
+from banditproof.verify.suite.judging import sitting
 from banditproof.verify.verdicts import Result, Verdict
 
 
 def judge_one(path: Path | None, claim: str, seed: int, profile: str, cvc5: bool, _: float) -> Any:
     def judged(chosen: list[selecting.Chosen], watch: Watch) -> Iterator[Result]:
-        with Solver() as solver, Solver("cvc5") if cvc5 else nullcontext() as second:
-            judge = Judge(solver, second, seed, profile, Path(scratch))
+        with sitting(seed, profile, cvc5, Path(scratch)) as judge:
             yield selecting.blaming(path, watch, partial(judge.judge, *chosen[0]))
 
     with scratch_for_hypothesis() as scratch:

@@ -149,3 +149,17 @@ class ClaimWitness:
             with located(f"case.{name}"):
                 case[name] = value.build()
         return cls(table.claim, table.property, case, table.source)
+
+
+def in_words(case: Case) -> str:
+    """Each number, and for anything larger its kind, which the witness spells out."""
+
+    def shown(value: Any) -> str:
+        ((tag, given),) = _tagged(value).items()
+        if tag == "counts":
+            return f"({', '.join(map(exact.brief, given))})"
+        if tag in ("count", "number"):
+            return exact.brief(value if tag == "count" else exact.rational(given))
+        return f"the witness's {tag}"
+
+    return ", ".join(f"{name} = {shown(case[name])}" for name in sorted(case))

@@ -10,6 +10,7 @@ from banditproof.model import exact
 from banditproof.model.errors import InputError
 from banditproof.model.exact import ONE, ZERO, Rational
 from banditproof.model.files.documents import FilePath, write_text
+from banditproof.model.lp.editing import negated
 from banditproof.model.lp.formats.cplex import SECTION
 from banditproof.model.lp.program import Column, LinearProgram, Row
 
@@ -35,19 +36,15 @@ def save_lp(
         raise InputError(f"{path}: the name must end in .mps or .lp, and may add .gz")
     writer = Writer(made_portable(program) if portable else program, kind, fractions)
     write_text(path, writer.text(), zipped=str(path).lower().endswith(".gz"))
-    negated = ["the objective is negated and minimised"] * (portable and program.maximize)
-    return *negated, *writer.warnings.values()
+    flipped = ["the objective is negated and minimised"] * (portable and program.maximize)
+    return *flipped, *writer.warnings.values()
 
 
 def made_portable(program: LinearProgram) -> LinearProgram:
     """As a minimum, with any constant as the cost of a last column that is fixed at 1."""
-    sense = -1 if program.maximize else 1
-    columns = [
-        Column(c.name, sense * c.cost, lower=c.lower, upper=c.upper) for c in program.columns
-    ]
-    if program.constant:
-        columns.append(Column("constant", sense * program.constant, lower=1, upper=1))
-    return LinearProgram(columns, program.rows, maximize=False)
+    least = negated(program) if program.maximize else program
+    fixed = [Column("constant", least.constant, lower=1, upper=1)] * bool(least.constant)
+    return LinearProgram([*least.columns, *fixed], least.rows, maximize=False)
 
 
 class Writer:

@@ -50,6 +50,6 @@ def test_a_module_in_the_working_folder_cannot_answer(tmp_path, monkeypatch):
 def test_an_unknown_or_missing_solver_is_named(monkeypatch):
     with pytest.raises(InputError, match="did you mean 'cvc5'"):
         Solver("cvc4")
-    monkeypatch.setattr("banditproof.proofs.kernel.solver.find_spec", lambda name: None)
+    monkeypatch.setattr("banditproof.model.errors.find_spec", lambda name: None)
     with pytest.raises(InputError, match=r"pip install 'banditproof\[cvc5\]'"):
         Solver("cvc5")

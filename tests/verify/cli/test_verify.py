@@ -38,6 +38,12 @@ def test_the_seed_and_the_profile_choose_the_cases(command):
     assert met("--profile", "thorough")[0] == 20 * met()[0]
 
 
+def test_an_empty_folder_for_witnesses_is_left_in_place(command):
+    Path("kept").mkdir()
+    outcome = command("verify", "martingale.beta", "martingale.dirichlet", "--out", "kept")
+    assert (outcome.status, list(Path("kept").iterdir())) == (0, [])
+
+
 def test_list_runs_nothing_and_a_subject_selects_its_claims(command):
     assert [c["claim"] for c in command("verify", "--list", "--json").json["claims"]] == [
         claim.id for claim in CATALOGUE
