@@ -61,56 +61,61 @@ def audit(
     from banditproof.verify.auditing.solvers import solver_named
     from banditproof.verify.sharding.spread import Spread
 
-    def report(title: object, document: dict[str, Any], lines: Iterable[str]) -> int:
-        finding, told, warnings = document["finding"], list(lines), document.get("warnings", ())
-        status, text = reports.EXIT_STATUS[finding], "\n".join([*told, *warnings])
-        entry = entries.Entry(str(title), finding, " ".join(told[0].split()), status, text)
-        entries.save(f"audit of {title}", [entry], html, junit)
-        warn(warnings)
-        print_json(document) if as_json else write("\n".join([f"{title}: {finding}", *told]))
-        return status
+    def judged() -> tuple[str, dict[str, Any], Iterable[str]]:
+        """A title, and the outcome in both of its forms."""
+        tolerances, readings = (
+            files.tolerances_of(absolute, relative),
+            options.chosen_readings(read),
+        )
+        seconds = (HUNTING_SECONDS if path is None else SECONDS) if timeout is None else timeout
+        if path is not None and not programs.is_instance(path, of):
+            if (solver is None) == (solution is None):
+                raise InputError("an LP file takes one of --solver NAME and --solution FILE")
+            with programs.without_collections():
+                found = files.audit(
+                    path,
+                    solver=solver,
+                    solution=solution,
+                    absolute=absolute,
+                    relative=relative,
+                    digits=digits,
+                    seconds=seconds,
+                    reading=readings,
+                    relax=relax,
+                )
+            title = f"{solver or solution} on {path}"
+            return title, reports.audit_json(found), reports.audit_lines(found)
+        if solution or digits or readings or relax or (of and path is None):
+            raise InputError(
+                "--solution, --digits, --read and --relax need an LP file, and --of an instance"
+            )
+        if path is not None:
+            flows = programs.flows_of(path, of)
+            with (
+                nullcontext() if solver is None else solver_named(solver, seconds) as running,
+                located(path),
+            ):
+                stages = audit_pipeline(flows, running, tolerances)
+            title = f"{solver or 'the numeric pipeline'} on {of or 'lp1'} of {path}"
+            return title, reports.pipeline_json(stages), reports.pipeline_lines(stages)
+        name = solver or "highs"
+        with (
+            solver_named(name, seconds) as running,
+            status_line(quiet=as_json) as show,
+            Spread(out, jobs=jobs, scheduler=scheduler, show=show, note=note) as spread,
+        ):
+            result = hunt(running, tolerances, spread, cases=cases, seed=seed)
+        again = ["--solver", name, "--timeout", f"{seconds:g}"][: 2 if timeout is None else 4]
+        if (absolute, relative) != (TOLERANCE, TOLERANCE):
+            again += ["--absolute", absolute, "--relative", relative]
+        return name, reports.hunt_json(result, seed), reports.hunt_lines(result, seed, again)
 
     refuse_overwriting([path, solution], [html, junit])
-    tolerances, readings = files.tolerances_of(absolute, relative), options.chosen_readings(read)
-    seconds = (HUNTING_SECONDS if path is None else SECONDS) if timeout is None else timeout
-    if path is not None and not programs.is_instance(path, of):
-        if (solver is None) == (solution is None):
-            raise InputError("an LP file takes one of --solver NAME and --solution FILE")
-        with programs.without_collections():
-            found = files.audit(
-                path,
-                solver=solver,
-                solution=solution,
-                absolute=absolute,
-                relative=relative,
-                digits=digits,
-                seconds=seconds,
-                reading=readings,
-                relax=relax,
-            )
-        title = f"{solver or solution} on {path}"
-        return report(title, reports.audit_json(found), reports.audit_lines(found))
-    if solution or digits or readings or relax or (of and path is None):
-        raise InputError(
-            "--solution, --digits, --read and --relax need an LP file, and --of an instance"
-        )
-    if path is not None:
-        flows = programs.flows_of(path, of)
-        with (
-            nullcontext() if solver is None else solver_named(solver, seconds) as running,
-            located(path),
-        ):
-            stages = audit_pipeline(flows, running, tolerances)
-        title = f"{solver or 'the numeric pipeline'} on {of or 'lp1'} of {path}"
-        return report(title, reports.pipeline_json(stages), reports.pipeline_lines(stages))
-    name = solver or "highs"
-    with (
-        solver_named(name, seconds) as running,
-        status_line(quiet=as_json) as show,
-        Spread(out, jobs=jobs, scheduler=scheduler, show=show, note=note) as spread,
-    ):
-        result = hunt(running, tolerances, spread, cases=cases, seed=seed)
-    again = ["--solver", name, "--timeout", f"{seconds:g}"][: 2 if timeout is None else 4]
-    if (absolute, relative) != (TOLERANCE, TOLERANCE):
-        again += ["--absolute", absolute, "--relative", relative]
-    return report(name, reports.hunt_json(result, seed), reports.hunt_lines(result, seed, again))
+    with entries.reporting(f"audit {path or solver or 'highs'}", html, junit) as report:
+        title, document, lines = judged()
+        finding, told, warnings = document["finding"], list(lines), document.get("warnings", ())
+        status, text = reports.EXIT_STATUS[finding], "\n".join([*told, *warnings])
+        report.append(entries.Entry(title, finding, " ".join(told[0].split()), status, text))
+    warn(warnings)
+    print_json(document) if as_json else write("\n".join([f"{title}: {finding}", *told]))
+    return status

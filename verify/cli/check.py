@@ -57,13 +57,14 @@ def check(
 
     path = split_target(target)[0]
     refuse_overwriting([path], [html, junit])
-    options = Options(seed, horizon, delay, timeout, max_seconds, tightest)
     results: list[Result] = []
     errors: list[str] = []
     with (
+        entries.reporting(f"check {target}", html, junit) as report,
         status_line(quiet=as_json) as show,
         Spread(out, jobs=jobs, scheduler=scheduler, show=show, note=note) as spread,
     ):
+        options = Options(seed, horizon, delay, timeout, max_seconds, tightest)
         try:
             for news in check_file(target, options, out, spread):
                 show(news.words if isinstance(news, Starting) else "")
@@ -75,8 +76,10 @@ def check(
                     errors.append(str(news))
         except InputError as error:
             errors.append(str(error))
-    shown = [entries.of_result(r, exhibit_of(r, path, timeout) if html else None) for r in results]
-    entries.save(f"check {target}", [*shown, *map(entries.of_error, errors)], html, junit)
+        for result in results:
+            exhibit = exhibit_of(result, path, timeout) if html else None
+            report.append(entries.of_result(result, exhibit))
+        report += map(entries.of_error, errors)
     if as_json:
         failure = {"error": {"message": "\n".join(errors)}} if errors else {}
         print_json(failure | ({"results": [r.to_json() for r in results]} if results else {}))

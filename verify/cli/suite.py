@@ -1,7 +1,6 @@
 """`banditproof verify`."""
 
 from collections.abc import Iterator
-from contextlib import nullcontext
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
@@ -63,17 +62,15 @@ def verify(
     """Prove and test the paper's statements."""
     refuse_overwriting([Path(name.partition("::")[0]) for name in names or ()], [html, junit])
     with scratch_for_hypothesis():
-        from banditproof.proofs.kernel import Solver
         from banditproof.verify.sharding.spread import Spread
         from banditproof.verify.suite import selecting, spreading
-        from banditproof.verify.suite.judging import Judge
+        from banditproof.verify.suite.judging import sitting
 
         def rows(chosen: list[selecting.Chosen], _: object) -> list[tuple[str, ...]]:
             return [(c.id, c.paper, c.on_record.value, c.statement) for c, _ in chosen]
 
         def judged(chosen: list[selecting.Chosen], watch: Any) -> Iterator[str | Result]:
-            with Solver() as solver, Solver("cvc5") if cvc5 else nullcontext() as second:
-                judge = Judge(solver, second, seed, profile, out, smtlib)
+            with sitting(seed, profile, cvc5, out, smtlib) as judge:
                 for number, (claim, source) in enumerate(chosen, 1):
                     yield f"{number}/{len(chosen)} {claim.id}"
                     work = partial(judge.judge, claim, source)
@@ -84,6 +81,7 @@ def verify(
             return 0
         results = []
         with (
+            entries.reporting(" ".join(["verify", *(names or ())]), html, junit) as report,
             status_line(quiet=as_json) as show,
             Spread(out, jobs=jobs, scheduler=scheduler, show=show, note=note) as spread,
         ):
@@ -91,7 +89,7 @@ def verify(
             known = {} if smtlib else spreading.judged_apart(names or [], spread, *options)
             for news in selecting.run(names or [], judged):
                 show(news) if isinstance(news, str) else results.append(news)
-    entries.save(" ".join(["verify", *(names or ())]), map(entries.of_result, results), html, junit)
+            report += map(entries.of_result, results)
     if as_json:
         print_json({"results": [r.to_json() for r in results], "seed": seed, "profile": profile})
     else:

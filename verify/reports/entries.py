@@ -1,6 +1,7 @@
 """What both kinds of report are made from."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -54,3 +55,25 @@ def save(title: str, entries: Iterable[Entry], html: Path | None, junit: Path | 
     for path, render in (html, page.render), (junit, junit_xml.render):
         if path is not None:
             write_text(path, render(title, listed))
+
+
+_INPUTS = ".py", ".mps", ".lp", ".gz", ".sol", ".toml", ".json"
+
+
+@contextmanager
+def reporting(title: str, html: Path | None, junit: Path | None) -> Iterator[list[Entry]]:
+    """Yields a list to fill. Until the work ends each file says that it has not, so that a CI
+    system never takes an earlier run's pass for this one's."""
+    from banditproof.model.errors import InputError
+
+    for path in filter(None, (html, junit)):
+        if path.suffix.lower() in _INPUTS and path.is_file():
+            raise InputError(f"{path}: a report would replace this file: name another")
+    save(title, [Entry("unfinished", "error", "the run did not finish", 3)], html, junit)
+    entries: list[Entry] = []
+    try:
+        yield entries
+    except InputError as error:
+        save(title, [*entries, of_error(str(error))], html, junit)
+        raise
+    save(title, entries, html, junit)

@@ -24,9 +24,11 @@ _HEAD = """<!doctype html>
 :root { color-scheme: light dark; --good: #1a7f37; --bad: #c4320a; --open: #8a6100; }
 @media (prefers-color-scheme: dark) { :root { --good: #57d172; --bad: #ff8a65; --open: #e8c04a; } }
 body { font: 15px/1.5 system-ui, sans-serif; max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }
-h1 { font-size: 1.4rem; overflow-wrap: anywhere; } h3 { font-size: 1rem; margin-bottom: .3rem; }
+h1, h2, li, pre, td:first-child, td:last-child { overflow-wrap: anywhere; }
+h1 { font-size: 1.4rem; } h3 { font-size: 1rem; margin-bottom: .3rem; }
 h2 { font-size: 1.15rem; border-top: 1px solid #8885; padding-top: 1rem; margin-top: 2rem; }
 table { border-collapse: collapse; } a { color: inherit; }
+@media (min-width: 50rem) { td:first-child { min-width: 16rem; } }
 th, td { text-align: left; vertical-align: top; padding: .2rem .7rem; }
 th, td { border-bottom: 1px solid #8884; }
 pre { white-space: pre-wrap; background: #8882; padding: .7rem; font-size: 13px; }

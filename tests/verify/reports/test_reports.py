@@ -72,3 +72,34 @@ def test_a_report_cannot_replace_the_input(command):
     shutil.copy(EXAMPLES / "halve.py", ".")
     assert command("check", "halve.py::halve_horizon", "--html", "halve.py").status == 2
     assert Path("halve.py").read_text() == (EXAMPLES / "halve.py").read_text()
+
+
+def test_a_report_cannot_replace_what_looks_like_an_input_left_out(command):
+    shutil.copy(EXAMPLES / "tiny_entry.mps", ".")
+    assert command("audit", "--html", "tiny_entry.mps").status == 2
+    assert Path("tiny_entry.mps").read_text() == (EXAMPLES / "tiny_entry.mps").read_text()
+
+
+@pytest.mark.parametrize(
+    "words", ["verify truncaton", "check x.py --horizon 99", "audit x.mps --solver highs"]
+)
+def test_bad_input_leaves_no_earlier_pass_standing(words, command):
+    entries.save("earlier", [Entry("all", "proved", "", 0)], Path("r.html"), Path("r.xml"))
+    status, _, error = command(*words.split(), *FILES)
+    assert (status, counts()) == (2, [1, 0, 1])
+    assert error.removeprefix("error: ").strip() in Page().text
+
+
+def test_an_interrupted_run_leaves_no_earlier_pass_standing(command, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    entries.save("earlier", [Entry("all", "proved", "", 0)], None, Path("r.xml"))
+    monkeypatch.setattr("banditproof.verify.suite.selecting.select", interrupt)
+    assert (command("verify", *FILES).status, counts()) == (130, [1, 0, 1])
+
+
+def test_a_report_that_cannot_be_written_is_refused_before_the_work(command):
+    Path("folder").mkdir()
+    assert command("check", EXAMPLES / "halve.py", "--html", "folder").status == 2
+    assert not Path(".banditproof").exists()
