@@ -115,19 +115,40 @@ def test_every_reading_is_described():
         )
 
 
-def test_the_tutorial_from_start_to_finish(command):
-    source, statuses = Path("halve.py"), []
-    for language, text in blocks("docs/tutorial.md"):
-        if language == "python":
-            source.write_text(text, encoding="utf-8")
+TUTORIALS = {
+    "docs/tutorial.md": [1, 0, 0, 0, 0],
+    "docs/tutorial-counterexamples.md": [0, 1, 1, 1, 0],
+    "docs/tutorial-audit.md": [0, 1, 1, 0],
+}
+"""The exit status of each command."""
+
+
+@pytest.mark.parametrize("name", TUTORIALS)
+def test_a_tutorial_from_start_to_finish(name, command):
+    files, statuses = map(Path, re.findall(r"saved (?:the result )?as\s`(.*?)`", page(name))), []
+    for language, text in blocks(name):
+        if language in ("python", "text"):
+            (source := next(files)).write_text(text, encoding="utf-8")
         elif language == "diff":
             old, new = (line[1:] for line in text.splitlines())
-            source.write_text(
-                source.read_text(encoding="utf-8").replace(old, new), encoding="utf-8"
-            )
+            source.write_text(source.read_text("utf-8").replace(old, new), "utf-8")
         for line, expected in sessions(text):
             words, _, file = line.partition(" > ")
             status, out, _ = command(*words.split()[1:])
             statuses.append(status)
             assert "def test_" in out if file else shows(expected, out), out
-    assert statuses == [1, 0, 0, 0, 0]
+    assert statuses == TUTORIALS[name]
+
+
+def test_every_link_leads_somewhere():
+    def anchors(path):
+        headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", words).lower().replace(" ", "-") for words in headings}
+
+    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    for source in pages:
+        for file, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page(source)):
+            target = source.parent / file if file else source
+            assert target.exists(), (source.name, file)
+            assert not anchor or anchor in anchors(target), (source.name, file, anchor)
+    assert [path.name for path in pages[1:] if f"(docs/{path.name})" not in page("README.md")] == []
