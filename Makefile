@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 SOURCES := pyproject.toml $(addsuffix /.,$(shell find model proofs verify -type d ! -name __pycache__))
 INSTALL := $(BIN)/python -m pip install --quiet --config-settings editable_mode=strict --editable
 
-.PHONY: verify test lint clean
+.PHONY: verify test lint mutation clean
 
 verify: $(VENV)/.installed
 	$(BIN)/banditproof verify $(ARGS)
@@ -19,6 +19,9 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+mutation: $(VENV)/.installed-mutation
+	$(BIN)/python tests/mutation/run.py $(ARGS)
 
 clean:
 	rm -rf $(VENV) build *.egg-info

@@ -1,14 +1,15 @@
+"""Fixtures import the product only when they are used, which keeps a run of one file quick."""
+
 import json
 from typing import NamedTuple
 
 import pytest
-from proving import impatient_solver
-
-from banditproof.verify.cli import main
 
 
 @pytest.fixture(scope="session")
 def solver():
+    from proving import impatient_solver
+
     with impatient_solver() as running:
         yield running
 
@@ -26,6 +27,8 @@ class Outcome(NamedTuple):
 @pytest.fixture
 def command(capsys, tmp_path, monkeypatch):
     """Run `banditproof` with these arguments, in an empty folder."""
+    from banditproof.verify.cli import main
+
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments):

@@ -2,7 +2,8 @@
 
 import pytest
 from mutants import functions_of, mutants, shifted
-from proving import PROVED, claims_that_run, first_open
+from proved import PROVED, claims_that_run
+from proving import first_open
 
 from banditproof.model import bounds, guarantees
 from banditproof.model.rules import (

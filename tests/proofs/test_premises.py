@@ -3,7 +3,8 @@
 from functools import cache
 
 import pytest
-from proving import PROVED, first_open
+from proved import PROVED
+from proving import first_open
 
 from banditproof.proofs.kernel import Theory
 from banditproof.proofs.kernel.proof import closure

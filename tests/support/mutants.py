@@ -3,7 +3,7 @@
 import ast
 import copy
 import inspect
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 _OPERATORS = {
@@ -94,3 +94,20 @@ def shifted(function, amount):
 def functions_of(module):
     members = inspect.getmembers(module, inspect.isfunction)
     return [function for _, function in members if function.__module__ == module.__name__]
+
+
+CALLED = set()
+
+
+@contextmanager
+def calls_to(functions):
+    """Yields a set that is then filled with those that were called. A profiler is far slower."""
+    called = set()
+    with ExitStack() as stack:
+        for number, function in enumerate(functions):
+            tree = ast.parse(inspect.getsource(function))
+            tree.body[0].body[:0] = ast.parse(f"__import__('mutants').CALLED.add({number})").body
+            stack.enter_context(Mutant(function, ast.unparse(tree), "recorded").applied())
+        CALLED.clear()
+        yield called
+    called.update(functions[number] for number in CALLED)

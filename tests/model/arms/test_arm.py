@@ -1,14 +1,17 @@
 from fractions import Fraction
 
 import pytest
+from frozen import assert_values_are_frozen
 from hypothesis import given
 from hypothesis import strategies as st
 from naive_arms import naive_arms
 from seeding import seeded
 
-from banditproof.model import Arm, Beta, InputError, Instance, rational
+from banditproof.model import Arm, Beta, Dag, InputError, Instance, rational
+from banditproof.model.arms import arm as module
 
 UNIFORM = Beta(1, 1)
+SHALLOW = Dag("new", {"new": [(1, 1, "end")], "end": 1})
 
 
 def payments(arm, tape):
@@ -60,9 +63,28 @@ def test_arms_are_equal_when_all_but_their_names_are():
         (lambda: Instance(0, [Arm(UNIFORM)]), "horizon must be a whole number of at least 1"),
         (lambda: Instance(1, []), "at least one arm"),
         (lambda: Instance(1, [UNIFORM]), "must be an Arm"),
+        (lambda: Instance(1, [Arm(UNIFORM), UNIFORM]), "must be an Arm"),
+        (lambda: Instance(2, [Arm(UNIFORM), Arm(SHALLOW)]), "shallower than the horizon 2"),
+        (lambda: module.require_instance(Arm(UNIFORM)), "expected an Instance, but got Arm"),
         (lambda: Instance(1, Arm(UNIFORM)), "the arms must be a list"),
     ],
 )
 def test_a_malformed_arm_or_instance_is_refused(build, complaint):
     with pytest.raises(InputError, match=complaint):
         build()
+
+
+def test_an_instance_holds_what_it_was_given():
+    instance = Instance("1", [Arm(UNIFORM, name="a"), Arm(SHALLOW)])
+    module.require_instance(instance)
+    assert (instance.horizon, [arm.name for arm in instance.arms]) == (1, ["a", None])
+
+
+def test_another_delay_changes_nothing_else():
+    terms = {"bid": 2, "budget": 3, "budget_rule": "paper"}
+    before, after = (Instance(4, [Arm(UNIFORM, delay=d, **terms)] * 2) for d in (1, 2))
+    assert module.with_delay(before, 2) == after
+
+
+def test_values_are_frozen():
+    assert_values_are_frozen(module)

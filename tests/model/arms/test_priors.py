@@ -4,9 +4,11 @@ from itertools import product
 from math import factorial
 
 import pytest
+from frozen import assert_values_are_frozen
 from naive_arms import DAG_LAWS, IID_LAWS, LAWS
 
-from banditproof.model import Bernoulli, Beta, Categorical, Dirichlet, InputError, Mixture
+from banditproof.model import Bernoulli, Beta, Categorical, Dirichlet, InputError, Mixture, exact
+from banditproof.model.arms import priors
 
 
 def follow(prior, tape):
@@ -83,7 +85,7 @@ def test_a_prior_prints_as_it_is_written():
 @pytest.mark.parametrize(
     ("build", "complaint"),
     [
-        (lambda: Beta(0, 1), "must be positive, not 0"),
+        (lambda: Beta(0, 1), "^each parameter must be positive, not 0"),
         (lambda: Beta(0.5, 1), "float"),
         (lambda: Bernoulli("3/2"), "theta must be between 0 and 1"),
         (lambda: Dirichlet([]), "at least one outcome"),
@@ -95,13 +97,38 @@ def test_a_prior_prints_as_it_is_written():
         (lambda: Dirichlet({1: 5, 2: 7}), "the parameters must be a list"),
         (lambda: Dirichlet([1, 2], {8, 1}), "the outcomes must be a list"),
         (lambda: Categorical({1: "1/4", 0: "3/4"}), "the probabilities must be a list"),
-        (lambda: Categorical(["1/2", "1/3"]), "sum to 5/6, not 1"),
+        (lambda: Categorical(["1/2", "1/3"]), "^the probabilities sum to 5/6, not 1"),
+        (lambda: Categorical([2, -1]), "^each probability must be between"),
+        (lambda: Mixture("ab"), "^the components must be a list"),
+        (lambda: Mixture([(2, Beta(1, 1))]), "^each weight must be between"),
+        (lambda: Mixture([(1, Beta(1, 1), 0)]), "must be a pair"),
+        (lambda: Mixture([(0, Beta(1, 1)), (1, DAG_LAWS["reveal"].prior)]), "no DAG"),
         (lambda: Mixture([]), "sum to 0, not 1"),
         (lambda: Mixture([Beta(1, 1)]), r"must be a pair \(weight, prior\)"),
-        (lambda: Mixture([("1/2", Beta(1, 1))]), "sum to 1/2, not 1"),
+        (lambda: Mixture([("1/2", Beta(1, 1))]), "^the mixture's weights sum to 1/2, not 1"),
         (lambda: Mixture([(1, DAG_LAWS["reveal"].prior)]), "no DAG"),
     ],
 )
 def test_a_malformed_prior_is_refused(build, complaint):
     with pytest.raises(InputError, match=complaint):
         build()
+
+
+@pytest.mark.parametrize("law", IID_LAWS.values(), ids=IID_LAWS)
+def test_the_chance_of_nothing_is_exact_too(law):
+    assert exact.are_rational([law.prior.moment({})])
+
+
+def test_a_known_distribution_stays_at_its_root():
+    prior = Bernoulli("1/3")
+    assert {branch.posterior for branch in prior.branches(prior.root)} == {prior.root}
+
+
+def test_a_mixture_lists_its_possible_outcomes_in_order():
+    prior = Mixture([["1/2", Categorical([1], [8])], ("1/2", Bernoulli(1)), (0, Bernoulli(0))])
+    assert prior.outcomes == (0, 1, 8)
+    assert [branch.outcome for branch in prior.branches(prior.root)] == [1, 8]
+
+
+def test_values_are_frozen():
+    assert_values_are_frozen(priors)

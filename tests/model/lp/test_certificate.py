@@ -4,6 +4,7 @@ from itertools import product
 from random import Random
 
 import pytest
+from frozen import assert_values_are_frozen
 from sample_programs import random_program
 from z3_programs import z3_answer
 
@@ -18,6 +19,7 @@ from banditproof.model.lp import (
     Unbounded,
     check_certificate,
 )
+from banditproof.model.lp import certificate as module
 
 TINY = Fraction(1, 10**50)
 
@@ -93,9 +95,31 @@ def test_a_corrupted_certificate_is_rejected_with_the_reason(program, certificat
         check_certificate(program, certificate)
 
 
-def test_floats_prove_nothing():
-    with pytest.raises(InputError, match="float"):
-        check_certificate(BOUNDED, replace(BEST, duals=(2.0, 0.0)))
+@pytest.mark.parametrize(
+    ("change", "what"),
+    [
+        ({"duals": (2.0, 0.0)}, "an entry of the certificate"),
+        ({"objective": 12.0}, "the objective"),
+    ],
+)
+def test_floats_prove_nothing(change, what):
+    with pytest.raises(InputError, match=f"^{what} is the float"):
+        check_certificate(BOUNDED, replace(BEST, **change))
+
+
+def test_the_gap_of_a_minimum_is_in_the_objectives_own_units():
+    program = LinearProgram([Column("x", 1, upper=5)], [], maximize=False)
+    with pytest.raises(CertificateError, match=r"a gap of 3$"):
+        check_certificate(program, Optimal(3, (3,), ()))
+
+
+def test_one_empty_range_is_infeasible_with_any_multipliers():
+    columns = [Column("x"), Column("y", lower=1, upper=0)]
+    assert accepts(LinearProgram(columns, [], maximize=True), Infeasible(()))
+
+
+def test_values_are_frozen():
+    assert_values_are_frozen(module)
 
 
 def guesses(program, random):

@@ -65,3 +65,20 @@ def test_the_limit_on_coin_results_is_exact(monkeypatch):
     monkeypatch.setattr(coins, "MAX_CHOICES", 7)
     with pytest.raises(LimitError, match="limit of 7 coin results"):
         ways(decide)
+
+
+def test_the_limit_on_coins_is_exact_and_is_the_one_in_the_manual():
+    def flipping(coins_flipped):
+        policy = Stateless(
+            lambda _, coin: all(coin("1/2") for _ in range(coins_flipped)) and Action.PLAY
+        )
+        return next(coins.choices(policy, None, None))
+
+    assert (len(flipping(1_000).flips), coins.MAX_CHOICES) == (1_000, 100_000)
+    with pytest.raises(LimitError, match="limit of 1,000 coins"):
+        flipping(1_001)
+
+
+def test_a_step_with_no_coin_has_an_exact_chance():
+    ((chance, _),) = ways(lambda *_: Action.PLAY)
+    assert chance / 3 == Fraction(1, 3)

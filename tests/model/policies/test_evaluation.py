@@ -3,6 +3,7 @@ from fractions import Fraction
 
 import pytest
 from brute_force import reward_and_plays
+from frozen import assert_values_are_frozen
 from hypothesis import given
 from hypothesis import strategies as st
 from naive_arms import IID_LAWS, LAWS, NaiveArm, naive_arms
@@ -22,11 +23,13 @@ from banditproof.model import (
     Arm,
     Bernoulli,
     Beta,
+    Dag,
     InputError,
     LimitError,
     evaluate,
     evaluate_given_theta,
 )
+from banditproof.model.policies import evaluation, machine
 
 both_views = pytest.mark.parametrize("view", [evaluate, evaluate_given_theta])
 
@@ -87,6 +90,39 @@ def test_a_policy_is_never_shown_an_outcome_that_cannot_happen(view):
 def test_too_many_states_are_past_the_limit(view):
     with pytest.raises(LimitError, match="limit of 50 states"):
         view(ALWAYS, Arm(Beta(1, 1)), 20, limit=50)
+
+
+@both_views
+def test_the_limit_counts_each_step_and_each_play_that_is_still_owed(view):
+    arm = Arm(Bernoulli(1), delay=9)
+    assert view(ALWAYS, arm, 3, limit=6).plays == 3
+    with pytest.raises(LimitError, match="limit of 5 states"):
+        view(ALWAYS, arm, 3, limit=5)
+
+
+@both_views
+def test_a_policy_that_has_stopped_costs_nothing_at_any_horizon(view):
+    assert view(Script("P"), Arm(Bernoulli(1)), 10**30).plays == 1
+
+
+@pytest.mark.parametrize("prior", [Bernoulli(1), NaiveArm("reveal").model.prior])
+def test_a_horizon_is_a_whole_number(prior):
+    with pytest.raises(InputError, match=r"^horizon must be a whole number"):
+        evaluate(ALWAYS, Arm(prior), -1)
+
+
+def test_a_dag_must_be_as_deep_as_the_horizon_even_if_the_policy_stops():
+    arm = Arm(Dag("new", {"new": [(1, 1, "end")], "end": 1}))
+    with pytest.raises(InputError, match="shallower than the horizon 2"):
+        evaluate(Script("P"), arm, 2)
+
+
+def test_values_are_frozen():
+    assert_values_are_frozen(evaluation, machine)
+
+
+def test_the_default_limit_is_the_one_in_the_manual():
+    assert evaluation.MAX_STATES == 2_000_000
 
 
 @both_views

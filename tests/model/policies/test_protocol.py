@@ -8,6 +8,7 @@ from banditproof.model import (
     Action,
     Arm,
     Beta,
+    InputError,
     PolicyError,
     Setting,
     evaluate,
@@ -57,7 +58,7 @@ def test_a_step_must_return_an_action_and_a_state(use, answer):
     "policy", [answering((Action.PLAY, [])), answering((Action.PLAY, 0), {})], ids=["next", "start"]
 )
 def test_states_must_be_hashable_wherever_they_are_merged(use, policy):
-    with pytest.raises(PolicyError, match="is not hashable"):
+    with pytest.raises(PolicyError, match=r"of (SimpleNamespace|_\w+) is not hashable"):
         (RUNNERS | WRAPPERS)[use](policy)
 
 
@@ -73,3 +74,25 @@ def test_states_must_be_hashable_wherever_they_are_merged(use, policy):
 def test_a_policy_is_an_object_with_start_and_step(use, policy, complaint):
     with pytest.raises(PolicyError, match=complaint):
         RUNNERS[use](policy)
+
+
+def test_a_class_whose_step_needs_no_instance_is_a_policy():
+    class Static:
+        start = 0
+        step = staticmethod(lambda state, feedback, coin: (Action.PLAY, state))
+
+    assert evaluate(Static, ARM, 3).plays == 3
+    with pytest.raises(PolicyError, match="it has no `start`"):
+        evaluate(int, ARM, 3)
+
+
+def test_actions_can_be_part_of_a_state_and_have_the_names_that_files_use():
+    names = {action: action.value for action in Action}
+    assert names == {Action.PLAY: "play", Action.WAIT: "wait", Action.STOP: "stop"}
+
+
+def test_a_setting_holds_whole_numbers():
+    assert (Setting("3", "4/2"), Setting(3).delay) == (Setting(3, 2), 0)
+    for arguments, name in ((-1,), "horizon"), ((1, -1), "delay"):
+        with pytest.raises(InputError, match=f"^{name} must be a whole number"):
+            Setting(*arguments)
