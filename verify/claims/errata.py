@@ -64,9 +64,10 @@ def _grown_block_waits(delay: int, size: int) -> None:
     setting = Setting(2 * (2 * delay + 1), delay)
     original = Script((1, *range(2 * delay + 2, 2 * delay + 2 + size)), end=2 * delay + 1 + size)
     plays = model.run(model.compact(original, setting), setting, [1] * setting.horizon).play_steps
+    grown = sum(step <= 2 * delay + 1 for step in plays)
     require(
         shapes.is_delay_free(plays, delay, ONE / 17),
-        f"at δ = {delay} a block of 1 play grows to 17 ≥ δ/17, and the policy then waits",
+        f"at δ = {delay} a block of 1 play grows to {grown} ≥ δ/17, and the policy then waits",
     )
 
 
