@@ -1,5 +1,10 @@
 """No limit, crash or malformed script is ever read as a pass."""
 
+import re
+import signal
+import subprocess
+import threading
+
 import pytest
 from proving import verdict
 
@@ -53,3 +58,83 @@ def test_an_unknown_or_missing_solver_is_named(monkeypatch):
     monkeypatch.setattr("banditproof.model.errors.find_spec", lambda name: None)
     with pytest.raises(InputError, match=r"pip install 'banditproof\[cvc5\]'"):
         Solver("cvc5")
+
+
+@pytest.mark.parametrize(
+    ("name", "limit"), [("z3", "resource limit|canceled"), ("cvc5", "RESOURCEOUT")]
+)
+def test_only_an_unknown_answer_has_a_reason(name, limit):
+    with Solver(name, effort=2_000) as solver:
+        assert solver.ask(script("(assert false)")) == ("unsat", "")
+        assert solver.ask(script("(assert true)")) == ("sat", "")
+        assert "undeclared" in solver.ask(script("(assert undeclared)")).reason
+        assert re.search(limit, solver.ask(cubes().proof.obligations[0]).reason)
+
+
+@pytest.mark.parametrize("name", ["z3", "cvc5"])
+def test_no_question_is_coloured_by_the_one_before(name):
+    scripts = ["(declare-const x Int) (assert (< x x))", "(declare-const x Bool) (assert x)"]
+    with Solver(name) as solver:
+        assert [solver.ask(script(text)).status for text in scripts] == ["unsat", "sat"]
+
+
+@pytest.fixture
+def processes(monkeypatch):
+    started, start = [], subprocess.Popen
+
+    def recorded(*arguments, **options):
+        started.append(start(*arguments, **options))
+        return started[-1]
+
+    monkeypatch.setattr(subprocess, "Popen", recorded)
+    return started
+
+
+def test_one_process_answers_each_question_once_and_is_ended(processes):
+    with Solver() as solver:
+        answers = [solver.ask(script(f"(assert {x})")) for x in ("true", "false", "true")]
+    assert answers[0] is answers[2]
+    assert [process.returncode for process in processes] == [-signal.SIGKILL]
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_a_process_that_is_ended_between_questions_is_replaced(processes, ending):
+    with Solver() as solver:
+        solver.ask(script("(assert true)"))
+        processes[0].send_signal(ending)
+        processes[0].wait()
+        assert solver.ask(script("(assert false)")) == ("unknown", "z3 crashed or ran past 30 s")
+        assert solver.ask(script("(assert (not true))")).status == "unsat"
+
+
+def test_the_clock_stops_with_the_answer_and_holds_up_no_exit(monkeypatch):
+    clocks, timer = [], threading.Timer
+    monkeypatch.setattr(threading, "Timer", lambda *a: clocks.append(timer(*a)) or clocks[-1])
+    with Solver() as solver:
+        solver.ask(script("(assert true)"))
+    assert [(clock.daemon, clock.finished.is_set()) for clock in clocks] == [(True, True)]
+
+
+def test_a_solver_that_is_never_asked_starts_no_process(processes):
+    with Solver():
+        assert not processes
+
+
+def test_a_solver_prints_nothing_of_its_own(capfd):
+    with Solver() as solver:
+        solver.ask(script("(set-option :verbosity 10) (declare-const x Int) (assert (> x 0))"))
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_script_says_what_it_is_and_what_it_needs():
+    theory = Theory()
+    x = theory.variable("x", INT)
+    step, example = theory.prove("é", given={"a": x > 0}, show=x + 0 > 0).proof.obligations
+    assert step.script.splitlines()[:4] == [
+        "; banditproof-obligation 1",
+        '; "\\u00e9: conclusion"',
+        "; needs: unsat",
+        "(set-logic ALL)",
+    ]
+    assert "(+ _x 0)" in step.script  # as it was stated, and not simplified
+    assert (example.name, example.needs) == ("é: the premises can be met", "sat")

@@ -2,6 +2,7 @@
 
 import operator
 from fractions import Fraction
+from itertools import product
 
 import pytest
 import z3
@@ -19,8 +20,8 @@ from banditproof.model.rules.arithmetic import (
     negation,
     ratio,
 )
-from banditproof.proofs.kernel import BOOL, INT, REAL, KernelError, Theory
-from banditproof.proofs.kernel.terms import Term, lift
+from banditproof.proofs.kernel import BOOL, INT, REAL, KernelError, Theory, all_of, implies
+from banditproof.proofs.kernel.terms import Term, lift, symbols
 
 INTEGERS = st.integers(-9, 9)
 NUMBERS = INTEGERS | st.fractions(-9, 9, max_denominator=5).map(rational)
@@ -105,3 +106,27 @@ def test_what_would_be_misread_is_refused(misuse, message):
 def test_a_float_is_refused():
     with pytest.raises(InputError, match="inexact"):
         Theory().variable("x", REAL) * (1 / 3)
+
+
+@pytest.mark.parametrize("size", range(4))
+def test_all_of_agrees_with_python(size):
+    for truths in product([False, True], repeat=size):
+        assert value_of(all_of(*truths)) == all(truths)
+
+
+def test_implies_is_false_only_from_true_to_false():
+    for first, second in product([False, True], repeat=2):
+        assert value_of(implies(first, second)) == (first <= second)
+
+
+def test_a_term_knows_whether_it_is_whole_and_shows_itself():
+    n, x = Theory().variable("n", INT), Theory().variable("x", REAL)
+    assert [each.is_integer for each in (n, x, n + x, floor(x))] == [True, False, False, True]
+    assert repr(n + 1) == "Term(_n + 1)"
+
+
+def test_each_symbol_is_visited_once_however_often_it_is_shared():
+    term = x = Theory().variable("x", INT)
+    for _ in range(3):
+        term = term + term
+    assert [each.get_id() for each in symbols(term.expr)] == [x.expr.get_id()]

@@ -4,11 +4,26 @@ import pickle
 from typing import NamedTuple
 
 import pytest
+from frozen import assert_values_are_frozen
 from proving import first_open, verdict
 
 from banditproof.model import InputError
 from banditproof.model.rules.arithmetic import ite, maximum
-from banditproof.proofs.kernel import BOOL, COUNT, INT, REAL, KernelError, Theory, check, implies
+from banditproof.proofs.kernel import (
+    BOOL,
+    COUNT,
+    INT,
+    REAL,
+    KernelError,
+    Theory,
+    check,
+    checking,
+    functions,
+    implies,
+    proof,
+)
+from banditproof.proofs.kernel import theory as rules
+from banditproof.proofs.kernel.solver import Answer
 
 
 @pytest.fixture
@@ -323,3 +338,76 @@ def test_in_a_section_the_hypothesis_still_cannot_move_its_subject(theory):
     k = inner.variable("k", COUNT)
     with pytest.raises(KernelError, match="only for a smaller part"):
         inner.induct("cheat", on=k, show=k < 1, step=lambda h, before: [h(before, k=before + 1)])
+
+
+def test_nothing_that_is_stated_or_checked_can_be_altered():
+    assert_values_are_frozen(checking, functions, proof, rules)
+
+
+def test_an_example_that_is_not_found_leaves_the_theorem_unknown(theory, n):
+    class Undecided:
+        def ask(self, obligation):
+            return Answer("unsat" if obligation.needs == "unsat" else "unknown")
+
+    theorem = theory.prove("a", given={"positive": n > 0}, show=n >= 0)
+    assert verdict(theorem, solver=Undecided()) == "unknown"
+
+
+def test_premises_that_cannot_be_met_outweigh_a_step_that_fails(theory, n, solver):
+    empty = theory.prove("empty", given={"never": n != n}, show=False)
+    assert verdict(theory.prove("false", show=False), empty, solver=solver) == "vacuous"
+
+
+def test_an_induction_records_all_that_it_rests_on(theory, n, solver):
+    lemma = theory.prove("lemma", show=n + 1 > n, trusting=["shared"])
+    other = theory.prove("other", show=True)
+    theorem = theory.induct(
+        "top",
+        on=n,
+        given={"large": n > 5},
+        show={"positive": n > 0},
+        using=[lemma, lemma.at(n=0)],
+        step=lambda hypothesis, k: [other],
+        trusting=["own", "shared"],
+        example={"n": 6},
+    )
+    assert theorem.proof.lemmas == (lemma.proof, other.proof)
+    assert theorem.proof.premises == ("large", "n is not negative")
+    assert theorem.proof.conclusions == ("positive",)
+    checked = check([theorem.proof, lemma.proof], solver)
+    assert (checked.verdict, checked.trusted) == ("proved", ("shared", "own"))
+    assert [obligation.name for obligation in checked.obligations] == [
+        "lemma: conclusion",
+        "other: conclusion",
+        "top, base: positive",
+        "top, step: positive",
+        "top: the premises can be met",
+    ]
+
+
+def test_what_an_induction_uses_serves_its_base_and_its_step(theory, n, solver):
+    weight = theory.function("weight", [INT], INT)
+    signs = theory.assume("signs", weight(n) > 0)
+    both = theory.induct("both", on=n, show=weight(7) > n - n, using=[signs.at(n=7)])
+    assert verdict(both, solver=solver) == "proved"
+    assert signs.proof.conclusions == ("signs",)
+    step_only = theory.induct("a", on=n, show=weight(n) > 0, step=lambda _, k: [signs.at(n=k + 1)])
+    assert first_open([step_only], solver) == ("a, base: conclusion", "sat")
+
+
+def test_the_step_from_minus_one_is_not_asked_for(theory, n, solver):
+    (_, step, _) = theory.induct("false", on=n, show=n != 0).proof.obligations
+    assert solver.ask(step).status == "unsat"
+
+
+def test_a_section_has_its_own_examples_and_premises(theory, solver):
+    inner = theory.section("inner")
+    k = inner.variable("k", COUNT)
+    large = inner.induct("large", on=k, given={"large": k > 5}, show=k > 4, example={"k": 6})
+    assert verdict(large, solver=solver) == "proved"
+    assert large.proof.premises == ("large", "k is not negative")
+
+
+def test_two_proofs_that_read_alike_are_both_kept(solver):
+    first, second = (Theory().prove("same", show=True).proof for _ in range(2))
+    assert len(check([first, second], solver).proofs) == 2
