@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 SOURCES := pyproject.toml $(addsuffix /.,$(shell find model proofs verify -type d ! -name __pycache__))
 INSTALL := $(BIN)/python -m pip install --quiet --config-settings editable_mode=strict --editable
 
-.PHONY: verify test lint mutation clean
+.PHONY: verify test lint mutation fuzz clean
 
 verify: $(VENV)/.installed
 	$(BIN)/banditproof verify $(ARGS)
@@ -22,6 +22,9 @@ lint: $(VENV)/.installed-lint
 
 mutation: $(VENV)/.installed-mutation
 	$(BIN)/python tests/mutation/run.py $(ARGS)
+
+fuzz: $(VENV)/.installed-fuzz
+	$(BIN)/python tests/fuzzing/run.py $(ARGS)
 
 clean:
 	rm -rf $(VENV) build *.egg-info

@@ -63,7 +63,7 @@ ZERO, ONE = _fraction(0), _fraction(1)
 
 _TEN = _fraction(10)
 _FRACTION = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")
-_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:[eE]([+-]?[0-9]+))?")
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*+)\.?([0-9]*+)(?:[eE]([+-]?[0-9]+))?")
 
 
 def rational(value: Any, what: str = "the number") -> Rational:

@@ -12,7 +12,7 @@ import tomllib
 import warnings
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -109,13 +109,15 @@ def read_document(path: FilePath) -> Any:
         raise InputError("the file is empty")
     bare = _STRING_OR_COMMENT.sub(_blanked, text)
     is_json = Path(path).suffix.lower() == ".json" or bare.lstrip().startswith("{")
-    try:
-        return _parse_json(bare) if is_json else _parse_toml(text)
-    except RecursionError:
-        raise LimitError("its tables and lists are nested past the limit") from None
+    if is_json or not _LONG_KEY.search(bare):
+        with suppress(RecursionError):
+            return _parse_json(bare) if is_json else _parse_toml(text)
+    raise LimitError("its tables and lists are nested past the limit")
 
 
 _STRING_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|(?://|#).*|/\*(?s:.*?)(?:\*/|\Z)')
+_LONG_KEY = re.compile(r"(?:^|[,=\n])[^.,=\n]*+(?:\.[^.,=\n]*+){1000}")
+"""A dotted key nests as brackets do, and costs tomllib memory in the square of its length."""
 
 
 def _blanked(match: re.Match[str]) -> str:

@@ -47,6 +47,9 @@ def refuse_overwriting(inputs: Iterable[Path | None], outputs: Iterable[Path | N
 
 
 def print_error(message: str, as_json: bool) -> None:
+    """A quoted name can be of any length, with the place before it and the cause after."""
+    lines = message.split("\n")
+    message = "\n".join(x if len(x) <= 2000 else f"{x[:600]} ... {x[-300:]}" for x in lines)
     if as_json:
         print_json({"error": {"message": message}})
     else:

@@ -28,6 +28,7 @@ _GOES_ON = re.compile(r"\s*([:<>=+-]|free\s*$)", re.IGNORECASE)
 """What follows a variable or a label that is spelled like a section."""
 _SLIP = re.compile(r"[(),]|/[0-9.]+$|^_[0-9]{3}")
 """The format allows these in a name, but they are more likely meant as arithmetic."""
+_INDICES = re.compile(r"\(.{0,255}\)|\[.{0,255}\]")
 _SIDES = {"<": ("upper",), ">": ("lower",), "=": ("lower", "upper")}
 _MIRROR = {"<": ">", ">": "<", "=": "="}
 
@@ -156,7 +157,7 @@ class _Parser:
         if self.token.kind != "name" or self.token.text.endswith(";"):
             raise self.unexpected("a variable")
         _, name, line = self.take()
-        if name not in self.draft.columns and _SLIP.search(re.sub(r"\(.*\)|\[.*\]", "", name)):
+        if name not in self.draft.columns and _SLIP.search(_INDICES.sub("", name)):
             self.draft.reading.note("slip", line, f"{name!r} is read as the name of one variable")
         return name
 

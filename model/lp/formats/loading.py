@@ -12,7 +12,7 @@ from banditproof.model.lp.formats.mps import read_mps
 from banditproof.model.lp.formats.reading import Reading
 from banditproof.model.lp.program import LinearProgram
 
-_FIRST_LINE = re.compile(r"^(?![*\\]|\s*\\)[^\S\n]*\S.*", re.MULTILINE)
+_FIRST_LINE = re.compile(r"^(?!\*)[^\S\n]*+[^\s\\].*", re.MULTILINE)
 
 
 @dataclass(frozen=True)
