@@ -39,10 +39,8 @@ def simplest_between(low: Rational, high: Rational) -> Rational:
     while (whole := low.numerator // low.denominator) + 1 >= high and low != whole:
         wholes.append(whole)
         low, high = 1 / (high - whole), 1 / (low - whole)
-    result = ONE * (whole + 1)
-    if result >= high:  # low is whole, and high is within 1 of it
-        inverse = 1 / (high - whole)
-        result = whole + ONE / (inverse.numerator // inverse.denominator + 1)
+    inverse = 1 / (high - whole)  # which is below 1 unless `low` is whole
+    result = whole + ONE / (inverse.numerator // inverse.denominator + 1)
     for whole in reversed(wholes):
         result = whole + 1 / result
     return result
@@ -87,7 +85,7 @@ def _between_roots(coefficients: Sequence[Rational]) -> list[Rational]:
     for left, right in pairwise(sorted({(ZERO, ZERO), (ONE, ONE), *inside})):
         while not left[1] <= (point := simplest_between(left[0], right[1])) <= right[0]:
             left, right = narrowed(left, point), narrowed(right, point)
-            if not left[0] < point < right[1]:  # halve as well, or a tiny root would take for ever
-                left, right = (narrowed(b, (b[0] + b[1]) / 2) for b in (left, right))
+            # Halve as well, or a tiny root would take for ever.
+            left, right = (narrowed(b, (b[0] + b[1]) / 2) for b in (left, right))
         points.append(point)
     return points

@@ -2,6 +2,7 @@ import decimal
 import sys
 from decimal import Decimal
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -72,6 +73,7 @@ def test_a_float_is_refused_with_the_way_to_write_it(value):
     [
         *[True, None, [1], 1j, np.float32(0.5), sympy.Float(0.5), sympy.sqrt(2), Decimal("NaN")],
         *["", ".", "-", "e5", "1e", "inf", "0x10", "1,5", "1 5", "1/2/3", "1/-2", "1.5/2", "٣"],
+        SimpleNamespace(numerator=0.5, denominator=1),
     ],
     ids=repr,
 )

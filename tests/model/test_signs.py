@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from seeding import seeded
 
-from banditproof.model import rational
+from banditproof.model import rational, signs
 from banditproof.model.signs import negative_point, simplest_between
 
 
@@ -84,3 +84,17 @@ def test_the_simplest_between_two_numbers(ends):
     candidates = (Fraction(p, q) for q in count(1) for p in range(3 * q + 1))
     expected = next(each for each in candidates if low < each < high)
     assert simplest_between(rational(low), rational(high)) == expected
+
+
+@seeded(100)
+@given(POLYNOMIALS.filter(bool))
+def test_raising_every_term_to_one_degree_keeps_the_polynomial(terms):
+    raised, degree = signs._bernstein(terms), max(i + j for i, j in terms)
+    same = {(degree - j, j): c for j, c in zip(range(degree + 1), raised, strict=True)}
+    points = [Fraction(k, 3) for k in range(degree + 1)]
+    assert [value(same, theta) for theta in points] == [value(terms, theta) for theta in points]
+
+
+def test_a_sum_that_is_raised_to_no_negative_term_needs_no_roots(monkeypatch):
+    monkeypatch.delattr(signs, "_between_roots")
+    assert negative_point({(0, 0): rational("1/2"), (0, 1): rational("-1/2")}) is None
