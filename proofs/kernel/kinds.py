@@ -5,6 +5,7 @@ all that recursion and induction need to know. The solver is told nothing about 
 so whatever it proves holds in particular for the finite ones.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
@@ -63,17 +64,18 @@ def unknown(name: str, kind: Kind) -> Scalar:
     return build(name, kind, lambda path, leaf: z3.Const(symbol(path), leaf.sort))
 
 
-class Shape(Sort):
+class Shape(Sort, ABC):
     empty: Term
     fields: dict[str, Kind]
     """What a non-empty one is built from. The fields of this same shape are its smaller parts."""
 
+    @abstractmethod
     def extend(self, *fields: Scalar) -> Scalar:
-        raise NotImplementedError
+        """The one that is built from these fields."""
 
+    @abstractmethod
     def take_apart(self, expr: Expr) -> tuple[Expr, list[Expr]] | None:
         """If `expr` is visibly built: the condition for it to be non-empty, and its fields."""
-        raise NotImplementedError
 
     def is_empty(self, expr: Expr) -> bool:
         """Whether `expr` is visibly empty."""

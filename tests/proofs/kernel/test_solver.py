@@ -1,15 +1,18 @@
 """No limit, crash or malformed script is ever read as a pass."""
 
+import json
 import re
 import signal
 import subprocess
 import threading
 
 import pytest
+import z3
 from proving import verdict
 
 from banditproof.model import InputError
-from banditproof.proofs.kernel import INT, Obligation, Solver, Theory
+from banditproof.proofs.kernel import INT, Obligation, Solver, Theory, worker
+from banditproof.proofs.kernel.solver import Answer
 
 
 def script(text):
@@ -65,10 +68,12 @@ def test_an_unknown_or_missing_solver_is_named(monkeypatch):
 )
 def test_only_an_unknown_answer_has_a_reason(name, limit):
     with Solver(name, effort=2_000) as solver:
-        assert solver.ask(script("(assert false)")) == ("unsat", "")
+        assert solver.ask(script("(assert false)")) == Answer("unsat") == ("unsat", "")
         assert solver.ask(script("(assert true)")) == ("sat", "")
-        assert "undeclared" in solver.ask(script("(assert undeclared)")).reason
-        assert re.search(limit, solver.ask(cubes().proof.obligations[0]).reason)
+        reason = solver.ask(script("(assert undeclared)")).reason
+        assert re.match(r"(?s)(Z3Exception|RuntimeError): .*undeclared", reason)
+        status, reason = solver.ask(cubes().proof.obligations[0])
+    assert (status, bool(re.search(limit, reason))) == ("unknown", True)
 
 
 @pytest.mark.parametrize("name", ["z3", "cvc5"])
@@ -138,3 +143,32 @@ def test_a_script_says_what_it_is_and_what_it_needs():
     ]
     assert "(+ _x 0)" in step.script  # as it was stated, and not simplified
     assert (example.name, example.needs) == ("é: the premises can be met", "sat")
+
+
+@pytest.mark.parametrize(
+    ("name", "effort", "sent"), [("z3", None, 5_000_000), ("cvc5", None, 500_000), ("z3", 7, 7)]
+)
+def test_the_limit_on_effort_reaches_the_solver(monkeypatch, name, effort, sent):
+    lines, dumps = [], json.dumps
+    monkeypatch.setattr(json, "dumps", lambda line: lines.append(line) or dumps(line))
+    with Solver(name, effort=effort) as solver:
+        solver.ask(script("(assert true)"))
+    assert [limit for _, limit in lines] == [sent]
+
+
+def test_an_answer_is_not_held_back_in_a_buffer(monkeypatch):
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
+    with Solver() as solver:
+        assert solver.ask(script("(assert true)")).status == "sat"
+
+
+def test_an_answer_does_not_count_if_cvc5_said_anything_before_it():
+    assert worker.ask_cvc5(script('(echo "x") (assert false)').script, 1000)[0] == "unknown"
+
+
+def test_z3_gets_a_new_context_each_time_and_no_reason_is_asked_of_an_answer(monkeypatch):
+    contexts, read = [], z3.Solver.from_string
+    monkeypatch.setattr(z3.Solver, "from_string", lambda s, x: contexts.append(s.ctx) or read(s, x))
+    monkeypatch.delattr(z3.Solver, "reason_unknown")
+    assert [worker.ask_z3("(assert true)", 1000) for _ in range(2)] == [("sat", "")] * 2
+    assert contexts[0] is not contexts[1]

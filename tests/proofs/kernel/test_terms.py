@@ -92,6 +92,7 @@ def test_a_numeral_may_be_longer_than_python_will_print():
         (lambda n, x, p: 1 / n, "ratio"),
         (lambda n, x, p: x // 2, "two integers"),
         (lambda n, x, p: n + p, "sort"),
+        (lambda n, x, p: x + p, "sort"),
         (lambda n, x, p: p + p, "not a number"),
         (lambda n, x, p: n & 1, "sort"),
         (lambda n, x, p: ite(n, 1, 2), "sort"),
@@ -104,7 +105,7 @@ def test_what_would_be_misread_is_refused(misuse, message):
 
 
 def test_a_float_is_refused():
-    with pytest.raises(InputError, match="inexact"):
+    with pytest.raises(InputError, match=r"^a number in a term is the float .* inexact"):
         Theory().variable("x", REAL) * (1 / 3)
 
 
@@ -130,3 +131,9 @@ def test_each_symbol_is_visited_once_however_often_it_is_shared():
     for _ in range(3):
         term = term + term
     assert [each.get_id() for each in symbols(term.expr)] == [x.expr.get_id()]
+
+
+def test_one_condition_is_its_own_conjunction():
+    """SMT-LIB's `and` takes two or more."""
+    p = Theory().variable("p", BOOL)
+    assert all_of(p).expr.eq(p.expr)

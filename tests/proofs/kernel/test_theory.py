@@ -313,12 +313,12 @@ class TestRefusals:
     def test_premises_or_trusted_steps_in_the_wrong_form(self, theory, n):
         with pytest.raises(KernelError, match="must map"):
             theory.prove("listed", given=[n > 0], show=n > 0)
-        with pytest.raises(InputError, match="must be a list"):
+        with pytest.raises(InputError, match=r"^trusting must be a list"):
             theory.prove("text", show=n == n, trusting="one step")
 
     def test_premises_that_no_example_settles(self, theory, triangle):
         free = theory.variable("i", INT)
-        with pytest.raises(KernelError, match="give an example"):
+        with pytest.raises(KernelError, match=r"^stuck: .* give an example"):
             theory.prove("stuck", given={"odd": triangle(free) < 0}, show=False)
 
 
@@ -411,3 +411,44 @@ def test_a_section_has_its_own_examples_and_premises(theory, solver):
 def test_two_proofs_that_read_alike_are_both_kept(solver):
     first, second = (Theory().prove("same", show=True).proof for _ in range(2))
     assert len(check([first, second], solver).proofs) == 2
+
+
+def test_induction_is_on_the_variable_that_it_names(theory, solver):
+    i, (m, n) = theory.variable("i", INT), theory.variables("m n", COUNT)
+    theorem = theory.induct("a", on=n, show=n + m * m >= 0)
+    assert theorem.proof.premises == ("n is not negative",)
+    with pytest.raises(KernelError, match="needs a variable"):
+        theory.induct("b", on=i, show=i >= 0)
+
+
+def test_a_premise_named_as_the_kernels_own_is_joined_to_it(theory, n, solver):
+    small = theory.induct("small", on=n, given={"n is not negative": n < 5}, show=n >= 0)
+    zero = theory.induct("zero", on=n, given={"n is not negative": n < 5}, show=n > 0)
+    absurd = theory.prove("absurd", show=False, using=[small.at(n=-1)])
+    verdicts = [verdict(each, solver=solver) for each in (small, zero, absurd)]
+    assert verdicts == ["proved", "unknown", "unknown"]
+
+
+def test_a_lemma_that_is_reached_in_many_ways_is_visited_once(theory):
+    pair = [theory.prove(name, show=True) for name in "ab"]
+    for _ in range(50):
+        pair = [theory.prove(name, show=True, using=pair) for name in "ab"]
+    assert len(proof.closure([pair[0].proof])) == 101
+    assert "Theory" not in repr(theory.prove("c", show=True))
+
+
+@pytest.mark.parametrize(
+    "misuse",
+    [
+        lambda t, n, alien: t.assume("it", alien > 0),
+        lambda t, n, alien: t.prove("it", given=[], show=True),
+        lambda t, n, alien: t.induct("it", on=n, given=[], show=True),
+        lambda t, n, alien: t.induct("it", on=alien, show=True),
+        lambda t, n, alien: t.constant("it", INT, example=alien),
+        lambda t, n, alien: t.define("it", [COUNT], INT, empty=alien, step=lambda *_: 0),
+        lambda t, n, alien: t.define("it", [COUNT], INT, empty=0, step=lambda *_: alien),
+    ],
+)
+def test_a_refusal_names_what_is_refused(theory, n, misuse):
+    with pytest.raises(KernelError, match=r"^(the example of )?it: "):
+        misuse(theory, n, Theory().variable("alien", INT))

@@ -50,8 +50,38 @@ def test_nothing_else_passes_for_a_successor(theory, triangle, solver, subject):
     assert verdict(theory.prove("a", given={"n": n >= 0}, show=wrong), solver=solver) == "unknown"
 
 
-def test_a_sum_of_three_is_no_successor():
+def test_only_a_numeral_or_a_successor_is_taken_apart():
     assert COUNT.take_apart(z3.Sum(z3.Int("n"), z3.IntVal(1), z3.Int("m"))) is None
+    assert COUNT.take_apart(z3.If(z3.Bool("p"), 1, 2)) is None
+    assert [z3.is_true(COUNT.take_apart(z3.IntVal(n))[0]) for n in (0, 1)] == [False, True]
+
+
+def test_a_shared_term_is_unfolded_once(theory, triangle):
+    term = triangle(2)
+    for _ in range(100):
+        term = term + term
+    (obligation,) = theory.prove("large", show=term > 0).proof.obligations
+    assert "triangle" not in obligation.script
+
+
+def test_each_symbol_is_named_after_where_it_comes_from(theory):
+    """These are the names that a reader of the SMT-LIB, or of an error, meets."""
+    lists, forests, seen = theory.lists("L", INT), theory.forests("F", INT), []
+
+    def note(*values):
+        seen.extend(str(value.expr) for value in values)
+        return 0
+
+    theory.function("f", [INT, INT], INT, example=note)
+    theory.define("g", [COUNT, INT], INT, empty=0, step=lambda this, *values: note(*values))
+    for name, shape in ("xs", lists), ("ts", forests):
+        on = theory.variable(name, shape)
+        theory.induct(name, on=on, show=True, step=lambda _, *fields: note(*fields) or ())
+    note(lists.extend(lists.empty, 7))
+    assert seen == [
+        *["_f.1", "_f.2", "_g.1.before", "_g.2", "_xs.rest", "_xs.item"],
+        *["_ts.siblings", "_ts.node", "_ts.children", "_L.extend(_L.empty, 7)"],
+    ]
 
 
 def test_the_other_arguments_reach_both_cases(theory, solver):
@@ -120,6 +150,7 @@ def test_no_two_symbols_are_taken_for_one(theory, solver):
         (lambda t: t.function("f", [INT], INT)(1, 2), "f takes 1 arguments"),
         (lambda t: t.function("f", [Pair(INT, INT)], INT)((1, 2)), "expected a Pair"),
         (lambda t: t.variable("x", int), "x: <class 'int'> is not a sort"),
+        (lambda t: t.variable("x", Pair), "is not a sort"),
         (lambda t: t.variable("x", (INT, INT)), "is not a sort"),
         (lambda t: t.variable("x", Pair(INT, "real")), "x.second: 'real' is not a sort"),
         (lambda t: t.function("f", [int], INT), "^f: .* is not a sort"),
