@@ -162,8 +162,8 @@ def brief(number: Exact) -> str:
 def approximate(number: Exact, digits: int = 12) -> str:
     """The number in decimal, rounded to this many digits. It may be past the range of floats."""
     context = Context(prec=digits, Emin=MIN_EMIN, Emax=MAX_EMAX)
-    quotient = context.divide(Decimal(int(number.numerator)), Decimal(int(number.denominator)))
-    return f"{quotient:g}"
+    parts = (Decimal(show(part)) for part in (number.numerator, number.denominator))
+    return f"{context.divide(*parts):g}"  # from an `int`, `Decimal` would take quadratic time
 
 
 def nearest_float(number: Exact) -> float:

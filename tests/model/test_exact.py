@@ -228,3 +228,7 @@ def test_dot_products_agree_with_fractions(lines, vector):
     found = exact.dot_products([line.items() for line in lines], list(map(rational, vector)))
     assert found == [sum(a * vector[j] for j, a in line.items()) for line in lines]
     assert exact.are_rational(found)
+
+
+def test_a_number_of_a_million_digits_is_approximated():
+    assert exact.approximate(rational("1e-999999") / 3, 3) == "3.33e-1000000"
