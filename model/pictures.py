@@ -4,16 +4,19 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from html import escape
+from itertools import accumulate, pairwise
 from typing import NamedTuple
+from unicodedata import east_asian_width
 
 from banditproof.model import exact
 from banditproof.model.arms.dag import Dag
 from banditproof.model.arms.priors import Prior
 from banditproof.model.errors import InputError, LimitError
+from banditproof.model.layout import Layout, Link, Slot, lay_out
 from banditproof.model.policies.tree import Act, Flip, Observe, PolicyTree
 
 MOST_NODES = 2_000
-_LONGEST_LABEL, _LETTER, _ROW, _GAP = 34, 7, 36, 64
+_LONGEST_LABEL, _LETTER, _ROW, _GAP = 34, 7, 36, 32
 _MARK = "#d9480f"
 
 
@@ -61,63 +64,83 @@ class Picture:
             raise LimitError(
                 f"the picture is past the limit of {MOST_NODES:,} nodes: use its `dot`"
             )
-        depths, uses = [0] * len(self.labels), dict[int, list[int]]()
-        for tail, head, _ in sorted(self.edges):
-            depths[head] = max(depths[head], depths[tail] + (head != tail))
-        for tail, head, _ in self.edges:  # a node that nothing leads to stands beside its first use
-            uses.setdefault(tail, []).append(depths[head] - (head != tail))
-        depths = [depth or min(uses.get(k, [0])) for k, depth in enumerate(depths)]
-        shown = [
-            t if len(t) <= _LONGEST_LABEL else f"{t[: _LONGEST_LABEL - 1]}…" for t in self.labels
-        ]
-        width = 16 + _LETTER * max(map(len, shown))
-        gap = max([_GAP, *(32 + _LETTER * len(edge.label) for edge in self.edges)])
-        filled, places = Counter[int](), []
-        for depth in depths:
-            places.append((2 + depth * (width + gap), 20 + filled[depth] * _ROW))
-            filled[depth] += 1
-        size = (
-            max(x for x, _ in places) + width + gap * any(e.tail == e.head for e in self.edges) + 4
-        )
-        shapes = "".join(self._shapes(shown, places, width))
-        return (
-            f'<svg xmlns="http://www.w3.org/2000/svg" role="img" width="{size}" '
-            f'height="{max(filled.values()) * _ROW + 4}" font-family="monospace" font-size="11.5" '
-            f'text-anchor="middle" fill="currentColor">{shapes}</svg>'
-        )
-
-    def _shapes(self, shown: list[str], places: list[tuple[int, int]], width: int) -> Iterator[str]:
-        def stroke(item: int | Edge) -> str:
-            bold = f'stroke="{_MARK}" stroke-width="2.5"'
-            return 'fill="none" ' + (
-                bold if item in self.marked else 'stroke="currentColor" stroke-opacity=".5"'
-            )
-
-        together: dict[tuple[int, int], list[Edge]] = {}
+        together: dict[Link, list[Edge]] = {}
         for edge in self.edges:
             together.setdefault(edge[:2], []).append(edge)
-        for (tail, head), edges in together.items():
-            (x, y), (to_x, to_y) = places[tail], places[head]
-            x, words = (
-                x + width,
-                escape(printable(", ".join(filter(None, (e.label for e in edges))))),
-            )
-            middle, style = (x + to_x) // 2, stroke(max(edges, key=self.marked.__contains__))
-            if tail == head:
-                yield f'<path d="M{x} {y - 6}c24 -8 24 20 0 12" {style}/>'
-                yield f'<text x="{x + 22}" y="{y + 4}" text-anchor="start">{words}</text>'
-            else:
-                yield f'<path d="M{x} {y}C{middle} {y} {middle} {to_y} {to_x} {to_y}" {style}/>'
-                yield f'<text x="{middle}" y="{(y + to_y) // 2 - 4}">{words}</text>' * bool(words)
-        for k, (x, y) in enumerate(places):
-            yield (
-                f"<g><title>{escape(printable(self.labels[k]))}</title>"
-                f'<rect x="{x}" y="{y - 12}" width="{width}" height="24" rx="5" {stroke(k)}/>'
-                f'<text x="{x + width // 2}" y="{y + 4}">{escape(printable(shown[k]))}</text></g>'
-            )
+        labels = {
+            link: printable(", ".join(edge.label for edge in edges if edge.label))
+            for link, edges in together.items()
+        }
+        marked = {item if isinstance(item, int) else item[:2] for item in self.marked}
+        names = list(map(printable, self.labels))
+        return _Drawing(names, lay_out(len(names), labels), marked).svg()
 
     def _repr_svg_(self) -> str:
         return self.svg
+
+
+class _Drawing:
+    def __init__(self, names: list[str], layout: Layout, marked: Collection[int | Link]) -> None:
+        self.names, self.layout, self.marked = names, layout, marked
+        self.shown = [
+            name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
+            for name in names
+        ]
+        self.widths = Counter[int]()
+        for column, head, text, _ in layout.rows:
+            width = 16 + _width(self.shown[head]) if text is None else 4 + _width(text)
+            self.widths[column] = max(self.widths[column], width)
+        steps = (self.widths[column] + _GAP for column in range(max(self.widths) + 1))
+        self.lefts = list(accumulate(steps, initial=2))
+
+    def svg(self) -> str:
+        height = (max(self.layout.rows.values()) + 1) * _ROW + 4
+        return (
+            f'<svg xmlns="http://www.w3.org/2000/svg" role="img" width="{self.lefts[-1] - 16}" '
+            f'height="{height}" font-family="monospace" font-size="11.5" text-anchor="middle" '
+            f'fill="currentColor">{"".join([*self._lines(), *self._words()])}</svg>'
+        )
+
+    def _place(self, slot: Slot) -> tuple[int, int, int]:
+        """Its left, its right and its level."""
+        left = self.lefts[slot.column]
+        return left, left + self.widths[slot.column], 20 + self.layout.rows[slot] * _ROW
+
+    def _lines(self) -> Iterator[str]:
+        stretches: dict[str, bool] = {}
+        for link, route in self.layout.routes.items():
+            for before, after in pairwise(route):
+                (_, x, y), (left, right, level) = self._place(before), self._place(after)
+                bend = (x + left) // 2
+                path = f"M{x} {y}C{bend} {y} {bend} {level} {left} {level}"
+                path += f"H{right}" * (after.text is not None)
+                if link[0] == link[1]:
+                    path += f"a4 4 0 0 1 0 8H{left}C{bend} {level + 8} {bend} {y + 8} {x} {y + 8}"
+                stretches[path] = stretches.get(path, False) or link in self.marked
+        for path in sorted(stretches, key=stretches.__getitem__):
+            yield f'<path d="{path}" {_stroke(stretches[path])}/>'
+
+    def _words(self) -> Iterator[str]:
+        for slot in sorted(self.layout.rows, key=lambda slot: slot.head):
+            (left, right, y), k = self._place(slot), slot.head
+            middle = (left + right) // 2
+            if slot.text is None:
+                yield (
+                    f'<g><title>{escape(self.names[k])}</title><rect x="{left}" y="{y - 12}" '
+                    f'width="{right - left}" height="24" rx="5" {_stroke(k in self.marked)}/>'
+                    f'<text x="{middle}" y="{y + 4}">{escape(self.shown[k])}</text></g>'
+                )
+            elif slot.text:
+                yield f'<text x="{middle}" y="{y - 5}">{escape(slot.text)}</text>'
+
+
+def _width(text: str) -> int:
+    return sum(_LETTER * (1 + (east_asian_width(letter) in "WF")) for letter in text)
+
+
+def _stroke(is_marked: bool) -> str:
+    plain, bold = '"currentColor" stroke-opacity=".5"', f'"{_MARK}" stroke-width="2.5"'
+    return f'fill="none" stroke={bold if is_marked else plain}'
 
 
 def picture(subject: PolicyTree | Prior, *, depth: int = 3) -> Picture:
