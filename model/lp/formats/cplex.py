@@ -2,6 +2,7 @@
 
 import re
 from typing import NamedTuple
+from unicodedata import category
 
 from banditproof.model.errors import InputError
 from banditproof.model.exact import ONE, ZERO, Rational
@@ -26,7 +27,7 @@ SECTION = re.compile(
 )
 _GOES_ON = re.compile(r"\s*([:<>=+-]|free\s*$)", re.IGNORECASE)
 """What follows a variable or a label that is spelled like a section."""
-_SLIP = re.compile(r"[(),]|/[0-9.]+$|^_[0-9]{3}")
+_SLIP = re.compile(r"[(),]|/[0-9.]+$|^[_'][0-9]{3}")
 """The format allows these in a name, but they are more likely meant as arithmetic."""
 _INDICES = re.compile(r"\(.{0,255}\)|\[.{0,255}\]")
 _SIDES = {"<": ("upper",), ">": ("lower",), "=": ("lower", "upper")}
@@ -89,7 +90,7 @@ def _opens(match: re.Match[str], rest: str, current: str | None) -> bool:
 class _Parser:
     def __init__(self, draft: Draft, labels: set[str]) -> None:
         self.draft, self.labels, self.named = draft, labels, set[str]()
-        self.tokens, self.place = list[_Token](), 0
+        self.section, self.tokens, self.place = "", list[_Token](), 0
 
     @property
     def token(self) -> _Token:
@@ -106,7 +107,7 @@ class _Parser:
         return fault(line, f"expected {wanted}, but found {text[:40]!r}")
 
     def parse(self, section: str, tokens: list[_Token]) -> None:
-        self.tokens, self.place = tokens, 0
+        self.section, self.tokens, self.place = section, tokens, 0
         if section in ("max", "min"):
             self.label()
             self.draft.maximize = section == "max"
@@ -157,8 +158,14 @@ class _Parser:
         if self.token.kind != "name" or self.token.text.endswith(";"):
             raise self.unexpected("a variable")
         _, name, line = self.take()
-        if name not in self.draft.columns and _SLIP.search(_INDICES.sub("", name)):
-            self.draft.reading.note("slip", line, f"{name!r} is read as the name of one variable")
+        if name not in self.draft.columns:
+            self.draft.note_lookalike(name, line)
+            if _SLIP.search(_INDICES.sub("", name)) or _has_a_foreign_sign(name):
+                words = f"{name!r} is read as the name of one variable"
+                self.draft.reading.note("slip", line, words)
+            if self.section not in ("max", "min", "rows"):
+                words = f"{name!r} is in no row, nor in the objective: is it misspelt?"
+                self.draft.reading.note("unused", line, words)
         return name
 
     def at_term(self) -> bool:
@@ -275,3 +282,11 @@ class _Parser:
 
 def _is_limit(token: _Token) -> bool:
     return token.kind == "number" or token.text.lower() in ("inf", "infinity")
+
+
+def _has_a_foreign_sign(name: str) -> bool:
+    """A digit in front, or an operator, a power or an unseen mark within, from outside ASCII."""
+    return not name.isascii() and (
+        category(name[0]).startswith("N")
+        or any(c in "¹²³" or category(c).startswith(("P", "S", "Cf")) for c in name if c > "~")
+    )

@@ -2,6 +2,7 @@
 
 import re
 from typing import Literal, TypeAlias
+from unicodedata import category, normalize
 
 from banditproof.model import exact
 from banditproof.model.errors import InputError
@@ -34,9 +35,20 @@ class Draft:
         self.bounds: dict[tuple[int, str], tuple[Rational | None, int]] = {}
         """For a column and a side: the bound that the file gives, and its line."""
         self.numbers: dict[str, Rational] = {}
+        self._looks: dict[str, str] = {}
 
     def column(self, name: str) -> int:
         return self.columns.setdefault(name, len(self.columns))
+
+    def note_lookalike(self, name: str, line: int) -> None:
+        """Call it where a name is new. Two that an editor shows alike are still two variables."""
+        if name.isascii() and not self._looks:
+            return
+        look = "".join(c for c in normalize("NFKC", name) if category(c) != "Cf")
+        twin = look if look != name and look in self.columns else self._looks.setdefault(look, name)
+        if twin != name:
+            words = f"{name!a} and {twin!a} look alike, but are read as two variables"
+            self.reading.note("lookalike", line, words)
 
     def number(self, text: str, line: int) -> Rational:
         if (known := self.numbers.get(text)) is not None:

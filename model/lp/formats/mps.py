@@ -199,6 +199,7 @@ class _Reader:
                         f"the column {current!r} comes back after another. Readers "
                         "differ on whether it is the same one: put its lines together",
                     )
+                draft.note_lookalike(current, line)
                 index = draft.column(current)
                 if is_integer:
                     draft.integers[index] = line

@@ -241,3 +241,31 @@ def test_a_file_that_is_two_programs_is_not_guessed_at(load):
 def test_a_malformed_file_is_refused_with_its_line_and_the_cause(text, message, load):
     with pytest.raises(InputError, match=f"model.txt: {message}"):
         load(text)
+
+
+@pytest.mark.parametrize(
+    "slip", ["c：x", "x＋3y", "３y", "3·y", "3×y", "½y", "y²", "1'000y", "x\u200b", "\ufeffx"]
+)
+def test_a_sign_from_outside_ascii_that_joins_a_name_gets_a_warning(slip, load):
+    warnings = load(cplex(f"{slip} >= 2", objective="z")).warnings
+    assert [w.startswith("line 4: ") and w.endswith("one variable") for w in warnings] == [True]
+
+
+@pytest.mark.parametrize("name", ["é", "e\u0301", "цена", "価格１", "क्षेत्र", "x₁", "x'"])
+def test_a_name_in_any_script_gets_no_warning(name, load):
+    assert load(cplex(f"{name} >= 2", objective=name)).warnings == ()
+
+
+@pytest.mark.parametrize("twins", [("é", "e\u0301"), ("x", "x\u200b"), ("x", "ｘ")])
+@pytest.mark.parametrize("order", [1, -1])
+def test_two_names_that_look_alike_get_a_warning(twins, order, load):
+    first, second = twins[::order]
+    texts = cplex(f"{second} >= 2", objective=first), mps(columns=f"{first} r 1\n {second} r 1")
+    for text in texts:
+        assert any("look alike" in warning for warning in load(text).warnings)
+
+
+@pytest.mark.parametrize("more", ["Bounds\n X <= 3\n", "General\n X\n"])
+def test_a_variable_that_is_only_bounded_or_declared_gets_a_warning(more, load):
+    (warning,) = load(cplex(more=more), relax=True).warnings
+    assert warning.startswith("line 6: 'X' is in no row, nor in the objective")
