@@ -2,8 +2,9 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,12 @@ HEADER = {"format": FORMAT, "version": VERSION}
 
 def witness_path(folder: Path, name: str) -> Path:
     return folder / (re.sub(r"[^\w.-]", "_", name).lstrip(".") + ".json")
+
+
+def witness_paths(folder: Path, name: str) -> Iterator[Path]:
+    """That name, and then others to try if it is taken."""
+    yield (first := witness_path(folder, name))
+    yield from (first.with_stem(f"{first.stem}-{number}") for number in count(2))
 
 
 def read_witness(saved: Any) -> dict[str, Any]:

@@ -43,6 +43,7 @@ READINGS: dict[str, dict[str, str]] = {
 """Where a solver departs from our defaults on a point that the format leaves open. To drop a
 number, a sense or a name that the file plainly gives is no reading, and is not here."""
 
+MOST_DIGITS = 1000
 _ONLY_IN_MPS = "negative-upper", "repeated-bound"
 """The LP format has rules for these."""
 
@@ -107,7 +108,7 @@ def audit(
     else:
         raise InputError("give either a solver or a solution file")
     if digits is not None:
-        stated = Digits(exact.whole(min(digits, 1000), "the number of digits", least=1))
+        stated = Digits(exact.whole(min(digits, MOST_DIGITS), "the number of digits", least=1))
         answer = replace(answer, digits=stated, objective_digits=stated)
     judged = judge(file.program, solve_exactly(file.program), answer, tolerances)
     judged = explained(judged, file.program, source.misreadings(solver, file))
@@ -124,8 +125,9 @@ def _doubts(judged: Audit, found: Solution, program: LinearProgram) -> Iterator[
             yield "it may be cut short: " + (
                 "its last line has no end" if found.ends_in_a_line else "what it leaves out is 0"
             )
-    elif (shown := judged.answer.digits.significant) < 15:
-        taken_whole = replace(judged.answer, digits=Digits(), objective_digits=Digits())
+    elif (shown := judged.answer.digits.significant) < MOST_DIGITS:
+        every = Digits(MOST_DIGITS)
+        taken_whole = replace(judged.answer, digits=every, objective_digits=every)
         if judge(program, judged.exact, taken_whole, judged.tolerances).faults:
             yield f"it passes only by the allowance for its {shown} digits: see --digits"
 

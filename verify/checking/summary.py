@@ -33,6 +33,8 @@ def survived(
         verdict, scope = Verdict.VACUOUS, "the contract states no bound and no shape"
     elif binary.is_complete and totals["cleared"] == totals["leads"]:
         verdict, scope = Verdict.EXHAUSTED, f"every policy, prior and tape with {binary.part.scope}"
+        if binary.part.outside or contract.takes is not None:
+            scope += "; of those, only what meets the contract's premises"
     else:
         verdict, scope = Verdict.TESTED, f"{decided:,} cases from seed {options.seed}"
         if binary.irregular and contract.reach.randomised:

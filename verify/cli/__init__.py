@@ -11,6 +11,7 @@ import typer
 
 from banditproof.verify.cli import audit, check, lp, replay, simulate, solve, suite
 from banditproof.verify.cli.output import print_error, warn
+from banditproof.verify.reports import entries
 
 BAD_INPUT, OUR_FAULT, INTERRUPTED = 2, 4, 130
 
@@ -37,6 +38,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     try:
+        if not {"-h", "--help", "--list"}.intersection(words):
+            entries.withdraw(words)
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: warn([str(message)])
             status = app(words, prog_name="banditproof", standalone_mode=False)

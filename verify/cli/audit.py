@@ -115,7 +115,8 @@ def audit(
         title, document, lines = judged()
         finding, told, warnings = document["finding"], list(lines), document.get("warnings", ())
         status, text = reports.EXIT_STATUS[finding], "\n".join([*told, *warnings])
-        report.append(entries.Entry(title, finding, " ".join(told[0].split()), status, text))
+        scope = "; ".join(document.get("faults", ())) or " ".join(told[0].split())
+        report.append(entries.Entry(title, finding, scope, status, text))
     warn(warnings)
     print_json(document) if as_json else write("\n".join([f"{title}: {finding}", *told]))
     return status

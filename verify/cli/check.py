@@ -16,15 +16,14 @@ from banditproof.verify.cli.options import (
     Timeout,
 )
 from banditproof.verify.cli.output import (
+    conclude,
     note,
-    print_error,
-    print_json,
     refuse_overwriting,
     status_line,
     write,
 )
 from banditproof.verify.reports import entries
-from banditproof.verify.verdicts import Result, exit_status
+from banditproof.verify.verdicts import Result
 
 
 def check(
@@ -80,9 +79,4 @@ def check(
             exhibit = exhibit_of(result, path, timeout) if html else None
             report.append(entries.of_result(result, exhibit))
         report += map(entries.of_error, errors)
-    if as_json:
-        failure = {"error": {"message": "\n".join(errors)}} if errors else {}
-        print_json(failure | ({"results": [r.to_json() for r in results]} if results else {}))
-    for message in () if as_json else errors:
-        print_error(message, as_json)
-    return 2 if errors else exit_status(results)
+    return conclude(results, errors, as_json)

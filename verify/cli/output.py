@@ -3,11 +3,13 @@
 import json
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from rich.console import Console
+
+from banditproof.verify.verdicts import Result, exit_status
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -54,6 +56,19 @@ def print_error(message: str, as_json: bool) -> None:
         print_json({"error": {"message": message}})
     else:
         sys.stderr.write(f"error: {message}\n")
+
+
+def conclude(
+    results: Sequence[Result], errors: Sequence[str], as_json: bool, **more: object
+) -> int:
+    """Print the errors, or the JSON form, and give the exit status. No error hides a result."""
+    if as_json:
+        failure = {"error": {"message": "\n".join(errors)}} if errors else {}
+        found = {"results": [result.to_json() for result in results], **more} if results else {}
+        print_json(failure | found)
+    for message in () if as_json else errors:
+        print_error(message, as_json)
+    return 2 if errors else exit_status(results)
 
 
 @contextmanager

@@ -1,6 +1,8 @@
 """`banditproof verify`."""
 
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
@@ -19,15 +21,19 @@ from banditproof.verify.cli.options import (
     Seed,
 )
 from banditproof.verify.cli.output import (
+    conclude,
     note,
     print_json,
     refuse_overwriting,
     scratch_for_hypothesis,
     status_line,
+    warn,
 )
 from banditproof.verify.cli.tables import print_claims, print_table
 from banditproof.verify.reports import entries
-from banditproof.verify.verdicts import Result, exit_status
+from banditproof.verify.verdicts import Result
+
+_News = str | Result | Exception
 
 
 class Profile(StrEnum):
@@ -62,6 +68,7 @@ def verify(
     """Prove and test the paper's statements."""
     refuse_overwriting([Path(name.partition("::")[0]) for name in names or ()], [html, junit])
     with scratch_for_hypothesis():
+        from banditproof.model.errors import InputError
         from banditproof.verify.sharding.spread import Spread
         from banditproof.verify.suite import selecting, spreading
         from banditproof.verify.suite.judging import sitting
@@ -69,17 +76,23 @@ def verify(
         def rows(chosen: list[selecting.Chosen], _: object) -> list[tuple[str, ...]]:
             return [(c.id, c.paper, c.on_record.value, c.statement) for c, _ in chosen]
 
-        def judged(chosen: list[selecting.Chosen], watch: Any) -> Iterator[str | Result]:
+        def judged(chosen: list[selecting.Chosen], watch: Any) -> Iterator[_News]:
             with sitting(seed, profile, cvc5, out, smtlib) as judge:
                 for number, (claim, source) in enumerate(chosen, 1):
                     yield f"{number}/{len(chosen)} {claim.id}"
                     work = partial(judge.judge, claim, source)
-                    yield known.get((source, claim.id)) or selecting.blaming(source, watch, work)
+                    try:
+                        yield known.get((source, claim.id)) or selecting.blaming(
+                            source, watch, work
+                        )
+                    except InputError as error:
+                        yield InputError(f"{error} (in the claim {claim.id})")
 
         if only_list:
+            warn(["--list runs nothing, and so writes no report"] * bool(html or junit))
             _print_list(list(selecting.run(names or [], rows)), as_json)
             return 0
-        results = []
+        results, errors = list[Result](), list[str]()
         with (
             entries.reporting(" ".join(["verify", *(names or ())]), html, junit) as report,
             status_line(quiet=as_json) as show,
@@ -87,14 +100,32 @@ def verify(
         ):
             options = seed, profile.value, cvc5
             known = {} if smtlib else spreading.judged_apart(names or [], spread, *options)
-            for news in selecting.run(names or [], judged):
-                show(news) if isinstance(news, str) else results.append(news)
-            report += map(entries.of_result, results)
-    if as_json:
-        print_json({"results": [r.to_json() for r in results], "seed": seed, "profile": profile})
-    else:
-        print_claims(results, verbose=verbose)
-    return exit_status(results)
+            try:
+                for news in selecting.run(names or [], judged):
+                    if isinstance(news, str):
+                        show(news)
+                    elif isinstance(news, Result):
+                        results.append(news)
+                    else:
+                        errors.append(str(news))
+            except InputError as error:
+                errors.append(str(error))
+            report += map(entries.of_result, _told_apart(results))
+            report += map(entries.of_error, errors)
+    if results and not as_json:
+        print_claims(_told_apart(results), verbose=verbose)
+    return conclude(results, errors, as_json, seed=seed, profile=profile)
+
+
+def _told_apart(results: list[Result]) -> list[Result]:
+    """An id that two files use is shown with its file."""
+    uses = Counter(result.claim for result in results)
+    return [
+        replace(result, claim=f"{result.details['source']}::{result.claim}")
+        if uses[result.claim] > 1 and "source" in result.details
+        else result
+        for result in results
+    ]
 
 
 def _print_list(rows: list[tuple[str, ...]], as_json: bool) -> None:

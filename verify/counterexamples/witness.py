@@ -4,7 +4,6 @@ import glob
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 from typing import Any, Literal
 
@@ -24,6 +23,7 @@ from banditproof.verify.witnesses import (
     read_witness,
     source_paths,
     witness_path,
+    witness_paths,
 )
 
 
@@ -86,9 +86,7 @@ def to_document(witness: Witness, found: str = "") -> dict[str, Any]:
 
 def save(folder: Path, contract: Transformation, case: Counterexample, found: str) -> Path:
     """Under the first free name. An earlier witness stays, as a regression test."""
-    first = witness_path(folder, contract.name)
-    names = (first if n == 1 else first.with_stem(f"{first.stem}-{n}") for n in count(1))
-    path = next(name for name in names if not name.exists())
+    path = next(name for name in witness_paths(folder, contract.name) if not name.exists())
     witness = Witness(contract.name, source_paths(Path(contract.place.file), path), case)
     write_json(path, to_document(witness, found))
     return path

@@ -1,7 +1,8 @@
 """What both kinds of report are made from."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -27,6 +28,7 @@ def of_result(result: Result, exhibit: "Exhibit | None" = None) -> Entry:
     details = result.details
     lines = [details.get("statement"), result.explanation]
     lines += [f"premise: {premise}" for premise in details.get("premises", ())]
+    lines += [f"open: {name} ({answer})" for name, answer in details.get("open", {}).items()]
     lines += [f"witness: {result.witness}"] * bool(result.witness and not result.explanation)
     expected = " (as on record)" * (result.witness is not None and not result.exit_status)
     return Entry(
@@ -58,6 +60,25 @@ def save(title: str, entries: Iterable[Entry], html: Path | None, junit: Path | 
 
 
 _INPUTS = ".py", ".mps", ".lp", ".gz", ".sol", ".toml", ".json"
+_UNFINISHED = Entry("unfinished", "error", "the run did not finish", 3)
+_MARKS = {"--html": b'name="banditproof-report-version"', "--junit": b'"banditproof-junit-version"'}
+
+
+def withdraw(words: Sequence[str]) -> None:
+    """Replace the earlier reports that a command line names, before it is known to be well formed.
+    So only a file that is plainly one of ours is touched."""
+    for word, following in pairwise([*words, ""]):
+        option, equals, value = word.partition("=")
+        if option in _MARKS:
+            with suppress(OSError, ValueError):
+                if _is_ours(path := Path(value if equals else following), _MARKS[option]):
+                    html, junit = (path, None) if option == "--html" else (None, path)
+                    save(" ".join(words), [_UNFINISHED], html, junit)
+
+
+def _is_ours(path: Path, mark: bytes) -> bool:
+    text = path.read_bytes() if path.is_file() and path.suffix.lower() not in _INPUTS else b""
+    return text.startswith((b"<!doctype html>", b"<?xml")) and mark in text
 
 
 @contextmanager
@@ -69,7 +90,7 @@ def reporting(title: str, html: Path | None, junit: Path | None) -> Iterator[lis
     for path in filter(None, (html, junit)):
         if path.suffix.lower() in _INPUTS and path.is_file():
             raise InputError(f"{path}: a report would replace this file: name another")
-    save(title, [Entry("unfinished", "error", "the run did not finish", 3)], html, junit)
+    save(title, [_UNFINISHED], html, junit)
     entries: list[Entry] = []
     try:
         yield entries

@@ -26,6 +26,8 @@ def render(title: str, entries: Sequence[Entry]) -> str:
             kind = "failure" if entry.status == 1 else "error"
             SubElement(case, kind, message=summary).text = printable(entry.text)
         else:
-            SubElement(case, "system-out").text = summary
+            trusted = (f"trusted: {step}" for step in entry.trusted)
+            lines = filter(None, [summary, entry.text, *trusted])
+            SubElement(case, "system-out").text = printable("\n".join(lines))
     indent(root)
     return f'<?xml version="1.0" encoding="utf-8"?>\n{tostring(root, encoding="unicode")}\n'

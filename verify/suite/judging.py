@@ -1,7 +1,8 @@
 """Reach a verdict on a claim from all of its evidence."""
 
+import os
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from banditproof.verify.suite.claim import Case, Claim, Property
 from banditproof.verify.suite.testing import Tally, find_violation, violation
 from banditproof.verify.suite.witness import ClaimWitness, in_words
 from banditproof.verify.verdicts import Result, Verdict
-from banditproof.verify.witnesses import source_paths, witness_path
+from banditproof.verify.witnesses import find_source, read_witness, source_paths, witness_paths
 
 PROFILES = {"quick": 1, "thorough": 20}
 """The factor on each property's number of cases."""
@@ -48,10 +49,12 @@ class Judge:
             tested += f", and {tally.too_large} too large to evaluate"
         if tally.unmet:
             tested += f", and {tally.unmet} that did not meet the premises"
+        if tally.passed and tally.untested:
+            tested += f"; none for the property {', '.join(map(repr, tally.untested))}"
         details = {"cases": tally.passed, "met": dict(tally.met)}
         if claim.proof is None:
             undecided = Verdict.UNKNOWN if tally.too_large else Verdict.VACUOUS
-            verdict = Verdict.TESTED if tally.passed else undecided
+            verdict = Verdict.TESTED if tally.passed and not tally.untested else undecided
             return Result(claim.id, verdict, tested, details=details)
         verdict, scope, checked, more = proving.prove(claim, self.solver, self.second)
         if self.smtlib is not None:
@@ -61,7 +64,7 @@ class Judge:
 
     def _refute(self, claim: Claim, property: Property, case: Case, source: Path | None) -> Result:
         """What counts is the case as it comes back from its file format."""
-        path = witness_path(self.out, claim.id)
+        path = next(p for p in witness_paths(self.out, claim.id) if _is_for(claim, source, p))
         sources = None if source is None else source_paths(source, path)
         document = ClaimWitness(claim.id, property.name, case, sources).to_document()
         found = violation(property, ClaimWitness.from_document(document).case)
@@ -70,6 +73,15 @@ class Judge:
             return Result(claim.id, Verdict.UNKNOWN, scope)
         write_json(path, {**document, "found": found})
         return _refuted(claim, found, case, path)
+
+
+def _is_for(claim: Claim, source: Path | None, path: Path) -> bool:
+    """Whether the name is free, or holds this claim's own witness and not that of a namesake."""
+    with suppress(InputError):
+        saved = ClaimWitness.from_document(read_witness(path))
+        origin = find_source(saved.source or [], path)
+        return saved.claim == claim.id and origin == (source and source.resolve())
+    return not os.path.lexists(path)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Run a claim's properties on generated cases."""
 
+import pickle
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -16,6 +17,8 @@ class Tally:
     unmet: int = 0
     met: Counter[str] = field(default_factory=Counter)
     """How many of the cases that passed were of each kind. A kind that was never met has 0."""
+    untested: list[str] = field(default_factory=list)
+    """The properties in which no case passed."""
 
 
 def violation(property: Property, case: Case, tally: Tally | None = None) -> str | None:
@@ -35,13 +38,27 @@ def violation(property: Property, case: Case, tally: Tally | None = None) -> str
 
 
 def find_violation(property: Property, tally: Tally, effort: int, seed: int) -> Case | None:
+    """Hypothesis may draw a case again, which is then run but not counted."""
+    seen, before = set[str](), tally.passed
+
     def fails(case: Case) -> bool:
+        counted = Tally() if (key := _key(case)) in seen else tally
+        seen.add(key)
         try:
-            return violation(property, case, tally) is not None
+            return violation(property, case, counted) is not None
         except LimitError:
-            tally.too_large += 1
+            counted.too_large += 1
         except UnmetError:
-            tally.unmet += 1
+            counted.unmet += 1
         return False
 
-    return smallest_failure(property.cases, fails, effort * property.examples, seed)
+    found = smallest_failure(property.cases, fails, effort * property.examples, seed)
+    tally.untested += [property.name] * (tally.passed == before)
+    return found
+
+
+def _key(case: Case) -> str:
+    try:
+        return repr(sorted(case.items()))
+    except ValueError:  # an integer that is longer than Python will print
+        return pickle.dumps(case).hex()

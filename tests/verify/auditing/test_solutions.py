@@ -129,3 +129,10 @@ def test_whole_numbers_are_no_sign_of_rounding():
 def test_a_file_that_may_be_cut_short_is_said_to_be():
     Path("s.txt").write_text(SCIP.splitlines()[0] + "\n")
     assert "may be cut short" in audit("m.lp", solution="s.txt").warnings[0]
+
+
+def test_a_pass_by_the_allowance_for_full_precision_is_said_to_be():
+    Path("c.lp").write_text("max\n x - y\nst\n x - y <= 1\nend")
+    Path("s.txt").write_text("x 1e17\ny 1e17\n")
+    (warning,) = audit("c.lp", solution="s.txt").warnings
+    assert "only by the allowance for its 16 digits" in warning

@@ -149,3 +149,17 @@ def test_a_stored_witness_of_version_1_still_replays(command):
 def test_bad_arguments(command, arguments, message):
     outcome = command("check", *arguments, "--json")
     assert (outcome.status, message in outcome.json["error"]["message"]) == (2, True)
+
+
+@pytest.mark.parametrize(
+    "premise", ["where=lambda s: s.delay == 0", "takes=lambda p, s: 2 not in p"]
+)
+def test_an_exhausted_scope_says_when_premises_narrow_it(command, premise):
+    Path("same.py").write_text(
+        "from banditproof.verify import transformation\n"
+        f"@transformation(reward_at_least=1, {premise})\n"
+        "def same(policy, setting):\n    return policy\n"
+    )
+    (result,) = command("check", "same.py", "--horizon", 3, "--json").json["results"]
+    assert result["verdict"] == "exhausted"
+    assert result["scope"].endswith("only what meets the contract's premises")

@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import pytest
@@ -59,3 +60,45 @@ def test_a_fault_in_it_is_bad_input(verify, old, new, message, monkeypatch):
     monkeypatch.setattr("banditproof.verify.suite.selecting.PATIENCE", 2.0)
     outcome = verify(old, new)
     assert (outcome.status, message in outcome.json["error"]["message"]) == (2, True), outcome.out
+
+
+SEVERAL = """
+from hypothesis import strategies as st
+from banditproof.verify import Claim, Property, premise, require
+
+cases = st.fixed_dictionaries({"n": st.integers(0, 20).map(lambda n: n % 6)})
+holds = Property("holds", cases, lambda n: None)
+CLAIMS = [
+    Claim("a.boom", "", properties=[Property("p", cases, lambda n: 1 / 0)]),
+    Claim("a.no", "", properties=[Property("p", cases, lambda n: require(n < 3, "no"))]),
+    Claim("a.yes", "", properties=[holds]),
+    Claim("a.half", "", properties=[holds, Property("q", cases, lambda n: premise(False, ""))]),
+]
+"""
+
+
+def test_a_faulty_claim_is_named_and_hides_no_other(command):
+    Path("several.py").write_text(SEVERAL)
+    outcome = command("verify", "several.py", "--json")
+    assert outcome.status == 2
+    assert outcome.json["error"]["message"].endswith("division by zero (in the claim a.boom)")
+    assert [result["claim"] for result in outcome.json["results"]] == ["a.no", "a.yes", "a.half"]
+
+
+def test_a_case_counts_once_and_a_property_with_none_is_not_tested(command):
+    Path("several.py").write_text(SEVERAL)
+    outcome = command("verify", "several.py::a.yes", "several.py::a.half", "--json")
+    yes, half = outcome.json["results"]
+    assert (yes["verdict"], yes["cases"]) == ("tested", 6)
+    assert (half["verdict"], outcome.status) == ("vacuous", 3)
+    assert half["scope"].endswith("none for the property 'q'")
+
+
+def test_namesakes_in_two_files_keep_a_witness_each(command):
+    Path("one.py").write_text(SEVERAL)
+    Path("two.py").write_text(SEVERAL.replace("n < 3", "n < 4"))
+    for _ in range(2):
+        printed = command("verify", "one.py::a.no", "two.py::a.no").out
+    assert "one.py::a.no" in printed
+    saved = sorted(Path(".banditproof").glob("*.json"), reverse=True)
+    assert [json.loads(path.read_text())["case"]["n"]["count"] for path in saved] == [3, 4]

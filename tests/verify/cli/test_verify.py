@@ -35,7 +35,8 @@ def test_the_seed_and_the_profile_choose_the_cases(command):
         return result["cases"], result["met"]
 
     assert met("--seed", 3) == met("--seed", 3) != met("--seed", 4)
-    assert met("--profile", "thorough")[0] == 20 * met()[0]
+    assert met()[0] <= 100
+    assert 1500 < met("--profile", "thorough")[0] <= 20 * 100  # a case that repeats counts once
 
 
 def test_an_empty_folder_for_witnesses_is_left_in_place(command):

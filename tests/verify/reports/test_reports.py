@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from banditproof.verify.reports import entries
+from banditproof.verify.reports import entries, junit_xml
 from banditproof.verify.reports.entries import Entry
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
@@ -103,3 +103,40 @@ def test_a_report_that_cannot_be_written_is_refused_before_the_work(command):
     Path("folder").mkdir()
     assert command("check", EXAMPLES / "halve.py", "--html", "folder").status == 2
     assert not Path(".banditproof").exists()
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["check", "a.py", "b.py", *FILES],
+        ["check", "a.py", "--horizon", "abc", "--html=r.html", "--junit=r.xml"],
+        ["audit", "--cases", "0", *FILES],
+        ["verify", "--html", "r.html/page.html", "--junit", "r.xml"],
+    ],
+)
+def test_a_command_line_that_is_refused_leaves_no_earlier_pass(command, arguments):
+    entries.save("earlier", [Entry("a", "proved", "", 0)], Path("r.html"), Path("r.xml"))
+    assert command(*arguments).status == 2
+    assert counts() == [1, 0, 1]
+    assert ("did not finish" in Page().text) == ("r.html/page.html" not in arguments)
+
+
+def test_a_refused_command_line_touches_no_file_but_a_report(command):
+    Path("notes.xml").write_text("<?xml mine")
+    entries.save("earlier", [Entry("a", "proved", "", 0)], None, Path("r.xml"))
+    assert command("check", "--junit", "notes.xml", "--html").status == 2
+    assert command("check", "--junit", "r.xml", "--help").status == 0
+    assert "writes no report" in command("verify", "--list", "--junit", "r.xml").err
+    assert (Path("notes.xml").read_text(), counts()) == ("<?xml mine", [1, 0, 0])
+
+
+def test_a_pass_keeps_its_trusted_steps_and_warnings_in_junit():
+    entry = Entry("a", "proved", "every size", 0, "premise: p", ["a step"])
+    output = ElementTree.fromstring(junit_xml.render("t", [entry])).findtext(".//system-out")
+    assert output.splitlines() == ["proved: every size", "premise: p", "trusted: a step"]
+
+
+def test_a_wrong_solvers_message_is_its_fault(command):
+    command("audit", EXAMPLES / "tiny_entry.mps", "--solver", "highs", *FILES)
+    message = ElementTree.parse("r.xml").find(".//failure").get("message")
+    assert message == "wrong: it says unbounded, but the LP is feasible and bounded"
