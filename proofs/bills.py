@@ -151,14 +151,8 @@ class Bills:
 
     def below(self, name: str, decay: Callable[[Scalar], Scalar], decays: Theorem) -> Theorem:
         """If the means of j bills add up to x or more, at most decay(x) is left."""
-        theory, n, x, bidder, forest, j = (
-            self.theory,
-            self.n,
-            self.x,
-            self.bidder,
-            self.forest,
-            self.j,
-        )
+        theory, forest, bidder = self.theory, self.forest, self.bidder
+        n, j, x = self.n, self.j, self.x
 
         def step(hypothesis: Callable[..., Scalar], j: Scalar) -> list[Scalar]:
             mean = self.mean(bidder, j)

@@ -27,6 +27,9 @@ class Node(NamedTuple):
     """Whether a truncation that may stop anywhere stops here."""
 
 
+NODE = Node(REAL, REAL, BOOL, BOOL)
+
+
 def _deeper(depth: Scalar, node: Node) -> Scalar:
     """Depth counts plays. Counted in steps, the theorem is false: wait, and then play."""
     return depth + ite(node.plays, 1, 0)
@@ -37,7 +40,7 @@ class _Trees:
 
     def __init__(self, theory: Theory) -> None:
         self.theory = theory
-        self.shape = theory.forests("forests", Node(REAL, REAL, BOOL, BOOL))
+        self.shape = theory.forests("forests", NODE)
         self.forest, self.depth = theory.variable("forest", self.shape), theory.variable("d", INT)
         self.value = self.average("value", lambda _, node, children: node.value)
         self.reward = self.average(
@@ -184,7 +187,7 @@ class _Truncation:
                 scale(node.chance, onward(node, children), most * node.value),
             ],
         )
-        node, below = theory.variable("node", Node(REAL, REAL, BOOL, BOOL)), forest
+        node, below = theory.variable("node", NODE), forest
         after = _deeper(depth, node)
         target = beta * (depth * node.value + onward(node, below))
         setting = {"β is in [0, 1]": (beta >= 0) & (beta <= 1), "d is a count": depth >= 0}
