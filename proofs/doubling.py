@@ -12,6 +12,7 @@ from banditproof.model.rules.doubling import doubled_block, still_doubles
 from banditproof.model.rules.timing import block_length, window_length
 from banditproof.proofs.delay_free import Continuous
 from banditproof.proofs.kernel import BOOL, COUNT, INT, Theorem, Theory, implies
+from banditproof.proofs.sums import powers
 from banditproof.proofs.trusted import ONE_TAPE, SAME_MACHINE
 
 
@@ -42,7 +43,7 @@ def doubling(theory: Theory) -> list[Theorem]:
         empty=Run(0, True, True),
         step=lambda this, before, total: advance(this(before, total), total),
     )(blocks, total)
-    power = theory.define("power", [COUNT], INT, empty=1, step=lambda this, k: 2 * this(k))(blocks)
+    power = powers(theory, 2, INT)(blocks)
     factor, called_for = bounds.doubling_factor(), {"the rule plays q blocks": run.called_for}
     in_blocks = theory.induct(
         "doubling: the blocks",

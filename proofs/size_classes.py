@@ -3,6 +3,7 @@
 from banditproof.model.rules.arithmetic import Scalar
 from banditproof.model.rules.compaction import Rung, climb, lowest_rung
 from banditproof.proofs.kernel import COUNT, INT, Theory, all_of, implies
+from banditproof.proofs.sums import powers
 from banditproof.proofs.trusted import ENOUGH_ROUNDS
 
 
@@ -19,9 +20,7 @@ class SizeClasses:
             empty=lowest_rung(),
             step=lambda this, before, size: climb(this(before, size), size),
         )
-        power = theory.define(
-            "power", [COUNT], INT, empty=1, step=lambda this, before: 2 * this(before)
-        )
+        power = powers(theory, 2, INT)
         first, second = self._rung(rounds, x), self._rung(rounds, y)
         climbing = theory.induct(
             "a rung climbs until it is within half of the size",

@@ -16,6 +16,7 @@ from banditproof.proofs.compaction import compaction
 from banditproof.proofs.inequalities import Inequalities
 from banditproof.proofs.kernel import BOOL, COUNT, INT, Theorem, Theory, all_of, implies
 from banditproof.proofs.lp2 import charge
+from banditproof.proofs.sums import powers
 from banditproof.proofs.trusted import FEW_BLOCKS, ONE_TAPE, SAME_MACHINE
 
 DOUBLING_KEEPS, COMPACTION_KEEPS = ONE / 4, ONE / 8
@@ -68,9 +69,7 @@ class Doubled:
             empty=Blocks(0, 1, True),
             step=lambda this, before, *others: advance(this(before, *others), *others),
         )
-        self._power = theory.define(
-            "power", [COUNT], INT, empty=1, step=lambda this, before: 2 * this(before)
-        )
+        self._power = powers(theory, 2, INT)
         run, span = self._blocks(rounds, total, delay), rounds * block_length(delay)
         factor, going = bounds.doubling_factor(), goes_on(run.known, total, delay)
         invariant = theory.induct(

@@ -1,4 +1,4 @@
-"""Finite sums. These only shorten proofs: the kernel checks everything that they produce."""
+"""Finite sums and powers. These only shorten proofs: the kernel checks all that they produce."""
 
 from collections.abc import Callable
 
@@ -18,6 +18,11 @@ def summation(theory: Theory, name: str, term: Callable[..., Scalar], indices: i
         empty=0,
         step=lambda this, i, *others: this(i, *others) + term(i, *others),
     )
+
+
+def powers(theory: Theory, base: Scalar, kind: Kind) -> Function:
+    """power(n) = baseⁿ."""
+    return theory.define("power", [COUNT], kind, empty=1, step=lambda this, n: base * this(n))
 
 
 def expectation(

@@ -11,7 +11,7 @@ from banditproof.model.rules.arithmetic import Scalar
 from banditproof.model.rules.bayes import normalise, reweigh
 from banditproof.proofs.inequalities import Inequalities
 from banditproof.proofs.kernel import BOOL, COUNT, INT, REAL, Theorem, Theory, all_of
-from banditproof.proofs.sums import summation
+from banditproof.proofs.sums import powers, summation
 from banditproof.proofs.trusted import PATH_OF_FAILURES
 
 
@@ -86,9 +86,7 @@ def tight_example(theory: Theory) -> list[Theorem]:
         show=normalise(weight, weight + reweigh(1 - good, 1)) <= good,
     )
 
-    power = theory.define(
-        "power", [COUNT], REAL, empty=1, step=lambda this, x: (1 - fresh) * this(x)
-    )
+    power = powers(theory, 1 - fresh, REAL)
     terms = summation(theory, "terms", lambda x, n: power(x) * fresh * (1 + (n - x - 1) * s), 1)
     total = theory.variable("n", INT)
     unrolled = theory.induct(
