@@ -37,9 +37,16 @@ class Layout(NamedTuple):
 
 
 def lay_out(
-    work: str, instance: Instance, options: Callable[[Arm, Stage], Iterable[Option]], limit: int
+    work: str,
+    instance: Instance,
+    options: Callable[[Arm, Stage], Iterable[Option]],
+    limit: int,
+    steps: int = 0,
 ) -> Layout:
+    """Each of the `steps` takes an entry at least, so too many are refused before any work."""
     require_instance(instance)
+    advice = "Try a shorter horizon"
+    require_room(work, steps, limit, advice)
     layout, places, entries = Layout((), {}, {}), list[Place](), 0
     for kind, (arm, copies) in enumerate(Counter(instance.arms).items()):
         beliefs, numbers = Beliefs(arm), dict[tuple[Stage, Belief], int]()
@@ -58,7 +65,7 @@ def lay_out(
                     if option.then is not None:
                         reached[option.then].update(dict.fromkeys(after))
                     entries += 1 + len(after)
-                    require_room(work, entries, limit, "Try a shorter horizon")
+                    require_room(work, entries, limit, advice)
             for belief in reached[stage]:
                 numbers[stage, belief] = len(places) + len(numbers)
         layout.starts[arm], layout.numbers[arm] = len(places), numbers

@@ -46,7 +46,7 @@ def build_lp2(instance: Instance, *, limit: int = MAX_ENTRIES) -> Lp2:
             for size in range(1, largest_block(step, last, delay) + 1):
                 yield Option(f"block{size}", size, size, within(step + block_length(delay), BLOCKS))
 
-    return Lp2(instance, *lay_out("LP2", instance, options, limit))
+    return Lp2(instance, *lay_out("LP2", instance, options, limit, last))
 
 
 def printed_lp2(lp2: Lp2, gamma: RationalLike = 306) -> LinearProgram:

@@ -19,7 +19,6 @@ from banditproof.model.lp.certificate import Optimal
 from banditproof.model.lp.program import Column, LinearProgram, Row
 from banditproof.model.planners.batches import MAX_ENTRIES, Option, Stage, lay_out
 from banditproof.model.planners.beliefs import Belief
-from banditproof.model.planners.chain import require_room
 from banditproof.model.planners.flows import FlowLp
 from banditproof.model.planners.numeric import bound_from_above
 from banditproof.model.rules.timing import window_length
@@ -60,7 +59,6 @@ class Windows(FlowLp):
 
 def build_windows(instance: Instance, *, limit: int = MAX_ENTRIES) -> Windows:
     horizon = instance.horizon
-    require_room("the upper bound", horizon, limit, "Try a shorter horizon")
 
     def options(arm: Arm, stage: Stage) -> Iterator[Option]:
         following = min(stage.step + window_length(arm.delay), horizon + 1)
@@ -69,7 +67,7 @@ def build_windows(instance: Instance, *, limit: int = MAX_ENTRIES) -> Windows:
                 f"play{plays}", plays, plays, Stage(following) if following <= horizon else None
             )
 
-    layout = lay_out("the upper bound", instance, options, limit)
+    layout = lay_out("the upper bound", instance, options, limit, horizon)
     return Windows(instance, *layout)
 
 

@@ -20,6 +20,9 @@ CONFIDENCE = 0.95
 TAPE_ENTRIES = 2 * 10**7
 """The outcomes that are held at once."""
 
+LONGEST = 2**15 - 1
+"""The longest horizon whose counts fit in a tape's 16 bits."""
+
 MOST_ARMS = 20_000
 STEPS_PER_UPDATE = 10
 """The default limit on runs × arms × T is this many times the limit on updates."""
@@ -101,10 +104,12 @@ def _require_feasible(instance: Instance, names: Sequence[str], runs: int, limit
         if name not in POLICIES:
             raise InputError(f"unknown policy {name!r}: {suggestion(name, POLICIES)}")
     horizon, arms, kinds = instance.horizon, len(instance.arms), len(set(instance.arms))
-    if horizon >= 2**15 or runs * arms * horizon > STEPS_PER_UPDATE * limit:
+    if horizon > LONGEST:
+        raise LimitError(f"the horizon is past the limit of {LONGEST:,}. Try a shorter horizon")
+    if runs * arms * horizon > STEPS_PER_UPDATE * limit:
         raise LimitError(
-            f"the runs are past the limit of {STEPS_PER_UPDATE * limit:,} for runs × arms × T, "
-            f"or of T = 32,767: it needs {exact.brief(runs * arms * horizon)}. Try fewer runs"
+            f"the runs are past the limit of {STEPS_PER_UPDATE * limit:,} for runs × arms × T: "
+            f"it needs {exact.brief(runs * arms * horizon)}. Try fewer runs"
         )
     if arms > MOST_ARMS:
         raise LimitError(f"{arms:,} arms are past the limit of {MOST_ARMS:,}. Try fewer copies")

@@ -31,7 +31,7 @@ class _Indexed:
             then = Stage(stage.step + 1) if stage.step < instance.horizon else None
             yield from (Option("wait", 0, 0, then), Option("play", 1, 1, then))
 
-        layout = lay_out("the practical policy", instance, options, limit)
+        layout = lay_out("the practical policy", instance, options, limit, instance.horizon)
         lp = FlowLp(instance, layout.places, layout.starts)
         self.values, self.in_float = price_plays(lp, in_float=in_float).values, in_float
         self.convert = exact.converter(in_float)

@@ -98,6 +98,22 @@ def test_what_is_past_a_limit_is_refused_under_a_cap_on_memory(tmp_path):
     assert [("past the limit" in line, "memory" in line) for line in lines] == [(True, False)] * 8
 
 
+@pytest.mark.parametrize(
+    ("name", "steps"), [("lp2", 5), ("combine", 5), ("practical", 10), ("upper_bound", 10)]
+)
+def test_a_huge_horizon_is_refused_for_its_size_and_not_on_reaching_the_limit(name, steps, command):
+    Path("i.toml").write_text("horizon = 1e12\n[[arms]]\nprior.beta = [1, 1]\n")
+    assert f"needs about {steps * 10**11} or more" in command("solve", "i.toml", "--for", name).err
+
+
+@pytest.mark.parametrize(
+    ("horizon", "runs", "advice"), [(2**15, 2, "a shorter horizon"), (10, 10**10, "fewer runs")]
+)
+def test_a_simulation_that_is_too_large_is_told_what_would_help(horizon, runs, advice, command):
+    Path("i.toml").write_text(f"horizon = {horizon}\n[[arms]]\nprior.beta = [1, 1]\n")
+    assert command("simulate", "i.toml", "--runs", str(runs)).err.endswith(f"Try {advice}\n")
+
+
 @pytest.mark.parametrize(("name", "sign"), [("i.toml", "="), ("i.json", ":")])
 def test_tables_and_lists_200_deep_work(name, sign, command):
     prior = '"mixture"=[{"weight"=1, ' * 100 + '"bernoulli"=0.5' + "}]" * 100
