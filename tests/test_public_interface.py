@@ -8,22 +8,81 @@ from pathlib import Path
 import pytest
 import typer
 
+from banditproof import model, verify
+from banditproof.model import allocation, lp
+from banditproof.model.lp import formats
+from banditproof.proofs import kernel
 from banditproof.verify.cli import app
 
-RELEASED = json.loads((Path(__file__).parent / "stored/interface.json").read_text(encoding="utf-8"))
+ROOT = Path(__file__).parents[1]
+RELEASED = json.loads((ROOT / "tests/stored/interface.json").read_text(encoding="utf-8"))
+
+ARM = model.Arm(model.Beta(1, 1), delay=1)
+INSTANCE = model.Instance(2, [ARM])
+SETTING = model.Setting(2, 1)
+LP_FILE = ROOT / "examples/tiny_entry.mps"
+
+
+class Playing:
+    start = None
+
+    def step(self, state, feedback, coin):
+        return model.Action.PLAY, state
+
+
+def theorem():
+    theory = kernel.Theory()
+    x = theory.variable("x", kernel.INT)
+    return theory.prove("a number is itself", show=x == x)
+
+
+def program(upper):
+    return lp.LinearProgram([lp.Column("x", 1)], [lp.Row("r", {0: 1}, upper=upper)], maximize=True)
+
+
+# The manual describes the members of these, although not every one has a public type.
+OBJECTS = {
+    "Action": lambda: model.Action,
+    "Arm": lambda: ARM,
+    "Instance": lambda: INSTANCE,
+    "Setting": lambda: SETTING,
+    "Live": lambda: model.Live(model.practical(INSTANCE), INSTANCE),
+    "PolicyTree": lambda: model.to_tree(Playing(), SETTING),
+    "VirtualClock": lambda: model.VirtualClock(Playing(), SETTING),
+    "VirtualClock.start": lambda: model.VirtualClock(Playing(), SETTING).start,
+    "run()": lambda: model.run(Playing(), SETTING, [1, 1]),
+    "evaluate()": lambda: model.evaluate(Playing(), ARM, 2),
+    "simulate()": lambda: model.simulate(model.practical(INSTANCE), INSTANCE, runs=2),
+    "picture()": lambda: model.picture(ARM.prior),
+    "build_lp1()": lambda: model.build_lp1(INSTANCE),
+    "build_lp2()": lambda: model.build_lp2(INSTANCE),
+    "Market": lambda: allocation.Market({"a": 1}, [allocation.ImpressionType("t", 1, {"a": ARM})]),
+    "LinearProgram": lambda: program(1),
+    "Optimal": lambda: lp.solve_reference(program(1)),
+    "Infeasible": lambda: lp.solve_reference(program(-1)),
+    "Unbounded": lambda: lp.solve_reference(program(None)),
+    "load_lp()": lambda: formats.load_lp(LP_FILE),
+    "audit()": lambda: verify.audit(LP_FILE, solver="highs"),
+    "Result": lambda: verify.Result("a", verify.Verdict.TESTED, ""),
+    "Verdict": lambda: verify.Verdict,
+    "Theory": kernel.Theory,
+    "Theory.lists()": lambda: kernel.Theory().lists("xs", kernel.INT),
+    "Theorem": theorem,
+    "Proof": lambda: theorem().proof,
+    "Checked": lambda: kernel.Checked((), ()),
+}
 
 
 def parameters(value):
     """As `name`, `name=` if it has a default, and with `*` in front if it goes only by keyword."""
-    is_plain = inspect.isfunction(value) or inspect.isfunction(getattr(value, "__init__", None))
-    if not (inspect.isfunction(value) or (inspect.isclass(value) and is_plain)):
-        return []
-    function = value.__init__ if inspect.isclass(value) else value
-    return [
+    function = getattr(value, "__init__", None) if inspect.isclass(value) else value
+    if not (inspect.isfunction(function) or inspect.ismethod(function)):
+        return ""
+    return " ".join(
         "*" * (each.kind is each.KEYWORD_ONLY) + name + "=" * (each.default is not each.empty)
         for name, each in inspect.signature(function).parameters.items()
         if name != "self" and each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
-    ]
+    )
 
 
 def options(command):
@@ -34,10 +93,32 @@ def options(command):
 @pytest.mark.parametrize("package", RELEASED["names"])
 def test_each_public_name_is_on_record_with_its_parameters(package):
     module = import_module(package)
-    found = {name: " ".join(parameters(getattr(module, name))) for name in module.__all__}
+    found = {name: parameters(getattr(module, name)) for name in module.__all__}
     assert found == RELEASED["names"][package]
+
+
+@pytest.mark.parametrize("path", RELEASED["paths"])
+def test_each_other_name_in_the_manual_is_where_it_was(path):
+    module, released = import_module(path), RELEASED["paths"][path]
+    assert {name: parameters(getattr(module, name)) for name in released} == released
+
+
+@pytest.mark.parametrize("name", RELEASED["members"])
+def test_each_member_in_the_manual_is_there_with_its_parameters(name):
+    value, released = OBJECTS[name](), RELEASED["members"][name]
+    assert {member: parameters(getattr(value, member)) for member in released} == released
+
+
+def test_check_takes_each_of_its_options_by_keyword(tmp_path):
+    contract = verify.transformation(plays_at_most=0)(lambda policy, setting: policy)
+    assert verify.check(contract, out=tmp_path, **RELEASED["check"]).verdict == "refuted"
 
 
 def test_each_command_is_on_record_with_its_options():
     commands = typer.main.get_command(app).commands
     assert {name: " ".join(options(name)) for name in commands} == RELEASED["options"]
+
+
+def test_each_claim_keeps_its_id_and_its_place_in_the_order(command):
+    listed = [row["claim"] for row in command("verify", "--list", "--json").json["claims"]]
+    assert [claim for claim in listed if claim in RELEASED["claims"]] == RELEASED["claims"]
