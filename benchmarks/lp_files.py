@@ -17,7 +17,7 @@ from banditproof.model.exact import show
 from banditproof.model.files.documents import read_text
 from banditproof.model.lp import solve_exactly
 from banditproof.model.lp.formats import load_lp
-from banditproof.verify.programs import without_collections
+from banditproof.verify.cli.programs import without_collections
 
 TINY = "NAME tiny\nROWS\n N obj\n G r\nCOLUMNS\n x obj 1 r 1\nRHS\n b r 1\nENDATA\n"
 

@@ -1,14 +1,20 @@
 """What is studied: arms, policies, transformations and planners, in exact rational arithmetic."""
 
+from banditproof.model.algorithms.combine import combine
+from banditproof.model.algorithms.practical import practical
+from banditproof.model.algorithms.rounding import rounding
 from banditproof.model.arms.arm import Arm, Instance
 from banditproof.model.arms.dag import Dag
 from banditproof.model.arms.priors import Bernoulli, Beta, Categorical, Dirichlet, Mixture
+from banditproof.model.drawing.pictures import picture
 from banditproof.model.errors import InputError, LimitError, PolicyError
 from banditproof.model.exact import rational
+from banditproof.model.execution.evaluation import evaluate, evaluate_given_theta
+from banditproof.model.execution.global_evaluation import expected_reward, expected_reward_float
+from banditproof.model.execution.tape import run
 from banditproof.model.files.instances import load_instance, save_instance
 from banditproof.model.files.policies import load_policy, save_policy
 from banditproof.model.files.prism import save_prism
-from banditproof.model.pictures import picture
 from banditproof.model.planners.lp1 import build_lp1
 from banditproof.model.planners.lp2 import build_lp2, lp2_policies, printed_lp2
 from banditproof.model.planners.numeric import solve_lp1_float, solve_lp2_float
@@ -16,17 +22,11 @@ from banditproof.model.planners.optimum import optimum, optimum_float
 from banditproof.model.planners.pricing import solve_lp1, solve_lp2
 from banditproof.model.planners.readback import lp1_policies
 from banditproof.model.planners.windows import upper_bound, upper_bound_float
-from banditproof.model.policies.evaluation import evaluate, evaluate_given_theta
+from banditproof.model.policies.global_policy import GlobalPolicy
 from banditproof.model.policies.machine import Action, Policy, Setting
-from banditproof.model.policies.runner import run
 from banditproof.model.policies.tree import PolicyTree, to_tree
-from banditproof.model.scheduling.combine import combine
-from banditproof.model.scheduling.evaluation import expected_reward, expected_reward_float
-from banditproof.model.scheduling.live import Live
-from banditproof.model.scheduling.practical import practical
-from banditproof.model.scheduling.protocol import GlobalPolicy
-from banditproof.model.scheduling.rounding import rounding
-from banditproof.model.scheduling.simulation import simulate
+from banditproof.model.simulation.estimates import simulate
+from banditproof.model.simulation.live import Live
 from banditproof.model.transformations.blocks import block_setting, to_blocks
 from banditproof.model.transformations.compaction import compact
 from banditproof.model.transformations.delay_free import to_delay_free

@@ -1,4 +1,4 @@
-"""Machine-checked proofs for every size. Each file states and proves one of the paper's results.
+"""Machine-checked proofs for every size. `paper` has a file for each of the paper's results.
 
 A proof is a function that takes an empty `Theory` and returns its main theorems.
 """

@@ -14,7 +14,7 @@ from banditproof.model.lp.formats.reading import CHOICES
 from banditproof.proofs import kernel
 from banditproof.verify import strategies
 from banditproof.verify.auditing.files import READINGS
-from banditproof.verify.claims import CATALOGUE
+from banditproof.verify.catalogue import CATALOGUE
 from banditproof.verify.cli import app
 
 ROOT = Path(__file__).parents[1]

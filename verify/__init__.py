@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from banditproof.verify.auditing.files import audit
     from banditproof.verify.checking.api import assert_holds, check, replay
-    from banditproof.verify.contracts.chaining import chain
+    from banditproof.verify.claims.claim import Claim, Property, premise, require
+    from banditproof.verify.contracts.chain import chain
     from banditproof.verify.contracts.shapes import block_structured, delay_free, well_structured
     from banditproof.verify.contracts.transformation import transformation
     from banditproof.verify.sandbox.faults import FaultyCode
-    from banditproof.verify.suite.claim import Claim, Property, premise, require
     from banditproof.verify.verdicts import Result, Verdict
 
 __all__ = [
@@ -38,11 +38,11 @@ __all__ = [
 _HOMES = {
     "auditing.files": ["audit"],
     "checking.api": ["assert_holds", "check", "replay"],
-    "contracts.chaining": ["chain"],
+    "contracts.chain": ["chain"],
     "contracts.shapes": ["block_structured", "delay_free", "well_structured"],
     "contracts.transformation": ["transformation"],
     "sandbox.faults": ["FaultyCode"],
-    "suite.claim": ["Claim", "Property", "premise", "require"],
+    "claims.claim": ["Claim", "Property", "premise", "require"],
     "verdicts": ["Result", "Verdict"],
 }
 

@@ -10,7 +10,7 @@ from banditproof.model.errors import InputError, suggestion
 from banditproof.model.exact import Rational
 
 if TYPE_CHECKING:
-    from banditproof.model.scale.plans import Plan
+    from banditproof.model.planners.lattice_plans import Plan
 
 UPDATES_PER_STATE = 100
 SURVEY_LIMIT = 300_000
@@ -90,11 +90,11 @@ def compute(
 
 def by_lattices(name: str, instance: model.Instance | Market, limit: int | None) -> "Plan | None":
     """A float value with an enclosure, at sizes that a flat LP cannot reach, if there is one."""
-    from banditproof.model.scale import lattice, plans  # numpy is slow to import
+    from banditproof.model.planners import lattice, lattice_plans  # numpy is slow to import
 
     if isinstance(instance, Market) or not lattice.fits(instance):
         return None
     options = {} if limit is None else {"limit": UPDATES_PER_STATE * limit}
     if name == "lp1" and not any(arm.delay for arm in instance.arms):
-        return plans.plan_without_delays(instance, **options)
-    return plans.plan_lp2(instance, **options) if name == "lp2" else None
+        return lattice_plans.plan_without_delays(instance, **options)
+    return lattice_plans.plan_lp2(instance, **options) if name == "lp2" else None

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
+from banditproof.model.algorithms.combine import Combine
 from banditproof.model.allocation.pooling import Pool
 from banditproof.model.arms.market import Market
 from banditproof.model.exact import Exact
 from banditproof.model.planners.batches import MAX_ENTRIES
 from banditproof.model.planners.lp2 import build_lp2, lp2_policies
 from banditproof.model.planners.numeric import nearest_point
+from banditproof.model.policies.global_policy import GlobalPolicy, Landed
 from banditproof.model.policies.machine import Coin
-from banditproof.model.scheduling.combine import Combine
-from banditproof.model.scheduling.protocol import GlobalPolicy, Landed
 
 _State: TypeAlias = tuple[int, tuple[Any, ...], tuple[tuple[int, Exact], ...]]
 """The steps taken, each type's state, and the outcomes that wait for their type's next arrival."""

@@ -12,12 +12,12 @@ from math import prod
 from typing import Any, NamedTuple, TypeAlias
 
 from banditproof.model import exact
+from banditproof.model.arms.beliefs import Belief, Beliefs
 from banditproof.model.arms.market import Market, require_market
 from banditproof.model.exact import ONE, ZERO, Exact, Rational
-from banditproof.model.planners.beliefs import Belief, Beliefs
-from banditproof.model.planners.chain import require_room
+from banditproof.model.execution.arm_process import require_room
+from banditproof.model.policies.global_policy import GlobalPolicy, ways_to_choose
 from banditproof.model.policies.machine import checked_start
-from banditproof.model.scheduling.protocol import GlobalPolicy, ways_to_choose
 
 MAX_ARM_STATES = 3_000_000
 """The default limit on the transitions followed, times the arms."""

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from banditproof.model.arms.arm import Arm, Instance, require_instance
+from banditproof.model.arms.beliefs import Beliefs
 from banditproof.model.arms.priors import Dirichlet
 from banditproof.model.exact import ZERO, Exact, show
+from banditproof.model.execution.arm_process import require_room
 from banditproof.model.files.documents import FilePath, write_text
-from banditproof.model.planners.beliefs import Beliefs
-from banditproof.model.planners.chain import require_room
 
 PROPERTY = 'Rmax=? [F "done"]'
 MAX_BELIEFS = 100_000

@@ -1,1 +1,1 @@
-"""Planners: the best global policy, and LP1 with its policies."""
+"""Planners: the optimum, LP1, LP2 and the window bound."""

@@ -6,8 +6,8 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from banditproof.model.arms.arm import Arm, Instance, require_instance
-from banditproof.model.planners.beliefs import Belief, Beliefs
-from banditproof.model.planners.chain import Move, Successor, require_room
+from banditproof.model.arms.beliefs import Belief, Beliefs
+from banditproof.model.execution.arm_process import Move, Successor, require_room
 from banditproof.model.planners.flows import Place
 
 MAX_ENTRIES = 2_000_000

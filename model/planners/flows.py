@@ -16,8 +16,8 @@ from banditproof.model import exact
 from banditproof.model.arms.arm import Arm, Instance
 from banditproof.model.errors import InputError
 from banditproof.model.exact import ZERO, Rational, RationalLike
+from banditproof.model.execution.arm_process import Move
 from banditproof.model.lp.program import Column, LinearProgram, Row
-from banditproof.model.planners.chain import Move
 from banditproof.model.policies.machine import Coin
 from banditproof.model.rules.bayes import accumulate
 from banditproof.model.rules.flow import flow_coefficient, move_chance, supply

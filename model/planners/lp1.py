@@ -3,7 +3,7 @@
 from collections import Counter
 
 from banditproof.model.arms.arm import Instance, require_instance
-from banditproof.model.planners.chain import ArmChain, Move, projected_states, require_room
+from banditproof.model.execution.arm_process import ArmProcess, Move, projected_states, require_room
 from banditproof.model.planners.flows import FlowLp, Place
 
 MAX_ARM_STATES = 500_000
@@ -24,7 +24,7 @@ def build_lp1(instance: Instance, *, limit: int = MAX_ARM_STATES) -> Lp1:
     starts = {}
     advice = "Try a shorter horizon or smaller delays: each step of delay doubles the states"
     for kind, (arm, copies) in enumerate(Counter(instance.arms).items()):
-        chain = ArmChain(arm)
+        chain = ArmProcess(arm)
         starts[arm] = len(places)
         layer = {chain.start: len(places)}
         for step in range(1, instance.horizon + 1):

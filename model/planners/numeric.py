@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, ZERO, Rational, from_float, rational, to_float
+from banditproof.model.execution.arm_process import Move
 from banditproof.model.lp.editing import with_costs
 from banditproof.model.lp.program import LinearProgram
-from banditproof.model.planners.chain import Move
 from banditproof.model.planners.flows import FlowLp
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 from banditproof.model import exact
 from banditproof.model.arms.arm import Instance, require_instance
 from banditproof.model.exact import Rational
-from banditproof.model.planners.chain import ArmChain, projected_states, require_room
+from banditproof.model.execution.arm_process import ArmProcess, projected_states, require_room
 
 MAX_ARM_STATES = 10_000_000
 """The default limit on joint states times arms."""
@@ -68,7 +68,7 @@ class _Planner:
     def __init__(self, instance: Instance, convert: Callable[[Rational], Any]) -> None:
         copies = Counter(instance.arms)
         self.horizon, self.convert = instance.horizon, convert
-        self.chains = [ArmChain(arm) for arm in copies]
+        self.chains = [ArmProcess(arm) for arm in copies]
         self.start: _Joint = tuple(
             kind
             for kind, count in enumerate(copies.values())

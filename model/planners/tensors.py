@@ -18,7 +18,7 @@ from banditproof.model import exact
 from banditproof.model.arms.arm import Arm, Instance
 from banditproof.model.arms.priors import Categorical, Dirichlet, IidPrior
 from banditproof.model.exact import ONE, ZERO, Rational
-from banditproof.model.planners.chain import projected_states
+from banditproof.model.execution.arm_process import projected_states
 from banditproof.model.rules.timing import usable_from
 
 MOST_AXES = 12

@@ -13,12 +13,12 @@ from functools import cached_property
 from itertools import pairwise
 
 from banditproof.model.arms.arm import Arm, Instance
+from banditproof.model.arms.beliefs import Belief
 from banditproof.model.exact import Rational
 from banditproof.model.lp.basis import solve_exactly
 from banditproof.model.lp.certificate import Optimal
 from banditproof.model.lp.program import Column, LinearProgram, Row
 from banditproof.model.planners.batches import MAX_ENTRIES, Option, Stage, lay_out
-from banditproof.model.planners.beliefs import Belief
 from banditproof.model.planners.flows import FlowLp
 from banditproof.model.planners.numeric import bound_from_above
 from banditproof.model.rules.timing import window_length

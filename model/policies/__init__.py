@@ -1,1 +1,1 @@
-"""Single-arm policies: the protocol, explicit trees, and ways to run and evaluate them."""
+"""What a policy is: the protocols for one arm and for many, trees, and scripts."""

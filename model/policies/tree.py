@@ -7,7 +7,8 @@ from typing import TypeAlias
 from banditproof.model import exact
 from banditproof.model.errors import InputError, LimitError, PolicyError
 from banditproof.model.exact import Exact, Rational, RationalLike
-from banditproof.model.policies.coins import Choice, choices
+from banditproof.model.execution.coins import Choice, choices
+from banditproof.model.execution.timing import Pending, advance, lands
 from banditproof.model.policies.machine import (
     Action,
     Coin,
@@ -17,7 +18,6 @@ from banditproof.model.policies.machine import (
     checked_start,
     require_hashable,
 )
-from banditproof.model.policies.pending import Pending, advance, lands
 
 MAX_NODES = 1_000_000
 """The default limit on the states that are unfolded into one tree."""

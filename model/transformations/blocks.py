@@ -1,7 +1,7 @@
 """Lemma 2: any policy can be made block-structured."""
 
-from banditproof.model.bounds import block_horizon
 from banditproof.model.policies.machine import Coin, Policy, Setting
+from banditproof.model.rules.bounds import block_horizon
 from banditproof.model.transformations.block_player import BlockPlayer, Plan
 from banditproof.model.transformations.virtual_clock import Simulation
 

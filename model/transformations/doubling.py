@@ -1,8 +1,8 @@
 """Doubling, which does the work of Lemmas 2 to 4 in ⌊log₂ δ⌋ blocks and for twice the plays."""
 
 from banditproof.model import exact
-from banditproof.model.bounds import doubling_horizon
 from banditproof.model.policies.machine import Coin, Policy, Setting
+from banditproof.model.rules.bounds import doubling_horizon
 from banditproof.model.rules.delay_free import keeps_playing
 from banditproof.model.rules.doubling import doubled_block, still_doubles
 from banditproof.model.transformations.block_player import BlockPlayer, Plan

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from banditproof.model.exact import Exact
+from banditproof.model.execution.timing import Pending, advance, lands
 from banditproof.model.policies.machine import Action, Coin, Feedback, Policy, Setting, checked_step
-from banditproof.model.policies.pending import Pending, advance, lands
 
 
 class Simulation(NamedTuple):

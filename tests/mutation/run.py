@@ -1,4 +1,4 @@
-"""Mutation testing of the trusted code: `make mutation`, or `make mutation ARGS=model/signs.py`.
+"""Mutation testing of the trusted code: `make mutation`, or `make mutation ARGS=model/exact.py`.
 
 Each part answers to its own unit tests alone. The exit status is 1 if a mutant survives that
 equivalent.toml does not explain, or if that file explains one that is killed or gone.
@@ -24,20 +24,26 @@ def _each(pattern, names):
     return [pattern.format(name) for name in names.split()]
 
 
-_POLICIES = _each("tests/model/policies/test_{}.py", "coins evaluation protocol")
+_POLICIES = _each(
+    "tests/model/{}.py", "execution/test_coins execution/test_evaluation policies/test_protocol"
+)
 _LP = _each("tests/model/lp/test_{}.py", "program certificate corruption")
 _KERNEL = sorted(str(path.relative_to(ROOT)) for path in ROOT.glob("proofs/kernel/[!_]*.py"))
 PARTS = {
     "exact numbers": {"model/exact.py": ["tests/model/test_exact.py"]},
     "evaluator": {
         **dict.fromkeys(
-            _each("model/policies/{}.py", "evaluation coins machine pending"), _POLICIES
+            [
+                *_each("model/execution/{}.py", "evaluation coins timing"),
+                "model/policies/machine.py",
+            ],
+            _POLICIES,
         ),
         "model/arms/arm.py": ["tests/model/arms/test_arm.py"],
         "model/arms/priors.py": ["tests/model/arms/test_priors.py"],
     },
     "certificate checker": {"model/lp/certificate.py": _LP, "model/lp/program.py": _LP[:1]},
-    "sign test": {"model/signs.py": ["tests/model/test_signs.py"]},
+    "sign test": {"model/numerics/signs.py": ["tests/model/numerics/test_signs.py"]},
     "proof kernel": {file: ["tests/proofs/kernel"] for file in _KERNEL},
 }
 

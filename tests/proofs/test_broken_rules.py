@@ -5,9 +5,10 @@ from mutants import functions_of, mutants, shifted
 from proved import PROVED, claims_that_run
 from proving import first_open
 
-from banditproof.model import bounds, guarantees
+from banditproof.model.algorithms import guarantees
 from banditproof.model.rules import (
     bayes,
+    bounds,
     compaction,
     delay_free,
     doubling,
@@ -17,7 +18,7 @@ from banditproof.model.rules import (
     truncation,
 )
 from banditproof.proofs.kernel import Theory
-from banditproof.verify.claims import select
+from banditproof.verify.catalogue import select
 
 MODULES = [bayes, compaction, delay_free, doubling, flow, payment, timing, truncation]
 RULES = [rule for module in MODULES for rule in functions_of(module)]

@@ -12,8 +12,8 @@ from seeding import seeded
 
 from banditproof.model import Setting, block_setting, run, to_blocks, to_delay_free
 from banditproof.model.transformations.compaction import size_class
-from banditproof.proofs import blocks, delay_free
-from banditproof.verify.claims.cases import Schedule, schedules
+from banditproof.proofs.paper import blocks, delay_free
+from banditproof.verify.catalogue.cases import Schedule, schedules
 
 
 @seeded(60)

@@ -8,7 +8,7 @@ from proving import first_open
 
 from banditproof.proofs.kernel import Theory
 from banditproof.proofs.kernel.proof import closure
-from banditproof.verify.claims import select
+from banditproof.verify.catalogue import select
 
 
 class Forgetful(Theory):

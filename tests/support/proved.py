@@ -7,7 +7,7 @@ from mutants import calls_to, functions_of
 
 from banditproof.proofs.kernel import Theory
 from banditproof.proofs.kernel.proof import closure
-from banditproof.verify.claims import CATALOGUE
+from banditproof.verify.catalogue import CATALOGUE
 
 PROVED = [claim for claim in CATALOGUE if claim.proof]
 
@@ -15,7 +15,7 @@ PROVED = [claim for claim in CATALOGUE if claim.proof]
 _RULES = [
     function
     for name, module in sys.modules.copy().items()
-    if name.startswith(("banditproof.model.rules.", "banditproof.model.bounds"))
+    if name.startswith("banditproof.model.rules.")
     for function in functions_of(module)
 ]
 

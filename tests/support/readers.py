@@ -9,9 +9,9 @@ from banditproof.model.lp.formats.certificates import load_certificate
 from banditproof.model.lp.formats.loading import load_lp, parse_lp
 from banditproof.model.lp.formats.matching import to_answer
 from banditproof.model.lp.formats.solutions import read_solution
-from banditproof.verify.counterexamples.witness import from_document
-from banditproof.verify.suite.witness import ClaimWitness
-from banditproof.verify.witnesses import read_witness
+from banditproof.verify.witnesses.claim_file import ClaimWitness
+from banditproof.verify.witnesses.files import read_witness
+from banditproof.verify.witnesses.transformation_file import from_document
 
 _TESTS = Path(__file__).parents[1]
 _SOLVED = parse_lp("max 3 x + 2 y\nst top: x + 3 y <= 4\nbounds x <= 3\nend", cplex=True).program

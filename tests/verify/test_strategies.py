@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from banditproof.model import Arm, Bernoulli, Beta, Mixture, Setting, evaluate, run
 from banditproof.model.policies.tree import Flip, Observe
 from banditproof.verify import strategies
-from banditproof.verify.generating import generated, smallest_failure
+from banditproof.verify.strategies.seeded import generated, smallest_failure
 
 
 def smallest(cases, condition):

@@ -9,7 +9,7 @@ from banditproof.model.lp.answer import FAILURES
 from banditproof.model.lp.basis import solve_exactly
 from banditproof.model.lp.editing import with_costs, with_terms
 from banditproof.model.lp.program import LinearProgram
-from banditproof.verify.auditing.judging import WRONG, Audit, judge
+from banditproof.verify.auditing.findings import WRONG, Audit, judge
 
 Change = tuple[str, LinearProgram]
 

@@ -16,7 +16,7 @@ from banditproof.model.lp.formats.reading import CHOICES, Reading
 from banditproof.model.lp.formats.solutions import Solution, read_solution
 from banditproof.model.lp.program import LinearProgram
 from banditproof.verify.auditing.causes import Change, explained
-from banditproof.verify.auditing.judging import Audit, Tolerances, judge
+from banditproof.verify.auditing.findings import Audit, Tolerances, judge
 from banditproof.verify.auditing.solvers import REFUSED, solver_named
 
 READINGS: dict[str, dict[str, str]] = {

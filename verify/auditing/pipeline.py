@@ -19,9 +19,9 @@ from banditproof.model.planners.lp1 import Lp1
 from banditproof.model.planners.lp2 import Lp2
 from banditproof.model.planners.numeric import nearest_point, propose_scaled
 from banditproof.model.planners.pricing import solve_by_pricing
-from banditproof.verify.auditing import judging
+from banditproof.verify.auditing import findings
 from banditproof.verify.auditing.causes import explained
-from banditproof.verify.auditing.judging import Audit, Miss, Tolerances
+from banditproof.verify.auditing.findings import Audit, Miss, Tolerances
 from banditproof.verify.auditing.solvers import NumericSolver
 
 
@@ -39,11 +39,11 @@ class PipelineAudit:
 
     @property
     def first_departure(self) -> str | None:
-        return next((stage.name for stage in self.stages if stage.finding == judging.WRONG), None)
+        return next((stage.name for stage in self.stages if stage.finding == findings.WRONG), None)
 
     @property
     def finding(self) -> str:
-        order = judging.WRONG, judging.WITHIN_TOLERANCE, judging.EXACT
+        order = findings.WRONG, findings.WITHIN_TOLERANCE, findings.EXACT
         return min((stage.finding for stage in self.stages), key=order.index)
 
 
@@ -52,10 +52,10 @@ def audit_pipeline(
 ) -> PipelineAudit:
     """With no solver, the LP is solved as `solve --float` does it, but with no check of its own."""
     truth, stages = solve_by_pricing(lp), [_rounding(lp, tolerances)]
-    if stages[0].finding == judging.WRONG:
+    if stages[0].finding == findings.WRONG:
         return PipelineAudit(truth, tuple(stages), None)
     answer = _own_answer(lp.program) if solver is None else solver.solve(lp.program)
-    judged = explained(judging.judge(lp.program, truth, answer, tolerances), lp.program)
+    judged = explained(findings.judge(lp.program, truth, answer, tolerances), lp.program)
     words = [*judged.faults.values(), *judged.causes] or [
         f"the objective's error is {judged.misses.get('objective', 'not known')}"
     ]
@@ -69,8 +69,8 @@ def audit_pipeline(
 
 def _stage(name: str, misses: dict[str, Miss]) -> Stage:
     words, worst = max(misses.items(), key=lambda pair: (pair[1].is_too_large, pair[1].amount > 0))
-    finding = judging.WITHIN_TOLERANCE if worst.amount else judging.EXACT
-    return Stage(name, judging.WRONG if worst.is_too_large else finding, f"{words} {worst}")
+    finding = findings.WITHIN_TOLERANCE if worst.amount else findings.EXACT
+    return Stage(name, findings.WRONG if worst.is_too_large else finding, f"{words} {worst}")
 
 
 def _rounding(lp: FlowLp, tolerances: Tolerances) -> Stage:

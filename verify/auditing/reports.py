@@ -8,12 +8,12 @@ from banditproof.model import exact
 from banditproof.model.exact import Rational
 from banditproof.model.lp.answer import OPTIMAL
 from banditproof.model.lp.certificate import Certificate, Optimal
-from banditproof.verify.auditing import judging
-from banditproof.verify.auditing.hunting import NARROW, Hunt
-from banditproof.verify.auditing.judging import MEASURES, Audit
+from banditproof.verify.auditing import findings
+from banditproof.verify.auditing.findings import MEASURES, Audit
+from banditproof.verify.auditing.hunt import NARROW, Hunt
 from banditproof.verify.auditing.pipeline import PipelineAudit
 
-EXIT_STATUS = {judging.EXACT: 0, judging.WITHIN_TOLERANCE: 0, judging.WRONG: 1}
+EXIT_STATUS = {findings.EXACT: 0, findings.WITHIN_TOLERANCE: 0, findings.WRONG: 1}
 LONGEST_SHOWN = 40
 
 

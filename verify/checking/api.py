@@ -9,28 +9,28 @@ from typing import Any, NamedTuple
 from banditproof.model.errors import InputError
 from banditproof.model.files.documents import FilePath, located
 from banditproof.model.policies.machine import Setting
-from banditproof.verify.checking.effort import (
+from banditproof.verify.checking.budgets import (
     DEFAULT_HORIZON,
     LONGEST_SHAPED_HORIZON,
     Clock,
     Options,
     Part,
 )
-from banditproof.verify.checking.examining import Examiner
-from banditproof.verify.checking.exhausting import Exhaustion, settings
-from banditproof.verify.checking.replaying import judge_case
+from banditproof.verify.checking.case_verdict import judge_case
+from banditproof.verify.checking.examiner import Examiner
+from banditproof.verify.checking.exhaustive.exhaustion import Exhaustion, settings
 from banditproof.verify.checking.search import Search
 from banditproof.verify.contracts.transformation import Transformation
-from banditproof.verify.counterexamples import counterexample, witness
-from banditproof.verify.counterexamples.exhibit import Exhibit, exhibit
-from banditproof.verify.sandbox import loading
+from banditproof.verify.parallel.spread import FOUND, Spread
+from banditproof.verify.sandbox import user_files
 from banditproof.verify.sandbox.faults import FaultyCode, shown
 from banditproof.verify.sandbox.isolation import isolated
 from banditproof.verify.sandbox.subject import Subject
 from banditproof.verify.sandbox.watch import Watch
-from banditproof.verify.sharding.spread import FOUND, Spread
 from banditproof.verify.verdicts import Result
-from banditproof.verify.witnesses import DEFAULT_FOLDER, find_source, read_witness
+from banditproof.verify.witnesses import counterexample, transformation_file
+from banditproof.verify.witnesses.exhibit import Exhibit, exhibit
+from banditproof.verify.witnesses.files import DEFAULT_FOLDER, find_source, read_witness
 
 
 class Starting(NamedTuple):
@@ -69,7 +69,7 @@ def check_file(
     target: str, options: Options, out: Path, spread: Spread | None = None
 ) -> Iterator[Starting | Result | FaultyCode]:
     """A fault in one transformation does not keep the others from being checked."""
-    path, name = loading.split_target(target)
+    path, name = user_files.split_target(target)
     if spread is None or (options.horizon or 0) <= DEFAULT_HORIZON:
         yield from _check_in(path, name, options, out, None)
         return
@@ -140,7 +140,7 @@ def replay(
     """Run a witness, or its document, against the source that it names or against another."""
     path = None if isinstance(saved, Mapping) else Path(saved)
     with located(path or "the witness"):
-        found = witness.from_document(read_witness(path if path is not None else saved))
+        found = transformation_file.from_document(read_witness(path if path is not None else saved))
     target = source if isinstance(source, Transformation) else source_of(found, path, source)
 
     def work(watch: Watch, send: Callable[[Any], None]) -> None:
@@ -155,7 +155,7 @@ def exhibit_of(result: Result, path: Path, timeout: float) -> Exhibit | None:
     """For a page. The verdict stands without it, so a fault met on the way only leaves it out."""
 
     def work(watch: Watch, send: Callable[[Any], None]) -> None:
-        case = witness.from_document(read_witness(result.witness)).case
+        case = transformation_file.from_document(read_witness(result.witness)).case
         subject = Subject(_defined_in(path, result.claim, watch)[0], watch, case.states)
         if (breach := counterexample.replay(subject, case)) is not None:
             send(exhibit(subject, case, breach))
@@ -166,11 +166,11 @@ def exhibit_of(result: Result, path: Path, timeout: float) -> Exhibit | None:
 
 
 def source_of(
-    found: witness.Witness, path: Path | None, given: FilePath | None
+    found: transformation_file.Witness, path: Path | None, given: FilePath | None
 ) -> tuple[Path, str]:
     """The file to load, and the name to look for in it."""
     if given is not None:
-        file, name = loading.split_target(str(given))
+        file, name = user_files.split_target(str(given))
         return file, name or found.name
     named = find_source(found.source, path)
     if named is None or not named.is_file():
@@ -192,11 +192,13 @@ def _placed(contract: Transformation, result: Result) -> Result:
 
 def _defined_in(path: Path, name: str | None, watch: Watch) -> list[Transformation]:
     """Each goes by the variable that holds it, which for a decorated function is its own name."""
-    names = loading.load(path, watch)
+    names = user_files.load(path, watch)
     if name is not None and name not in names:
         names = {**names, **{v.name: v for v in names.values() if isinstance(v, Transformation)}}
     file = str(path.resolve())
-    found = loading.named(path, names, Transformation, name, lambda each: each.place.file == file)
+    found = user_files.named(
+        path, names, Transformation, name, lambda each: each.place.file == file
+    )
     aliases_last = sorted(
         found.items(), key=lambda pair: (pair[1].place.line, pair[0] != pair[1].name)
     )

@@ -7,19 +7,21 @@ from pathlib import Path
 
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE
-from banditproof.verify.checking import confirming, exhausting, sweeps
-from banditproof.verify.checking.effort import DEFAULT_HORIZON, Clock, Options, Part
-from banditproof.verify.checking.examining import Examiner, Found
-from banditproof.verify.checking.exhausting import Exhaustion
-from banditproof.verify.checking.replaying import judge_case, kept_at
-from banditproof.verify.checking.sampling import Sampling
-from banditproof.verify.checking.shrinking import shrink
-from banditproof.verify.checking.summary import survived
-from banditproof.verify.checking.tightest import tightest
-from banditproof.verify.counterexamples import witness
+from banditproof.verify.checking import confirmation
+from banditproof.verify.checking.best_factors import tightest
+from banditproof.verify.checking.budgets import DEFAULT_HORIZON, Clock, Options, Part
+from banditproof.verify.checking.case_verdict import judge_case, kept_at
+from banditproof.verify.checking.examiner import Examiner, Found
+from banditproof.verify.checking.exhaustive import exhaustion
+from banditproof.verify.checking.exhaustive.exhaustion import Exhaustion
+from banditproof.verify.checking.sampled import sweeps
+from banditproof.verify.checking.sampled.sampler import Sampling
+from banditproof.verify.checking.shrinker import shrink
+from banditproof.verify.checking.verdict import survived
 from banditproof.verify.sandbox.protocol import PLAIN_STATES
 from banditproof.verify.sandbox.subject import Subject, describe
 from banditproof.verify.verdicts import Result, Verdict
+from banditproof.verify.witnesses import transformation_file
 
 LARGE_RUNS, LARGE_RUN_STEPS, SMALL_POLICIES, SMALL_POLICY_WORK = 80, 80_000, 80, 50_000
 MORE_OUTCOMES, MORE_OUTCOMES_HORIZON = (0, ONE / 2, 1, 2), 4
@@ -42,7 +44,7 @@ class Search:
             try:
                 lines, factors = tightest(self.examiner, self.clock, self.options)
             except Found as found:
-                raise confirming.faulty_code(self.examiner, found) from None
+                raise confirmation.faulty_code(self.examiner, found) from None
             explanation = "\n".join([result.explanation, "", *lines])
             result = replace(
                 result, explanation=explanation, details={**result.details, "tightest": factors}
@@ -50,7 +52,7 @@ class Search:
         return result
 
     def _saved(self) -> Result | None:
-        for path, case in witness.saved(self.out, self.subject.contract):
+        for path, case in transformation_file.saved(self.out, self.subject.contract):
             with suppress(LimitError):
                 if (result := judge_case(self.examiner, case, path)).verdict is Verdict.REFUTED:
                     return replace(result, scope=f"{result.scope}, from a saved witness")
@@ -72,7 +74,7 @@ class Search:
     def _exhaust(self) -> None:
         horizon, delay = self.options.horizon, self.options.delay
         self.starting("every policy")
-        self.binary.run(horizon or DEFAULT_HORIZON, delay, None if horizon else exhausting.WORK)
+        self.binary.run(horizon or DEFAULT_HORIZON, delay, None if horizon else exhaustion.WORK)
         if self.subject.contract.reach.any_outcomes:
             wider = Exhaustion(self.examiner, self.clock, MORE_OUTCOMES, self.priors)
             wider.part.name = "more outcomes"
@@ -87,8 +89,8 @@ class Search:
         opaque, spent = self.examiner, self.clock.allowance(20_000)
         for states in filter(PLAIN_STATES.get, PLAIN_STATES):
             self.examiner = Examiner(replace(self.subject, states=states))
-            for space, _ in self.binary.covered[: exhausting.KEPT_SETTINGS]:
-                trial = exhausting.busiest_run(space)
+            for space, _ in self.binary.covered[: exhaustion.KEPT_SETTINGS]:
+                trial = exhaustion.busiest_run(space)
                 with suppress(LimitError):
                     if not spent():
                         self.examiner.on_tape(trial)
@@ -113,28 +115,30 @@ class Search:
         sampling.part.scope = f"{'each' if done else 'some'} δ ≤ 64 and T ≤ 64{_up_to(sampling)}"
 
     def _generate(self) -> None:
-        from banditproof.verify.checking import sketches  # Hypothesis is slow to import
-        from banditproof.verify.generating import generated
+        from banditproof.verify.checking.sampled import sketches  # Hypothesis is slow to import
+        from banditproof.verify.strategies.seeded import generated
 
         contract, seed = self.subject.contract, self.options.seed
         sampling = self._sampling("generated")
         spent = self.clock.allowance(SMALL_POLICY_WORK)
         trials = generated(sketches.small_trials(contract), SMALL_POLICIES, seed)
-        exhausting.decide_each(self.examiner, trials, self.priors, spent)
+        exhaustion.decide_each(self.examiner, trials, self.priors, spent)
         sampling.run(generated(sketches.large_runs(contract), LARGE_RUNS, seed), LARGE_RUN_STEPS)
         sampling.part.scope = f"runs from seed {seed}{_up_to(sampling)}"
 
     def _confirmed(self, found: Found) -> Result:
         contract = self.subject.contract
         try:
-            case = None if found.fault else confirming.counterexample(self.examiner, found)
+            case = None if found.fault else confirmation.counterexample(self.examiner, found)
         except Found as other:
             found = other
-            case = None if found.fault else confirming.counterexample(self.examiner, found)
+            case = None if found.fault else confirmation.counterexample(self.examiner, found)
         if case is None:
-            raise confirming.faulty_code(self.examiner, found)
+            raise confirmation.faulty_code(self.examiner, found)
         # What counts is the case as it comes back from its file format.
-        case = witness.from_document(witness.to_document(witness.Witness("", [], case))).case
+        case = transformation_file.from_document(
+            transformation_file.to_document(transformation_file.Witness("", [], case))
+        ).case
         try:
             result = judge_case(self.examiner, case, None)
         except LimitError as error:
@@ -145,7 +149,7 @@ class Search:
             scope = f"a violation at {describe(case.setting, case.parameters)} did not replay"
             return Result(contract.name, Verdict.UNKNOWN, scope)
         summary = " ".join(" ".join(result.explanation.splitlines()[:2]).split())
-        return kept_at(result, witness.save(self.out, contract, case, summary))
+        return kept_at(result, transformation_file.save(self.out, contract, case, summary))
 
 
 def _up_to(sampling: Sampling) -> str:

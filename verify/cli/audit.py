@@ -54,12 +54,12 @@ def audit(
     """Judge a numeric solver against the exact answer, or hunt for an LP that it gets wrong."""
     from banditproof.model.errors import InputError
     from banditproof.model.files.documents import located
-    from banditproof.verify import programs
     from banditproof.verify.auditing import files, reports
-    from banditproof.verify.auditing.hunting import hunt
+    from banditproof.verify.auditing.hunt import hunt
     from banditproof.verify.auditing.pipeline import audit_pipeline
     from banditproof.verify.auditing.solvers import solver_named
-    from banditproof.verify.sharding.spread import Spread
+    from banditproof.verify.cli import programs
+    from banditproof.verify.parallel.spread import Spread
 
     def judged() -> tuple[str, dict[str, Any], Iterable[str]]:
         """A title, and the outcome in both of its forms."""

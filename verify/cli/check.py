@@ -50,9 +50,9 @@ def check(
     """Check policy transformations against their contracts."""
     from banditproof.model.errors import InputError
     from banditproof.verify.checking.api import Starting, check_file, exhibit_of
-    from banditproof.verify.checking.effort import Options
-    from banditproof.verify.sandbox.loading import split_target
-    from banditproof.verify.sharding.spread import Spread
+    from banditproof.verify.checking.budgets import Options
+    from banditproof.verify.parallel.spread import Spread
+    from banditproof.verify.sandbox.user_files import split_target
 
     path = split_target(target)[0]
     refuse_overwriting([path], [html, junit])

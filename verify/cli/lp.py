@@ -37,7 +37,7 @@ def lp(
     from banditproof.model.files.documents import located
     from banditproof.model.lp import formats, solve_exactly
     from banditproof.model.lp.certificate import CertificateError, check_certificate
-    from banditproof.verify.programs import open_program, without_collections
+    from banditproof.verify.cli.programs import open_program, without_collections
 
     refuse_overwriting([path, check], [certificate, vipr, target])
     solving = values or certificate or vipr or check

@@ -87,6 +87,6 @@ def status_line(*, quiet: bool) -> Iterator[Callable[[str], None]]:
 
 
 def scratch_for_hypothesis() -> AbstractContextManager[str]:
-    from banditproof.verify import generating  # Hypothesis is slow to import
+    from banditproof.verify.strategies import seeded  # Hypothesis is slow to import
 
-    return generating.scratch_for_hypothesis()
+    return seeded.scratch_for_hypothesis()

@@ -27,12 +27,14 @@ def replay(
     from banditproof.model.errors import InputError
     from banditproof.model.files.documents import located
     from banditproof.verify.checking import api
-    from banditproof.verify.counterexamples import regression, witness
-    from banditproof.verify.witnesses import read_witness
+    from banditproof.verify.witnesses import regression, transformation_file
+    from banditproof.verify.witnesses.files import read_witness
 
     with located(path):
         document = read_witness(path)
-        found = None if document.get("kind") == "claim" else witness.from_document(document)
+        found = (
+            None if document.get("kind") == "claim" else transformation_file.from_document(document)
+        )
     if found is None:
         if as_test:
             raise InputError(f"{path}: --pytest takes the witness of a transformation, not a claim")
@@ -63,27 +65,35 @@ def _replay_claim(
     with scratch_for_hypothesis():
         from banditproof.model.errors import InputError
         from banditproof.model.files.documents import located
-        from banditproof.verify.suite import judging, selecting
-        from banditproof.verify.suite.witness import ClaimWitness
-        from banditproof.verify.witnesses import find_source
+        from banditproof.verify.claims import judge
+        from banditproof.verify.suite import selection
+        from banditproof.verify.witnesses.claim_file import ClaimWitness
+        from banditproof.verify.witnesses.files import find_source
 
         with located(path):
-            witness = ClaimWitness.from_document(document)
-            file = Path(source) if source else find_source(witness.source or [], path)
-            if file is None and selecting.names_a_file(witness.claim):
-                raise InputError(f"claim: {witness.claim!r} is not an id")
+            transformation_file = ClaimWitness.from_document(document)
+            file = Path(source) if source else find_source(transformation_file.source or [], path)
+            if file is None and selection.names_a_file(transformation_file.claim):
+                raise InputError(f"claim: {transformation_file.claim!r} is not an id")
             if file is not None:
                 _announce(file, as_json)
 
-            def replayed(chosen: list[selecting.Chosen], watch: Any) -> list[Result]:
-                claim = next((each for each, _ in chosen if each.id == witness.claim), None)
+            def replayed(chosen: list[selection.Chosen], watch: Any) -> list[Result]:
+                claim = next(
+                    (each for each, _ in chosen if each.id == transformation_file.claim), None
+                )
                 if claim is None:
-                    raise InputError(f"claim: {witness.claim!r} is a subject, not one claim")
+                    raise InputError(
+                        f"claim: {transformation_file.claim!r} is a subject, not one claim"
+                    )
                 return [
-                    selecting.blaming(file, watch, lambda: judging.replay(claim, witness, path))
+                    selection.blaming(
+                        file, watch, lambda: judge.replay(claim, transformation_file, path)
+                    )
                 ]
 
-            (result,) = selecting.run(
-                [f"{file}::{witness.claim}" if file else witness.claim], replayed
+            (result,) = selection.run(
+                [f"{file}::{transformation_file.claim}" if file else transformation_file.claim],
+                replayed,
             )
             return result, file

@@ -10,7 +10,7 @@ from banditproof.verify.cli.output import print_json, refuse_overwriting, status
 from banditproof.verify.cli.tables import print_table
 
 if TYPE_CHECKING:
-    from banditproof.model.scale.comparison import Comparison
+    from banditproof.model.simulation.comparison import Comparison
 
 
 def simulate(
@@ -35,8 +35,8 @@ def simulate(
     from banditproof.model import exact, load_instance
     from banditproof.model.arms.arm import with_delay
     from banditproof.model.files.documents import located
-    from banditproof.model.scale.comparison import CONFIDENCE, compare
-    from banditproof.verify import plots
+    from banditproof.model.simulation.comparison import CONFIDENCE, compare
+    from banditproof.verify.reports import plots
 
     refuse_overwriting([path], [plot])
     if plot is not None:

@@ -34,11 +34,11 @@ def solve(
 ) -> int:
     """Compute an instance's optimum, its LP bounds and the rewards of the policies."""
     from banditproof.model import LimitError, exact, save_prism
+    from banditproof.model.algorithms.guarantees import guarantees_for
     from banditproof.model.files.documents import located
     from banditproof.model.files.markets import load_either
-    from banditproof.model.guarantees import guarantees_for
     from banditproof.verify import quantities
-    from banditproof.verify.programs import without_collections
+    from banditproof.verify.cli.programs import without_collections
 
     refuse_overwriting([path], [prism])
     named = quantities.select([name for words in wanted or () for name in words.split(",")])

@@ -69,20 +69,20 @@ def verify(
     refuse_overwriting([Path(name.partition("::")[0]) for name in names or ()], [html, junit])
     with scratch_for_hypothesis():
         from banditproof.model.errors import InputError
-        from banditproof.verify.sharding.spread import Spread
-        from banditproof.verify.suite import selecting, spreading
-        from banditproof.verify.suite.judging import sitting
+        from banditproof.verify.claims.judge import sitting
+        from banditproof.verify.parallel.spread import Spread
+        from banditproof.verify.suite import selection, shards
 
-        def rows(chosen: list[selecting.Chosen], _: object) -> list[tuple[str, ...]]:
+        def rows(chosen: list[selection.Chosen], _: object) -> list[tuple[str, ...]]:
             return [(c.id, c.paper, c.on_record.value, c.statement) for c, _ in chosen]
 
-        def judged(chosen: list[selecting.Chosen], watch: Any) -> Iterator[_News]:
+        def judged(chosen: list[selection.Chosen], watch: Any) -> Iterator[_News]:
             with sitting(seed, profile, cvc5, out, smtlib) as judge:
                 for number, (claim, source) in enumerate(chosen, 1):
                     yield f"{number}/{len(chosen)} {claim.id}"
                     work = partial(judge.judge, claim, source)
                     try:
-                        yield known.get((source, claim.id)) or selecting.blaming(
+                        yield known.get((source, claim.id)) or selection.blaming(
                             source, watch, work
                         )
                     except InputError as error:
@@ -90,7 +90,7 @@ def verify(
 
         if only_list:
             warn(["--list runs nothing, and so writes no report"] * bool(html or junit))
-            _print_list(list(selecting.run(names or [], rows)), as_json)
+            _print_list(list(selection.run(names or [], rows)), as_json)
             return 0
         results, errors = list[Result](), list[str]()
         with (
@@ -99,9 +99,9 @@ def verify(
             Spread(out, jobs=jobs, scheduler=scheduler, show=show, note=note) as spread,
         ):
             options = seed, profile.value, cvc5
-            known = {} if smtlib else spreading.judged_apart(names or [], spread, *options)
+            known = {} if smtlib else shards.judged_apart(names or [], spread, *options)
             try:
-                for news in selecting.run(names or [], judged):
+                for news in selection.run(names or [], judged):
                     if isinstance(news, str):
                         show(news)
                     elif isinstance(news, Result):

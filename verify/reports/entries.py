@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from banditproof.verify.verdicts import Result
 
 if TYPE_CHECKING:
-    from banditproof.verify.counterexamples.exhibit import Exhibit
+    from banditproof.verify.witnesses.exhibit import Exhibit
 
 
 class Entry(NamedTuple):

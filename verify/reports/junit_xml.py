@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from banditproof.model.pictures import printable
+from banditproof.model.drawing.pictures import printable
 from banditproof.verify.reports.entries import Entry
 
 

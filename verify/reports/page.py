@@ -6,12 +6,12 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from banditproof.model import exact
+from banditproof.model.drawing.pictures import Edge, Picture, printable
 from banditproof.model.errors import LimitError
-from banditproof.model.pictures import Edge, Picture, printable
 from banditproof.verify.reports.entries import Entry
 
 if TYPE_CHECKING:
-    from banditproof.verify.counterexamples.exhibit import Exhibit
+    from banditproof.verify.witnesses.exhibit import Exhibit
 
 MOST_STEPS = 300
 

@@ -7,8 +7,8 @@ from typing import Any
 from banditproof.model import exact
 from banditproof.model.errors import InputError, LimitError, PolicyError
 from banditproof.model.exact import Exact
+from banditproof.model.execution.timing import Pending, advance, lands
 from banditproof.model.policies.machine import Action, Coin, Feedback, Policy, Setting, checked_step
-from banditproof.model.policies.pending import Pending, advance, lands
 from banditproof.verify.contracts.clauses import Parameters
 from banditproof.verify.contracts.transformation import Transformation
 from banditproof.verify.sandbox.faults import Fault, place_of_function

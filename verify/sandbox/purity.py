@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from banditproof.model import exact
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import RationalLike
-from banditproof.model.policies.coins import MAX_FLIPS
+from banditproof.model.execution.coins import MAX_FLIPS
 from banditproof.model.policies.machine import Action, Feedback
 from banditproof.verify.contracts.transformation import Place
 from banditproof.verify.sandbox.faults import Fault, innermost

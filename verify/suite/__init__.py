@@ -1,1 +1,1 @@
-"""Claims, and how each is judged: by its proof, and by properties that run the real code."""
+"""The work of `banditproof verify`: choose the claims, and judge them on many cores."""

@@ -8,15 +8,15 @@ from contracts import BROKEN, IN_EXPECTATION, ON_EVERY_TAPE
 from banditproof.model import Setting, run
 from banditproof.model.policies.machine import Action
 from banditproof.verify import block_structured
-from banditproof.verify.checking.branching import Admissible
-from banditproof.verify.checking.coverage import Space
-from banditproof.verify.checking.examining import Examiner
-from banditproof.verify.checking.lazy import enumerate_lazily
-from banditproof.verify.checking.listing import every_policy
-from banditproof.verify.checking.merged import CannotMergeError, enumerate_merged
-from banditproof.verify.counterexamples.trees import play_steps
+from banditproof.verify.checking.examiner import Examiner
+from banditproof.verify.checking.exhaustive.choices import Admissible
+from banditproof.verify.checking.exhaustive.coverage import Space
+from banditproof.verify.checking.exhaustive.lazy import enumerate_lazily
+from banditproof.verify.checking.exhaustive.merged import CannotMergeError, enumerate_merged
+from banditproof.verify.checking.expectation.tiny_policies import every_policy
 from banditproof.verify.sandbox.subject import Subject
 from banditproof.verify.sandbox.watch import Watch
+from banditproof.verify.witnesses.trees import play_steps
 
 SETTINGS = [Setting(1, 0), Setting(3, 0), Setting(3, 1), Setting(4, 1), Setting(4, 2)]
 CONTRACTS = {**ON_EVERY_TAPE, **IN_EXPECTATION, **BROKEN}

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from seeding import seeded
 
 from banditproof.model import Arm, Categorical, Setting, evaluate, rational
-from banditproof.verify.checking import gaps
-from banditproof.verify.checking.weights import play_weights
+from banditproof.verify.checking.expectation import gaps
+from banditproof.verify.checking.expectation.weights import play_weights
 from banditproof.verify.strategies import policies
 from banditproof.verify.strategies.numbers import distributions, positives
 

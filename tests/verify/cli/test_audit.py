@@ -6,8 +6,8 @@ from installed import CBC, GLPK
 
 from banditproof.model.lp import solve_exactly
 from banditproof.model.lp.formats import load_lp, save_lp
+from banditproof.verify.auditing.findings import Tolerances, judge
 from banditproof.verify.auditing.generators import degenerate
-from banditproof.verify.auditing.judging import Tolerances, judge
 from banditproof.verify.auditing.solvers import solver_named
 
 EXAMPLES = Path(__file__).parents[3] / "examples"

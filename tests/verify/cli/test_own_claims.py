@@ -57,7 +57,7 @@ def test_a_proof_that_fails_is_undecided(verify):
     ],
 )
 def test_a_fault_in_it_is_bad_input(verify, old, new, message, monkeypatch):
-    monkeypatch.setattr("banditproof.verify.suite.selecting.PATIENCE", 2.0)
+    monkeypatch.setattr("banditproof.verify.suite.selection.PATIENCE", 2.0)
     outcome = verify(old, new)
     assert (outcome.status, message in outcome.json["error"]["message"]) == (2, True), outcome.out
 

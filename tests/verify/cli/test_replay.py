@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from mutants import shifted
 from seeding import seeded
 
-from banditproof.model import bounds
 from banditproof.model.files.documents import _parse_json
-from banditproof.verify.claims import CATALOGUE
-from banditproof.verify.suite.witness import ClaimWitness
+from banditproof.model.rules import bounds
+from banditproof.verify.catalogue import CATALOGUE
+from banditproof.verify.witnesses.claim_file import ClaimWitness
 
 STORED = Path(__file__).parents[1] / "stored" / "claim-witness-v1.json"
 CASES = st.one_of([property.cases for claim in CATALOGUE for property in claim.properties])

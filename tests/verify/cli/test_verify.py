@@ -6,8 +6,8 @@ import pytest
 import z3
 from mutants import shifted
 
-from banditproof.model import bounds
-from banditproof.verify.claims import CATALOGUE
+from banditproof.model.rules import bounds
+from banditproof.verify.catalogue import CATALOGUE
 
 
 def test_the_table_gives_verdict_scope_and_trusted_steps(command):
@@ -103,7 +103,7 @@ def test_bad_usage_exits_2_in_both_forms(command, arguments, message):
 
 
 def test_a_crash_is_not_mistaken_for_a_verdict(command, monkeypatch):
-    monkeypatch.setattr("banditproof.verify.suite.selecting.select", lambda *_: 1 // 0)
+    monkeypatch.setattr("banditproof.verify.suite.selection.select", lambda *_: 1 // 0)
     outcome = command("verify", "--json")
     assert outcome.status == 4
     assert "not a verdict" in outcome.json["error"]["message"]

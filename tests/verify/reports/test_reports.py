@@ -95,7 +95,7 @@ def test_an_interrupted_run_leaves_no_earlier_pass_standing(command, monkeypatch
         raise KeyboardInterrupt
 
     entries.save("earlier", [Entry("all", "proved", "", 0)], None, Path("r.xml"))
-    monkeypatch.setattr("banditproof.verify.suite.selecting.select", interrupt)
+    monkeypatch.setattr("banditproof.verify.suite.selection.select", interrupt)
     assert (command("verify", *FILES).status, counts()) == (130, [1, 0, 1])
 
 

@@ -1,0 +1,1 @@
+"""Policy trees and posterior DAGs as pictures."""

@@ -1,0 +1,1 @@
+"""The one meaning of a run: when feedback lands, how coins fall, and what a policy then earns."""

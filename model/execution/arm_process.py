@@ -1,0 +1,107 @@
+"""One arm as a controlled Markov chain, whose state includes the plays still pending."""
+
+from collections.abc import Hashable
+from functools import cache
+from typing import NamedTuple
+
+from banditproof.model.arms.arm import Arm
+from banditproof.model.arms.beliefs import Belief, Beliefs
+from banditproof.model.errors import LimitError
+from banditproof.model.exact import ONE, ZERO, Rational, brief
+from banditproof.model.execution.timing import Pending, advance, lands
+from banditproof.model.policies.machine import Feedback
+from banditproof.model.rules.flow import play_cost
+from banditproof.model.rules.timing import usable_from
+
+
+class Successor(NamedTuple):
+    feedback: Feedback
+    chance: Rational
+    state: int
+
+
+class Move(NamedTuple):
+    """What an arm earns in expectation by one decision, its cost in plays, and where it leads."""
+
+    name: str
+    reward: Rational
+    cost: int
+    successors: tuple[Successor, ...]
+
+
+class _Situation(NamedTuple):
+    """An arm at the start of a step, once that step's feedback is in."""
+
+    node: Hashable
+    spent: Rational
+    pending: Pending
+    """Counted from this step, so that the situation does not depend on the time."""
+    late: int
+    """Plays that land after the horizon. Only a budget cares, and only how many there are."""
+
+
+class ArmProcess:
+    """States are numbered as they are discovered. The first is `start`."""
+
+    start = 0
+
+    def __init__(self, arm: Arm) -> None:
+        self.arm = arm
+        self._situations = [_Situation(arm.prior.root, ZERO, (), 0)]
+        self._numbers = {self._situations[0]: self.start}
+        self._branches = cache(arm.prior.branches)
+        self._beliefs = Beliefs(arm)
+        self._reward = cache(self._expected_payment)
+        self._moves = cache(self._move)
+
+    def move(self, state: int, plays: bool, steps_after: int) -> Move:
+        """The move at a step that has `steps_after` more steps behind it."""
+        return self._moves(state, plays, plays and usable_from(0, self.arm.delay) <= steps_after)
+
+    def _move(self, state: int, plays: bool, lands_in_time: bool) -> Move:
+        node, spent, pending, late = self._situations[state]
+        name, cost = "play" if plays else "wait", play_cost(plays)
+        budgeted = self.arm.budget is not None
+        reward = self._reward(node, spent, (len(pending) + late) * budgeted) if plays else ZERO
+        late += budgeted and plays and not lands_in_time
+        pending = tuple(due - 1 for due in advance(pending, 0, lands_in_time, self.arm.delay))
+        if not lands(pending, 0):
+            stay = Successor(None, ONE, self._number(node, spent, pending, late))
+            return Move(name, reward, cost, (stay,))
+        successors = []
+        for outcome, chance, after in self._branches(node):
+            number = self._number(after, self.arm.charge(spent, outcome)[1], pending[1:], late)
+            successors.append(Successor(outcome, chance, number))
+        return Move(name, reward, cost, tuple(successors))
+
+    def _expected_payment(self, node: Hashable, spent: Rational, unseen: int) -> Rational:
+        """What a play earns when `unseen` earlier ones are still to be charged.
+
+        With no budget the martingale identity makes that number irrelevant, and 0 is passed.
+        """
+        before, after = (self._beliefs.batch(Belief(node, spent), n) for n in (unseen, unseen + 1))
+        return after.reward - before.reward
+
+    def _number(self, node: Hashable, spent: Rational, pending: Pending, late: int) -> int:
+        situation = _Situation(node, spent, pending, late)
+        number = self._numbers.setdefault(situation, len(self._situations))
+        if number == len(self._situations):
+            self._situations.append(situation)
+        return number
+
+
+def projected_states(layer: int, steps_left: int, delay: int) -> int:
+    """The states in this layer and the later ones, if they stop growing now.
+
+    The last δ layers count as one state each: they shrink, as their plays never land.
+    """
+    steady = min(steps_left, max(1, steps_left - delay))
+    return layer * steady + steps_left - steady
+
+
+def require_room(work: str, estimate: int, limit: int, advice: str) -> None:
+    if estimate > limit:
+        raise LimitError(
+            f"{work} is past the limit of {limit:,} arm states: it needs about "
+            f"{brief(estimate)} or more. {advice}"
+        )

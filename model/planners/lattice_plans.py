@@ -1,0 +1,186 @@
+"""Solve LP2, or LP1 without delays, by a search over the price of a play, and enclose the value.
+
+The search is that of `planners.pricing`. At any price, the arms' best profits plus the price of T
+plays bound the value from above. A mixture of two responses that fits in T plays bounds it from
+below. Both ends are computed exactly from floats, after allowing for every rounding error.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf, nextafter
+from typing import NamedTuple
+
+from banditproof.model.arms.arm import Arm, Instance, require_instance
+from banditproof.model.errors import InputError
+from banditproof.model.exact import ONE, ZERO, Rational, from_float, nearest_float
+from banditproof.model.planners.lattice import (
+    MAX_UPDATES,
+    Lattice,
+    first,
+    fits,
+    has_a_lattice,
+    require_within,
+)
+from banditproof.model.planners.lattice_responses import Response, respond_in_lp1, respond_in_lp2
+from banditproof.model.rules.truncation import half_horizon
+
+GAP = 1e-8
+"""The search ends when its two bounds are this close, in ratio."""
+
+MOST_ROUNDS = 200
+ERROR_PER_STEP = 16 * ONE / 2**53
+"""As a share of the largest number involved. A step rounds the chance, the payment and their
+product, takes off the price, and then makes five more sums and products, of at most twice that
+size. Averages and maxima do not magnify the errors that they are given."""
+
+
+class Enclosure(NamedTuple):
+    lower: float
+    upper: float
+
+
+class Priced(NamedTuple):
+    """Every arm's best response to one price."""
+
+    price: float
+    responses: dict[Arm, Response]
+    profit: float
+    plays: float
+
+    @property
+    def reward(self) -> float:
+        return self.profit + self.price * self.plays
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Each arm responds to the lower price with the chance `share`, and otherwise to the higher."""
+
+    estimate: float
+    value: Enclosure
+    lattices: dict[Arm, Lattice]
+    prices: tuple[float, float]
+    share: float
+    price: float
+    """The one that gives the upper bound."""
+
+
+def plan_lp2(instance: Instance, *, limit: int = MAX_UPDATES) -> Plan:
+    _require_lattices(instance)
+    last, kinds = half_horizon(instance.horizon), len(set(instance.arms))
+    require_within("LP2", kinds * last**3 // 6, (16 * kinds + 80) * first(last), limit, _ADVICE)
+    return _Search(instance, last, respond_in_lp2).run()
+
+
+def plan_without_delays(instance: Instance, *, limit: int = MAX_UPDATES) -> Plan:
+    """LP1, as if no arm had a delay. That is an upper bound on the optimum."""
+    _require_lattices(instance)
+    size, kinds = first(instance.horizon), len(set(instance.arms))
+    require_within("LP1", kinds * size, (16 * kinds + 80) * size, limit, _ADVICE)
+    return _Search(instance, instance.horizon, respond_in_lp1).run()
+
+
+_ADVICE = "Try a shorter horizon, or fewer distinct arms: copies of one arm share their plan"
+
+
+def _require_lattices(instance: Instance) -> None:
+    require_instance(instance)
+    if not fits(instance):
+        index = next(k for k, arm in enumerate(instance.arms) if not has_a_lattice(arm))
+        raise InputError(
+            f"arm {index} must have a θ and one outcome besides 0, as a Beta prior has, and its "
+            "payment and budget must be 0 or between 1e-100 and 1e100"
+        )
+
+
+class _Search:
+    def __init__(self, instance: Instance, steps: int, respond: Callable[..., Response]) -> None:
+        self.horizon, self.steps, self.respond = instance.horizon, steps, respond
+        self.copies = Counter(instance.arms)
+        self.lattices = {arm: Lattice(arm, steps) for arm in self.copies}
+
+    def _at(self, price: float, cheaper: Priced | None) -> Priced:
+        """An arm that makes no play at a lower price makes none at this one."""
+        responses = {
+            arm: self.respond(lattice, price)
+            if cheaper is None or cheaper.responses[arm].plays
+            else cheaper.responses[arm]
+            for arm, lattice in self.lattices.items()
+        }
+        profit = sum(self.copies[arm] * each.profit for arm, each in responses.items())
+        plays = sum(self.copies[arm] * each.plays for arm, each in responses.items())
+        return Priced(price, responses, profit, plays)
+
+    def run(self) -> Plan:
+        horizon, largest = (
+            self.horizon,
+            max(x.reward.max(initial=0) for x in self.lattices.values()),
+        )
+        idle = dict.fromkeys(self.copies, Response(0.0, 0.0, {}, {}))
+        eager = best = self._at(0.0, None)
+        sparing = Priced(2 * float(largest), idle, 0.0, 0.0)
+        for _ in range(MOST_ROUNDS if eager.plays > horizon else 0):
+            price = (eager.reward - sparing.reward) / (eager.plays - sparing.plays)
+            price = min(max(price, eager.price), sparing.price)
+            lower, found = (
+                sparing.reward + price * (horizon - sparing.plays),
+                self._at(price, eager),
+            )
+            best = min(best, found, key=lambda each: each.profit + each.price * horizon)
+            eager, sparing = (found, sparing) if found.plays > horizon else (eager, found)
+            if best.profit + best.price * horizon <= lower * (1 + GAP):
+                break
+        lower_bound, share = self._below(eager, sparing)
+        upper_bound = self._profit(best, 1) + from_float(best.price) * horizon
+        value = Enclosure(_rounded(max(ZERO, lower_bound), -inf), _rounded(upper_bound, inf))
+        estimate, prices = best.profit + best.price * horizon, (eager.price, sparing.price)
+        return Plan(estimate, value, self.lattices, prices, float(share), best.price)
+
+    def _error(self, per_play: Rational) -> Rational:
+        """The most by which rounding moves a sum over one arm's plays, each at most this large.
+
+        A delay counts as up to as many plays again. A longer one is charged once, and last.
+        """
+        terms = 2 * self.steps + 2
+        return ERROR_PER_STEP * terms * terms * per_play
+
+    def _profit(self, priced: Priced, side: int) -> Rational:
+        """A bound on the exact profit of these policies, and on that of the best ones."""
+        total = ZERO
+        for arm, response in priced.responses.items():
+            largest = from_float(float(self.lattices[arm].payments.max(initial=0)))
+            error = self._error(largest + from_float(priced.price))
+            total += self.copies[arm] * (from_float(response.profit) + side * error)
+        return total
+
+    def _plays(self, priced: Priced, side: int) -> Rational:
+        total = ZERO
+        for arm, response in priced.responses.items():
+            if plays := from_float(response.plays):
+                total += self.copies[arm] * (
+                    plays + side * (self._error(ONE) + ERROR_PER_STEP * plays)
+                )
+        return total
+
+    def _below(self, eager: Priced, sparing: Priced) -> tuple[Rational, Rational]:
+        """What a mixture surely earns, if it surely fits in T plays, and its share of `eager`."""
+        (most, reward), (fewest, less) = (
+            (
+                self._plays(each, 1),
+                self._profit(each, -1) + from_float(each.price) * self._plays(each, -1),
+            )
+            for each in (eager, sparing)
+        )
+        share = (
+            ONE
+            if most <= self.horizon
+            else max(ZERO, self.horizon - fewest) / max(most - fewest, most - self.horizon)
+        )
+        overrun = max(ONE, (share * most + (1 - share) * fewest) / self.horizon)
+        return (share * reward + (1 - share) * less) / overrun, share
+
+
+def _rounded(number: Rational, toward: float) -> float:
+    nearest = nearest_float(number)
+    return nearest if from_float(nearest) == number else nextafter(nearest, toward)

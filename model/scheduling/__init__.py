@@ -1,1 +1,0 @@
-"""Global policies, which pick an arm at each step: the paper's, a practical one, and runners."""

@@ -1,0 +1,1 @@
+"""Seeded runs of global policies: one step at a time, or many runs at once in numpy."""

@@ -1,0 +1,69 @@
+"""Drive a global policy from outside: ask for the next arm, and report outcomes as they land."""
+
+from collections import deque
+from random import Random
+
+from banditproof.model import exact
+from banditproof.model.arms.arm import Instance, require_instance
+from banditproof.model.arms.market import Market
+from banditproof.model.errors import InputError
+from banditproof.model.exact import Exact, RationalLike
+from banditproof.model.policies.global_policy import GlobalPolicy, checked_choice
+from banditproof.model.policies.machine import checked_start
+from banditproof.model.rules.timing import usable_from
+
+
+class Live:
+    """An outcome that is reported early is held back until it is due. A late one is an error."""
+
+    def __init__(self, policy: GlobalPolicy, instance: Instance | Market, *, seed: int = 0) -> None:
+        self._policy, self._instance, self._state = policy, instance, checked_start(policy)
+        if not isinstance(instance, Market):
+            require_instance(instance)
+        self._random = Random(exact.whole(seed, "seed"))
+        self._due: dict[int, list[int]] = {}
+        """The arms whose feedback becomes usable at each later step."""
+        self._unreported: dict[int, int] = {}
+        self._reported: dict[int, deque[Exact]] = {}
+        self.steps = 0
+
+    def next_arm(self) -> int | None:
+        """The arm to play at the next step, or `None` if the step is left idle."""
+        step, arms = self.steps + 1, self._instance.arms
+        if step > self._instance.horizon:
+            raise InputError(f"all {self._instance.horizon} steps have been taken")
+        due = self._due.get(step, [])
+        for arm in due:
+            if not self._reported[arm]:
+                raise InputError(
+                    f"step {step} needs an outcome of arm {arm}: report it, and ask again"
+                )
+        landed = {arm: self._reported[arm][0] for arm in sorted(due)}
+        played, state = checked_choice(self._policy, len(arms), self._state, landed, self._coin)
+        if played is not None:
+            self._due.setdefault(self._usable_from(step, played), []).append(played)
+            self._unreported[played] = self._unreported.get(played, 0) + 1
+            self._reported.setdefault(played, deque())
+        for arm in self._due.pop(step, []):
+            self._reported[arm].popleft()
+        self.steps, self._state = step, state
+        return played
+
+    def _usable_from(self, step: int, arm: int) -> int:
+        if isinstance(self._instance, Market):
+            return self._instance.usable_from(step, arm)
+        return int(usable_from(step, self._instance.arms[arm].delay))
+
+    def report(self, arm: int, outcome: RationalLike) -> None:
+        """The outcome of this arm's oldest play that has none yet."""
+        if not self._unreported.get(arm):
+            raise InputError(f"arm {arm!r} has no play that is waiting for an outcome")
+        value = exact.outcome(outcome)
+        if value not in self._instance.arms[arm].prior.outcomes:
+            raise InputError(f"{exact.brief(value)} is not an outcome of arm {arm}")
+        self._unreported[arm] -= 1
+        self._reported[arm].append(value)
+
+    def _coin(self, chance: RationalLike) -> bool:
+        bias = exact.probability(chance, "a coin's probability")
+        return self._random.randrange(int(bias.denominator)) < bias.numerator

@@ -1,0 +1,66 @@
+"""Random outcomes for many runs at once, and draws of θ from many posteriors at once."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import betaln, xlogy
+
+from banditproof.model.arms.priors import Categorical, Dirichlet, Mixture, Prior
+from banditproof.model.exact import ONE, ZERO, Exact, Rational, to_float
+from banditproof.model.planners.lattice import Array
+
+
+class _Part(NamedTuple):
+    """A component of a prior: Beta(wins, losses), or, if it is known, θ = wins."""
+
+    weight: float
+    wins: float
+    losses: float
+    is_known: bool
+
+    def log_weight(self, wins: Array, losses: Array) -> Array:
+        if self.is_known:
+            return np.log(self.weight) + xlogy(wins, self.wins) + xlogy(losses, self.losses)
+        after = betaln(self.wins + wins, self.losses + losses)
+        return np.log(self.weight) + after - betaln(self.wins, self.losses)
+
+    def draw(self, wins: Array, losses: Array, random: np.random.Generator) -> Array:
+        if self.is_known:
+            return np.full(wins.shape, self.wins)
+        return random.beta(self.wins + wins, self.losses + losses)
+
+
+def _parts(prior: Prior, win: Exact, weight: Rational = ONE) -> Iterator[_Part]:
+    if isinstance(prior, Mixture):
+        for share, component in prior.components:
+            yield from _parts(component, win, weight * share) if share else ()
+        return
+    assert isinstance(prior, Dirichlet | Categorical)
+    sizes = prior.weights if isinstance(prior, Dirichlet) else prior.probabilities
+    wins = dict(zip(prior.outcomes, sizes, strict=True)).get(win, ZERO)
+    losses = sum(sizes, ZERO) - wins
+    is_known = isinstance(prior, Categorical) or not (wins and losses)
+    total = wins + losses if is_known else ONE
+    yield _Part(to_float(weight), to_float(wins / total), to_float(losses / total), is_known)
+
+
+class Thetas:
+    def __init__(self, prior: Prior) -> None:
+        self._parts = list(_parts(prior, max(prior.outcomes)))
+
+    def draw(self, wins: Array, losses: Array, random: np.random.Generator) -> Array:
+        """One chance of success from each posterior."""
+        draws = [part.draw(wins, losses, random) for part in self._parts]
+        if len(draws) == 1:
+            return draws[0]
+        scores = np.array([part.log_weight(wins, losses) for part in self._parts])
+        chosen = (scores + random.gumbel(size=scores.shape)).argmax(axis=0)
+        return np.take_along_axis(np.array(draws), chosen[None], axis=0)[0]
+
+    def tapes(self, shape: tuple[int, int], plays: int, random: np.random.Generator) -> Array:
+        """For each run and copy of the arm: the successes among its first 0, 1, ..., `plays`."""
+        theta = self.draw(np.zeros(shape), np.zeros(shape), random)
+        tapes = np.zeros((*shape, plays + 1), dtype=np.int16)
+        np.cumsum(random.random((*shape, plays)) < theta[..., None], axis=-1, out=tapes[..., 1:])
+        return tapes

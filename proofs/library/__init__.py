@@ -1,0 +1,1 @@
+"""Lemmas that are about no bandit: sums, inequalities and finite probability."""

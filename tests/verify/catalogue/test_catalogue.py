@@ -1,0 +1,110 @@
+"""Each claim gets its verdict, its generators reach the hard cases, and its properties can fail."""
+
+import re
+
+import pytest
+from mutants import mutants, shifted
+
+from banditproof.model import exact
+from banditproof.model.rules import bayes, bounds, compaction, flow, payment, truncation
+from banditproof.verify.catalogue import CATALOGUE, lp, select, tight_example
+from banditproof.verify.claims.judge import Judge
+
+
+@pytest.fixture
+def judge(solver, tmp_path):
+    return Judge(solver, None, seed=1, profile="quick", out=tmp_path).judge
+
+
+@pytest.mark.parametrize("claim", CATALOGUE, ids=lambda claim: claim.id)
+def test_a_claim_gets_its_verdict_and_meets_every_kind_of_case(claim, judge, command):
+    result = judge(claim)
+    assert (result.verdict, result.exit_status) == (claim.on_record, 0)
+    if claim.erratum:
+        assert command("replay", result.witness).status == 1
+        assert not select([claim.erratum.repair])[0].erratum
+    else:
+        assert min(result.details["met"].values()) > 0
+    assert re.fullmatch(r"(martingale|truncation|compaction|lp)\.[a-z0-9.-]+", claim.id)
+
+
+def broken(rule, change):
+    (mutant,) = (each for each in mutants(rule) if each.change == change)
+    return mutant
+
+
+@pytest.mark.parametrize(
+    ("claim", "mutant"),
+    [
+        ("martingale.beta", broken(bayes.reinforce, "ite(observed, weight + 2, weight)")),
+        ("martingale.dirichlet", broken(bayes.reinforce, "weight + 1")),
+        ("martingale.mixture", broken(bayes.reweigh, "likelihood")),
+        ("martingale.budget", broken(payment.capped_payment, "minimum(worth, budget)")),
+        ("martingale.views", broken(bayes.reinforce, "weight")),
+        ("truncation.paths", broken(bayes.reinforce, "weight + 1")),
+        ("truncation.inequality", broken(bayes.reinforce, "weight + 1")),
+        ("truncation.play-limit", broken(truncation.play_limit, "floor(fraction * horizon)")),
+        ("truncation.half-horizon", shifted(bounds.surviving_plays, "1")),
+        ("compaction.blocks", shifted(bounds.block_horizon, "-1")),
+        ("compaction.delay-free", shifted(bounds.extra_plays, "-1")),
+        ("compaction.bank", broken(compaction.growth, "credit + 1")),
+        ("compaction.bank", shifted(bounds.kept_blocks, "-1")),
+        ("lp.occupation", broken(flow.play_cost, "ite(plays, 2, 0)")),
+        ("lp.readback", broken(flow.play_cost, "1")),
+    ],
+    ids=str,
+)
+def test_a_broken_model_is_refuted_by_a_witness_that_replays(claim, mutant, judge, command):
+    with mutant.applied():
+        result = judge(*select([claim]))
+        assert (result.verdict, result.exit_status) == ("refuted", 1)
+        assert command("replay", result.witness).status == 1
+    assert command("replay", result.witness).status == 0
+
+
+@pytest.mark.parametrize(
+    ("claim", "function"),
+    [
+        ("lp.upper-bound", "optimum"),
+        ("lp.numeric", "solve_lp1_float"),
+        ("lp.numeric", "optimum_float"),
+    ],
+)
+def test_a_planner_that_is_slightly_off_is_refuted(claim, function, judge, monkeypatch):
+    real = getattr(lp, function)
+    monkeypatch.setattr(lp, function, lambda given: real(given) * 1_000_001 / 1_000_000)
+    assert judge(*select([claim])).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("claim", "target", "value"),
+    [
+        ("lp.combine", "model.algorithms.combine.PARTICIPATION", "1/10"),
+        ("lp.lp2", "model.planners.lp2.extra_plays", lambda delay: 0),
+        ("lp.windows", "model.planners.windows.window_length", lambda delay: delay + 2),
+        ("lp.twins", "model.planners.windows.bound_from_above", lambda *_: 1.0),
+        ("lp.rounding", "model.algorithms.rounding._InTurn.start", (99, None)),
+        ("lp.theorem-3", "model.algorithms.combine.PARTICIPATION", "1/100"),
+        ("lp.theorem-4", "model.planners.lp2.half_horizon", lambda horizon: 0),
+        ("lp.theorem-5", "model.algorithms.combine.PARTICIPATION", "1/10"),
+        ("compaction.doubling", "model.transformations.doubling.doubled_block", lambda j: j + 3),
+    ],
+    ids=lambda value: value if isinstance(value, str) and "model" not in value else "",
+)
+def test_a_broken_algorithm_is_refuted(claim, target, value, judge, monkeypatch):
+    monkeypatch.setattr(f"banditproof.{target}", value)
+    assert judge(*select([claim])).verdict == "refuted"
+
+
+def test_a_simplex_that_stops_early_is_refuted(judge, monkeypatch, command):
+    with monkeypatch.context() as patch:
+        patch.setattr("banditproof.model.lp.reference._Tableau.improve", lambda *_: None)
+        result = judge(*select(["lp.certificates"]))
+        assert command("replay", result.witness).status == 1
+    assert command("replay", result.witness).status == 0
+
+
+def test_the_tight_examples_gap_rises_toward_two():
+    """The manual's figures. At n = 10 an independent computation gave 1.71."""
+    gaps = [exact.approximate(tight_example.gap(n), 4) for n in (2, 10, 20, 50, 100)]
+    assert gaps == ["1.123", "1.713", "1.846", "1.935", "1.967"]

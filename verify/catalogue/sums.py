@@ -1,0 +1,138 @@
+"""Lemmas 1 and 7, as printed and as repaired. Both are about sums, and need no arm."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import product
+from math import prod
+
+from hypothesis import strategies as st
+
+from banditproof.model.exact import ONE, ZERO, Rational, show
+from banditproof.model.numerics.intervals import is_at_least
+from banditproof.proofs.paper import bills, decreasing_rates
+from banditproof.verify.claims.claim import Claim, Erratum, Property, premise, require
+
+
+def _chain(
+    rewards: tuple[int, ...], weights: tuple[int, ...], k: int, *, printed: bool
+) -> dict[str, bool]:
+    """The first k items are summed. As printed, the inner sums repeat w_i and w_k for w_j."""
+    premise(
+        len(rewards) == len(weights) >= k and all(weights) and k > 0, "there are k weights above 0"
+    )
+    rates = [ONE * r / w for r, w in zip(rewards, weights, strict=True)]
+    premise(rates == sorted(rates, reverse=True), "the rates never rise")
+    room, first = sum(weights), range(k)
+    before = [i * weights[i] if printed else sum(weights[:i]) for i in first]
+    after = sum(weights[k : k + 1]) * (len(weights) - k) if printed else sum(weights[k:])
+    left = sum((rewards[i] * (1 - ONE * before[i] / room) for i in first), ZERO)
+    squares = sum(rewards[i] * weights[i] for i in first)
+    right = ONE * (sum(rewards[:k]) * (sum(weights[:k]) + 2 * after) + squares) / (2 * room)
+    require(left >= right, f"{show(left)} < {show(right)}, for r = {rewards} and w = {weights}")
+    return {"it is tight": left == right, "it is strict": left > right}
+
+
+@st.composite
+def _chains(draw: st.DrawFn) -> dict[str, object]:
+    items = draw(st.lists(st.tuples(st.integers(1, 4), st.integers(1, 4)), min_size=2, max_size=4))
+    rewards, weights = zip(*sorted(items, key=lambda item: -ONE * item[0] / item[1]), strict=True)
+    return {"rewards": rewards, "weights": weights, "k": len(items) - draw(st.integers(0, 1))}
+
+
+def _require_half_paid(paid: Rational, billed: Rational) -> None:
+    require(2 * paid >= billed, f"{show(paid)} is paid, of bills that average {show(billed)}")
+
+
+def _copies_of_one_bill(copies: int, odds: int) -> None:
+    """Every bill is the whole budget of 1 at the same time, with chance 1/odds, and else 0."""
+    premise(0 < copies <= odds, "the bills' means fit in the budget")
+    _require_half_paid(ONE / odds, ONE * copies / odds)
+
+
+def _require_most_paid(paid: Rational, billed: Rational) -> None:
+    most = is_at_least(paid, billed, lambda iv: 1 - iv.exp(-1))
+    require(most, f"{show(paid)} is paid, which is under 1 − 1/e of {show(billed)}")
+
+
+def _independent_bills(
+    judge: Callable[[Rational, Rational], None],
+    sizes: tuple[int, ...],
+    odds: tuple[int, ...],
+    budget: int,
+) -> dict[str, bool]:
+    premise(
+        len(sizes) == len(odds) <= 12 and all(odds), "there are a few bills, each with its odds"
+    )
+    billed = sum((ONE * size / n for size, n in zip(sizes, odds, strict=True)), ZERO)
+    premise(
+        billed <= budget and all(size <= budget for size in sizes), "the bills fit in the budget"
+    )
+    paid = ZERO
+    for due in product((False, True), repeat=len(sizes)):
+        chance = prod(
+            (ONE / n if d else 1 - ONE / n for d, n in zip(due, odds, strict=True)), start=ONE
+        )
+        paid += chance * min(budget, sum(size for size, d in zip(sizes, due, strict=True) if d))
+    judge(paid, billed)
+    return {"the budget binds": paid < billed}
+
+
+@st.composite
+def _bills(draw: st.DrawFn) -> dict[str, object]:
+    count, budget = draw(st.integers(1, 6)), draw(st.integers(1, 5))
+    sizes = tuple(draw(st.integers(0, budget)) for _ in range(count))
+    return {
+        "sizes": sizes,
+        "odds": tuple(draw(st.integers(count, 8)) for _ in sizes),
+        "budget": budget,
+    }
+
+
+_COPIES = st.integers(1, 8).map(lambda n: {"copies": n, "odds": n})
+_WHOLE_BUDGETS = st.integers(1, 10).map(
+    lambda n: {"sizes": (1,) * n, "odds": (n,) * n, "budget": 1}
+)
+
+CLAIMS = (
+    Claim(
+        "lp.chain.printed",
+        "Lemma 1's inequality, with w_i and w_k in its inner sums over j.",
+        properties=[Property("small chains", _chains(), partial(_chain, printed=True), 300)],
+        paper="Lemma 1",
+        erratum=Erratum("slip of notation", "lp.chain"),
+    ),
+    Claim(
+        "lp.chain",
+        "Lemma 1's inequality, with w_j in both inner sums.",
+        decreasing_rates.lemma_1,
+        [Property("small chains", _chains(), partial(_chain, printed=False))],
+        paper="Lemma 1, repaired",
+    ),
+    Claim(
+        "lp.shared-budget.printed",
+        "Any bills of at most B each, whose means add up to at most B, are half paid from B.",
+        properties=[Property("copies of one bill", _COPIES, _copies_of_one_bill)],
+        paper="Lemma 7",
+        erratum=Erratum("missing premise", "lp.shared-budget"),
+    ),
+    Claim(
+        "lp.shared-budget",
+        "Independent bills between 0 and B, whose means add up to at most B, are half paid from B.",
+        decreasing_rates.shared_budget,
+        [Property("independent bills", _bills(), partial(_independent_bills, _require_half_paid))],
+        paper="Lemma 7, repaired",
+    ),
+    Claim(
+        "lp.shared-budget.sharp",
+        "Of independent bills between 0 and B, whose means add up to at most B, 1 − 1/e is paid.",
+        bills.sharp,
+        [
+            Property(name, cases, partial(_independent_bills, _require_most_paid), examples)
+            for name, cases, examples in [
+                ("independent bills", _bills(), 100),
+                ("the worst case", _WHOLE_BUDGETS, 10),
+            ]
+        ],
+        paper="Lemma 7, repaired",
+    ),
+)

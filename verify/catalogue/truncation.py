@@ -1,0 +1,154 @@
+"""Claim 1 and Theorem 1: cutting a single-arm policy short costs only a share of its reward."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from hypothesis import strategies as st
+
+from banditproof.model.arms.arm import Arm
+from banditproof.model.arms.priors import IidPrior
+from banditproof.model.exact import ONE, ZERO, Exact, Rational, show
+from banditproof.model.execution.coins import choices
+from banditproof.model.execution.evaluation import evaluate
+from banditproof.model.policies.machine import Action, Coin, Feedback, Policy, Setting
+from banditproof.model.policies.tree import PolicyTree
+from banditproof.model.transformations.truncation import truncate
+from banditproof.proofs.paper import truncation
+from banditproof.verify.catalogue.cases import kinds_of, small_cases
+from banditproof.verify.claims.claim import Claim, Property, premise, require
+from banditproof.verify.strategies import arms
+from banditproof.verify.strategies.numbers import chances
+
+
+class _Path(NamedTuple):
+    chance: Rational
+    state: Hashable
+    node: Hashable
+    outcomes: dict[int, Exact]
+    """The outcome of the play at each step."""
+
+
+def _paths(policy: Policy, arm: Arm, horizon: int) -> Iterator[_Path]:
+    """Every path, one by one, with each outcome drawn when it is played. Nothing is merged."""
+    premise(horizon >= 1, "the horizon is positive")
+    stack = [(1, _Path(ONE, policy.start, arm.prior.root, {}))]
+    while stack:
+        step, (chance, state, node, outcomes) = stack.pop()
+        for choice in choices(policy, state, outcomes.get(step - arm.delay - 1)):
+            reach = chance * choice.chance
+            longer = [_Path(reach, choice.state, node, outcomes)]
+            if choice.action is Action.PLAY:
+                longer = [
+                    _Path(reach * p, choice.state, after, {**outcomes, step: outcome})
+                    for outcome, p, after in arm.prior.branches(node)
+                ]
+            if choice.action is Action.STOP or step == horizon:
+                yield from longer
+            else:
+                stack += [(step + 1, path) for path in longer]
+
+
+def _path_sum(arm: Arm, horizon: int, policy: PolicyTree) -> dict[str, bool]:
+    premise(arm.budget is None, "the arm has no budget")
+    paths = _paths(policy, arm, horizon)
+    total = sum(
+        (p.chance * len(p.outcomes) * arm.bid * arm.prior.mean(p.node) for p in paths), ZERO
+    )
+    reward = evaluate(policy, arm, horizon).reward
+    require(total == reward, f"R is {show(reward)}, but the sum over paths is {show(total)}")
+    return kinds_of(arm, policy)
+
+
+class _Watch(NamedTuple):
+    inner: Hashable
+    steps: int
+    successes: int
+    kept: int
+
+
+@dataclass(frozen=True)
+class _Quitter:
+    """Quits once both counts are reached. Unless it `obeys`, it only counts the plays before."""
+
+    policy: Policy
+    steps: int
+    successes: int
+    obeys: bool
+
+    @property
+    def start(self) -> _Watch:
+        return _Watch(self.policy.start, 0, 0, 0)
+
+    def step(self, state: _Watch, feedback: Feedback, coin: Coin) -> tuple[Action, _Watch]:
+        successes = state.successes + bool(feedback)
+        quits = state.steps >= self.steps and successes >= self.successes
+        action, inner = self.policy.step(state.inner, feedback, coin)
+        kept = state.kept + (action is Action.PLAY and not quits)
+        after = _Watch(inner, state.steps + 1, successes, kept)
+        return Action.STOP if quits and self.obeys else action, after
+
+
+def _compare(arm: Arm, horizon: int, policy: PolicyTree, cut: Policy, beta: Rational) -> bool:
+    premise(arm.budget is None or isinstance(arm.prior, IidPrior), "a budgeted arm has a θ")
+    before, after = evaluate(policy, arm, horizon), evaluate(cut, arm, horizon)
+    require(
+        after.reward >= beta * before.reward,
+        f"R′ = {show(after.reward)} < {show(beta)} × {show(before.reward)}",
+    )
+    require(after.plays <= before.plays, f"N′ = {show(after.plays)} > {show(before.plays)}")
+    return beta > 0 and after.plays < before.plays
+
+
+def _any_cut(
+    arm: Arm, horizon: int, policy: PolicyTree, steps: int, successes: int
+) -> dict[str, bool]:
+    """The cut comes after good news, which is where it hurts most."""
+    beta = ONE
+    for path in _paths(_Quitter(policy, steps, successes, obeys=False), arm, horizon):
+        assert isinstance(path.state, _Watch)
+        if path.outcomes:
+            beta = min(beta, ONE * path.state.kept / len(path.outcomes))
+    bites = _compare(arm, horizon, policy, _Quitter(policy, steps, successes, obeys=True), beta)
+    return kinds_of(arm, policy) | {"budgeted": arm.budget is not None, "plays are cut": bites}
+
+
+def _play_limit(arm: Arm, horizon: int, policy: PolicyTree, beta: Rational) -> dict[str, bool]:
+    cut = truncate(policy, Setting(horizon, arm.delay), beta)
+    most = max(len(path.outcomes) for path in _paths(cut, arm, horizon))
+    require(most < beta * horizon + 1, f"a path has {most} plays, for βT = {show(beta * horizon)}")
+    bites = _compare(arm, horizon, policy, cut, beta)
+    return kinds_of(arm, policy) | {"budgeted": arm.budget is not None, "plays are cut": bites}
+
+
+CLAIMS = (
+    Claim(
+        "truncation.paths",
+        "Without a budget, R is the sum over paths of chance × plays × the mean at the path's end.",
+        truncation.path_sum,
+        [Property("the sum over paths", small_cases(arms(budgets=False)), _path_sum)],
+        paper="Claim 1",
+    ),
+    Claim(
+        "truncation.inequality",
+        "If expected payments are a non-negative supermartingale, a cut that keeps a fraction β of "
+        "the plays on every path has R′ ≥ β·R and N′ ≤ N.",
+        truncation.inequality,
+        [
+            Property(
+                "a cut that follows the outcomes",
+                small_cases(steps=st.integers(1, 4), successes=st.integers(0, 2)),
+                _any_cut,
+                examples=150,
+            )
+        ],
+        paper="Theorem 1",
+    ),
+    Claim(
+        "truncation.play-limit",
+        "Stopping after ⌈βT⌉ plays is such a cut.",
+        truncation.by_play_limit,
+        [Property("truncate", small_cases(beta=chances()), _play_limit, examples=150)],
+        paper="Theorem 1",
+    ),
+)

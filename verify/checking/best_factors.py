@@ -1,0 +1,183 @@
+"""The best factors that a transformation has, each as an enclosure with a case at one end.
+
+One end is safe: no case in the scope is beyond it. The other is attained by the case that is given.
+On tapes the safe end is the worst ratio of plays. Where no case attains that, as for a claim that
+holds only in expectation, the tiny settings are also searched policy by policy over every prior.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any
+
+from banditproof.model.errors import LimitError
+from banditproof.model.exact import ONE, ZERO, Exact, Rational, show
+from banditproof.model.numerics.signs import simplest_between
+from banditproof.model.policies.machine import Setting
+from banditproof.verify.checking.budgets import DEFAULT_HORIZON, Clock, Options, Part
+from banditproof.verify.checking.examiner import Examiner
+from banditproof.verify.checking.exhaustive import exhaustion
+from banditproof.verify.checking.expectation import gaps
+from banditproof.verify.checking.expectation.tiny_policies import every_policy
+from banditproof.verify.checking.expectation.weights import Polynomial
+from banditproof.verify.checking.trials import Trial, blind_first
+from banditproof.verify.contracts.clauses import Parameters
+from banditproof.verify.contracts.transformation import Terms
+from banditproof.verify.sandbox.subject import Subject, describe
+from banditproof.verify.witnesses import text
+from banditproof.verify.witnesses.trees import as_tree
+
+WIDTH = ONE / 10**6
+LISTED_HORIZON = 3
+MOST_CASES = 40
+
+
+@dataclass
+class _Least:
+    """An enclosure of the least ratio top/bottom. For plays that is N/N′, the factor's inverse."""
+
+    safe: Rational | None = None
+    attained: Rational | None = None
+    case: tuple[Trial, gaps.Odds] | None = None
+
+    def include(
+        self, top: Polynomial, bottom: Polynomial, trial: Trial, budget: Exact | None
+    ) -> None:
+        """Bisect, if this ratio can go below the safe end. Each point below becomes the case."""
+
+        def below(ratio: Rational) -> bool:
+            chances = gaps.negative_chances(gaps.combine((1, top), (-ratio, bottom)), 2)
+            if chances is not None:
+                self.attained = gaps.value(top, chances) / gaps.value(bottom, chances)
+                self.case = trial, gaps.Odds((0, 1), chances, budget)
+            return chances is not None
+
+        if not bottom:
+            return
+        half = ONE / 2, ONE / 2
+        above_some = 1 + gaps.value(top, half) / gaps.value(bottom, half)
+        if not below(above_some if self.safe is None else self.safe):
+            return
+        safe = ZERO
+        assert self.attained is not None
+        while below(self.attained) and self.attained - safe > WIDTH:
+            middle = (safe + self.attained) / 2
+            safe = safe if below(middle) else middle
+        if not below(self.attained):
+            safe = self.attained
+        elif safe < self.attained:  # a ratio that is only approached is often a simple one
+            simple = simplest_between(safe, self.attained)
+            safe = safe if below(simple) else simple
+        self.safe = safe
+
+
+class _Factors:
+    def __init__(self, examiner: Examiner, scope: str) -> None:
+        self.examiner, self.scope = examiner, scope
+        self.reward, self.plays = _Least(), _Least()
+
+    def include(self, trial: Trial) -> None:
+        if (weighed := self.examiner.weights(trial)) is None:
+            return
+        before, after, _ = weighed
+        self.plays.include(before, after, trial, None)
+        budgeted = self.examiner.subject.contract.reach.budgets
+        for budget in None, *(gaps.budgets({**before, **after}, (0, 1)) if budgeted else ()):
+            top, bottom = (gaps.reward(weights, (0, 1), budget) for weights in (after, before))
+            self.reward.include(top, bottom, trial, budget)
+
+    def enclosures(self) -> Iterator[dict[str, Any]]:
+        for factor, least in ("reward", self.reward), ("plays", self.plays):
+            if least.case is not None and least.safe is not None and least.attained is not None:
+                ends: list[Any] = [least.safe, least.attained]
+                if factor == "plays":
+                    ends = [None if end == 0 else 1 / end for end in reversed(ends)]
+                low, high = ("inf" if end is None else show(end) for end in ends)
+                case = _in_words(*least.case)
+                yield {
+                    "factor": factor,
+                    "low": low,
+                    "high": high,
+                    "scope": self.scope,
+                    "case": case,
+                }
+
+
+def _in_words(trial: Trial, odds: gaps.Odds) -> str:
+    tree, arm = as_tree(trial.policy, trial.setting, (0, 1)).tree, odds.arm(trial.setting.delay)
+    where = describe(trial.setting, trial.parameters)
+    return f"{where}, {text.arm(arm)}, the policy: {text.policy(tree)}"
+
+
+def tightest(
+    examiner: Examiner, clock: Clock, options: Options
+) -> tuple[list[str], list[dict[str, Any]]]:
+    """The contract's premises and horizon are kept, and its bounds are ignored."""
+    contract = examiner.subject.contract
+
+    def unbounded(setting: Setting, parameters: Parameters) -> Terms | None:
+        terms = contract.terms(setting, parameters)
+        return terms and Terms(None, None, terms.horizon)
+
+    free = Examiner(Subject(replace(contract, terms=unbounded, gives=None), examiner.subject.watch))
+    found = list(_on_tapes(free, clock, options).enclosures())
+    loose = {"reward", "plays"} - {each["factor"] for each in found if each["low"] == each["high"]}
+    if loose:
+        found += [
+            each for each in _listed(free, clock, options).enclosures() if each["factor"] in loose
+        ]
+    found.sort(key=lambda each: each["factor"], reverse=True)
+    lines = []
+    for each in found:
+        low, high = each["low"], each["high"]
+        value = f"is {low}" if low == high else f"is in [{low}, {high}]"
+        at = high if each["factor"] == "reward" else low
+        lines += [f"  the best {each['factor']} factor {value} for {each['scope']}"]
+        lines += [f"    {at} at {each['case']}"]
+    return lines or ["  no case in the scope has a play, so there is no factor"], found
+
+
+def _on_tapes(examiner: Examiner, clock: Clock, options: Options) -> _Factors:
+    search = exhaustion.Exhaustion(examiner, clock, (0, 1), Part(""))
+    work = None if options.horizon else exhaustion.WORK
+    search.run(options.horizon or DEFAULT_HORIZON, options.delay, work)
+    factors = _Factors(examiner, search.part.scope)
+    covered = [(s, c) for s, c in search.covered if s.setting.horizon <= search.reached]
+    ends = [(end, trials) for _, coverage in covered for end, trials in coverage.ends.items()]
+    safe_ends = []
+    for least, top, bottom in (factors.reward, 1, 0), (factors.plays, 0, 1):
+        ratios = [(ONE * end[top] / end[bottom], trials) for end, trials in ends if end[bottom]]
+        ratios.sort(key=lambda pair: pair[0])
+        if not ratios:
+            continue
+        safe = ratios[0][0]
+        if least is factors.reward and examiner.subject.contract.reach.budgets:
+            safe = min(safe, ONE)
+        worst_first = (each for _, runs in ratios for run in runs for each in blind_first(run))
+        for trial in islice(worst_first, MOST_CASES):
+            if least.attained is not None and least.attained <= safe:
+                break
+            with suppress(LimitError):
+                factors.include(trial._replace(outcomes=(0, 1)))
+        safe_ends.append((least, safe))
+    for least, safe in safe_ends:
+        least.safe = safe
+    return factors
+
+
+def _listed(examiner: Examiner, clock: Clock, options: Options) -> _Factors:
+    factors, spent = _Factors(examiner, ""), clock.allowance(None)
+    done = _Factors(examiner, "")
+    with suppress(LimitError):
+        for horizon in range(1, min(options.horizon or LISTED_HORIZON, LISTED_HORIZON) + 1):
+            for delay in range(options.delay + 1):
+                for parameters in examiner.subject.contract.combinations():
+                    for policy in every_policy(setting := Setting(horizon, delay)) or ():
+                        if spent():
+                            return done
+                        factors.include(Trial(setting, parameters, policy))
+            scope = f"T ≤ {horizon}, δ ≤ {options.delay}, outcomes {{0, 1}}, deterministic policies"
+            done = _Factors(examiner, scope)
+            done.reward, done.plays = replace(factors.reward), replace(factors.plays)
+    return done

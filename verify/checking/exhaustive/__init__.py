@@ -1,0 +1,1 @@
+"""Every policy of a small setting. The verdict `exhausted` trusts this package."""

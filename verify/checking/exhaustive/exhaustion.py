@@ -1,0 +1,224 @@
+"""The first two parts of a check: every policy of each small setting, and then every prior."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import islice, product
+from typing import Any
+
+from banditproof.model.errors import LimitError
+from banditproof.model.exact import ONE, Exact, show
+from banditproof.model.policies.machine import Action, Setting
+from banditproof.verify.checking.budgets import LONGEST_SHAPED_HORIZON, Clock, Part
+from banditproof.verify.checking.examiner import Examiner, Found, passes_on_tape, randomised
+from banditproof.verify.checking.exhaustive.choices import Admissible
+from banditproof.verify.checking.exhaustive.coverage import Coverage, Space, SpentError
+from banditproof.verify.checking.exhaustive.lazy import enumerate_lazily
+from banditproof.verify.checking.exhaustive.merged import CannotMergeError, enumerate_merged
+from banditproof.verify.checking.expectation.tiny_policies import every_policy
+from banditproof.verify.checking.trials import FLIPPING, Flipping, Script, Trial, scripted
+from banditproof.verify.contracts.clauses import Parameters
+from banditproof.verify.parallel.spread import FOUND, LATE
+from banditproof.verify.witnesses.trees import as_tree
+
+WORK = 800_000
+"""The work that a default enumeration may take, for each choice of parameters."""
+
+LEAD_WORK = 100_000
+LEADS_PER_SETTING = 4
+KEPT_SETTINGS = 12
+"""The first settings are wanted again later, so they are never taken from a shard."""
+
+BIASES = ONE / 2, ONE / 3, ONE / 1000, ONE * 999 / 1000
+
+
+class Exhaustion:
+    def __init__(
+        self, examiner: Examiner, clock: Clock, outcomes: tuple[Exact, ...], priors: Part
+    ) -> None:
+        self.examiner, self.clock, self.outcomes, self.priors = examiner, clock, outcomes, priors
+        self.part = Part("every policy")
+        self.reached = 0
+        """Every run up to this horizon was made."""
+        self.covered: list[tuple[Space, Coverage]] = []
+        self._depth: int | None = 0
+        self.known: Sequence[Any] | None = None
+        """The values of shards, for the settings in the order of `settings`."""
+        self._from_shards: list[Coverage] = []
+
+    @property
+    def irregular(self) -> bool:
+        return any(c.irregular for c in [*self._from_shards, *(c for _, c in self.covered)])
+
+    @property
+    def inspected(self) -> bool:
+        return any(c.inspected for c in [*self._from_shards, *(c for _, c in self.covered)])
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether the scope has runs in it, and all of them pass for every policy that it names."""
+        met = any(space.setting.horizon <= self.reached for space, _ in self.covered)
+        return met and not self.part.leads and not self.inspected
+
+    def run(self, horizon: int, delay: int, work: int | None) -> None:
+        subject = self.examiner.subject
+        combinations = list(subject.contract.combinations())
+        if subject.contract.takes is not None and horizon > LONGEST_SHAPED_HORIZON:
+            raise LimitError(f"with `takes`, the limit on the horizon is {LONGEST_SHAPED_HORIZON}")
+        self._allow(work, len(combinations))
+        try:
+            for number, (steps, lateness, choice) in enumerate(
+                settings(horizon, delay, len(combinations))
+            ):
+                if not self._is_settled(number):
+                    self._exhaust(Setting(steps, lateness), combinations[choice])
+                if (lateness, choice) == (delay, len(combinations) - 1):
+                    self.reached = steps
+        except SpentError:
+            pass
+        except LimitError:
+            self.part.too_large += 1
+        finally:
+            self.part.scope = self._scope(delay)
+
+    def _allow(self, work: int | None, combinations: int) -> None:
+        self._all_spent = self.clock.allowance(work and work * combinations)
+        self._some_spent = self.clock.allowance(work and work * combinations // 4)
+        self._tired = self.clock.allowance(None)
+        self._lead_work = LEAD_WORK * combinations
+
+    def as_a_shard(self, setting: Setting, parameters: Parameters) -> Any:
+        """The counts of one setting, if every run of it passes."""
+        self._allow(None, 1)
+        try:
+            self._exhaust(setting, parameters)
+        except SpentError:
+            return LATE
+        except (Found, LimitError):
+            return FOUND
+        if self.clock.rang or self.part.leads:
+            return LATE if self.clock.rang else FOUND
+        return [self.part.counts(), self.priors.counts(), self.irregular, self.inspected]
+
+    def _is_settled(self, number: int) -> bool:
+        if self.known is None or len(self.covered) < KEPT_SETTINGS:
+            return False
+        if number >= len(self.known) - 1 and self.known[-1] == LATE:
+            self.clock.rang = True
+            raise SpentError
+        if number >= len(self.known) or self.known[number] in (None, FOUND):
+            self._depth = 0  # as a shard starts
+            return False
+        own, priors, irregular, inspected = self.known[number]
+        self.part.add(own)
+        self.priors.add(priors)
+        self._from_shards.append(Coverage(irregular=irregular, inspected=inspected))
+        return True
+
+    def _spent(self) -> bool:
+        """Once a run has failed, no horizon can be exhausted, and going on is worth less."""
+        return self._some_spent() if self.part.leads else self._all_spent()
+
+    def _scope(self, delay: int) -> str:
+        if not self.reached:
+            return "no horizon in full"
+        narrow = self.irregular or not self.examiner.subject.contract.reach.randomised
+        scope = (
+            f"T ≤ {self.reached}, δ ≤ {delay}, outcomes {{{', '.join(map(show, self.outcomes))}}}"
+        )
+        if self.inspected:
+            return f"{scope}, deterministic policies only, whose states never repeat"
+        return f"{scope}, {'deterministic policies only' if narrow else 'randomised policies too'}"
+
+    def _exhaust(self, setting: Setting, parameters: Parameters) -> None:
+        examiner, subject = self.examiner, self.examiner.subject
+        idle = scripted(setting, parameters, ())
+        terms = examiner.guarded(idle, lambda: subject.terms(setting, parameters))
+        if terms is None:
+            self.part.outside += 1
+            return
+        takes = partial(subject.takes, setting=setting, parameters=parameters)
+        shape = None if subject.contract.takes is None else takes
+        admissible = examiner.guarded(idle, lambda: Admissible(setting.horizon, shape))
+        if admissible.start is None:
+            self.part.outside += 1
+            return
+        space = Space(setting, parameters, terms, self.outcomes, admissible)
+        busiest = busiest_run(space)
+        for trial in busiest, busiest._replace(coins=(False, True) * setting.horizon):
+            examiner.on_tape(trial)
+        coverage = self._cover(space)
+        self.covered.append((space, coverage))
+        self.part.cases += coverage.runs
+        self.part.changed += coverage.changed
+        for trials in coverage.ends.values():
+            examiner.on_tape(trials[-1])  # which audits its purity
+        self._follow_leads(space, coverage)
+        if (coverage.irregular or coverage.inspected) and subject.contract.reach.randomised:
+            if setting.horizon <= 2:
+                trees = (as_tree(Flipping(wins), setting, (0, 1)) for wins in FLIPPING)
+                self._decide_each(Trial(setting, parameters, tree) for tree in trees)
+            self._decide_each(randomised(busiest, bias) for bias in BIASES)
+
+    def _cover(self, space: Space) -> Coverage:
+        while self._depth is not None:
+            try:
+                return enumerate_merged(self.examiner, space, self._spent, self._depth)
+            except CannotMergeError as obstacle:
+                self._depth = obstacle.depth
+        return enumerate_lazily(self.examiner, space, self._spent)
+
+    def _follow_leads(self, space: Space, coverage: Coverage) -> None:
+        budgeted, watch = self.examiner.subject.contract.reach.budgets, self.examiner.subject.watch
+        failing = [end for end in coverage.ends if not passes_on_tape(space.terms, *end, budgeted)]
+        if not failing:
+            return
+        runs, work = sum(coverage.counts[end] for end in failing), watch.work
+        self.part.leads += runs
+        listed = every_policy(space.setting) if self.outcomes == (0, 1) else None
+        if listed is not None:
+            trials = (Trial(space.setting, space.parameters, policy) for policy in listed)
+            self.part.cleared += runs * self._decide_each(trials)
+            return
+        worst_first = sorted(failing, key=lambda end: (-abs(end[0] - end[1]), end))
+        leads = (trial for end in worst_first for trial in coverage.ends[end])
+        for lead in islice(leads, LEADS_PER_SETTING if self._lead_work > 0 else 0):
+            cleared = self.examiner.follow(lead._replace(outcomes=self.outcomes))
+            self.part.cleared += cleared
+            self.part.too_large += not cleared
+        self._lead_work -= watch.work - work
+
+    def _decide_each(self, trials: Iterator[Trial]) -> bool:
+        return decide_each(self.examiner, trials, self.priors, self._tired)
+
+
+def settings(horizon: int, delay: int, combinations: int) -> list[tuple[int, int, int]]:
+    """Each horizon and delay, with the number of each choice of parameters."""
+    return list(product(range(1, horizon + 1), range(delay + 1), range(combinations)))
+
+
+def decide_each(
+    examiner: Examiner, trials: Iterable[Trial], part: Part, spent: Callable[[], bool]
+) -> bool:
+    """Judge each trial in expectation, and count it. False if any was left undecided."""
+    complete = True
+    for trial in trials:
+        if spent():
+            return False
+        try:
+            part.count(examiner.in_expectation(trial))
+        except LimitError:
+            part.too_large += 1
+            complete = False
+    return complete
+
+
+def busiest_run(space: Space) -> Trial:
+    """A run that plays whenever its shape allows, on a tape with every outcome in it."""
+    plays, step, options = [], 0, space.admissible.start
+    while options:
+        moves = dict(space.admissible.moves[options])
+        action = next(a for a in (Action.PLAY, Action.WAIT, Action.STOP) if a in moves)
+        step, options = step + (action is not Action.STOP), moves[action]
+        plays += [step] * (action is Action.PLAY)
+    policy = Script(tuple(plays), step)
+    return Trial(space.setting, space.parameters, policy, space.outcomes, space.outcomes[::-1])

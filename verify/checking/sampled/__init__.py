@@ -1,0 +1,1 @@
+"""Single runs at sizes that no enumeration reaches. These only look for counterexamples."""

@@ -1,0 +1,175 @@
+"""The third part of a check: single runs at sizes that no enumeration reaches."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import chain, product
+
+from banditproof.model.errors import LimitError
+from banditproof.model.exact import ONE
+from banditproof.model.policies.machine import Setting
+from banditproof.model.rules.arithmetic import ceiling
+from banditproof.verify.checking.budgets import Clock, Part
+from banditproof.verify.checking.examiner import Examiner, OnTape, randomised
+from banditproof.verify.checking.sampled.sweeps import Sketch, amplified
+from banditproof.verify.checking.shrinker import shrink_lead
+from banditproof.verify.checking.trials import Script, Trial, scripted
+from banditproof.verify.contracts.clauses import Parameters
+from banditproof.verify.contracts.shapes import Steps
+
+FEW_PLAYS = 5
+WORK_ON_FEW, WORK_ON_MANY = 360_000, 60_000
+"""What one part may spend on expectations, for policies of few plays and of many."""
+
+LONGEST_AUDIT = 150
+LONGEST_HORIZON = 50_000
+
+
+class Sampling:
+    def __init__(self, examiner: Examiner, clock: Clock, part: Part, literals: list[int]) -> None:
+        self.examiner, self.clock, self.part, self.literals = examiner, clock, part, literals
+        self.subject = examiner.subject
+        self.combinations = list(self.subject.contract.combinations())
+        self.largest = Setting(0, 0)
+        self._work = {True: WORK_ON_FEW * len(self.combinations), False: WORK_ON_MANY}
+        self._steps, self._shrinks, self._amplifications = 0, 3, 3
+
+    def run(self, sketches: Iterable[Sketch], steps: int | None = None) -> bool:
+        """False if the time ran out first, or the steps that the runs may take in all."""
+        late, most = self.clock.allowance(None), steps and steps * len(self.combinations)
+        for sketch, parameters in product(sketches, self.combinations):
+            if late() or (most and self._steps > most):
+                return False
+            self._sample(sketch, parameters, audit=sketch.horizon <= LONGEST_AUDIT)
+        return True
+
+    def run_patterns(self, sketches: list[Sketch]) -> bool:
+        """Runs that differ only in their tapes. Those with an unusual result get a longer look."""
+        late = self.clock.allowance(None)
+        for parameters in self.combinations:
+            results: dict[int | None, list[Sketch]] = {}
+            for number, sketch in enumerate(sketches):
+                if late():
+                    return False
+                run = self._sample(sketch, parameters, audit=number % 8 == 0)
+                results.setdefault(run and len(run.transformed), []).append(sketch)
+            rarest = min(results.values(), key=len)
+            if len(rarest) <= len(sketches) // 8 and self._amplifications > 0:
+                self._amplifications -= 1
+                self._work[False] = max(self._work[False], 1)
+                self._sample(amplified(rarest[0], self.slack()), parameters, audit=False)
+        return True
+
+    def slack(self) -> int:
+        """By how many times the contract lets the plays fall or rise, in a typical setting."""
+        factors = [ONE]
+        for parameters, delay in product(self.combinations, (0, 2, 20, 64)):
+            trial = self._fitted(Sketch(64, delay, ()), parameters)
+            if terms := trial and self.subject.terms(trial.setting, parameters):
+                factors += [1 / terms.reward] if terms.reward else []
+                factors += [terms.plays] if terms.plays else []
+        return int(ceiling(max(factors)))
+
+    def _sample(self, sketch: Sketch, parameters: Parameters, *, audit: bool) -> OnTape | None:
+        try:
+            return self._try(self._fitted(sketch, parameters), audit)
+        except LimitError:
+            self.part.too_large += 1
+            return None
+
+    def _fitted(self, sketch: Sketch, parameters: Parameters) -> Trial | None:
+        idle = scripted(Setting(sketch.horizon, sketch.delay), parameters, ())
+        return self.examiner.guarded(idle, lambda: self._fit(sketch, parameters))
+
+    def _fit(self, sketch: Sketch, parameters: Parameters) -> Trial | None:
+        """The nearest run that meets the premise on the setting, and has the input's shape."""
+        spare = sketch.horizon - max(sketch.plays, default=0)
+        for wanted in _reshaped(sketch.plays, sketch.delay):
+            horizons = self._horizons(max(sketch.horizon, max(wanted, default=0) + spare))
+            settings = (Setting(horizon, sketch.delay) for horizon in horizons)
+            setting = next((s for s in settings if self.subject.terms(s, parameters)), None)
+            if setting is None:
+                return None
+            plays = tuple(step for step in wanted if step <= setting.horizon)
+            if self.subject.takes(plays, setting, parameters):
+                break
+        else:
+            assert setting is not None
+            plays = plays[: self._longest_prefix(plays, setting, parameters)]
+        assert setting is not None
+        end = min(setting.horizon, max(plays, default=0) + sketch.waits)
+        return scripted(setting, parameters, plays, sketch.tape, end=end, coins=sketch.coins)
+
+    def _horizons(self, wanted: int) -> Iterator[int]:
+        yield from chain(range(wanted, wanted + 12), self.literals)
+        horizon = 1 << wanted.bit_length()
+        while horizon <= LONGEST_HORIZON:
+            yield from (horizon, horizon * 3 // 2)
+            horizon *= 2
+        yield from range(min(wanted - 1, 64), 0, -1)
+
+    def _longest_prefix(self, plays: Steps, setting: Setting, parameters: Parameters) -> int:
+        def too_long(length: int) -> bool:
+            return not self.subject.takes(plays[:length], setting, parameters)
+
+        return bisect_left(range(1, len(plays) + 1), True, key=too_long)
+
+    def _try(self, trial: Trial | None, audit: bool) -> OnTape | None:
+        run = trial and self.examiner.on_tape(trial, audit=audit)
+        if trial is None or run is None:
+            self.part.count(None)
+            return None
+        self.part.count(run.original != run.transformed)
+        horizon, delay = trial.setting.horizon, trial.setting.delay
+        self._steps += max([0, *run.original]) + max([0, *run.transformed])
+        self.largest = Setting(max(horizon, self.largest.horizon), max(delay, self.largest.delay))
+        if run.flipped and self.subject.contract.gives is not None:
+            self.examiner.on_tape(trial._replace(coins=(False,) * 500), audit=False)
+        self.part.leads += not run.passes
+        if not run.passes or run.flipped or run.irregular:
+            assert isinstance(trial.policy, Script)
+            few, work = (
+                len(run.original) <= FEW_PLAYS or len(trial.policy.gates) <= 1,
+                self.subject.watch.work,
+            )
+            self._weigh(trial, run, affordable=self._work[few] > 0)
+            self._work[few] -= self.subject.watch.work - work
+        return run
+
+    def _weigh(self, trial: Trial, run: OnTape, *, affordable: bool) -> None:
+        """A run that passes settles nothing if coins were flipped, or if the input was misused."""
+        examiner = self.examiner
+        if not run.passes and not run.flipped:
+            examiner.on_sure_arms(trial)
+        if not affordable:
+            return
+        if run.irregular and self.subject.contract.reach.randomised:
+            examiner.follow(randomised(trial._replace(outcomes=(1,), tape=(1,))))
+        if run.passes and not run.flipped:
+            return
+        cleared = examiner.follow(trial)
+        if not run.passes:
+            self.part.cleared += cleared
+            self.part.too_large += not cleared
+        if not (cleared or run.passes) and self._shrinks > 0:
+            self._shrinks -= 1
+            with suppress(LimitError):
+                examiner.follow(shrink_lead(examiner, self.clock, trial))
+
+
+def _reshaped(plays: Steps, delay: int) -> Iterator[Steps]:
+    """The run as it is, in blocks, playing on from its first large block, and spaced out."""
+    yield plays
+    window, block = delay + 1, 2 * delay + 1
+    sizes = [0] * (max(plays, default=0) // window + 1)
+    for step in plays:
+        sizes[(step - 1) // window] += 1
+    blocks = tuple(k * block + 1 + i for k, size in enumerate(sizes) for i in range(size))
+    yield blocks
+    for least in (delay // 3 + 1, delay // 17 + 1, 1):
+        first = next((k for k, size in enumerate(sizes) if size >= least), len(sizes))
+        before = sum(sizes[:first])
+        yield (*blocks[:before], *range(first * block + 1, first * block + 1 + len(plays) - before))
+    if len(plays) * block <= LONGEST_HORIZON // 10:
+        yield from (tuple(range(1, len(plays) * gap + 1, gap)) for gap in (window, block))
+    yield blocks

@@ -1,0 +1,71 @@
+"""Check a claim's proof, have a second solver recheck it, and export it."""
+
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from banditproof.model.errors import InputError, listed
+from banditproof.model.files.documents import write_text
+from banditproof.proofs.kernel import Checked, Obligation, Solver, Theorem, Theory, check
+from banditproof.verify.claims.claim import Claim
+from banditproof.verify.verdicts import Verdict
+
+
+class Proving(NamedTuple):
+    verdict: Verdict
+    scope: str
+    checked: Checked
+    details: dict[str, Any]
+
+
+def prove(claim: Claim, solver: Solver, second: Solver | None) -> Proving:
+    assert claim.proof is not None
+    theorems = listed(claim.proof(Theory()), f"what the proof of {claim.id} returns")
+    if not all(isinstance(each, Theorem) and not each.proof.assumed for each in theorems):
+        raise InputError(f"the proof of {claim.id} must return theorems from `prove` or `induct`")
+    proofs = [theorem.proof for theorem in theorems]
+    checked = check(proofs, solver)
+    verdict, total = Verdict(checked.verdict), len(checked.obligations)
+    premises = [premise for proof in proofs for premise in proof.premises]
+    premises += [proof.name for proof in checked.proofs if proof.assumed]
+    numbers = {proof: number for number, proof in enumerate(checked.proofs)}
+    details: dict[str, Any] = {
+        "lemmas": [[proof.name, [numbers[used] for used in proof.lemmas]] for proof in numbers],
+        "theorems": {proof.name: list(proof.conclusions) for proof in proofs},
+        "premises": list(dict.fromkeys(premises)),
+        "obligations": total,
+        "open": {o.name: " ".join(answer).strip() for o, answer in checked.open},
+    }
+    if verdict is not Verdict.PROVED:
+        return Proving(verdict, _why_not(checked), checked, details)
+    if second is not None:
+        doubts = check(proofs, second).open
+        undecided = [o.name for o, answer in doubts if answer.status == "unknown"]
+        disputed = [o.name for o, answer in doubts if answer.status != "unknown"]
+        details[second.name] = {"undecided": undecided, "disputed": disputed}
+        if disputed:
+            scope = f"{second.name} contradicts {solver.name} on {disputed[0]!r}"
+            return Proving(Verdict.UNKNOWN, scope, checked, details)
+    return Proving(verdict, "every size", checked, details)
+
+
+def _why_not(checked: Checked) -> str:
+    if not checked.open:
+        return "the proof has no theorem to check"
+    # An unmet premise comes first, since it is what makes a verdict vacuous.
+    obligation, answer = min(checked.open, key=lambda pair: pair[1].status != "unsat")
+    cause = {
+        "sat": "does not follow",
+        "unsat": "fails for the example tried",
+        "unknown": f"is undecided ({answer.reason})",
+    }[answer.status]
+    return (
+        f"{len(checked.open)} of {len(checked.obligations)} obligations are open: "
+        f"{obligation.name!r} {cause}"
+    )
+
+
+def export(claim: Claim, obligations: tuple[Obligation, ...], folder: Path) -> None:
+    for number, obligation in enumerate(obligations, 1):
+        words = re.sub(r"[^A-Za-z0-9]+", "-", obligation.name).strip("-")[:80].lower()
+        write_text(folder / claim.id / f"{number:03}-{words}.smt2", obligation.script)

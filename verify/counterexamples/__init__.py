@@ -1,1 +1,0 @@
-"""A counterexample to a contract: confirming it, showing it, and keeping it in a file."""

@@ -1,0 +1,53 @@
+"""Judge claims as shards. One that is refuted is left to this process, which saves its witness."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from banditproof.model.errors import InputError
+from banditproof.verify.claims.judge import sitting
+from banditproof.verify.parallel.spread import FOUND, Spread
+from banditproof.verify.sandbox.watch import Watch
+from banditproof.verify.strategies.seeded import scratch_for_hypothesis
+from banditproof.verify.suite import selection
+from banditproof.verify.verdicts import Result, Verdict
+
+
+def judge_one(path: Path | None, claim: str, seed: int, profile: str, cvc5: bool, _: float) -> Any:
+    def judged(chosen: list[selection.Chosen], watch: Watch) -> Iterator[Result]:
+        with sitting(seed, profile, cvc5, Path(scratch)) as judge:
+            yield selection.blaming(path, watch, partial(judge.judge, *chosen[0]))
+
+    with scratch_for_hypothesis() as scratch:
+        try:
+            (result,) = selection.run([claim if path is None else f"{path}::{claim}"], judged)
+        except InputError:
+            return FOUND
+    if result.verdict not in (Verdict.PROVED, Verdict.TESTED):
+        return FOUND
+    return [result.verdict.value, result.scope, result.trusted, result.details]
+
+
+def judged_apart(
+    names: Sequence[str], spread: Spread, *options: object
+) -> dict[tuple[Path | None, str], Result]:
+    """The claims that hold, by file and id. Those on record as false are not sent out."""
+
+    def listed(chosen: list[selection.Chosen], _: Watch) -> list[tuple[Any, ...]]:
+        return [(path, claim.id, claim.on_record) for claim, path in chosen if not claim.erratum]
+
+    results, wanted = {}, list(selection.run(names, listed))
+    for path, group in groupby(wanted if len(wanted) > 1 else (), key=lambda row: row[0]):
+        rows = list(group)
+        cases = [(claim, *options) for _, claim, _ in rows]
+        values = spread.values("claims", judge_one, cases, path, until_found=False)
+        for (_, claim, on_record), value in zip(rows, values, strict=True):
+            if value not in (None, FOUND):
+                verdict, scope, trusted, details = value
+                details |= {} if path is None else {"source": str(path)}
+                results[path, claim] = Result(
+                    claim, Verdict(verdict), scope, tuple(trusted), None, on_record, "", details
+                )
+    return results

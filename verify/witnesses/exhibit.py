@@ -1,0 +1,97 @@
+"""What a page shows of a counterexample: its two runs, its policy, and its gap for each θ."""
+
+import time
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from banditproof.model import exact
+from banditproof.model.arms.arm import Arm
+from banditproof.model.arms.priors import Bernoulli
+from banditproof.model.drawing.pictures import Edge, Picture, picture
+from banditproof.model.errors import LimitError
+from banditproof.model.exact import ONE, Rational
+from banditproof.model.execution.evaluation import evaluate
+from banditproof.model.policies.tree import Act, Flip, Observe, PolicyTree
+from banditproof.verify.sandbox.subject import Subject
+from banditproof.verify.witnesses import text
+from banditproof.verify.witnesses.counterexample import Breach, Counterexample
+from banditproof.verify.witnesses.runs import Run
+from banditproof.verify.witnesses.trees import Total
+
+POINTS, STATES, SECONDS = 40, 50_000, 10.0
+
+
+class Exhibit(NamedTuple):
+    timelines: dict[str, dict[int, str]]
+    policy: Picture
+    gap: list[tuple[Rational, Rational]]
+    """θ, and by how much the bound holds there. Empty for a shape, or if that is too much work."""
+    theta: Rational | None
+
+
+def exhibit(subject: Subject, case: Counterexample, breach: Breach) -> Exhibit:
+    runs, prior = text.both_runs(subject, case), case.arm.prior
+    theta = prior.mean(prior.root) if isinstance(prior, Bernoulli) else None
+    return Exhibit(
+        {name: text.cells(run, case.tape) for name, run in runs.items()},
+        _marked(case.policy, runs["original"]),
+        [] if theta is None or breach.factor is None else _gap(subject, case, breach, theta),
+        theta,
+    )
+
+
+def _marked(tree: PolicyTree, run: Run) -> Picture:
+    last, at = len(tree.nodes) - 1, tree.start
+    marked: set[int | Edge] = {last - at}
+    for call in run.calls:
+        flips, has_acted = iter(call.flips), False
+        while not has_acted:
+            node, to, words = tree.nodes[at], None, ""
+            if isinstance(node, Flip):
+                heads = node.bias == 1 or (node.bias != 0 and next(flips, True))
+                to, words = (node.heads, "heads") if heads else (node.tails, "tails")
+            elif isinstance(node, Observe):  # with nothing to see, as `Total` does
+                last_made = max(node.cases, key=lambda case: case[1])[0]
+                seen = last_made if call.feedback is None else call.feedback
+                to, words = dict(node.cases).get(seen), exact.brief(seen)
+            elif isinstance(node, Act):
+                to, has_acted = node.then, True
+            if to is None:
+                return replace(picture(tree), marked=marked)
+            marked |= {Edge(last - at, last - to, words), last - to}
+            at = to
+    return replace(picture(tree), marked=marked)
+
+
+def _gap(
+    subject: Subject, case: Counterexample, breach: Breach, theta: Rational
+) -> list[tuple[Rational, Rational]]:
+    terms, policy = subject.terms(case.setting, case.parameters), Total(case.policy)
+    assert terms is not None and breach.factor is not None  # noqa: PT018
+    points, deadline, given = [], time.monotonic() + SECONDS, case.arm
+    with suppress(LimitError):
+        for chance in sorted({theta, *(ONE * k / POINTS for k in range(POINTS + 1))}):
+            if time.monotonic() > deadline:
+                return []
+            arm = Arm(
+                Bernoulli(chance),
+                delay=given.delay,
+                bid=given.bid,
+                budget=given.budget,
+                budget_rule=given.budget_rule,
+            )
+            output = subject.apply(policy, case.setting, case.parameters)
+            before = evaluate(policy, arm, case.horizon, limit=STATES)
+            after = evaluate(output, arm, terms.horizon, limit=STATES)
+            spare = after.reward - breach.factor * before.reward
+            points.append(
+                (
+                    chance,
+                    spare
+                    if breach.kind == "reward"
+                    else breach.factor * before.plays - after.plays,
+                )
+            )
+        return points
+    return []

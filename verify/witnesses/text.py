@@ -1,0 +1,154 @@
+"""A counterexample in words, with its two runs side by side."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from banditproof.model.arms.arm import Arm
+from banditproof.model.arms.priors import Categorical
+from banditproof.model.exact import Exact, brief
+from banditproof.model.policies.machine import Action, Setting
+from banditproof.model.policies.tree import Act, Flip, Observe, PolicyTree
+from banditproof.verify.sandbox.protocol import PLAIN_STATES
+from banditproof.verify.sandbox.subject import Subject, describe
+from banditproof.verify.witnesses.counterexample import Breach, Counterexample
+from banditproof.verify.witnesses.runs import Run, run_on
+from banditproof.verify.witnesses.trees import Total
+
+MOST_COLUMNS = 12
+MOST_BRANCHES = 12
+
+
+def explain(subject: Subject, case: Counterexample, breach: Breach) -> list[str]:
+    claimed, found = _figures(subject, breach)
+    where = f"{describe(case.setting, case.parameters)}, {arm(case.arm)}"
+    lines = [f"  claimed   {claimed}", f"  found     {found}      {where}"]
+    runs = both_runs(subject, case)
+    if any(isinstance(node, Flip | Observe) for node in case.policy.nodes):
+        lines.append(f"  policy    {policy(case.policy)}")
+    lines += [*states(case.states), "", *_timelines(runs, case.tape)]
+    varies = len(case.arm.prior.branches(case.arm.prior.root)) > 1
+    if breach.kind != "shape" and (varies or any(run.coins for run in runs.values())):
+        lines.append("  (This is one run. The figures above are expectations over all of them.)")
+    return lines
+
+
+def both_runs(subject: Subject, case: Counterexample) -> dict[str, Run]:
+    terms = subject.terms(case.setting, case.parameters)
+    assert terms is not None
+    original, delay = Total(case.policy), case.arm.delay
+    output = subject.apply(original, case.setting, case.parameters)
+    return {
+        "original": run_on(original, case.horizon, delay, case.tape, case.coins),
+        "transformed": run_on(output, terms.horizon, delay, case.tape, case.coins),
+    }
+
+
+def _figures(subject: Subject, breach: Breach) -> tuple[str, str]:
+    kind, found, factor, original = breach
+    if found is None or factor is None or original is None:
+        assert subject.contract.gives is not None
+        return f"the result is {subject.contract.gives.name}", "a run that is not"
+    claimed, actual = ("≥", "<") if kind == "reward" else ("≤", ">")
+    return (
+        f"{kind} {claimed} {brief(factor)} × original",
+        f"{brief(found)} {actual} {brief(factor)} × {brief(original)}",
+    )
+
+
+def arm(given: Arm) -> str:
+    prior = given.prior
+    if not isinstance(prior, Categorical):
+        words = f"the prior {prior!r}"
+    else:
+        odds = {branch.outcome: branch.chance for branch in prior.branches(prior.root)}
+        paying = [f"{brief(o)} with chance {brief(p)}" for o, p in odds.items() if o != 0]
+        sure = "always pays" if 1 in odds else f"always pays {brief(max(odds))}"
+        pays = (
+            "never pays"
+            if not paying
+            else sure
+            if len(odds) == 1
+            else f"pays {' or '.join(paying)}"
+        )
+        words = f"an arm that {pays}"
+    words += "" if given.bid == 1 else f", bid {brief(given.bid)}"
+    return words + ("" if given.budget is None else f", budget {brief(given.budget)}")
+
+
+def policy(tree: PolicyTree) -> str:
+    """The tree in one line. Beyond a dozen branchings, the rest is left out."""
+    room = MOST_BRANCHES
+
+    def path(index: int) -> str:
+        nonlocal room
+        actions = []
+        while isinstance(node := tree.nodes[index], Act):
+            actions.append(node.action.value)
+            index = node.then
+        repeats = ((action, len(list(run))) for action, run in groupby(actions))
+        words = [action if n == 1 else f"{action}×{n}" for action, n in repeats]
+        words = words if len(words) <= 20 else [*words[:10], "…", *words[-9:]]
+        room -= isinstance(node, Flip | Observe)
+        if isinstance(node, Flip | Observe) and room < 0:
+            words.append("…")
+        elif isinstance(node, Flip):
+            words.append(
+                f"(with chance {brief(node.bias)}: {path(node.heads)}; else {path(node.tails)})"
+            )
+        elif isinstance(node, Observe):
+            cases = (f"on {brief(outcome)}: {path(child)}" for outcome, child in node.cases)
+            words.append(f"({'; '.join(cases)})")
+        else:
+            words.append("stop")
+        return ", ".join(words)
+
+    return path(tree.start)
+
+
+def states(shown_as: str) -> list[str]:
+    labels = PLAIN_STATES[shown_as]
+    return (
+        ["  states    the policy starts in the state {}, and goes on to {}".format(*labels)]
+        if labels
+        else []
+    )
+
+
+def chances(tape: Sequence[Exact], coins: Sequence[bool], setting: Setting) -> list[str]:
+    """Lines for the outcomes and coins of a run, where it has any."""
+    lines = []
+    if setting.horizon > setting.delay + 1 or len(tape) > 1:
+        lines.append(f"  outcomes  {', '.join(map(brief, tape[:20]))}, …")
+    if coins:
+        lines.append(f"  coins     {', '.join('heads' if c else 'tails' for c in coins[:12])}")
+    return lines
+
+
+def cells(run: Run, tape: Sequence[Exact]) -> dict[int, str]:
+    actions = {step: call.action.value for step, call in enumerate(run.calls, 1)}
+    return actions | {s: f"play→{brief(tape[k % len(tape)])}" for k, s in enumerate(run.plays)}
+
+
+def _timelines(runs: dict[str, Run], tape: Sequence[Exact]) -> list[str]:
+    """A long run keeps its first and last events, and those around the first difference."""
+    rows = {name: cells(run, tape) for name, run in runs.items()}
+    steps = range(1, max(1, *map(len, rows.values())) + 1)
+    shown = list(steps)
+    if len(steps) > MOST_COLUMNS:
+        idle = {None, Action.WAIT.value}
+        events = [s for s in steps if {row.get(s) for row in rows.values()} - idle] or [1]
+        differing = (i for i, s in enumerate(events) if len({r.get(s) for r in rows.values()}) > 1)
+        middle = max(0, next(differing, 0) - 1)
+        few = len(events) <= MOST_COLUMNS
+        shown = events if few else sorted({*events[:3], *events[middle : middle + 4], *events[-4:]})
+    columns = [["step", *rows]]
+    for before, step in zip([0, *shown], shown, strict=False):
+        if step > before + 1:
+            columns.append(["…"] * (1 + len(rows)))
+        columns.append([str(step), *(row.get(step, "-") for row in rows.values())])
+    padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
+    lines = ["  " + "  ".join(row).rstrip() for row in zip(*padded, strict=True)]
+    if len(shown) < len(steps):
+        totals = " and ".join(f"{len(run.plays)} by the {name}" for name, run in runs.items())
+        lines.append(f"  plays in all: {totals}")
+    return lines
