@@ -5,14 +5,18 @@ BIN := $(VENV)/bin
 # A strict editable install links each file, so it is redone when a source folder's listing changes.
 SOURCES := pyproject.toml $(addsuffix /.,$(shell find model proofs verify -type d ! -name __pycache__))
 INSTALL := $(BIN)/python -m pip install --quiet --config-settings editable_mode=strict --editable
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: verify test lint mutation fuzz clean
+.PHONY: verify test test-all lint mutation fuzz clean
 
 verify: $(VENV)/.installed
 	$(BIN)/banditproof verify $(ARGS)
 
 test: $(VENV)/.installed-test
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(PYTEST) -m 'not slow' $(ARGS)
+
+test-all: test
+	$(PYTEST) -m slow $(ARGS)
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

@@ -12,6 +12,7 @@ from banditproof.model.exact import rational
 from banditproof.model.execution.evaluation import evaluate, evaluate_given_theta
 from banditproof.model.execution.global_evaluation import expected_reward, expected_reward_float
 from banditproof.model.execution.tape import run
+from banditproof.model.execution.unfolding import to_tree
 from banditproof.model.files.instances import load_instance, save_instance
 from banditproof.model.files.policies import load_policy, save_policy
 from banditproof.model.files.prism import save_prism
@@ -24,7 +25,7 @@ from banditproof.model.planners.readback import lp1_policies
 from banditproof.model.planners.windows import upper_bound, upper_bound_float
 from banditproof.model.policies.global_policy import GlobalPolicy
 from banditproof.model.policies.machine import Action, Policy, Setting
-from banditproof.model.policies.tree import PolicyTree, to_tree
+from banditproof.model.policies.tree import PolicyTree
 from banditproof.model.simulation.estimates import simulate
 from banditproof.model.simulation.live import Live
 from banditproof.model.transformations.blocks import block_setting, to_blocks

@@ -87,6 +87,7 @@ def sessions(text):
     return [(line, shown.rstrip() + "\n") for line, shown in parts]
 
 
+@pytest.mark.slow
 def test_the_readme_shows_real_output(command):
     shutil.copytree(ROOT / "examples", "examples")
     shown = [each for _, text in blocks("README.md") for each in sessions(text)]

@@ -16,13 +16,14 @@ from banditproof.model.arms.beliefs import Belief, Beliefs
 from banditproof.model.arms.market import Market, require_market
 from banditproof.model.exact import ONE, ZERO, Exact, Rational
 from banditproof.model.execution.arm_process import require_room
-from banditproof.model.policies.global_policy import GlobalPolicy, ways_to_choose
-from banditproof.model.policies.machine import checked_start
+from banditproof.model.execution.forward import Fall, total_reward
+from banditproof.model.execution.timing import Pending, lands
+from banditproof.model.policies.global_policy import GlobalPolicy
 
 MAX_ARM_STATES = 3_000_000
 """The default limit on the transitions followed, times the arms."""
 
-_Joint: TypeAlias = tuple[tuple[Belief, tuple[int, ...]], ...]
+_Joint: TypeAlias = tuple[tuple[Belief, Pending], ...]
 """Each arm's belief, and the steps at which its pending plays become usable."""
 
 
@@ -33,11 +34,11 @@ class _Result(NamedTuple):
     joint: _Joint
 
 
-class _Chain:
+class _SharedBudgets:
     def __init__(self, market: Market, in_float: bool, limit: int, work: str) -> None:
         require_market(market)
         self.market, self.beliefs = market, [Beliefs(arm) for arm in market.arms]
-        self.convert = exact.converter(in_float)
+        self.arms, self.convert = market.arms, exact.converter(in_float)
         self.start: _Joint = tuple((beliefs.start, ()) for beliefs in self.beliefs)
         self.limit, self.work, self.visited = limit, work, 0
         self._settle = cache(self._settle_bidder)
@@ -51,6 +52,11 @@ class _Chain:
         """What the bidders with a budget have paid. The others' arms record nothing as spent."""
         return self.market.collected((i, belief.spent) for i, (belief, _) in enumerate(joint))
 
+    def move(self, joint: _Joint, step: int, played: int | None) -> tuple[Any, list[Fall]]:
+        results = list(self.results(joint, step, played))
+        earned = sum(result.chance * result.paid for result in results)
+        return earned, [(result.chance, result.landed, result.joint) for result in results]
+
     def results(self, joint: _Joint, step: int, played: int | None) -> Iterator[_Result]:
         """What can come of a step. At the last, every pending play is settled."""
         arms = list(joint)
@@ -60,7 +66,7 @@ class _Chain:
         if step == self.market.horizon:
             yield _Result(self.convert(ONE), self.convert(self._settled(tuple(arms))), (), ())
             return
-        due = [i for i, (_, pending) in enumerate(arms) if pending[:1] == (step + 1,)]
+        due = [i for i, (_, pending) in enumerate(arms) if lands(pending, step + 1)]
         before = self._shared(joint)
         for fall in product(*(self.beliefs[i].branches(arms[i][0]).items() for i in due)):
             self.count()
@@ -93,13 +99,16 @@ class _Chain:
 
 
 def optimum(market: Market, *, in_float: bool = False, limit: int = MAX_ARM_STATES) -> Any:
-    """No step is left idle: outcomes are never negative, so a further play cannot hurt."""
-    chain = _Chain(market, in_float, limit, "the optimum")
+    """The best expected reward of any policy, for a tiny market.
+
+    No step is left idle: outcomes are never negative, so a further play cannot hurt.
+    """
+    world = _SharedBudgets(market, in_float, limit, "the optimum")
     layers: list[dict[_Joint, list[list[_Result]]]] = []
-    joints = {chain.start}
+    joints = {world.start}
     for step, arriving in enumerate(market.order, 1):
         arms = market.indices[arriving]
-        layers.append({j: [list(chain.results(j, step, arm)) for arm in arms] for j in joints})
+        layers.append({j: [list(world.results(j, step, arm)) for arm in arms] for j in joints})
         joints = {r.joint for moves in layers[-1].values() for move in moves for r in move}
     values: dict[_Joint, Any] = {(): 0}
     for layer in reversed(layers):
@@ -107,22 +116,12 @@ def optimum(market: Market, *, in_float: bool = False, limit: int = MAX_ARM_STAT
             joint: max(sum(r.chance * (r.paid + values[r.joint]) for r in move) for move in moves)
             for joint, moves in layer.items()
         }
-    return exact.finite(values[chain.start], "the optimum")
+    return exact.finite(values[world.start], "the optimum")
 
 
 def expected_reward(
     policy: GlobalPolicy, market: Market, *, in_float: bool = False, limit: int = MAX_ARM_STATES
 ) -> Any:
-    chain = _Chain(market, in_float, limit, "evaluating this policy")
-    layer: dict[Any, Any] = {(checked_start(policy), chain.start, ()): chain.convert(ONE)}
-    total = chain.convert(ZERO)
-    for step in range(1, market.horizon + 1):
-        following: dict[Any, Any] = defaultdict(int)
-        for (state, joint, landed), reach in layer.items():
-            for chance, played, after in ways_to_choose(policy, len(joint), state, dict(landed)):
-                for result in chain.results(joint, step, played):
-                    weight = reach * chain.convert(chance) * result.chance
-                    total += weight * result.paid
-                    following[after, result.joint, result.landed] += weight
-        layer = following
-    return exact.finite(total, "the expected reward")
+    """What the bidders pay in expectation under a global policy, over all outcomes and coins."""
+    world = _SharedBudgets(market, in_float, limit, "evaluating this policy")
+    return exact.finite(total_reward(policy, world, market.horizon), "the expected reward")

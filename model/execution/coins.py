@@ -1,14 +1,18 @@
-"""Follow both results of every coin that a policy flips in one step."""
+"""How a coin falls: as it is told, from a seed, or in every way at once."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from functools import partial
 from math import prod
-from typing import NamedTuple
+from random import Random
+from typing import Any, NamedTuple, TypeAlias
 
 from banditproof.model import exact
 from banditproof.model.errors import LimitError, PolicyError
 from banditproof.model.exact import ONE, Rational, RationalLike
+from banditproof.model.policies.global_policy import GlobalPolicy, Landed, checked_choice
 from banditproof.model.policies.machine import (
     Action,
+    Coin,
     Feedback,
     Policy,
     checked_step,
@@ -21,17 +25,61 @@ MAX_FLIPS = 1_000
 MAX_CHOICES = 100_000
 """The most ways in which the coins of one step can fall."""
 
+Toss: TypeAlias = Callable[[], bool]
+"""Says how the next uncertain coin falls. True is heads."""
+
 
 class Flipped(NamedTuple):
     bias: Rational
     heads: bool
 
 
+def bias_of(chance: RationalLike) -> Rational:
+    return exact.probability(chance, "a coin's probability")
+
+
+def falling(falls: Iterable[bool], *, then: bool = True) -> Toss:
+    """These falls in order, and `then` for ever after."""
+    return partial(next, iter(falls), then)
+
+
+class TossedCoin:
+    """The coin of one step. `toss` decides each flip, unless its result is certain."""
+
+    def __init__(self, toss: Toss) -> None:
+        self._toss = toss
+        self.flips: tuple[Flipped, ...] = ()
+
+    def __call__(self, chance: RationalLike) -> bool:
+        bias = bias_of(chance)
+        if bias in (0, 1):
+            return bias == 1
+        if len(self.flips) >= MAX_FLIPS:
+            raise LimitError(f"a policy is past the limit of {MAX_FLIPS:,} coins in one step")
+        self.flips += (Flipped(bias, self._toss()),)
+        return self.flips[-1].heads
+
+    @property
+    def falls(self) -> tuple[bool, ...]:
+        return tuple([flip.heads for flip in self.flips])
+
+
+def seeded_coin(random: Random) -> Coin:
+    """Even a certain flip draws a number. Leaving that out would change what each seed gives."""
+
+    def coin(chance: RationalLike) -> bool:
+        bias = bias_of(chance)
+        return random.randrange(int(bias.denominator)) < bias.numerator
+
+    return coin
+
+
 class Choice(NamedTuple):
     """One way in which a step can go."""
 
     flips: tuple[Flipped, ...]
-    action: Action
+    action: Any
+    """An `Action`, or for a global policy the arm that it names."""
     state: Hashable
 
     @property
@@ -39,32 +87,41 @@ class Choice(NamedTuple):
         return prod((bias if heads else 1 - bias for bias, heads in self.flips), start=ONE)
 
 
-class _ScriptedCoin:
-    """Repeats the flips of an earlier run of the same step, and shows heads after them."""
-
-    def __init__(self, script: tuple[Flipped, ...]) -> None:
-        self.script = script
-        self.flips: list[Flipped] = []
-
-    def __call__(self, chance: RationalLike) -> bool:
-        bias = exact.probability(chance, "a coin's probability")
-        if bias in (0, 1):
-            return bias == 1
-        index = len(self.flips)
-        if index >= MAX_FLIPS:
-            raise LimitError(f"a policy is past the limit of {MAX_FLIPS:,} coins in one step")
-        self.flips.append(Flipped(bias, index >= len(self.script) or self.script[index].heads))
-        return self.flips[-1].heads
-
-
 def choices(policy: Policy, state: Hashable, feedback: Feedback) -> Iterator[Choice]:
     """Every way in which one step can go, depth first and heads first. Their chances sum to 1."""
+    return _every_fall(policy, partial(checked_step, policy, state, feedback))
+
+
+def global_choices(
+    policy: GlobalPolicy, arms: int, state: Hashable, landed: Landed
+) -> list[Choice]:
+    """The same for a global policy. A user's step is taken twice, which shows most impure ones."""
+
+    def step(coin: Coin) -> tuple[int | None, Hashable]:
+        return checked_choice(policy, arms, state, dict(landed), coin)
+
+    def named(ways: Iterable[Choice]) -> list[tuple[Rational, int | None]]:
+        return [(way.chance, way.action) for way in ways]
+
+    ways = list(_every_fall(policy, step))
+    is_ours = type(policy).__module__.startswith("banditproof.")
+    if not is_ours and named(_every_fall(policy, step)) != named(ways):
+        raise PolicyError(
+            f"{type(policy).__name__}.step is not pure: it names another arm when it is run again "
+            "from the same state. Keep what changes in the state, and use `coin` for chance"
+        )
+    return ways
+
+
+def _every_fall(
+    policy: object, step: Callable[[Coin], tuple[Action | int | None, Hashable]]
+) -> Iterator[Choice]:
     scripts: list[tuple[Flipped, ...]] = [()]
     for _ in range(MAX_CHOICES):
         script = scripts.pop()
-        coin = _ScriptedCoin(script)
-        action, after = checked_step(policy, state, feedback, coin)
-        flips = tuple(coin.flips)
+        coin = TossedCoin(falling([flip.heads for flip in script]))
+        action, after = step(coin)
+        flips = coin.flips
         if flips[: len(script)] != script:
             raise PolicyError(
                 f"{type(policy).__name__}.step is not pure: it flips other coins when it is run "

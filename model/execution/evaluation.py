@@ -1,15 +1,10 @@
-"""Exact expected reward R and plays N under true delay, in the two views of Appendix B.
-
-Both views push probability forward one step at a time and merge equal states, so their cost
-follows the number of states and not the number of paths. An outcome is drawn when it lands.
-Plays land in the order in which they were made, so budgets are charged in the order of play.
-"""
+"""Exact expected reward R and plays N under true delay, in the two views of Appendix B."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from banditproof.model import exact
 from banditproof.model.arms.arm import Arm
@@ -17,14 +12,10 @@ from banditproof.model.arms.dag import Dag
 from banditproof.model.arms.priors import Branch, IidPrior, Prior, expectation
 from banditproof.model.errors import InputError, LimitError
 from banditproof.model.exact import ONE, ZERO, Exact, Rational
-from banditproof.model.execution.coins import choices
-from banditproof.model.execution.timing import Pending, advance, lands
+from banditproof.model.execution.forward import Paths, add_paths, push
 from banditproof.model.policies.machine import (
-    Action,
-    Feedback,
     Policy,
-    checked_start,
-    require_hashable,
+    Setting,
 )
 from banditproof.model.rules.bayes import accumulate
 
@@ -49,12 +40,8 @@ def evaluate(policy: Policy, arm: Arm, horizon: int, *, limit: int = MAX_STATES)
     prior = _prior_of(arm)
     if isinstance(prior, Dag):
         prior.require_depth(exact.whole(horizon, "horizon"))
-    reward = plays = ZERO
-    walk = _Walk(policy, arm, cache(prior.branches), limit)
-    for weight, _, paid in walk.landings(prior.root, horizon):
-        reward = accumulate(reward, weight, paid)
-        plays = accumulate(plays, weight, 1)
-    return Value(reward, plays)
+    reward, plays = _Payments(arm, prior.branches, limit).of(policy, horizon, prior.root)
+    return Value(sum(reward.values(), ZERO), sum(plays.values(), ZERO))
 
 
 def evaluate_given_theta(
@@ -84,19 +71,18 @@ def polynomials(
 ) -> tuple[Polynomial, Polynomial]:
     """R and N given θ. Only the prior's outcomes are used, and only `possible` histories."""
 
-    @cache
     def branches(counts: Counts) -> list[Branch]:
-        tallies = [(*counts[:i], n + 1, *counts[i + 1 :]) for i, n in enumerate(counts)]
-        pairs = zip(arm.prior.outcomes, tallies, strict=True)
+        pairs = zip(arm.prior.outcomes, one_more(counts), strict=True)
         return [Branch(outcome, ONE, after) for outcome, after in pairs if possible(after)]
 
-    reward: dict[Any, Rational] = defaultdict(lambda: ZERO)
-    plays: dict[Any, Rational] = defaultdict(lambda: ZERO)
     nothing = (0,) * len(arm.prior.outcomes)
-    for weight, counts, paid in _Walk(policy, arm, branches, limit).landings(nothing, horizon):
-        reward[counts] = accumulate(reward[counts], weight, paid)
-        plays[counts] = accumulate(plays[counts], weight, 1)
+    reward, plays = _Payments(arm, branches, limit).of(policy, horizon, nothing)
     return dict(reward), dict(plays)
+
+
+def one_more(counts: Counts) -> Iterator[Counts]:
+    """The counts after each outcome in turn."""
+    return ((*counts[:i], n + 1, *counts[i + 1 :]) for i, n in enumerate(counts))
 
 
 def _prior_of(arm: Arm) -> Prior:
@@ -105,86 +91,35 @@ def _prior_of(arm: Arm) -> Prior:
     return arm.prior
 
 
-class _Belief(NamedTuple):
-    """What the outcomes that have landed determine."""
+class _Payments:
+    """Adds up each play, and what it pays, under the node of the DAG that it leads to."""
 
-    node: Hashable
-    spent: Rational
+    def __init__(self, arm: Arm, branches: Callable[[Any], Sequence[Branch]], limit: int) -> None:
+        self._arm, self._branches, self._limit = arm, cache(branches), limit
+        self._visited = 0
+        self.reward: Paths = defaultdict(lambda: ZERO)
+        self.plays: Paths = defaultdict(lambda: ZERO)
 
+    def of(self, policy: Policy, horizon: int, root: Hashable) -> tuple[Paths, Paths]:
+        push(policy, Setting(horizon, self._arm.delay), (root, ZERO), self)
+        return self.reward, self.plays
 
-class _Landing(NamedTuple):
-    """One outcome of one play: the weight of the paths that have it, and what it pays."""
+    def land(self, paths: Paths) -> Iterable[tuple[Exact, Paths]]:
+        split = defaultdict[Exact, Paths](dict)
+        for (before, spent), reach in paths.items():
+            for outcome, chance, node in self._branches(before):
+                weight, (paid, after) = reach * chance, self._arm.charge(spent, outcome)
+                self.reward[node] = accumulate(self.reward[node], weight, paid)
+                self.plays[node] = accumulate(self.plays[node], weight, 1)
+                add_paths(split[outcome], {(node, after): weight})
+        return split.items()
 
-    weight: Rational
-    node: Hashable
-    paid: Rational
-
-
-_Layer: TypeAlias = dict[tuple[Hashable, Pending, _Belief], Rational]
-_Owed: TypeAlias = dict[int, dict[_Belief, Rational]]
-
-
-def _weights() -> dict[Any, Rational]:
-    return defaultdict(lambda: ZERO)
-
-
-class _Walk:
-    def __init__(
-        self, policy: Policy, arm: Arm, branches: Callable[[Any], Sequence[Branch]], limit: int
-    ) -> None:
-        self.policy, self.arm, self.branches, self.limit = policy, arm, branches, limit
-        self.visited = 0
-
-    def landings(self, root: Hashable, horizon: int) -> Iterator[_Landing]:
-        """Every outcome of every play. Runs that end owe the plays that they leave pending."""
-        require_hashable(self.policy, checked_start(self.policy))
-        layer: _Layer = {(self.policy.start, (), _Belief(root, ZERO)): ONE}
-        owed: _Owed = defaultdict(_weights)
-        for step in range(1, exact.whole(horizon, "horizon") + 1):
-            if not layer:
-                break
-            following: _Layer = _weights()
-            yield from self._step(step, layer, following, owed)
-            layer = following
-        for (_, pending, belief), weight in layer.items():
-            owed[len(pending)][belief] += weight
-        for count in range(max(owed, default=0), 0, -1):
-            for belief, weight in owed.pop(count, {}).items():
-                self._visit()
-                for _, landing, after in self._land(belief, weight):
-                    yield landing
-                    owed[count - 1][after] += landing.weight
-
-    def _step(self, step: int, layer: _Layer, following: _Layer, owed: _Owed) -> Iterator[_Landing]:
-        @cache
-        def moves(state: Hashable, feedback: Feedback) -> list[tuple[Rational, Action, Hashable]]:
-            return [(c.chance, c.action, c.state) for c in choices(self.policy, state, feedback)]
-
-        for (state, pending, before), mass in layer.items():
-            arrivals: list[tuple[Feedback, Rational, _Belief]] = [(None, mass, before)]
-            if lands(pending, step):
-                arrivals = []
-                for outcome, landing, belief in self._land(before, mass):
-                    yield landing
-                    arrivals.append((outcome, landing.weight, belief))
-            for feedback, weight, belief in arrivals:
-                for chance, action, after in moves(state, feedback):
-                    self._visit()
-                    left = advance(pending, step, action is Action.PLAY, self.arm.delay)
-                    if action is Action.STOP:
-                        owed[len(left)][belief] += weight * chance
-                    else:
-                        following[after, left, belief] += weight * chance
-
-    def _land(self, belief: _Belief, weight: Rational) -> Iterable[tuple[Exact, _Landing, _Belief]]:
-        for outcome, chance, node in self.branches(belief.node):
-            paid, spent = self.arm.charge(belief.spent, outcome)
-            yield outcome, _Landing(weight * chance, node, paid), _Belief(node, spent)
-
-    def _visit(self) -> None:
-        self.visited += 1
-        if self.visited > self.limit:
+    def stepping(self, paths: Paths) -> None:
+        self._visited += len(paths)
+        if self._visited > self._limit:
             raise LimitError(
-                f"evaluating this policy is past the limit of {self.limit:,} states: "
+                f"evaluating this policy is past the limit of {self._limit:,} states: "
                 "shorten the horizon, or pass a larger `limit`"
             )
+
+    settling = stepping

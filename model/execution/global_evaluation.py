@@ -1,17 +1,16 @@
 """The exact expected reward of a global policy, by pushing probability through joint states."""
 
-from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Iterable, Iterator
 from itertools import product
 from math import prod
 from typing import Any
 
 from banditproof.model import exact
 from banditproof.model.arms.arm import Instance, require_instance
-from banditproof.model.exact import ONE, Rational
-from banditproof.model.execution.arm_process import ArmProcess, require_room
-from banditproof.model.policies.global_policy import GlobalPolicy, ways_to_choose
-from banditproof.model.policies.machine import checked_start
+from banditproof.model.exact import Rational
+from banditproof.model.execution.arm_process import ArmProcess, Move, require_room
+from banditproof.model.execution.forward import Fall, total_reward
+from banditproof.model.policies.global_policy import GlobalPolicy
 
 MAX_ARM_STATES = 3_000_000
 """The default limit on the joint states visited, times the arms."""
@@ -20,49 +19,50 @@ MAX_ARM_STATES = 3_000_000
 def expected_reward(
     policy: GlobalPolicy, instance: Instance, *, limit: int = MAX_ARM_STATES
 ) -> Rational:
-    return exact.rational(_push(policy, instance, exact.rational, limit))
+    """The exact expected reward of a global policy, over all outcomes and falls of its coins."""
+    return exact.rational(_reward(policy, instance, False, limit))
 
 
 def expected_reward_float(
     policy: GlobalPolicy, instance: Instance, *, limit: int = MAX_ARM_STATES
 ) -> float:
     """The same sum in floating point, from rounded chances and rewards."""
-    return exact.finite(
-        float(_push(policy, instance, exact.to_float, limit)), "the expected reward"
-    )
+    return exact.finite(float(_reward(policy, instance, True, limit)), "the expected reward")
 
 
-def _push(
-    policy: GlobalPolicy, instance: Instance, convert: Callable[[Rational], Any], limit: int
-) -> Any:
+def _reward(policy: GlobalPolicy, instance: Instance, in_float: bool, limit: int) -> Any:
     require_instance(instance)
-    shared = {arm: ArmProcess(arm) for arm in dict.fromkeys(instance.arms)}
-    chains = [shared[arm] for arm in instance.arms]
-    layer: dict[Any, Any] = {
-        (checked_start(policy), (ArmProcess.start,) * len(chains), ()): convert(ONE)
-    }
-    total, visited = 0 * convert(ONE), 0
-    advice = "Try a shorter horizon or fewer arms, or estimate it by simulation"
-    require_room("evaluating this policy", instance.horizon * len(chains), limit, advice)
-    for steps_after in reversed(range(instance.horizon)):
-        following: dict[Any, Any] = defaultdict(int)
-        for (state, joint, landed), reach in layer.items():
-            for odds, played, after in ways_to_choose(policy, len(chains), state, dict(landed)):
-                moves = [
-                    c.move(s, i == played, steps_after)
-                    for i, (c, s) in enumerate(zip(chains, joint, strict=True))
-                ]
-                weight = reach * convert(odds)
-                total += 0 if played is None else weight * convert(moves[played].reward)
-                for fall in product(*(move.successors for move in moves)) if steps_after else ():
-                    landing = tuple(
-                        (i, s.feedback) for i, s in enumerate(fall) if s.feedback is not None
-                    )
-                    chance = prod((convert(fall[i].chance) for i, _ in landing), start=weight)
-                    following[after, tuple(s.state for s in fall), landing] += chance
-                    visited += len(chains)
-                    require_room("evaluating this policy", visited, limit, advice)
-                visited += len(chains)
-                require_room("evaluating this policy", visited, limit, advice)
-        layer = following
-    return total
+    return total_reward(policy, _IndependentArms(instance, in_float, limit), instance.horizon)
+
+
+class _IndependentArms:
+    def __init__(self, instance: Instance, in_float: bool, limit: int) -> None:
+        shared = {arm: ArmProcess(arm) for arm in dict.fromkeys(instance.arms)}
+        self.arms = [shared[arm] for arm in instance.arms]
+        self.start, self.convert = (ArmProcess.start,) * len(self.arms), exact.converter(in_float)
+        self._horizon, self._limit, self._visited = instance.horizon, limit, 0
+        self._require_room(instance.horizon * len(self.arms))
+
+    def move(
+        self, joint: tuple[int, ...], step: int, played: int | None
+    ) -> tuple[Any, Iterable[Fall]]:
+        steps_after, states = self._horizon - step, zip(self.arms, joint, strict=True)
+        moves = [arm.move(state, i == played, steps_after) for i, (arm, state) in enumerate(states)]
+        self._visit()
+        earned = 0 if played is None else self.convert(moves[played].reward)
+        return earned, self._falls(moves) if steps_after else ()
+
+    def _falls(self, moves: list[Move]) -> Iterator[Fall]:
+        for fall in product(*(move.successors for move in moves)):
+            self._visit()
+            landing = tuple((i, s.feedback) for i, s in enumerate(fall) if s.feedback is not None)
+            chance = prod(self.convert(fall[i].chance) for i, _ in landing)
+            yield chance, landing, tuple(s.state for s in fall)
+
+    def _visit(self) -> None:
+        self._visited += len(self.arms)
+        self._require_room(self._visited)
+
+    def _require_room(self, states: int) -> None:
+        advice = "Try a shorter horizon or fewer arms, or estimate it by simulation"
+        require_room("evaluating this policy", states, self._limit, advice)

@@ -1,20 +1,52 @@
-"""Run a policy once, under true delay, on a tape of outcomes."""
+"""One run of a single-arm policy, under true delay, on a tape of outcomes."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 from banditproof.model import exact
-from banditproof.model.errors import InputError, PolicyError
+from banditproof.model.errors import InputError, LimitError, PolicyError
 from banditproof.model.exact import Exact, RationalLike
-from banditproof.model.execution.timing import Pending, advance, lands
+from banditproof.model.execution.coins import Toss, TossedCoin, falling
+from banditproof.model.execution.timing import InFlight, after_delays
 from banditproof.model.policies.machine import (
     Action,
     Coin,
+    Feedback,
     Policy,
     Setting,
+    Steps,
     checked_start,
     checked_step,
 )
+
+MAX_STEPS = 200_000
+"""The longest run that is recorded call by call."""
+
+_Coin = TypeVar("_Coin", bound=Coin)
+
+
+def _steps(
+    start: Hashable,
+    take_step: Callable[[Hashable, Feedback, Coin], tuple[Action, Hashable]],
+    setting: Setting,
+    outcome: Callable[[int], Exact],
+    new_coin: Callable[[], _Coin],
+) -> Iterator[tuple[Hashable, Feedback, _Coin, Action, Hashable]]:
+    """Each step as it is taken. `outcome(k)` is asked when the k-th play lands, counting from 0."""
+    state, landed, in_flight = start, 0, InFlight(after_delays([setting.delay]))
+    for step in range(1, setting.horizon + 1):
+        feedback, coin = None, new_coin()
+        if in_flight.land(step):
+            feedback, landed = outcome(landed), landed + 1
+        action, after = take_step(state, feedback, coin)
+        yield state, feedback, coin, action, after
+        if action is Action.STOP:
+            return
+        if action is Action.PLAY:
+            in_flight.add(step, 0)
+        state = after
 
 
 @dataclass(frozen=True)
@@ -25,37 +57,71 @@ class Trace:
     outcomes: tuple[Exact, ...]
 
     @property
-    def play_steps(self) -> tuple[int, ...]:
+    def play_steps(self) -> Steps:
+        """The steps at which it played, counting from 1."""
         return tuple(step for step, action in enumerate(self.actions, 1) if action is Action.PLAY)
 
 
-def _no_coin(chance: RationalLike) -> bool:
-    bias = exact.probability(chance, "a coin's probability")
-    if bias not in (0, 1):
-        raise PolicyError("the policy is randomised, so running it on a tape needs a coin")
-    return bias == 1
+def _refuse_to_toss() -> bool:
+    raise PolicyError("the policy is randomised, so running it on a tape needs a coin")
+
+
+_NO_COIN = TossedCoin(_refuse_to_toss)
 
 
 def run(
-    policy: Policy, setting: Setting, tape: Iterable[RationalLike], coin: Coin = _no_coin
+    policy: Policy, setting: Setting, tape: Iterable[RationalLike], coin: Coin = _NO_COIN
 ) -> Trace:
-    """The k-th play reads the k-th entry of the tape."""
-    entries = iter(tape)
-    state, landed = checked_start(policy), 0
-    pending: Pending = ()
+    """Run a policy once. Its k-th play reads the k-th entry of the tape."""
+    entries, start, take_step = iter(tape), checked_start(policy), partial(checked_step, policy)
     actions: list[Action] = []
     outcomes: list[Exact] = []
-    for step in range(1, setting.horizon + 1):
-        feedback = outcomes[landed] if lands(pending, step) else None
-        landed += feedback is not None
-        action, state = checked_step(policy, state, feedback, coin)
+    for *_, action, _ in _steps(start, take_step, setting, outcomes.__getitem__, lambda: coin):
         actions.append(action)
-        if action is Action.STOP:
-            break
         if action is Action.PLAY:
-            entry = next(entries, None)
-            if entry is None:
-                raise InputError(f"the tape has no outcome left for the play at step {step}")
+            if (entry := next(entries, None)) is None:
+                raise InputError(
+                    f"the tape has no outcome left for the play at step {len(actions)}"
+                )
             outcomes.append(exact.outcome(entry))
-        pending = advance(pending, step, action is Action.PLAY, setting.delay)
     return Trace(tuple(actions), tuple(outcomes))
+
+
+class Call(NamedTuple):
+    """One call of `step`, with how its coins fell, so that it can be made again."""
+
+    state: Hashable
+    feedback: Feedback
+    flips: tuple[bool, ...]
+    action: Action
+    after: Hashable
+
+
+class Run(NamedTuple):
+    plays: Steps
+    calls: list[Call]
+
+    @property
+    def coins(self) -> tuple[bool, ...]:
+        return tuple(heads for call in self.calls for heads in call.flips)
+
+
+def run_lazily(
+    policy: Policy, setting: Setting, outcome: Callable[[int], Exact], toss: Toss
+) -> Run:
+    """Record a run of a policy that keeps to the protocol. Nothing is drawn until it is needed."""
+    plays: list[int] = []
+    calls: list[Call] = []
+    steps = _steps(policy.start, policy.step, setting, outcome, partial(TossedCoin, toss))
+    for step, (state, feedback, coin, action, after) in enumerate(steps, 1):
+        if step > MAX_STEPS:
+            raise LimitError(f"a run is past the limit of {MAX_STEPS:,} steps")
+        calls.append(Call(state, feedback, coin.falls if coin.flips else (), action, after))
+        if action is Action.PLAY:
+            plays.append(step)
+    return Run(tuple(plays), calls)
+
+
+def run_on(policy: Policy, setting: Setting, tape: Sequence[Exact], coins: Sequence[bool]) -> Run:
+    """The same on a tape that repeats. Coins beyond those given show heads."""
+    return run_lazily(policy, setting, lambda k: tape[k % len(tape)], falling(coins))

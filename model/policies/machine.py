@@ -27,6 +27,9 @@ Feedback: TypeAlias = Exact | None
 Coin: TypeAlias = Callable[[RationalLike], bool]
 """`coin(p)` is true with probability p. It is a policy's only source of randomness."""
 
+Steps: TypeAlias = tuple[int, ...]
+"""The steps at which a run plays, in order."""
+
 
 class Policy(Protocol):
     """Any object with these members. States are hashable and immutable, and `step` is pure."""

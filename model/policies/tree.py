@@ -1,26 +1,16 @@
 """Explicit policy trees. Equal subtrees are stored once, since a real tree has 2^T paths."""
 
-from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
 from banditproof.model import exact
-from banditproof.model.errors import InputError, LimitError, PolicyError
-from banditproof.model.exact import Exact, Rational, RationalLike
-from banditproof.model.execution.coins import Choice, choices
-from banditproof.model.execution.timing import Pending, advance, lands
+from banditproof.model.errors import InputError, PolicyError
+from banditproof.model.exact import Exact, Rational
 from banditproof.model.policies.machine import (
     Action,
     Coin,
     Feedback,
-    Policy,
-    Setting,
-    checked_start,
-    require_hashable,
 )
-
-MAX_NODES = 1_000_000
-"""The default limit on the states that are unfolded into one tree."""
 
 
 @dataclass(frozen=True)
@@ -106,92 +96,3 @@ def _observe(index: int, node: Observe, feedback: Feedback) -> int:
         if outcome == feedback:
             return child
     raise PolicyError(f"node {index} of the policy tree has no case for {exact.brief(feedback)}")
-
-
-_Place: TypeAlias = tuple[Hashable, Pending]
-_Options: TypeAlias = list[tuple[Feedback, list[Choice]]]
-
-
-def to_tree(
-    policy: Policy,
-    setting: Setting,
-    outcomes: Iterable[RationalLike] = (0, 1),
-    *,
-    limit: int = MAX_NODES,
-) -> PolicyTree:
-    """The tree that acts as `policy` does in this setting, on every tape of these outcomes."""
-    values = sorted({exact.outcome(value) for value in outcomes})
-    if not values:
-        raise InputError("a policy tree needs at least one outcome")
-    layers = _unfold(policy, setting, values, limit)
-    table: dict[Node, int] = {}
-
-    def share(node: Node) -> int:
-        return table.setdefault(node, len(table))
-
-    stop = share(Stop())
-    below: dict[_Place, int] = {}
-    for step, layer in reversed(list(enumerate(layers, 1))):
-        here = {}
-        for (state, pending), options in layer.items():
-            cases = []
-            for feedback, ways in options:
-                leaves = [
-                    stop
-                    if way.action is Action.STOP
-                    else share(
-                        Act(way.action, below.get(_after(way, pending, step, setting), stop))
-                    )
-                    for way in ways
-                ]
-                cases.append((feedback or 0, _flip_tree(ways, leaves, table)))
-            blind = len({child for _, child in cases}) == 1
-            here[state, pending] = cases[0][1] if blind else share(Observe(tuple(cases)))
-        below = here
-    return PolicyTree(tuple(table)[: below.get((policy.start, ()), stop) + 1])
-
-
-def _after(way: Choice, pending: Pending, step: int, setting: Setting) -> _Place:
-    left = advance(pending, step, way.action is Action.PLAY, setting.delay)
-    return way.state, tuple(due for due in left if due <= setting.horizon)
-
-
-def _unfold(
-    policy: Policy, setting: Setting, outcomes: Sequence[Exact], limit: int
-) -> list[dict[_Place, _Options]]:
-    """For each step, the places that the policy can be in, and all that it can do there."""
-    require_hashable(policy, checked_start(policy))
-    layers: list[dict[_Place, _Options]] = []
-    places: dict[_Place, None] = {(policy.start, ()): None}
-    size = 0
-    while places and len(layers) < setting.horizon:
-        step = len(layers) + 1
-        layer: dict[_Place, _Options] = {}
-        following: dict[_Place, None] = {}
-        for state, pending in places:
-            feedbacks: Sequence[Feedback] = outcomes if lands(pending, step) else [None]
-            options = [(f, list(choices(policy, state, f))) for f in feedbacks]
-            layer[state, pending] = options
-            for way in (way for _, ways in options for way in ways):
-                size += 1
-                if way.action is not Action.STOP:
-                    following[_after(way, pending, step, setting)] = None
-            if size > limit:
-                raise LimitError(f"this policy's tree is past the limit of {limit:,} nodes")
-        layers.append(layer)
-        places = following
-    return layers
-
-
-def _flip_tree(ways: list[Choice], leaves: list[int], table: dict[Node, int]) -> int:
-    """Join the leaves of one step by its coins. A tails branch completes the flip above it."""
-    finished: list[int] = []
-    for way, node in zip(ways, leaves, strict=True):
-        for bias, is_heads in reversed(way.flips):
-            if is_heads:
-                break
-            heads = finished.pop()
-            if heads != node:
-                node = table.setdefault(Flip(bias, heads, node), len(table))
-        finished.append(node)
-    return finished[0]

@@ -8,21 +8,22 @@ from banditproof.model.arms.arm import Instance, require_instance
 from banditproof.model.arms.market import Market
 from banditproof.model.errors import InputError
 from banditproof.model.exact import Exact, RationalLike
+from banditproof.model.execution.coins import seeded_coin
+from banditproof.model.execution.timing import InFlight, Timetable, after_delays
 from banditproof.model.policies.global_policy import GlobalPolicy, checked_choice
 from banditproof.model.policies.machine import checked_start
-from banditproof.model.rules.timing import usable_from
 
 
 class Live:
-    """An outcome that is reported early is held back until it is due. A late one is an error."""
+    """A run of a global policy that the caller drives, step by step.
+
+    An outcome that is reported early is held back until it is due. A late one is an error.
+    """
 
     def __init__(self, policy: GlobalPolicy, instance: Instance | Market, *, seed: int = 0) -> None:
         self._policy, self._instance, self._state = policy, instance, checked_start(policy)
-        if not isinstance(instance, Market):
-            require_instance(instance)
-        self._random = Random(exact.whole(seed, "seed"))
-        self._due: dict[int, list[int]] = {}
-        """The arms whose feedback becomes usable at each later step."""
+        self._in_flight = InFlight(_timetable(instance))
+        self._coin = seeded_coin(Random(exact.whole(seed, "seed")))
         self._unreported: dict[int, int] = {}
         self._reported: dict[int, deque[Exact]] = {}
         self.steps = 0
@@ -32,7 +33,7 @@ class Live:
         step, arms = self.steps + 1, self._instance.arms
         if step > self._instance.horizon:
             raise InputError(f"all {self._instance.horizon} steps have been taken")
-        due = self._due.get(step, [])
+        due = self._in_flight.due(step)
         for arm in due:
             if not self._reported[arm]:
                 raise InputError(
@@ -41,18 +42,13 @@ class Live:
         landed = {arm: self._reported[arm][0] for arm in sorted(due)}
         played, state = checked_choice(self._policy, len(arms), self._state, landed, self._coin)
         if played is not None:
-            self._due.setdefault(self._usable_from(step, played), []).append(played)
+            self._in_flight.add(step, played)
             self._unreported[played] = self._unreported.get(played, 0) + 1
             self._reported.setdefault(played, deque())
-        for arm in self._due.pop(step, []):
+        for arm in self._in_flight.land(step):
             self._reported[arm].popleft()
         self.steps, self._state = step, state
         return played
-
-    def _usable_from(self, step: int, arm: int) -> int:
-        if isinstance(self._instance, Market):
-            return self._instance.usable_from(step, arm)
-        return int(usable_from(step, self._instance.arms[arm].delay))
 
     def report(self, arm: int, outcome: RationalLike) -> None:
         """The outcome of this arm's oldest play that has none yet."""
@@ -64,6 +60,9 @@ class Live:
         self._unreported[arm] -= 1
         self._reported[arm].append(value)
 
-    def _coin(self, chance: RationalLike) -> bool:
-        bias = exact.probability(chance, "a coin's probability")
-        return self._random.randrange(int(bias.denominator)) < bias.numerator
+
+def _timetable(instance: Instance | Market) -> Timetable:
+    if isinstance(instance, Market):
+        return instance.usable_from
+    require_instance(instance)
+    return after_delays([arm.delay for arm in instance.arms])

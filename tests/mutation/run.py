@@ -24,9 +24,10 @@ def _each(pattern, names):
     return [pattern.format(name) for name in names.split()]
 
 
-_POLICIES = _each(
-    "tests/model/{}.py", "execution/test_coins execution/test_evaluation policies/test_protocol"
-)
+_POLICIES = [
+    *_each("tests/model/execution/test_{}.py", "coins evaluation timing"),
+    *_each("tests/model/{}.py", "policies/test_protocol simulation/test_runners"),
+]
 _LP = _each("tests/model/lp/test_{}.py", "program certificate corruption")
 _KERNEL = sorted(str(path.relative_to(ROOT)) for path in ROOT.glob("proofs/kernel/[!_]*.py"))
 PARTS = {
@@ -34,7 +35,7 @@ PARTS = {
     "evaluator": {
         **dict.fromkeys(
             [
-                *_each("model/execution/{}.py", "evaluation coins timing"),
+                *_each("model/execution/{}.py", "evaluation forward coins timing"),
                 "model/policies/machine.py",
             ],
             _POLICIES,

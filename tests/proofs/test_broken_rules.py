@@ -56,6 +56,7 @@ def test_the_same_effort_proves_what_is_not_broken(claim, solver):
     assert first_open(claim.proof(Theory()), solver) is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule.__name__)
 def test_breaking_a_step_rule_stops_a_proof(rule, solver):
     broken = list(mutants(rule))

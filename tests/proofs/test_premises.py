@@ -40,6 +40,7 @@ RESTS_ON = {
 """A premise that comes with one of these is dropped there, and not again."""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("claim", PROVED, ids=lambda claim: claim.id)
 def test_dropping_any_premise_stops_the_proof(claim, solver):
     assert premises_of(claim.id)

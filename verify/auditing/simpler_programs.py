@@ -8,6 +8,7 @@ from banditproof.model import exact
 from banditproof.model.exact import ONE, ZERO, Rational
 from banditproof.model.lp.editing import negated, with_terms
 from banditproof.model.lp.program import Column, LinearProgram, Row
+from banditproof.verify.witnesses.descent import descend
 
 _Item = TypeVar("_Item")
 
@@ -34,27 +35,8 @@ def size(program: LinearProgram) -> tuple[int, int, int]:
 
 def shrink(program: LinearProgram, fails: Callable[[LinearProgram], bool]) -> LinearProgram:
     """It ends where no single change that it knows gives a simpler program that fails."""
-    while True:
-        before = program
-        for changes in _fewer_rows, _fewer_columns, _simpler_numbers:
-            tried = 0  # a change that works takes the place of the one that it was made from
-            while (found := _first(program, changes, tried, fails)) is not None:
-                tried, program = found
-        if program == before:
-            return program
-
-
-def _first(
-    program: LinearProgram,
-    changes: Callable[[LinearProgram], Iterator[LinearProgram]],
-    tried: int,
-    fails: Callable[[LinearProgram], bool],
-) -> tuple[int, LinearProgram] | None:
-    now = size(program)
-    for place, other in enumerate(changes(program)):
-        if place >= tried and size(other) < now and fails(other):
-            return place, other
-    return None
+    changes = _fewer_rows, _fewer_columns, _simpler_numbers
+    return descend(program, changes, size, fails, resume=True)
 
 
 def _stretches(count: int) -> Iterator[range]:

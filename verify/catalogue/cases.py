@@ -13,9 +13,10 @@ from banditproof.model.arms.priors import IidPrior
 from banditproof.model.exact import ONE
 from banditproof.model.policies.machine import Action, Coin, Feedback, Setting
 from banditproof.model.policies.tree import Flip, Observe, PolicyTree
-from banditproof.verify.claims.claim import Case, Claim, Erratum, Property, premise
+from banditproof.verify.claims.claim import Claim, Erratum, Property, premise
 from banditproof.verify.strategies import arms, policies, priors
 from banditproof.verify.strategies.schedules import play_schedules
+from banditproof.verify.witnesses.claim_file import Case
 
 
 def false_claim(

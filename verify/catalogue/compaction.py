@@ -26,7 +26,7 @@ from banditproof.model.transformations.truncation import cut_at_half
 from banditproof.proofs.paper import blocks, compaction, delay_free, half_horizon
 from banditproof.proofs.paper import doubling as doubling_proof
 from banditproof.verify.catalogue.cases import Schedule, kinds_of, schedules, small_cases
-from banditproof.verify.claims.claim import Claim, Property, Violation, premise, require
+from banditproof.verify.claims.claim import Claim, Property, ViolationError, premise, require
 from banditproof.verify.strategies import arms, priors
 from banditproof.verify.strategies.numbers import chances
 
@@ -35,7 +35,7 @@ def _play_steps(policy: Policy, horizon: int, delay: int) -> tuple[int, ...]:
     try:
         return run(policy, Setting(horizon, delay), count()).play_steps
     except PolicyError as error:  # such as a bank that runs dry
-        raise Violation(str(error)) from None
+        raise ViolationError(str(error)) from None
 
 
 def _require_a_run(horizon: int, plays: tuple[int, ...]) -> None:

@@ -11,12 +11,12 @@ from banditproof.model.arms.beliefs import Beliefs
 from banditproof.model.exact import ONE, ZERO, Rational, show
 from banditproof.model.lp import LinearProgram, Optimal, Row, solve_reference
 from banditproof.model.planners.lp2 import Lp2
+from banditproof.model.policies.scripts import Script
 from banditproof.model.policies.tree import PolicyTree
 from banditproof.model.transformations import shapes
 from banditproof.proofs.paper import shadow_budget
 from banditproof.verify.catalogue.cases import false_claim, jackpot_then_steady, small_cases
 from banditproof.verify.catalogue.tight_example import tight_example  # noqa: F401 (for old imports)
-from banditproof.verify.checking.trials import Script
 from banditproof.verify.claims.claim import Claim, Erratum, Property, premise, require
 from banditproof.verify.strategies.arms import arms, betas, priors
 

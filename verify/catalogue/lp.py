@@ -26,7 +26,7 @@ from banditproof.model.planners.optimum import optimum, optimum_float
 from banditproof.model.planners.pricing import solve_lp1
 from banditproof.model.planners.readback import lp1_policies
 from banditproof.proofs.paper import occupation, readback, upper_bound
-from banditproof.verify.claims.claim import Claim, Property, Violation, premise, require
+from banditproof.verify.claims.claim import Claim, Property, ViolationError, premise, require
 from banditproof.verify.strategies import linear_programs
 from banditproof.verify.strategies.arms import arms, betas, instances
 
@@ -166,7 +166,7 @@ def _is_certified(program: LinearProgram) -> dict[str, bool]:
     try:
         certificate, fast = solve_reference(program), solve_exactly(program)
     except CertificateError as error:
-        raise Violation(f"the checker rejects the certificate: {error}") from None
+        raise ViolationError(f"the checker rejects the certificate: {error}") from None
     values = [(each.status, getattr(each, "objective", None)) for each in (certificate, fast)]
     require(values[0] == values[1], "the reference simplex and the fast solver differ")
     if isinstance(certificate, Optimal) and _is_well_scaled(program, 100):

@@ -8,24 +8,23 @@ from typing import Any, NamedTuple
 
 from banditproof.model.errors import InputError
 from banditproof.model.files.documents import FilePath, located
-from banditproof.model.policies.machine import Setting
-from banditproof.verify.checking.budgets import (
-    DEFAULT_HORIZON,
-    LONGEST_SHAPED_HORIZON,
-    Clock,
-    Options,
-    Part,
-)
-from banditproof.verify.checking.case_verdict import judge_case
+from banditproof.verify.checking import shards
+from banditproof.verify.checking.budgets import DEFAULT_HORIZON, Clock
+from banditproof.verify.checking.confirmation import replay_case
+from banditproof.verify.checking.evidence import Refutation
 from banditproof.verify.checking.examiner import Examiner
-from banditproof.verify.checking.exhaustive.exhaustion import Exhaustion, settings
-from banditproof.verify.checking.search import Search
+from banditproof.verify.checking.exhaustive.exhaustion import Elsewhere
+from banditproof.verify.checking.options import Options
+from banditproof.verify.checking.pipeline import judge, stages
+from banditproof.verify.checking.stage import Inquiry
+from banditproof.verify.checking.verdict import fold
 from banditproof.verify.contracts.transformation import Transformation
-from banditproof.verify.parallel.spread import FOUND, Spread
+from banditproof.verify.parallel.spread import Spread
 from banditproof.verify.sandbox import user_files
-from banditproof.verify.sandbox.faults import FaultyCode, shown
+from banditproof.verify.sandbox.faults import FaultyCode
 from banditproof.verify.sandbox.isolation import isolated
 from banditproof.verify.sandbox.subject import Subject
+from banditproof.verify.sandbox.user_files import transformations_in
 from banditproof.verify.sandbox.watch import Watch
 from banditproof.verify.verdicts import Result
 from banditproof.verify.witnesses import counterexample, transformation_file
@@ -46,11 +45,7 @@ def check(
     contract, chosen = _require_contract(transformation), Options(**options)
 
     def work(watch: Watch, send: Callable[[Any], None]) -> None:
-        send(
-            _placed(
-                contract, Search(Subject(contract, watch), chosen, Path(out), lambda _: None).run()
-            )
-        )
+        send(judge(_inquiry(contract, watch, chosen, Path(out)), stages()))
 
     (result,) = isolated(work, chosen.timeout)
     return result  # type: ignore[no-any-return]
@@ -73,62 +68,31 @@ def check_file(
     if spread is None or (options.horizon or 0) <= DEFAULT_HORIZON:
         yield from _check_in(path, name, options, out, None)
         return
-
-    def listing(watch: Watch, send: Callable[[Any], None]) -> None:
-        for each in _defined_in(path, name, watch):
-            is_refused = each.takes and (options.horizon or 0) > LONGEST_SHAPED_HORIZON
-            send((each.name, 0 if is_refused else len(list(each.combinations()))))
-
-    for variable, combinations in list(isolated(listing, options.timeout)):
-        every = settings(options.horizon or 0, options.delay, combinations)
-        cases = [(variable, *setting, options.timeout) for setting in every]
-        known = spread.values(variable, exhaust_one, cases, path, seconds=options.max_seconds / 2)
-        yield from _check_in(path, variable, options, out, known)
+    for variable, elsewhere in shards.spread_out(path, name, options, spread):
+        yield from _check_in(path, variable, options, out, elsewhere)
 
 
 def _check_in(
-    path: Path, name: str | None, options: Options, out: Path, known: list[Any] | None
+    path: Path, name: str | None, options: Options, out: Path, elsewhere: Elsewhere | None
 ) -> Iterator[Starting | Result | FaultyCode]:
     def work(watch: Watch, send: Callable[[Any], None]) -> None:
-        for contract in _defined_in(path, name, watch):
+        for contract in transformations_in(path, name, watch):
 
             def starting(words: str, name: str = contract.name) -> None:
                 send(Starting(f"{name}: {words}"))
 
-            search = Search(Subject(contract, watch), options, out, starting)
-            search.binary.known = known
+            inquiry = replace(_inquiry(contract, watch, options, out), starting=starting)
             try:
-                send(_placed(contract, search.run()))
+                send(judge(inquiry, stages(elsewhere)))
             except FaultyCode as error:
                 send(error)
 
     return isolated(work, options.timeout)
 
 
-def exhaust_one(
-    path: Path, name: str, horizon: int, delay: int, choice: int, timeout: float, seconds: float
-) -> Any:
-    """A shard: every policy of one setting. A file that cannot be loaded here loses the shard."""
-
-    def work(watch: Watch, send: Callable[[Any], None]) -> None:
-        (contract,) = _defined_in(path, name, watch)
-        send(FOUND)  # unless it gets to the end
-        examiner, clock = Examiner(Subject(contract, watch)), Clock(watch, 2 * seconds)
-        parameters = list(contract.combinations())[choice]
-        send(
-            Exhaustion(examiner, clock, (0, 1), Part("")).as_a_shard(
-                Setting(horizon, delay), parameters
-            )
-        )
-
-    values = []
-    try:
-        for value in isolated(work, timeout):
-            values.append(value)
-    except InputError:
-        if not values:
-            raise
-    return values[-1]
+def _inquiry(contract: Transformation, watch: Watch, options: Options, out: Path) -> Inquiry:
+    clock = Clock(watch, options.max_seconds)
+    return Inquiry(Examiner(Subject(contract, watch)), options, clock, out)
 
 
 def replay(
@@ -144,8 +108,13 @@ def replay(
     target = source if isinstance(source, Transformation) else source_of(found, path, source)
 
     def work(watch: Watch, send: Callable[[Any], None]) -> None:
-        contract = target if isinstance(target, Transformation) else _defined_in(*target, watch)[0]
-        send(_placed(contract, judge_case(Examiner(Subject(contract, watch)), found.case, path)))
+        contract = (
+            target if isinstance(target, Transformation) else transformations_in(*target, watch)[0]
+        )
+        evidence = replay_case(Examiner(Subject(contract, watch)), found.case)
+        if isinstance(evidence, Refutation):
+            evidence = evidence._replace(witness=path)
+        send(fold(contract, [evidence]))
 
     (result,) = isolated(work, Options(timeout=timeout).timeout)
     return result  # type: ignore[no-any-return]
@@ -156,9 +125,9 @@ def exhibit_of(result: Result, path: Path, timeout: float) -> Exhibit | None:
 
     def work(watch: Watch, send: Callable[[Any], None]) -> None:
         case = transformation_file.from_document(read_witness(result.witness)).case
-        subject = Subject(_defined_in(path, result.claim, watch)[0], watch, case.states)
-        if (breach := counterexample.replay(subject, case)) is not None:
-            send(exhibit(subject, case, breach))
+        subject = Subject(transformations_in(path, result.claim, watch)[0], watch, case.states)
+        if (violation := counterexample.replay(subject, case)) is not None:
+            send(exhibit(subject, case, violation))
 
     with suppress(InputError):
         return next(iter(list(isolated(work, timeout))), None) if result.witness else None
@@ -184,25 +153,3 @@ def _require_contract(given: object) -> Transformation:
     if not isinstance(given, Transformation):
         raise InputError(f"{given!r} has no contract: decorate it with @transformation(...)")
     return given
-
-
-def _placed(contract: Transformation, result: Result) -> Result:
-    return replace(result, details={**result.details, "source": shown(contract.place)})
-
-
-def _defined_in(path: Path, name: str | None, watch: Watch) -> list[Transformation]:
-    """Each goes by the variable that holds it, which for a decorated function is its own name."""
-    names = user_files.load(path, watch)
-    if name is not None and name not in names:
-        names = {**names, **{v.name: v for v in names.values() if isinstance(v, Transformation)}}
-    file = str(path.resolve())
-    found = user_files.named(
-        path, names, Transformation, name, lambda each: each.place.file == file
-    )
-    aliases_last = sorted(
-        found.items(), key=lambda pair: (pair[1].place.line, pair[0] != pair[1].name)
-    )
-    once: dict[Transformation, str] = {}
-    for variable, contract in aliases_last:
-        once.setdefault(contract, variable)
-    return [replace(contract, name=variable) for contract, variable in once.items()]

@@ -15,12 +15,15 @@ from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, ZERO, Exact, Rational, show
 from banditproof.model.numerics.signs import simplest_between
 from banditproof.model.policies.machine import Setting
-from banditproof.verify.checking.budgets import DEFAULT_HORIZON, Clock, Options, Part
+from banditproof.verify.checking import budgets
+from banditproof.verify.checking.budgets import DEFAULT_HORIZON, Clock
+from banditproof.verify.checking.evidence import BestFactors, Part
 from banditproof.verify.checking.examiner import Examiner
 from banditproof.verify.checking.exhaustive import exhaustion
 from banditproof.verify.checking.expectation import gaps
 from banditproof.verify.checking.expectation.tiny_policies import every_policy
 from banditproof.verify.checking.expectation.weights import Polynomial
+from banditproof.verify.checking.options import Options
 from banditproof.verify.checking.trials import Trial, blind_first
 from banditproof.verify.contracts.clauses import Parameters
 from banditproof.verify.contracts.transformation import Terms
@@ -29,8 +32,6 @@ from banditproof.verify.witnesses import text
 from banditproof.verify.witnesses.trees import as_tree
 
 WIDTH = ONE / 10**6
-LISTED_HORIZON = 3
-MOST_CASES = 40
 
 
 @dataclass
@@ -83,7 +84,7 @@ class _Factors:
         before, after, _ = weighed
         self.plays.include(before, after, trial, None)
         budgeted = self.examiner.subject.contract.reach.budgets
-        for budget in None, *(gaps.budgets({**before, **after}, (0, 1)) if budgeted else ()):
+        for budget in None, *(gaps.arm_budgets({**before, **after}, (0, 1)) if budgeted else ()):
             top, bottom = (gaps.reward(weights, (0, 1), budget) for weights in (after, before))
             self.reward.include(top, bottom, trial, budget)
 
@@ -110,15 +111,13 @@ def _in_words(trial: Trial, odds: gaps.Odds) -> str:
     return f"{where}, {text.arm(arm)}, the policy: {text.policy(tree)}"
 
 
-def tightest(
-    examiner: Examiner, clock: Clock, options: Options
-) -> tuple[list[str], list[dict[str, Any]]]:
+def tightest(examiner: Examiner, clock: Clock, options: Options) -> BestFactors:
     """The contract's premises and horizon are kept, and its bounds are ignored."""
     contract = examiner.subject.contract
 
     def unbounded(setting: Setting, parameters: Parameters) -> Terms | None:
         terms = contract.terms(setting, parameters)
-        return terms and Terms(None, None, terms.horizon)
+        return terms and Terms(None, None, terms.setting)
 
     free = Examiner(Subject(replace(contract, terms=unbounded, gives=None), examiner.subject.watch))
     found = list(_on_tapes(free, clock, options).enclosures())
@@ -135,12 +134,12 @@ def tightest(
         at = high if each["factor"] == "reward" else low
         lines += [f"  the best {each['factor']} factor {value} for {each['scope']}"]
         lines += [f"    {at} at {each['case']}"]
-    return lines or ["  no case in the scope has a play, so there is no factor"], found
+    return BestFactors(lines or ["  no case in the scope has a play, so there is no factor"], found)
 
 
 def _on_tapes(examiner: Examiner, clock: Clock, options: Options) -> _Factors:
     search = exhaustion.Exhaustion(examiner, clock, (0, 1), Part(""))
-    work = None if options.horizon else exhaustion.WORK
+    work = None if options.horizon else budgets.ENUMERATION_WORK
     search.run(options.horizon or DEFAULT_HORIZON, options.delay, work)
     factors = _Factors(examiner, search.part.scope)
     covered = [(s, c) for s, c in search.covered if s.setting.horizon <= search.reached]
@@ -155,7 +154,7 @@ def _on_tapes(examiner: Examiner, clock: Clock, options: Options) -> _Factors:
         if least is factors.reward and examiner.subject.contract.reach.budgets:
             safe = min(safe, ONE)
         worst_first = (each for _, runs in ratios for run in runs for each in blind_first(run))
-        for trial in islice(worst_first, MOST_CASES):
+        for trial in islice(worst_first, budgets.WORST_TAPES):
             if least.attained is not None and least.attained <= safe:
                 break
             with suppress(LimitError):
@@ -170,7 +169,9 @@ def _listed(examiner: Examiner, clock: Clock, options: Options) -> _Factors:
     factors, spent = _Factors(examiner, ""), clock.allowance(None)
     done = _Factors(examiner, "")
     with suppress(LimitError):
-        for horizon in range(1, min(options.horizon or LISTED_HORIZON, LISTED_HORIZON) + 1):
+        for horizon in range(
+            1, min(options.horizon or budgets.LISTED_HORIZON, budgets.LISTED_HORIZON) + 1
+        ):
             for delay in range(options.delay + 1):
                 for parameters in examiner.subject.contract.combinations():
                     for policy in every_policy(setting := Setting(horizon, delay)) or ():

@@ -1,43 +1,73 @@
-"""How hard a check looks, and the account that each part of it keeps."""
+"""Every limit on how hard a check looks.
+
+*Work* is counted in calls into the user's code and steps of an evaluator, and not in seconds, so
+that a verdict does not depend on the machine. A budget that is marked "each" is given again for
+each choice of a contract's parameters.
+"""
 
 import time
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
-from typing import Any
 
-from banditproof.model import exact
-from banditproof.model.errors import InputError, LimitError
 from banditproof.verify.sandbox.watch import Watch
 
-DEFAULT_HORIZON = 10
-LONGEST_HORIZON = 64
-LONGEST_SHAPED_HORIZON = 20
+# One trial
 
+ONE_RUN_WORK, EXPECTATION_WORK = 30_000, 16_000
+"""For a single run, and for an exact evaluation. Both also get a little for each step."""
+SHORT_RUN = 24
+"""Runs up to this long get the costlier of the two tests for purity."""
+TELLING_RUN_STEPS = 20_000
+"""For finding a run of a counterexample that is worth showing."""
 
-@dataclass(frozen=True)
-class Options:
-    seed: int = 0
-    horizon: int | None = None
-    """Exhaust up to here, however much work that is. By default, up to 10 as work allows."""
-    delay: int = 2
-    timeout: float = 3.0
-    """The seconds that one call into the user's code may take."""
-    max_seconds: float = 180.0
-    tightest: bool = False
+# Every policy
 
-    def __post_init__(self) -> None:
-        exact.whole(self.seed, "seed")
-        if exact.whole(self.delay, "delay") > LONGEST_HORIZON:
-            raise LimitError(f"the delay to exhaust is past the limit of {LONGEST_HORIZON}")
-        if self.horizon is not None and exact.whole(self.horizon, "horizon", 1) > LONGEST_HORIZON:
-            raise LimitError(f"the horizon to exhaust is past the limit of {LONGEST_HORIZON}")
-        for name in "timeout", "max_seconds":
-            if not (isinstance(seconds := getattr(self, name), int | float) and seconds > 0):
-                raise InputError(f"{name} must be a positive number of seconds, not {seconds!r}")
+DEFAULT_HORIZON, LONGEST_HORIZON, LONGEST_SHAPED_HORIZON = 10, 64, 20
+ENUMERATION_WORK = 800_000
+"""For a default enumeration (each)."""
+MORE_OUTCOMES_HORIZON, MORE_OUTCOMES_DELAY, MORE_OUTCOMES_WORK = 4, 2, 40_000
+LEAD_WORK, LEADS_PER_SETTING = 100_000, 4
+STEPS_TAKEN_TWICE, MERGES_COMPARED = 2_000, 400
+"""In each setting: the steps that are all taken twice, and the merges whose states are compared."""
+KEPT_SETTINGS = 12
+"""The first settings are tried again with plain states, so they are never taken from a shard."""
+PLAIN_STATES_WORK = 20_000
+
+# Every prior
+
+MOST_LISTED_POLICIES, LISTED_HORIZON, LISTED_DELAY = 500, 3, 2
+"""Settings this small have their deterministic policies tried one by one."""
+MOST_ARM_BUDGETS, HIGHEST_DEGREE = 12, 120
+"""The budgets of an arm that are tried, and the largest polynomial whose sign is decided."""
+SMALL_POLICIES, SMALL_POLICY_WORK = 80, 50_000
+
+# Single runs
+
+SWEPT_DELAY, PATTERN_LENGTH = 64, 8
+LARGE_RUNS, LARGE_RUN_STEPS = 80, 80_000
+LONGEST_SAMPLE, LONGEST_AUDIT = 50_000, 150
+"""The longest horizon that is sampled, and the longest that is also tested for purity."""
+FEW_PLAYS, WORK_ON_FEW, WORK_ON_MANY = 5, 360_000, 60_000
+"""What one part may spend on expectations, for policies of few plays (each) and of many."""
+SHRUNK_LEADS, AMPLIFIED_PATTERNS = 3, 3
+
+# Shrinking
+
+SHRINKING_WORK = 500_000
+SMALL_HORIZON = 12
+"""Up to here a candidate is judged under every prior."""
+LARGEST_TREE = 60
+"""Beyond this many steps a policy is shrunk only as a script, which is far cheaper."""
+HURRY, MOST_HANGS = 0.15, 8
+"""While an endless loop is shrunk: the seconds for a call, and how often it is waited for."""
+
+# Best factors
+
+WORST_TAPES = 40
+"""How many are evaluated in search of a case that attains the factor."""
 
 
 class Clock:
-    """Parts end when their work is spent. The clock is for code so slow that it never is."""
+    """Stages end when their work is spent. The clock is for code so slow that it never is."""
 
     def __init__(self, watch: Watch, seconds: float) -> None:
         self._watch, self._end = watch, time.monotonic() + seconds
@@ -55,43 +85,3 @@ class Clock:
             return last is not None and self._watch.work > last
 
         return spent
-
-
-@dataclass
-class Part:
-    name: str
-    scope: str = ""
-    cases: int = 0
-    """The cases that met the premises."""
-    outside: int = 0
-    changed: int = 0
-    leads: int = 0
-    """Runs that fail on their tape. Each is cleared, too large, or left for want of time."""
-    cleared: int = 0
-    too_large: int = 0
-
-    def count(self, changed: bool | None) -> None:
-        self.outside += changed is None
-        self.cases += changed is not None
-        self.changed += bool(changed)
-
-    def counts(self) -> dict[str, int]:
-        return {key: value for key, value in asdict(self).items() if isinstance(value, int)}
-
-    def add(self, counts: dict[str, int]) -> None:
-        for key, count in counts.items():
-            setattr(self, key, getattr(self, key) + count)
-
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self)
-
-    def __str__(self) -> str:
-        words = f"  {self.name:<15}{self.scope}\n{'':<17}"
-        words += f"{self.cases:,} cases met the premises, {self.changed:,} changed"
-        if self.outside:
-            words += f", {self.outside:,} left out"
-        if self.leads:
-            words += f"\n{'':<17}{self.leads:,} leads, {self.cleared:,} cleared"
-        if self.leads or self.too_large:
-            words += f", {self.too_large:,} too large to evaluate"
-        return words

@@ -1,29 +1,87 @@
-"""Turn a shrunk finding into what a user is shown: a counterexample, or a fault with its input."""
+"""Turn a failed trial into a counterexample that has been replayed, or into a fault's message."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
+from pathlib import Path
 
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, Exact
-from banditproof.verify.checking.examiner import Examiner, Found
+from banditproof.model.execution.tape import run_lazily
+from banditproof.verify.checking import budgets
+from banditproof.verify.checking.evidence import (
+    Evidence,
+    Holds,
+    NotCovered,
+    Refutation,
+    Unconfirmed,
+)
+from banditproof.verify.checking.examiner import Examiner, FailedTrial
 from banditproof.verify.checking.exhaustive.choices import Chooser
 from banditproof.verify.checking.expectation.gaps import Odds
+from banditproof.verify.checking.stage import Inquiry
 from banditproof.verify.checking.trials import Trial
 from banditproof.verify.sandbox.faults import Fault, FaultyCode, shown
 from banditproof.verify.sandbox.purity import UNREPEATABLE
 from banditproof.verify.sandbox.subject import describe
-from banditproof.verify.witnesses import text
-from banditproof.verify.witnesses.counterexample import Counterexample
-from banditproof.verify.witnesses.runs import run_lazily
-from banditproof.verify.witnesses.trees import as_tree
-
-MOST_STEPS = 20_000
-"""What may be spent on finding a run that is worth showing."""
+from banditproof.verify.witnesses import text, transformation_file
+from banditproof.verify.witnesses.counterexample import Counterexample, NotCoveredError, replay
+from banditproof.verify.witnesses.trees import Total, as_tree
 
 
-def counterexample(examiner: Examiner, found: Found) -> Counterexample:
-    trial, odds = found.trial, found.odds
+def saved_witnesses(inquiry: Inquiry) -> Iterator[Evidence]:
+    """The first stage: a counterexample from an earlier check may still refute."""
+    for path, case in transformation_file.saved(inquiry.out, inquiry.contract):
+        with suppress(LimitError):
+            if isinstance(found := replay_case(inquiry.examiner, case), Refutation):
+                yield found._replace(witness=path, was_saved=True)
+
+
+def confirm(examiner: Examiner, failed: FailedTrial, out: Path) -> Refutation | Unconfirmed:
+    """What counts is the case as it comes back from its file format."""
+    try:
+        case = None if failed.fault else _counterexample(examiner, failed)
+    except FailedTrial as other:
+        failed = other
+        case = None if failed.fault else _counterexample(examiner, failed)
+    if case is None:
+        raise faulty_code(examiner, failed)
+    document = transformation_file.to_document(transformation_file.Witness("", [], case))
+    case = transformation_file.from_document(document).case
+    try:
+        found = replay_case(examiner, case)
+    except LimitError as error:
+        return Unconfirmed(f"a violation could not be replayed: {error}")
+    if not isinstance(found, Refutation):
+        where = describe(case.setting, case.parameters)
+        return Unconfirmed(f"a violation at {where} did not replay")
+    summary = " ".join(" ".join(found.lines[:2]).split())
+    path = transformation_file.save(out, examiner.subject.contract, case, summary)
+    return found._replace(witness=path)
+
+
+def replay_case(examiner: Examiner, case: Counterexample) -> Refutation | Holds | NotCovered:
+    """Impure code refutes nothing, so the case's own run is audited too."""
+    examiner = examiner.showing(case.states)
+    subject, outcomes = examiner.subject, tuple(sorted({*case.arm.prior.outcomes, *case.tape}))
+    trial = Trial(
+        case.setting, case.parameters, Total(case.policy), outcomes, case.tape, case.coins
+    )
+    try:
+        violation = examiner.guarded(trial, lambda: replay(subject, case))
+        examiner.audit(trial)
+    except NotCoveredError as reason:
+        return NotCovered(str(reason))
+    except FailedTrial as failed:
+        raise faulty_code(examiner, failed) from None
+    if violation is None:
+        return Holds(case)
+    lines = examiner.guarded(trial, lambda: text.explain(subject, case, violation))
+    return Refutation(case, violation, lines)
+
+
+def _counterexample(examiner: Examiner, failed: FailedTrial) -> Counterexample:
+    trial, odds = failed.trial, failed.odds
     if odds is None:
         seen = tuple(sorted(set(trial.tape)))
         odds = Odds(seen, (ONE / len(seen),) * len(seen))
@@ -41,7 +99,7 @@ def _runs(examiner: Examiner, trial: Trial, outcomes: Sequence[Exact]) -> Iterat
     subject, setting, chooser = examiner.subject, trial.setting, Chooser()
     terms = subject.terms(setting, trial.parameters)
     assert terms is not None
-    for _ in islice(chooser, 1 + MOST_STEPS // (setting.horizon + terms.horizon)):
+    for _ in islice(chooser, 1 + budgets.TELLING_RUN_STEPS // (setting.horizon + terms.horizon)):
         tape: list[Exact] = []
         coins: list[bool] = []
 
@@ -55,8 +113,8 @@ def _runs(examiner: Examiner, trial: Trial, outcomes: Sequence[Exact]) -> Iterat
 
         with suppress(Fault):
             output = subject.apply(trial.policy, setting, trial.parameters)
-            run_lazily(output, terms.horizon, setting.delay, outcome, toss)
-            run_lazily(trial.policy, setting.horizon, setting.delay, outcome, toss)
+            run_lazily(output, terms.setting, outcome, toss)
+            run_lazily(trial.policy, setting, outcome, toss)
         yield trial._replace(tape=tuple(tape) or (outcomes[-1],), coins=tuple(coins))
 
 
@@ -70,16 +128,16 @@ def _telling_run(examiner: Examiner, trial: Trial, outcomes: Sequence[Exact]) ->
     return trial._replace(tape=(outcomes[-1],), coins=())
 
 
-def faulty_code(examiner: Examiner, found: Found) -> FaultyCode:
-    assert found.fault is not None
-    contract, fault, trial = examiner.subject.contract, found.fault, found.trial
+def faulty_code(examiner: Examiner, failed: FailedTrial) -> FaultyCode:
+    assert failed.fault is not None
+    contract, fault, trial = examiner.subject.contract, failed.fault, failed.trial
     if not fault.slow:
         with suppress(Fault, LimitError):
             try:
                 examiner.on_tape(trial)
                 for candidate in _runs(examiner, trial, trial.outcomes):
                     examiner.on_tape(candidate)
-            except Found as again:  # the audit on a tape may also lay blame more exactly
+            except FailedTrial as again:  # the audit on a tape may also lay blame more exactly
                 fault, trial = again.fault or fault, again.trial
             if fault.place is None and ("not pure" in fault.cause or fault.cause == UNREPEATABLE):
                 fault = examiner.blame(trial)

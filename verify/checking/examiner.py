@@ -1,39 +1,38 @@
 """Examine one trial: on its tape, and in expectation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
 from banditproof.model.errors import LimitError, PolicyError
 from banditproof.model.exact import ONE, Exact
+from banditproof.model.execution.tape import MAX_STEPS, Run, run_on
+from banditproof.model.policies.machine import Steps
+from banditproof.model.policies.scripts import Script
+from banditproof.verify.checking import budgets
+from banditproof.verify.checking.evidence import Part
 from banditproof.verify.checking.expectation.gaps import Odds, failing_odds
 from banditproof.verify.checking.expectation.weights import Polynomial, expected_plays, play_weights
-from banditproof.verify.checking.trials import Script, Trial, blind_first
-from banditproof.verify.contracts.shapes import Steps
+from banditproof.verify.checking.trials import Trial, blind_first
 from banditproof.verify.contracts.transformation import Terms
 from banditproof.verify.sandbox import purity
 from banditproof.verify.sandbox.faults import Fault
 from banditproof.verify.sandbox.protocol import Output
 from banditproof.verify.sandbox.subject import Subject
 from banditproof.verify.witnesses.counterexample import takes_every_run
-from banditproof.verify.witnesses.runs import MAX_STEPS, Run, run_on
 from banditproof.verify.witnesses.trees import as_tree
-
-SHORT_RUN = 24
-"""Runs up to this long get the costlier of the two tests for purity."""
-
-EXPECTATION, ONE_RUN = 16_000, 30_000
-"""The work that an evaluation may take, and a single run, besides a little for each step."""
 
 _Result = TypeVar("_Result")
 
 
-class Found(Exception):  # noqa: N818 (it is a finding, not an error)
+class FailedTrial(Exception):  # noqa: N818 (it is what a search hopes for)
     """Ends the search. The trial has a fault, a bound that fails at these odds, or a bad shape."""
 
     def __init__(self, trial: Trial, *, odds: Odds | None = None, fault: Fault | None = None):
         self.trial, self.odds, self.fault = trial, odds, fault
+        self.states = "opaque"
+        """How the input's states were shown."""
 
 
 class OnTape(NamedTuple):
@@ -55,67 +54,69 @@ def passes_on_tape(terms: Terms, asked: int, made: int, budgeted: bool) -> bool:
 
 @dataclass(frozen=True)
 class Examiner:
-    """Each method raises `Found`, or else answers `None` for a trial outside the premises."""
+    """Each method raises `FailedTrial`, or else answers `None` for a trial outside the premises."""
 
     subject: Subject
     _decided: dict[Trial, bool] = field(default_factory=dict, repr=False)
+
+    def showing(self, states: str) -> "Examiner":
+        """One that shows the input's states in another way: a key of `PLAIN_STATES`."""
+        return Examiner(replace(self.subject, states=states))
 
     def on_tape(self, trial: Trial, *, audit: bool = True) -> OnTape | None:
         return self.guarded(trial, lambda: self._on_tape(trial, audit))
 
     def audit(self, trial: Trial) -> None:
-        """Raise `Found` only for a fault."""
+        """Raise `FailedTrial` only for a fault."""
         try:
             self.on_tape(trial)
-        except Found as found:
-            if found.fault is not None:
+        except FailedTrial as failed:
+            if failed.fault is not None:
                 raise
 
     def guarded(self, trial: Trial, work: Callable[[], _Result]) -> _Result:
         try:
             return work()
         except PolicyError as error:  # an evaluator's own notice, such as of an impure step
-            raise Found(trial, fault=Fault(str(error).removeprefix("Output."))) from None
+            raise FailedTrial(trial, fault=Fault(str(error).removeprefix("Output."))) from None
         except Fault as fault:
-            raise Found(trial, fault=fault) from None
+            raise FailedTrial(trial, fault=fault) from None
         except RecursionError:  # in comparing states: one inside a call is a fault by now
             raise LimitError("a state is nested past Python's limit") from None
 
     def _on_tape(self, trial: Trial, audit: bool) -> OnTape | None:
         setting, parameters, subject = trial.setting, trial.parameters, self.subject
         terms = subject.terms(setting, parameters)
-        original = run_on(
-            trial.policy, setting.horizon, setting.delay, trial.tape, trial.coins
-        ).plays
+        original = run_on(trial.policy, setting, trial.tape, trial.coins).plays
         subject.watch.work += original[-1] // 4 if original else 0
         if terms is None or not subject.takes(original, setting, parameters):
             return None
         randomness, output = purity.shared_randomness(), self._apply(trial)
-        with subject.watch.at_most(ONE_RUN + 12 * (terms.horizon + setting.horizon)):
-            run = run_on(output, terms.horizon, setting.delay, trial.tape, trial.coins)
+        with subject.watch.at_most(budgets.ONE_RUN_WORK + 12 * (terms.horizon + setting.horizon)):
+            run = run_on(output, terms.setting, trial.tape, trial.coins)
         irregular = output.input.irregular or output.input.inspected
         if purity.shared_randomness() != randomness or (
             audit and not self._pure(trial, output, run)
         ):
             raise purity.blame(lambda: self._apply(trial), run.calls)
         if not subject.gives(run.plays, setting, parameters) and self._admits(trial):
-            raise Found(trial._replace(coins=run.coins))
+            raise FailedTrial(trial._replace(coins=run.coins))
         budgeted = subject.contract.reach.budgets
         passes = passes_on_tape(terms, len(original), len(run.plays), budgeted)
         return OnTape(original, run.plays, passes, irregular, bool(run.coins))
 
     def blame(self, trial: Trial) -> Fault:
         """The line that makes a step impure, for when it was noticed apart from any single run."""
-        setting, terms = trial.setting, self.subject.terms(trial.setting, trial.parameters)
+        terms = self.subject.terms(trial.setting, trial.parameters)
         assert terms is not None
-        run = run_on(self._apply(trial), terms.horizon, setting.delay, trial.tape, trial.coins)
+        run = run_on(self._apply(trial), terms.setting, trial.tape, trial.coins)
         return purity.blame(lambda: self._apply(trial), run.calls)
 
     def _apply(self, trial: Trial) -> Output:
         return self.subject.apply(trial.policy, trial.setting, trial.parameters)
 
     def _pure(self, trial: Trial, output: Output, run: Run) -> bool:
-        short = run.calls[:SHORT_RUN]
+        short = run.calls[: budgets.SHORT_RUN]
         return purity.acts_alike(self._apply(trial), short) and purity.repeats(output, run.calls)
 
     def _admits(self, trial: Trial) -> bool:
@@ -135,12 +136,12 @@ class Examiner:
             terms = self.subject.terms(setting, trial.parameters)
             if terms is None or not self._admits(trial):
                 return None
-            watch, delay = self.subject.watch, setting.delay
-            with watch.at_most(EXPECTATION + 8 * (min(terms.horizon, MAX_STEPS) + setting.horizon)):
-                after = play_weights(
-                    self._apply(trial), terms.horizon, delay, outcomes, watch.spend
-                )
-                before = play_weights(trial.policy, setting.horizon, delay, outcomes, watch.spend)
+            watch = self.subject.watch
+            with watch.at_most(
+                budgets.EXPECTATION_WORK + 8 * (min(terms.horizon, MAX_STEPS) + setting.horizon)
+            ):
+                after = play_weights(self._apply(trial), terms.setting, outcomes, watch.spend)
+                before = play_weights(trial.policy, setting, outcomes, watch.spend)
             return before, after, terms
 
         return self.guarded(trial, work)
@@ -152,8 +153,21 @@ class Examiner:
         before, after, terms = weighed
         budgeted = self.subject.contract.reach.budgets
         if (odds := failing_odds(before, after, trial.outcomes, terms, budgeted)) is not None:
-            raise Found(trial, odds=odds)
+            raise FailedTrial(trial, odds=odds)
         return before != after
+
+    def decide_each(self, trials: Iterable[Trial], part: Part, spent: Callable[[], bool]) -> bool:
+        """Judge each trial in expectation, and count it. False if any was left undecided."""
+        complete = True
+        for trial in trials:
+            if spent():
+                return False
+            try:
+                part.count(self.in_expectation(trial))
+            except LimitError:
+                part.too_large += 1
+                complete = False
+        return complete
 
     def follow(self, lead: Trial) -> bool:
         """Look for a real violation behind a run that fails. False if some of it is too large.
@@ -189,19 +203,15 @@ class Examiner:
             if terms is None or not self._admits(trial):
                 return False
             with watch.at_most(
-                EXPECTATION + 24 * (min(terms.horizon, MAX_STEPS) + setting.horizon)
+                budgets.EXPECTATION_WORK + 24 * (min(terms.horizon, MAX_STEPS) + setting.horizon)
             ):
-                after = expected_plays(
-                    self._apply(trial), terms.horizon, setting.delay, chances, watch.spend
-                )
-                before = expected_plays(
-                    trial.policy, setting.horizon, setting.delay, chances, watch.spend
-                )
+                after = expected_plays(self._apply(trial), terms.setting, chances, watch.spend)
+                before = expected_plays(trial.policy, setting, chances, watch.spend)
             too_few = terms.reward is not None and any(chances) and after < terms.reward * before
             return too_few or (terms.plays is not None and after > terms.plays * before)
 
         if self.guarded(trial, fails):
-            raise Found(trial, odds=odds)
+            raise FailedTrial(trial, odds=odds)
 
     def on_sure_arms(self, trial: Trial) -> None:
         """An arm with one outcome has one tape, and so can be evaluated at far larger sizes."""

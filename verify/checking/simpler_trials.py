@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from banditproof.model.exact import ONE
-from banditproof.model.policies.machine import Setting
+from banditproof.model.execution.timing import landed_by
+from banditproof.model.policies.machine import Setting, Steps
+from banditproof.model.policies.scripts import Script
 from banditproof.model.policies.tree import Act, Flip, Node, Observe, PolicyTree, Stop, children
-from banditproof.verify.checking.sampled.sweeps import every_step
-from banditproof.verify.checking.trials import Script, Trial
-from banditproof.verify.contracts.shapes import Steps
+from banditproof.verify.checking.trials import Trial, every_step
 from banditproof.verify.witnesses.trees import Total, as_tree
 
 
@@ -54,7 +54,7 @@ def _simpler_scripts(trial: Trial, script: Script) -> Iterator[Trial]:
     def variant(steps: int, lateness: int, plays: Steps, end: int) -> Trial:
         kept = tuple(sorted({step for step in plays if 1 <= step <= steps}))
         end = max((min(end, steps), *kept))
-        gates = script.gates[: sum(step + lateness < end for step in kept)]
+        gates = script.gates[: landed_by(kept, end, lateness)]
         policy = Script(kept, end, gates, script.bias)
         return trial._replace(setting=Setting(steps, lateness), policy=policy)
 

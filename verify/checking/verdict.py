@@ -1,59 +1,128 @@
-"""The verdict on a transformation in which no violation was found."""
+"""Fold the evidence of a check into its verdict. No other code in `checking` gives one."""
 
+import shlex
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from textwrap import fill
+from typing import Any
 
-from banditproof.verify.checking.budgets import Options, Part
-from banditproof.verify.checking.exhaustive.exhaustion import Exhaustion
+from banditproof.model.exact import show
+from banditproof.verify.checking.evidence import (
+    BestFactors,
+    CutShort,
+    Enumerated,
+    Evidence,
+    Holds,
+    NotCovered,
+    Part,
+    Refutation,
+    Unconfirmed,
+)
 from banditproof.verify.contracts.transformation import Transformation
+from banditproof.verify.sandbox.faults import shown
+from banditproof.verify.sandbox.subject import describe
 from banditproof.verify.verdicts import Result, Verdict
+from banditproof.verify.witnesses import text
 
 TRUSTED = (
     "Theorem 1 turns a bound on plays for every tape into the bounds on R and N.",
     "The transformation is pure, and only passes its input's states back. Both were tested.",
 )
 
-_TOTALS = "cases", "changed", "leads", "cleared", "too_large"
+
+def fold(contract: Transformation, evidence: Sequence[Evidence], seed: int = 0) -> Result:
+    """One replayed case settles the matter. Without one, the verdict is what the parts cover."""
+    result = _settled(contract.name, evidence) or _survived(contract, evidence, seed)
+    for best in (each for each in evidence if isinstance(each, BestFactors)):
+        explanation = "\n".join([result.explanation, "", *best.lines])
+        details = {**result.details, "tightest": best.enclosures}
+        result = replace(result, explanation=explanation, details=details)
+    return replace(result, details={**result.details, "source": shown(contract.place)})
 
 
-def survived(
-    contract: Transformation,
-    parts: list[Part],
-    binary: Exhaustion,
-    options: Options,
-    *,
-    cut_short: bool,
-) -> Result:
-    totals = {key: sum(getattr(part, key) for part in parts) for key in _TOTALS}
-    decided = totals["cases"] - totals["leads"] + totals["cleared"]
+def _settled(name: str, evidence: Sequence[Evidence]) -> Result | None:
+    for each in evidence:
+        match each:
+            case Refutation():
+                return _refuted(name, each)
+            case Unconfirmed(reason):
+                return Result(name, Verdict.UNKNOWN, reason)
+            case NotCovered(reason):
+                return Result(name, Verdict.VACUOUS, f"the witness is no longer a case: {reason}")
+            case Holds(case):
+                where = describe(case.setting, case.parameters)
+                scope = f"the witness's one case, at {where}, where it holds"
+                return Result(name, Verdict.TESTED, scope)
+    return None
+
+
+def _refuted(name: str, refutation: Refutation) -> Result:
+    case, violation, lines, path, was_saved = refutation
+    scope = f"a counterexample at {describe(case.setting, case.parameters)}, replayed exactly"
+    scope += ", from a saved witness" * was_saved
+    if path is not None:
+        lines = [*lines, "", f"  replay with: banditproof replay {shlex.quote(str(path))}"]
+    sides = violation._asdict().items()
+    figures: dict[str, Any] = {
+        "breaks": violation.kind,
+        **{key: show(value) for key, value in sides if key != "kind" and value is not None},
+        "horizon": case.horizon,
+        "delay": case.arm.delay,
+        "nodes": len(case.policy.nodes),
+        "arm": text.arm(case.arm),
+    }
+    details = {"counterexample": figures}
+    return Result(name, Verdict.REFUTED, scope, (), path, None, "\n".join(lines), details)
+
+
+def _survived(contract: Transformation, evidence: Sequence[Evidence], seed: int) -> Result:
+    parts, total = _by_name(each for each in evidence if isinstance(each, Part)), Part("")
+    for part in parts:
+        total.add(part.counts())
+    enumerated = next((each for each in evidence if isinstance(each, Enumerated)), None)
+    cut_short = next((each for each in evidence if isinstance(each, CutShort)), None)
+    decided = total.cases - total.leads + total.cleared
     if not decided:
-        undecided = totals["cases"] or totals["too_large"] or cut_short
+        undecided = total.cases or total.too_large or cut_short
         verdict = Verdict.UNKNOWN if undecided else Verdict.VACUOUS
         scope = "no case was decided" if undecided else "no case met the premises"
     elif not contract.bounded and contract.gives is None:
         verdict, scope = Verdict.VACUOUS, "the contract states no bound and no shape"
-    elif binary.is_complete and totals["cleared"] == totals["leads"]:
-        verdict, scope = Verdict.EXHAUSTED, f"every policy, prior and tape with {binary.part.scope}"
-        if binary.part.outside or contract.takes is not None:
+    elif enumerated and enumerated.is_complete and total.cleared == total.leads:
+        verdict = Verdict.EXHAUSTED
+        scope = f"every policy, prior and tape with {enumerated.part.scope}"
+        if enumerated.part.outside or contract.takes is not None:
             scope += "; of those, only what meets the contract's premises"
     else:
-        verdict, scope = Verdict.TESTED, f"{decided:,} cases from seed {options.seed}"
-        if binary.irregular and contract.reach.randomised:
+        verdict, scope = Verdict.TESTED, f"{decided:,} cases from seed {seed}"
+        if enumerated and enumerated.deterministic_only:
             scope += "; the enumeration covers deterministic policies only"
-    if totals["too_large"] and not totals["leads"]:
-        scope += f"; {totals['too_large']:,} larger cases were too large to run"
-    if totals["leads"]:
-        scope += (
-            f"; of {totals['leads']:,} leads, {totals['cleared']:,} were cleared, "
-            f"{totals['too_large']:,} were too large to evaluate"
-        )
-    if totals["leads"] > totals["cleared"] + totals["too_large"]:
-        scope += ", and the rest were not followed"
-    if cut_short:
-        scope += f"; cut short by the limit of {options.max_seconds:g} s"
-    lines = [fill(scope, 100, initial_indent="  ", subsequent_indent="  "), ""]
-    lines += map(str, parts)
+    scope += _left_open(total, cut_short)
+    lines = [fill(scope, 100, initial_indent="  ", subsequent_indent="  "), "", *map(str, parts)]
+    totals = {key: count for key, count in total.counts().items() if key != "outside"}
     details = {"parts": [part.to_json() for part in parts], **totals}
     trusted = TRUSTED if verdict is Verdict.EXHAUSTED else ()
-    return Result(
-        contract.name, verdict, scope, trusted, explanation="\n".join(lines), details=details
-    )
+    return Result(contract.name, verdict, scope, trusted, None, None, "\n".join(lines), details)
+
+
+def _by_name(parts: Iterable[Part]) -> list[Part]:
+    named: dict[str, Part] = {}
+    for part in parts:
+        named.setdefault(part.name, Part(part.name, part.scope)).add(part.counts())
+    return list(named.values())
+
+
+def _left_open(total: Part, cut_short: CutShort | None) -> str:
+    words = ""
+    if total.too_large and not total.leads:
+        words += f"; {total.too_large:,} larger cases were too large to run"
+    if total.leads:
+        words += (
+            f"; of {total.leads:,} leads, {total.cleared:,} were cleared, "
+            f"{total.too_large:,} were too large to evaluate"
+        )
+    if total.leads > total.cleared + total.too_large:
+        words += ", and the rest were not followed"
+    if cut_short:
+        words += f"; cut short by the limit of {cut_short.seconds:g} s"
+    return words

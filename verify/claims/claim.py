@@ -3,21 +3,19 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING
 
 from hypothesis import strategies as st
 
 from banditproof.model.errors import InputError
 from banditproof.verify.verdicts import Verdict
+from banditproof.verify.witnesses.claim_file import Case
 
 if TYPE_CHECKING:
     from banditproof.proofs.kernel import Theorem, Theory
 
-Case: TypeAlias = Mapping[str, Any]
-"""The keyword arguments of a property's check. Each is a value that a witness file can hold."""
 
-
-class Violation(Exception):  # noqa: N818 (it is a finding, not an error)
+class ViolationError(Exception):
     """The claim is false in the case at hand."""
 
 
@@ -27,7 +25,7 @@ class UnmetError(InputError):
 
 def require(condition: bool, otherwise: str) -> None:
     if not condition:
-        raise Violation(otherwise)
+        raise ViolationError(otherwise)
 
 
 def premise(condition: bool, words: str) -> None:
@@ -41,7 +39,7 @@ class Property:
     name: str
     cases: st.SearchStrategy[Case]
     check: Callable[..., Mapping[str, bool] | None]
-    """Raises `Violation`, or says which kinds of case this one is, so that they can be counted."""
+    """Raises `ViolationError`, or says which kinds of case this one is, for counting."""
     examples: int = 100
     """The number of cases in the quick profile."""
 

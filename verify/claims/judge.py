@@ -10,10 +10,10 @@ from banditproof.model.errors import InputError
 from banditproof.model.files.documents import write_json
 from banditproof.proofs.kernel import Solver
 from banditproof.verify.claims import proof_check
-from banditproof.verify.claims.claim import Case, Claim, Property
+from banditproof.verify.claims.claim import Claim, Property
 from banditproof.verify.claims.properties import Tally, find_violation, violation
 from banditproof.verify.verdicts import Result, Verdict
-from banditproof.verify.witnesses.claim_file import ClaimWitness, in_words
+from banditproof.verify.witnesses.claim_file import Case, ClaimWitness, in_words
 from banditproof.verify.witnesses.files import (
     find_source,
     read_witness,

@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from banditproof.model.errors import InputError, LimitError
-from banditproof.verify.claims.claim import Case, Property, UnmetError, Violation
+from banditproof.verify.claims.claim import Property, UnmetError, ViolationError
 from banditproof.verify.strategies.seeded import smallest_failure
+from banditproof.verify.witnesses.claim_file import Case
 
 
 @dataclass
@@ -25,7 +26,7 @@ def violation(property: Property, case: Case, tally: Tally | None = None) -> str
     """What is wrong in this case, if anything."""
     try:
         kinds = property.check(**case)
-    except Violation as found:
+    except ViolationError as found:
         return str(found)
     if not isinstance(kinds, Mapping | None):  # such as False, which must not pass for a success
         raise InputError(

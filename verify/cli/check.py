@@ -50,7 +50,7 @@ def check(
     """Check policy transformations against their contracts."""
     from banditproof.model.errors import InputError
     from banditproof.verify.checking.api import Starting, check_file, exhibit_of
-    from banditproof.verify.checking.budgets import Options
+    from banditproof.verify.checking.options import Options
     from banditproof.verify.parallel.spread import Spread
     from banditproof.verify.sandbox.user_files import split_target
 

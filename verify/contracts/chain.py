@@ -5,11 +5,11 @@ from functools import reduce
 
 from banditproof.model.errors import InputError
 from banditproof.model.exact import ZERO, Exact, Rational
-from banditproof.model.policies.machine import Policy, Setting
+from banditproof.model.policies.machine import Policy, Setting, Steps
 from banditproof.verify.contracts.clauses import Parameters
-from banditproof.verify.contracts.shapes import Shape, Steps
+from banditproof.verify.contracts.input_policy import Fed
+from banditproof.verify.contracts.shapes import Shape
 from banditproof.verify.contracts.transformation import Reach, Terms, Transformation, callers_place
-from banditproof.verify.sandbox.protocol import Fed
 
 
 def chain(first: Transformation, *later: Transformation) -> Transformation:
@@ -39,7 +39,7 @@ def _join(first: Transformation, second: Transformation) -> Transformation:
         terms = first.terms(setting, own(first, chosen))
         if terms is None:
             raise InputError(f"{setting} does not meet the premise of {first.name}")
-        return Setting(terms.horizon, setting.delay)
+        return terms.setting
 
     def function(policy: Policy, setting: Setting, **named: Exact) -> Policy:
         chosen = tuple(named.items())
@@ -52,7 +52,7 @@ def _join(first: Transformation, second: Transformation) -> Transformation:
         two = one and second.terms(between(setting, chosen), own(second, chosen))
         if one is None or two is None:
             return None
-        return Terms(_times(one.reward, two.reward), _times(one.plays, two.plays), two.horizon)
+        return Terms(_times(one.reward, two.reward), _times(one.plays, two.plays), two.setting)
 
     def gives(shape: Shape, steps: Steps, setting: Setting, chosen: Parameters) -> bool:
         return shape(steps, between(setting, chosen), own(second, chosen))

@@ -2,17 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 from banditproof.model import exact
 from banditproof.model.errors import InputError
 from banditproof.model.exact import RationalLike
-from banditproof.model.policies.machine import Setting
+from banditproof.model.policies.machine import Setting, Steps
 from banditproof.model.transformations import shapes
 from banditproof.verify.contracts.clauses import Clause, Parameters, call, truth
-
-Steps: TypeAlias = tuple[int, ...]
-"""The steps at which a run plays, in order."""
 
 
 @dataclass(frozen=True)

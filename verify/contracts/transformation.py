@@ -24,7 +24,12 @@ class Terms(NamedTuple):
 
     reward: Rational | None
     plays: Rational | None
-    horizon: int
+    setting: Setting
+    """The one in which the result runs. The original runs in the one that was asked about."""
+
+    @property
+    def horizon(self) -> int:
+        return self.setting.horizon
 
 
 @dataclass(frozen=True)
@@ -103,7 +108,8 @@ def transformation(
         if not premise(setting, chosen):
             return None
         reward, plays = (None if factor is None else factor(setting, chosen) for factor in factors)
-        return Terms(reward, plays, setting.horizon if steps is None else steps(setting, chosen))
+        result = setting if steps is None else Setting(steps(setting, chosen), setting.delay)
+        return Terms(reward, plays, result)
 
     def attach(function: Callable[..., Policy]) -> Transformation:
         if not callable(function):

@@ -4,93 +4,14 @@ import reprlib
 from collections.abc import Hashable
 from typing import Any
 
-from banditproof.model import exact
-from banditproof.model.errors import InputError, LimitError, PolicyError
+from banditproof.model.errors import LimitError
 from banditproof.model.exact import Exact
-from banditproof.model.execution.timing import Pending, advance, lands
-from banditproof.model.policies.machine import Action, Coin, Feedback, Policy, Setting, checked_step
+from banditproof.model.policies.machine import Action, Coin, Feedback, Policy, Setting
 from banditproof.verify.contracts.clauses import Parameters
+from banditproof.verify.contracts.input_policy import Fed
 from banditproof.verify.contracts.transformation import Transformation
 from banditproof.verify.sandbox.faults import Fault, place_of_function
 from banditproof.verify.sandbox.watch import Watch
-
-
-class Token:
-    """The input policy's state, as a transformation sees it. It is only for passing back."""
-
-    __slots__ = ("_key", "_owner")
-
-    def __init__(self, owner: "Fed", key: tuple[Hashable, int, Pending] | None) -> None:
-        self._owner, self._key = owner, key
-
-    def __hash__(self) -> int:
-        self._owner.looked_at()
-        return hash(self._key)
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Token):
-            return NotImplemented
-        self._owner.looked_at()
-        return self._owner is other._owner and self._key == other._key
-
-    def __bool__(self) -> bool:
-        self._owner.looked_at()
-        return True
-
-    def __repr__(self) -> str:
-        return f"<input {'stopped' if self._key is None else f'after {self._key[1]} steps'}>"
-
-    def __deepcopy__(self, _: object) -> "Token":
-        return self
-
-
-class Fed:
-    """A policy that insists on the feedback it is owed, and answers STOP after its horizon."""
-
-    def __init__(self, policy: Policy, setting: Setting) -> None:
-        self._policy, self._setting = policy, setting
-        self.start = Token(self, (policy.start, 0, ()))
-        self._stopped = Token(self, None)
-
-    def step(self, state: Token, feedback: Feedback, coin: Coin) -> tuple[Action, Token]:
-        if not isinstance(state, Token):
-            raise self.breach(f"is stepped from {reprlib.repr(state)}, which is not its state")
-        if state._key is None or state._key[1] >= self._setting.horizon:
-            return Action.STOP, self._stopped
-        inner, step, pending = state._key[0], state._key[1] + 1, state._key[2]
-        if lands(pending, step) == (feedback is None):
-            raise self.breach(self._misfed(step, feedback))
-        self.stepping(step, feedback := self._read(feedback), coin)
-        action, inner = checked_step(self._policy, inner, feedback, coin)
-        if action is Action.STOP:
-            return action, self._stopped
-        pending = advance(pending, step, action is Action.PLAY, self._setting.delay)
-        return action, Token(self, (inner, step, pending))
-
-    def _read(self, feedback: Any) -> Feedback:
-        if feedback is None:
-            return None
-        if isinstance(feedback, int) and feedback >= 0:
-            return int(feedback)
-        try:
-            return exact.outcome(feedback)
-        except InputError:
-            raise self.breach(f"is fed {reprlib.repr(feedback)}, which is no outcome") from None
-
-    def _misfed(self, step: int, feedback: Feedback) -> str:
-        played = step - self._setting.delay - 1
-        if feedback is None:
-            return f"is fed None at its step {step}, but is owed the outcome of its step {played}"
-        return f"is fed {reprlib.repr(feedback)} at its step {step}, when no outcome is due to it"
-
-    def breach(self, words: str) -> BaseException:
-        return PolicyError(f"the input policy {words}")
-
-    def stepping(self, step: int, feedback: Feedback, coin: Coin) -> None:
-        """Called before each step that is in order."""
-
-    def looked_at(self) -> None:
-        """Called when a state is hashed, compared or taken for a truth value."""
 
 
 class Input(Fed):
@@ -107,8 +28,8 @@ class Input(Fed):
         """Whether the transformation hashed or compared a state."""
         self.fed: set[Exact] = set()
 
-    def breach(self, words: str) -> BaseException:
-        return self._watch.breach(f"the input policy {words}")
+    def fault_here(self, words: str) -> BaseException:
+        return self._watch.fault_here(f"the input policy {words}")
 
     def stepping(self, step: int, feedback: Feedback, coin: Coin) -> None:
         self._watch.work += 1

@@ -12,16 +12,15 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from enum import Enum
 from types import FrameType, ModuleType
-from typing import Any, NamedTuple
+from typing import Any
 
-from banditproof.model import exact
-from banditproof.model.errors import LimitError
-from banditproof.model.exact import RationalLike
-from banditproof.model.execution.coins import MAX_FLIPS
-from banditproof.model.policies.machine import Action, Feedback
+from banditproof.model.execution.coins import TossedCoin, falling
+from banditproof.model.execution.tape import Call
+from banditproof.model.policies.machine import Action
+from banditproof.verify.contracts.input_policy import Fed, Token
 from banditproof.verify.contracts.transformation import Place
 from banditproof.verify.sandbox.faults import Fault, innermost
-from banditproof.verify.sandbox.protocol import Fed, Output, Token
+from banditproof.verify.sandbox.protocol import Output
 
 HIDDEN_RANDOMNESS = "it draws on a random generator: use the `coin` that step is given"
 MUTATION = "step changes its state in place: return a new state"
@@ -29,31 +28,6 @@ LOOSE_EQUALITY = "two states hold different values, yet are equal and so get mer
 UNREPEATABLE = "step gives different answers to the same state, feedback and coins"
 
 _DEEPEST = 8
-
-
-class Call(NamedTuple):
-    state: Hashable
-    feedback: Feedback
-    flips: tuple[bool, ...]
-    action: Action
-    after: Hashable
-
-
-class Flipped:
-    """The coin of one step. `toss` decides it, unless it is certain."""
-
-    def __init__(self, toss: Callable[[], bool]) -> None:
-        self._toss = toss
-        self.flips: list[bool] = []
-
-    def __call__(self, chance: RationalLike) -> bool:
-        bias = exact.probability(chance, "a coin's probability")
-        if bias in (0, 1):
-            return bias == 1
-        if len(self.flips) >= MAX_FLIPS:
-            raise LimitError(f"a policy is past the limit of {MAX_FLIPS:,} coins in one step")
-        self.flips.append(self._toss())
-        return self.flips[-1]
 
 
 def snapshot(value: Any, depth: int = _DEEPEST) -> object:
@@ -92,8 +66,7 @@ def same(first: object, second: object) -> bool:
 
 def ask(output: Output, state: Hashable, call: Call) -> tuple[Action, Hashable] | None:
     """The answer to a call, with its coins as they fell before. `None` if it flips other coins."""
-    falls = iter(call.flips)
-    coin = Flipped(lambda: next(falls, False))
+    coin = TossedCoin(falling(call.flips, then=False))
     answer = output.step(state, call.feedback, coin)
     return answer if len(coin.flips) == len(call.flips) else None
 

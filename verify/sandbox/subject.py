@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from banditproof.model import exact
-from banditproof.model.policies.machine import Policy, Setting
+from banditproof.model.policies.machine import Policy, Setting, Steps
 from banditproof.verify.contracts.clauses import Parameters
-from banditproof.verify.contracts.shapes import Steps
 from banditproof.verify.contracts.transformation import Terms, Transformation
 from banditproof.verify.sandbox.faults import shown
 from banditproof.verify.sandbox.protocol import Output

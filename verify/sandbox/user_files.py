@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from importlib.util import decode_source
 from itertools import count
 from pathlib import Path
@@ -9,6 +10,7 @@ from types import ModuleType
 from typing import Any, TypeVar
 
 from banditproof.model.errors import InputError, suggestion
+from banditproof.verify.contracts.transformation import Transformation
 from banditproof.verify.sandbox.watch import Watch
 
 _Item = TypeVar("_Item")
@@ -62,3 +64,19 @@ def named(
     if wanted not in found:
         raise InputError(f"{path}: it has no {what} {wanted!r}: {suggestion(wanted, found)}")
     return {wanted: found[wanted]}
+
+
+def transformations_in(path: Path, name: str | None, watch: Watch) -> list[Transformation]:
+    """Each goes by the variable that holds it, which for a decorated function is its own name."""
+    names = load(path, watch)
+    if name is not None and name not in names:
+        names = {**names, **{v.name: v for v in names.values() if isinstance(v, Transformation)}}
+    file = str(path.resolve())
+    found = named(path, names, Transformation, name, lambda each: each.place.file == file)
+    aliases_last = sorted(
+        found.items(), key=lambda pair: (pair[1].place.line, pair[0] != pair[1].name)
+    )
+    once: dict[Transformation, str] = {}
+    for variable, contract in aliases_last:
+        once.setdefault(contract, variable)
+    return [replace(contract, name=variable) for contract, variable in once.items()]

@@ -61,7 +61,7 @@ class Watch:
         finally:
             self._ceiling = outer
 
-    def breach(self, cause: str) -> Fault:
+    def fault_here(self, cause: str) -> Fault:
         """A fault at the user's line that is running now."""
         self.fault = self.fault or Fault(cause, place_of_call(sys._getframe()))
         return self.fault

@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 
 from banditproof.model import exact
 from banditproof.model.exact import ONE, Exact, Rational, RationalLike
+from banditproof.model.execution.unfolding import to_tree
 from banditproof.model.policies.machine import Action, Coin, Feedback, Setting
-from banditproof.model.policies.tree import PolicyTree, to_tree
+from banditproof.model.policies.tree import PolicyTree
 from banditproof.verify.strategies.numbers import chances
 
 _Move: TypeAlias = tuple[Action, int]

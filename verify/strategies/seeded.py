@@ -15,7 +15,7 @@ from hypothesis.errors import Flaky
 _Case = TypeVar("_Case")
 
 
-class _FoundError(Exception):
+class _ShrinkThisError(Exception):
     """Tells Hypothesis to shrink the current case."""
 
 
@@ -40,10 +40,10 @@ def smallest_failure(
     def search(case: _Case) -> None:
         if fails(case):
             found[:] = [case]
-            raise _FoundError
+            raise _ShrinkThisError
 
     # A failure that comes and goes is left to the replay.
-    with _without_local_constants(), suppress(_FoundError, Flaky):
+    with _without_local_constants(), suppress(_ShrinkThisError, Flaky):
         search()
     return found[0] if found else None
 

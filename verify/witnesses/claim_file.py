@@ -1,7 +1,8 @@
 """A counterexample to a claim, as a document. Each value of its case is tagged with its type."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeAlias
 
 from banditproof.model import exact
 from banditproof.model.arms.arm import Arm, Instance
@@ -13,8 +14,10 @@ from banditproof.model.files.policies import policy_from_document, policy_to_doc
 from banditproof.model.files.schema import Counting, Integer, Number, Table
 from banditproof.model.lp.program import Column, LinearProgram, Row
 from banditproof.model.policies.tree import PolicyTree
-from banditproof.verify.claims.claim import Case
 from banditproof.verify.witnesses.files import HEADER
+
+Case: TypeAlias = Mapping[str, Any]
+"""The keyword arguments of a property's check. Each is a value that a witness file can hold."""
 
 
 class _Range(Table):

@@ -8,11 +8,11 @@ from banditproof.model.arms.priors import IidPrior
 from banditproof.model.errors import InputError
 from banditproof.model.exact import Exact, Rational
 from banditproof.model.execution.evaluation import evaluate
+from banditproof.model.execution.tape import run_on
 from banditproof.model.policies.machine import Setting
 from banditproof.model.policies.tree import Flip, PolicyTree
 from banditproof.verify.contracts.clauses import Parameters
 from banditproof.verify.sandbox.subject import Subject
-from banditproof.verify.witnesses.runs import run_on
 from banditproof.verify.witnesses.trees import Total, as_tree, play_steps
 
 Kind: TypeAlias = Literal["reward", "plays", "shape"]
@@ -34,7 +34,7 @@ class Counterexample:
         return Setting(self.horizon, self.arm.delay)
 
 
-class Breach(NamedTuple):
+class Violation(NamedTuple):
     """For a bound, `found` is on the wrong side of `factor` × `original`."""
 
     kind: Kind
@@ -47,7 +47,7 @@ class NotCoveredError(InputError):
     """The contract claims nothing about this case."""
 
 
-def replay(subject: Subject, case: Counterexample) -> Breach | None:
+def replay(subject: Subject, case: Counterexample) -> Violation | None:
     """What the case breaks, if anything. Of the search, only the guards on user code take part."""
     setting, policy, arm = case.setting, Total(case.policy), case.arm
     if dict(case.parameters) not in map(dict, subject.contract.combinations()):
@@ -60,12 +60,12 @@ def replay(subject: Subject, case: Counterexample) -> Breach | None:
         before = evaluate(policy, arm, setting.horizon)
         after = evaluate(subject.apply(policy, setting, case.parameters), arm, terms.horizon)
         if terms.reward is not None and after.reward < terms.reward * before.reward:
-            return Breach("reward", after.reward, terms.reward, before.reward)
+            return Violation("reward", after.reward, terms.reward, before.reward)
         if terms.plays is not None and after.plays > terms.plays * before.plays:
-            return Breach("plays", after.plays, terms.plays, before.plays)
+            return Violation("plays", after.plays, terms.plays, before.plays)
     output = subject.apply(policy, setting, case.parameters)
-    steps = run_on(output, terms.horizon, setting.delay, case.tape, case.coins).plays
-    return None if subject.gives(steps, setting, case.parameters) else Breach("shape")
+    steps = run_on(output, terms.setting, case.tape, case.coins).plays
+    return None if subject.gives(steps, setting, case.parameters) else Violation("shape")
 
 
 def takes_every_run(

@@ -12,11 +12,11 @@ from banditproof.model.drawing.pictures import Edge, Picture, picture
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, Rational
 from banditproof.model.execution.evaluation import evaluate
+from banditproof.model.execution.tape import Run
 from banditproof.model.policies.tree import Act, Flip, Observe, PolicyTree
 from banditproof.verify.sandbox.subject import Subject
 from banditproof.verify.witnesses import text
-from banditproof.verify.witnesses.counterexample import Breach, Counterexample
-from banditproof.verify.witnesses.runs import Run
+from banditproof.verify.witnesses.counterexample import Counterexample, Violation
 from banditproof.verify.witnesses.trees import Total
 
 POINTS, STATES, SECONDS = 40, 50_000, 10.0
@@ -30,13 +30,13 @@ class Exhibit(NamedTuple):
     theta: Rational | None
 
 
-def exhibit(subject: Subject, case: Counterexample, breach: Breach) -> Exhibit:
+def exhibit(subject: Subject, case: Counterexample, violation: Violation) -> Exhibit:
     runs, prior = text.both_runs(subject, case), case.arm.prior
     theta = prior.mean(prior.root) if isinstance(prior, Bernoulli) else None
     return Exhibit(
         {name: text.cells(run, case.tape) for name, run in runs.items()},
         _marked(case.policy, runs["original"]),
-        [] if theta is None or breach.factor is None else _gap(subject, case, breach, theta),
+        [] if theta is None or violation.factor is None else _gap(subject, case, violation, theta),
         theta,
     )
 
@@ -65,10 +65,10 @@ def _marked(tree: PolicyTree, run: Run) -> Picture:
 
 
 def _gap(
-    subject: Subject, case: Counterexample, breach: Breach, theta: Rational
+    subject: Subject, case: Counterexample, violation: Violation, theta: Rational
 ) -> list[tuple[Rational, Rational]]:
     terms, policy = subject.terms(case.setting, case.parameters), Total(case.policy)
-    assert terms is not None and breach.factor is not None  # noqa: PT018
+    assert terms is not None and violation.factor is not None  # noqa: PT018
     points, deadline, given = [], time.monotonic() + SECONDS, case.arm
     with suppress(LimitError):
         for chance in sorted({theta, *(ONE * k / POINTS for k in range(POINTS + 1))}):
@@ -84,13 +84,13 @@ def _gap(
             output = subject.apply(policy, case.setting, case.parameters)
             before = evaluate(policy, arm, case.horizon, limit=STATES)
             after = evaluate(output, arm, terms.horizon, limit=STATES)
-            spare = after.reward - breach.factor * before.reward
+            spare = after.reward - violation.factor * before.reward
             points.append(
                 (
                     chance,
                     spare
-                    if breach.kind == "reward"
-                    else breach.factor * before.plays - after.plays,
+                    if violation.kind == "reward"
+                    else violation.factor * before.plays - after.plays,
                 )
             )
         return points

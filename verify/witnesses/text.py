@@ -6,20 +6,21 @@ from itertools import groupby
 from banditproof.model.arms.arm import Arm
 from banditproof.model.arms.priors import Categorical
 from banditproof.model.exact import Exact, brief
+from banditproof.model.execution.tape import Run, run_on
+from banditproof.model.execution.timing import landed_by
 from banditproof.model.policies.machine import Action, Setting
 from banditproof.model.policies.tree import Act, Flip, Observe, PolicyTree
 from banditproof.verify.sandbox.protocol import PLAIN_STATES
 from banditproof.verify.sandbox.subject import Subject, describe
-from banditproof.verify.witnesses.counterexample import Breach, Counterexample
-from banditproof.verify.witnesses.runs import Run, run_on
+from banditproof.verify.witnesses.counterexample import Counterexample, Violation
 from banditproof.verify.witnesses.trees import Total
 
 MOST_COLUMNS = 12
 MOST_BRANCHES = 12
 
 
-def explain(subject: Subject, case: Counterexample, breach: Breach) -> list[str]:
-    claimed, found = _figures(subject, breach)
+def explain(subject: Subject, case: Counterexample, violation: Violation) -> list[str]:
+    claimed, found = _figures(subject, violation)
     where = f"{describe(case.setting, case.parameters)}, {arm(case.arm)}"
     lines = [f"  claimed   {claimed}", f"  found     {found}      {where}"]
     runs = both_runs(subject, case)
@@ -27,7 +28,7 @@ def explain(subject: Subject, case: Counterexample, breach: Breach) -> list[str]
         lines.append(f"  policy    {policy(case.policy)}")
     lines += [*states(case.states), "", *_timelines(runs, case.tape)]
     varies = len(case.arm.prior.branches(case.arm.prior.root)) > 1
-    if breach.kind != "shape" and (varies or any(run.coins for run in runs.values())):
+    if violation.kind != "shape" and (varies or any(run.coins for run in runs.values())):
         lines.append("  (This is one run. The figures above are expectations over all of them.)")
     return lines
 
@@ -35,16 +36,16 @@ def explain(subject: Subject, case: Counterexample, breach: Breach) -> list[str]
 def both_runs(subject: Subject, case: Counterexample) -> dict[str, Run]:
     terms = subject.terms(case.setting, case.parameters)
     assert terms is not None
-    original, delay = Total(case.policy), case.arm.delay
+    original = Total(case.policy)
     output = subject.apply(original, case.setting, case.parameters)
     return {
-        "original": run_on(original, case.horizon, delay, case.tape, case.coins),
-        "transformed": run_on(output, terms.horizon, delay, case.tape, case.coins),
+        "original": run_on(original, case.setting, case.tape, case.coins),
+        "transformed": run_on(output, terms.setting, case.tape, case.coins),
     }
 
 
-def _figures(subject: Subject, breach: Breach) -> tuple[str, str]:
-    kind, found, factor, original = breach
+def _figures(subject: Subject, violation: Violation) -> tuple[str, str]:
+    kind, found, factor, original = violation
     if found is None or factor is None or original is None:
         assert subject.contract.gives is not None
         return f"the result is {subject.contract.gives.name}", "a run that is not"
@@ -117,7 +118,7 @@ def states(shown_as: str) -> list[str]:
 def chances(tape: Sequence[Exact], coins: Sequence[bool], setting: Setting) -> list[str]:
     """Lines for the outcomes and coins of a run, where it has any."""
     lines = []
-    if setting.horizon > setting.delay + 1 or len(tape) > 1:
+    if landed_by((1,), setting.horizon, setting.delay) or len(tape) > 1:
         lines.append(f"  outcomes  {', '.join(map(brief, tape[:20]))}, …")
     if coins:
         lines.append(f"  coins     {', '.join('heads' if c else 'tails' for c in coins[:12])}")

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import Exact
-from banditproof.model.policies.machine import Action, Coin, Feedback, Policy, Setting
-from banditproof.model.policies.tree import Act, Flip, Observe, PolicyTree, Stop, children, to_tree
-from banditproof.verify.contracts.shapes import Steps
+from banditproof.model.execution.unfolding import to_tree
+from banditproof.model.policies.machine import Action, Coin, Feedback, Policy, Setting, Steps
+from banditproof.model.policies.tree import Act, Flip, Observe, PolicyTree, Stop, children
 
 MAX_PATHS = 200_000
 

@@ -1,5 +1,6 @@
 from fractions import Fraction
 from itertools import count
+from random import Random
 
 import pytest
 from sample_policies import Stateless
@@ -82,3 +83,36 @@ def test_the_limit_on_coins_is_exact_and_is_the_one_in_the_manual():
 def test_a_step_with_no_coin_has_an_exact_chance():
     ((chance, _),) = ways(lambda *_: Action.PLAY)
     assert chance / 3 == Fraction(1, 3)
+
+
+def test_a_tossed_coin_falls_as_it_is_told_and_records_only_real_flips():
+    coin = coins.TossedCoin(coins.falling([False, True], then=False))
+    assert [coin(chance) for chance in ("1/2", 1, "1/3", 0, "1/2")] == [False, True, True] + [
+        False
+    ] * 2
+    assert coin.falls == (False, True, False)
+    assert coins.falling([])() is True
+
+
+def test_a_seeded_coin_draws_a_number_below_the_denominator():
+    coin, random = coins.seeded_coin(Random(5)), Random(5)
+    assert [coin("2/7") for _ in range(60)] == [random.randrange(7) < 2 for _ in range(60)]
+
+
+class Counting:
+    """Impure: it names the next arm each time that it is asked."""
+
+    start = None
+
+    def __init__(self):
+        self.calls = count()
+
+    def step(self, state, landed, coin):
+        return next(self.calls) % 2, state
+
+
+def test_only_a_users_global_policy_is_asked_twice():
+    with pytest.raises(PolicyError, match=r"Counting\.step is not pure: it names another arm"):
+        coins.global_choices(Counting(), 2, None, {})
+    ours = type("Ours", (Counting,), {"__module__": "banditproof.model.algorithms"})()
+    assert [way.action for way in coins.global_choices(ours, 2, None, {})] == [0]

@@ -56,7 +56,7 @@ def check(command, monkeypatch):
     Path("mine/t.py").write_text(SOURCE)
     for part in "_sweep", "_generate":
         monkeypatch.setattr(search.Search, part, lambda _: None)
-    monkeypatch.setattr("banditproof.verify.checking.exhaustive.exhaustion.KEPT_SETTINGS", 3)
+    monkeypatch.setattr("banditproof.verify.checking.budgets.KEPT_SETTINGS", 3)
     return lambda name, *more: command("check", f"mine/t.py::{name}", *OPTIONS, *more)
 
 

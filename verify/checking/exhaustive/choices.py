@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import TypeVar
 
-from banditproof.model.policies.machine import Action
-from banditproof.verify.contracts.shapes import Steps
+from banditproof.model.policies.machine import Action, Steps
 from banditproof.verify.sandbox.faults import Fault
 from banditproof.verify.sandbox.purity import UNREPEATABLE
 

@@ -1,39 +1,51 @@
-"""The first two parts of a check: every policy of each small setting, and then every prior."""
+"""Every policy of each small setting in turn, with its leads followed in expectation."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice, product
-from typing import Any
+from typing import NamedTuple, TypeAlias
 
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, Exact, show
 from banditproof.model.policies.machine import Action, Setting
-from banditproof.verify.checking.budgets import LONGEST_SHAPED_HORIZON, Clock, Part
-from banditproof.verify.checking.examiner import Examiner, Found, passes_on_tape, randomised
+from banditproof.model.policies.scripts import Flipping, Script
+from banditproof.verify.checking import budgets
+from banditproof.verify.checking.budgets import LONGEST_SHAPED_HORIZON, Clock
+from banditproof.verify.checking.evidence import Part
+from banditproof.verify.checking.examiner import Examiner, passes_on_tape, randomised
 from banditproof.verify.checking.exhaustive.choices import Admissible
 from banditproof.verify.checking.exhaustive.coverage import Coverage, Space, SpentError
 from banditproof.verify.checking.exhaustive.lazy import enumerate_lazily
 from banditproof.verify.checking.exhaustive.merged import CannotMergeError, enumerate_merged
 from banditproof.verify.checking.expectation.tiny_policies import every_policy
-from banditproof.verify.checking.trials import FLIPPING, Flipping, Script, Trial, scripted
+from banditproof.verify.checking.trials import FLIPPING, Trial, scripted
 from banditproof.verify.contracts.clauses import Parameters
-from banditproof.verify.parallel.spread import FOUND, LATE
 from banditproof.verify.witnesses.trees import as_tree
-
-WORK = 800_000
-"""The work that a default enumeration may take, for each choice of parameters."""
-
-LEAD_WORK = 100_000
-LEADS_PER_SETTING = 4
-KEPT_SETTINGS = 12
-"""The first settings are wanted again later, so they are never taken from a shard."""
 
 BIASES = ONE / 2, ONE / 3, ONE / 1000, ONE * 999 / 1000
 
 
+class Share(NamedTuple):
+    """What one setting adds to an enumeration, if every run of it passes."""
+
+    own: dict[str, int]
+    priors: dict[str, int]
+    irregular: bool
+    inspected: bool
+
+
+Elsewhere: TypeAlias = Callable[[int, Clock], Share | None]
+"""The share of the setting with this place in `settings`, if another process has run it."""
+
+
 class Exhaustion:
     def __init__(
-        self, examiner: Examiner, clock: Clock, outcomes: tuple[Exact, ...], priors: Part
+        self,
+        examiner: Examiner,
+        clock: Clock,
+        outcomes: tuple[Exact, ...],
+        priors: Part,
+        elsewhere: Elsewhere | None = None,
     ) -> None:
         self.examiner, self.clock, self.outcomes, self.priors = examiner, clock, outcomes, priors
         self.part = Part("every policy")
@@ -41,17 +53,15 @@ class Exhaustion:
         """Every run up to this horizon was made."""
         self.covered: list[tuple[Space, Coverage]] = []
         self._depth: int | None = 0
-        self.known: Sequence[Any] | None = None
-        """The values of shards, for the settings in the order of `settings`."""
-        self._from_shards: list[Coverage] = []
+        self._elsewhere, self._shares = elsewhere, list[Share]()
 
     @property
     def irregular(self) -> bool:
-        return any(c.irregular for c in [*self._from_shards, *(c for _, c in self.covered)])
+        return any(s.irregular for s in self._shares) or any(c.irregular for _, c in self.covered)
 
     @property
     def inspected(self) -> bool:
-        return any(c.inspected for c in [*self._from_shards, *(c for _, c in self.covered)])
+        return any(s.inspected for s in self._shares) or any(c.inspected for _, c in self.covered)
 
     @property
     def is_complete(self) -> bool:
@@ -84,34 +94,24 @@ class Exhaustion:
         self._all_spent = self.clock.allowance(work and work * combinations)
         self._some_spent = self.clock.allowance(work and work * combinations // 4)
         self._tired = self.clock.allowance(None)
-        self._lead_work = LEAD_WORK * combinations
+        self._lead_work = budgets.LEAD_WORK * combinations
 
-    def as_a_shard(self, setting: Setting, parameters: Parameters) -> Any:
-        """The counts of one setting, if every run of it passes."""
+    def alone(self, setting: Setting, parameters: Parameters) -> Share | None:
+        """One setting, with no limit on the work. `None` if some run of it fails on its tape."""
         self._allow(None, 1)
-        try:
-            self._exhaust(setting, parameters)
-        except SpentError:
-            return LATE
-        except (Found, LimitError):
-            return FOUND
-        if self.clock.rang or self.part.leads:
-            return LATE if self.clock.rang else FOUND
-        return [self.part.counts(), self.priors.counts(), self.irregular, self.inspected]
+        self._exhaust(setting, parameters)
+        share = Share(self.part.counts(), self.priors.counts(), self.irregular, self.inspected)
+        return None if self.part.leads else share
 
     def _is_settled(self, number: int) -> bool:
-        if self.known is None or len(self.covered) < KEPT_SETTINGS:
+        if self._elsewhere is None or len(self.covered) < budgets.KEPT_SETTINGS:
             return False
-        if number >= len(self.known) - 1 and self.known[-1] == LATE:
-            self.clock.rang = True
-            raise SpentError
-        if number >= len(self.known) or self.known[number] in (None, FOUND):
-            self._depth = 0  # as a shard starts
+        if (share := self._elsewhere(number, self.clock)) is None:
+            self._depth = 0  # as it would be alone
             return False
-        own, priors, irregular, inspected = self.known[number]
-        self.part.add(own)
-        self.priors.add(priors)
-        self._from_shards.append(Coverage(irregular=irregular, inspected=inspected))
+        self.part.add(share.own)
+        self.priors.add(share.priors)
+        self._shares.append(share)
         return True
 
     def _spent(self) -> bool:
@@ -181,35 +181,19 @@ class Exhaustion:
             return
         worst_first = sorted(failing, key=lambda end: (-abs(end[0] - end[1]), end))
         leads = (trial for end in worst_first for trial in coverage.ends[end])
-        for lead in islice(leads, LEADS_PER_SETTING if self._lead_work > 0 else 0):
+        for lead in islice(leads, budgets.LEADS_PER_SETTING if self._lead_work > 0 else 0):
             cleared = self.examiner.follow(lead._replace(outcomes=self.outcomes))
             self.part.cleared += cleared
             self.part.too_large += not cleared
         self._lead_work -= watch.work - work
 
     def _decide_each(self, trials: Iterator[Trial]) -> bool:
-        return decide_each(self.examiner, trials, self.priors, self._tired)
+        return self.examiner.decide_each(trials, self.priors, self._tired)
 
 
 def settings(horizon: int, delay: int, combinations: int) -> list[tuple[int, int, int]]:
     """Each horizon and delay, with the number of each choice of parameters."""
     return list(product(range(1, horizon + 1), range(delay + 1), range(combinations)))
-
-
-def decide_each(
-    examiner: Examiner, trials: Iterable[Trial], part: Part, spent: Callable[[], bool]
-) -> bool:
-    """Judge each trial in expectation, and count it. False if any was left undecided."""
-    complete = True
-    for trial in trials:
-        if spent():
-            return False
-        try:
-            part.count(examiner.in_expectation(trial))
-        except LimitError:
-            part.too_large += 1
-            complete = False
-    return complete
 
 
 def busiest_run(space: Space) -> Trial:

@@ -8,13 +8,13 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 
 from banditproof.model.exact import Exact
+from banditproof.model.execution.tape import run_lazily
 from banditproof.model.policies.machine import Action, Coin, Feedback
-from banditproof.verify.checking.examiner import Examiner, Found
+from banditproof.verify.checking.examiner import Examiner, FailedTrial
 from banditproof.verify.checking.exhaustive.choices import Admissible, Chooser
 from banditproof.verify.checking.exhaustive.coverage import Coverage, Space, SpentError
 from banditproof.verify.checking.trials import Trial
 from banditproof.verify.sandbox.faults import Fault
-from banditproof.verify.witnesses.runs import run_lazily
 
 _OFF_THE_MAP = (-1,)
 """Stands for every history after one that no run asked about, so that those merge."""
@@ -74,12 +74,12 @@ def _one_run(examiner: Examiner, space: Space, chooser: Chooser, coverage: Cover
 
     try:
         output = subject.apply(policy, setting, parameters)
-        made = run_lazily(output, space.terms.horizon, setting.delay, outcome, toss).plays
-        asked = run_lazily(policy, setting.horizon, setting.delay, outcome, toss).plays
+        made = run_lazily(output, space.terms.setting, outcome, toss).plays
+        asked = run_lazily(policy, setting, outcome, toss).plays
         if not subject.gives(made, setting, parameters):
-            raise Found(trial())
+            raise FailedTrial(trial())
     except Fault as fault:
-        raise Found(trial(), fault=fault) from None
+        raise FailedTrial(trial(), fault=fault) from None
     coverage.count(len(asked), len(made), 1, changed=made != asked)
     coverage.irregular |= output.input.irregular or _strays(policy)
     coverage.inspected |= output.input.inspected

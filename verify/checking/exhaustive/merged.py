@@ -10,17 +10,16 @@ from collections.abc import Callable, Hashable, Iterator
 from typing import NamedTuple, TypeAlias
 
 from banditproof.model.exact import Exact
-from banditproof.model.policies.machine import Action, Coin, Feedback
-from banditproof.verify.checking.examiner import Examiner, Found
+from banditproof.model.execution.coins import TossedCoin
+from banditproof.model.execution.timing import Pending, advance, lands
+from banditproof.model.policies.machine import Action, Coin, Feedback, Steps
+from banditproof.verify.checking import budgets
+from banditproof.verify.checking.examiner import Examiner, FailedTrial
 from banditproof.verify.checking.exhaustive.choices import Chooser
 from banditproof.verify.checking.exhaustive.coverage import Coverage, Space, SpentError
 from banditproof.verify.checking.trials import Trial, scripted
-from banditproof.verify.contracts.shapes import Steps
 from banditproof.verify.sandbox import purity
 from banditproof.verify.sandbox.faults import Fault
-
-TAKEN_TWICE, MOST_COMPARED = 2_000, 400
-"""In each setting: the steps that are all taken twice, and the merges whose states are compared."""
 
 
 class CannotMergeError(Exception):
@@ -48,7 +47,7 @@ _Lag: TypeAlias = tuple[Steps, Steps] | None
 
 class _Joint(NamedTuple):
     state: Hashable
-    pending: Steps
+    pending: Pending
     made: int
     original: _Original
     lag: _Lag
@@ -109,10 +108,10 @@ class _Oracle:
 def enumerate_merged(
     examiner: Examiner, space: Space, spent: Callable[[], bool], depth: int
 ) -> Coverage:
-    return _Search(examiner, space, spent, depth).run()
+    return _Enumeration(examiner, space, spent, depth).run()
 
 
-class _Search:
+class _Enumeration:
     def __init__(
         self, examiner: Examiner, space: Space, spent: Callable[[], bool], depth: int
     ) -> None:
@@ -160,7 +159,7 @@ class _Search:
                     self._end(after, runs, longer)
                 else:
                     _merge(following, after, runs, longer)
-                    if self.compared < MOST_COMPARED:
+                    if self.compared < budgets.MERGES_COMPARED:
                         self._require_alike(states.setdefault(after, after).state, after, longer)
         return following
 
@@ -170,15 +169,14 @@ class _Search:
             self.compared += 1
             if purity.snapshot(first) != purity.snapshot(joint.state):
                 fault = Fault(purity.LOOSE_EQUALITY, self.output.place)
-                raise Found(self._trial(trail, joint.original.options), fault=fault)
+                raise FailedTrial(self._trial(trail, joint.original.options), fault=fault)
 
     def _successors(
         self, joint: _Joint, trail: _Trail, step: int
     ) -> Iterator[tuple[Action, _Joint, _Trail]]:
         state, pending, made, original, lag, plays = joint
-        delay = self.space.setting.delay
-        lands, oracle = bool(pending) and pending[0] == step, self.oracle
-        for feedback in self.space.outcomes[::-1] if lands else (None,):
+        delay, oracle = self.space.terms.setting.delay, self.oracle
+        for feedback in self.space.outcomes[::-1] if lands(pending, step) else (None,):
             before, so_far = original, trail
             if feedback is not None:
                 so_far = _Trail(trail.plays, trail.end, (*trail.tape, feedback), trail.coins)
@@ -188,10 +186,9 @@ class _Search:
                 for _ in self.chooser:
                     action, after = self._ask(state, feedback, before, so_far)
                     longer, playing = oracle.trail, (step,) if action is Action.PLAY else ()
-                    due = (step + delay + 1,) if playing else ()
                     successor = _Joint(
                         after,
-                        pending[lands:] + due,
+                        advance(pending, step, action is Action.PLAY, delay),
                         made + len(playing),
                         oracle.original,
                         _lag(lag, longer.plays[len(trail.plays) :], playing),
@@ -201,17 +198,17 @@ class _Search:
             except Fault as fault:
                 self._require_mergeable()
                 trial = self._trial(self._with_coins(), oracle.original.options)
-                raise Found(trial, fault=fault) from None
+                raise FailedTrial(trial, fault=fault) from None
 
     def _ask(
         self, state: Hashable, feedback: Feedback, original: _Original, trail: _Trail
     ) -> tuple[Action, Hashable]:
         """Merging relies on a pure step. So the first steps, and then a sample, are taken twice."""
         answers, self.asked = [], self.asked + 1
-        for _ in range(2 if self.asked < TAKEN_TWICE or self.asked % 7 == 0 else 1):
+        for _ in range(2 if self.asked < budgets.STEPS_TAKEN_TWICE or self.asked % 7 == 0 else 1):
             self.chooser.rewind()
             self.oracle.original, self.oracle.trail = original, trail
-            self.output.input.steps, self.coin = original.steps, purity.Flipped(self.chooser.toss)
+            self.output.input.steps, self.coin = original.steps, TossedCoin(self.chooser.toss)
             answers.append(self.output.step(state, feedback, self.coin))
             self._require_mergeable()
         (action, after), (again, afresh) = answers[0], answers[-1]
@@ -223,7 +220,7 @@ class _Search:
 
     def _with_coins(self) -> _Trail:
         trail = self.oracle.trail
-        return trail._replace(coins=(*trail.coins, *self.coin.flips))
+        return trail._replace(coins=(*trail.coins, *self.coin.falls))
 
     def _end(self, joint: _Joint, runs: int, trail: _Trail) -> None:
         space, original = self.space, joint.original
@@ -233,7 +230,7 @@ class _Search:
             if not self.examiner.guarded(
                 trial, lambda: gives(joint.plays, space.setting, space.parameters)
             ):
-                raise Found(trial)
+                raise FailedTrial(trial)
             self.shapely.add(joint.plays)
         rest = original._replace(unfed=(), recent=())
         _merge(self.ended, _Joint(None, (), joint.made, rest, joint.lag, ()), runs, trail)

@@ -13,11 +13,11 @@ from banditproof.model.arms.arm import Arm
 from banditproof.model.arms.priors import Bernoulli, Categorical
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, ZERO, Exact, Rational
+from banditproof.model.execution.evaluation import one_more
 from banditproof.model.numerics.signs import negative_point
-from banditproof.verify.checking.expectation.weights import Polynomial, one_more, polynomial
+from banditproof.verify.checking.budgets import HIGHEST_DEGREE, MOST_ARM_BUDGETS
+from banditproof.verify.checking.expectation.weights import Polynomial, polynomial
 from banditproof.verify.contracts.transformation import Terms
-
-MOST_BUDGETS, HIGHEST_DEGREE = 12, 120
 
 
 class Odds(NamedTuple):
@@ -74,12 +74,12 @@ def _worth(counts: Sequence[int], outcomes: Sequence[Exact]) -> Exact:
     return sum((n * outcome for n, outcome in zip(counts, outcomes, strict=True)), 0)
 
 
-def budgets(weights: Polynomial, outcomes: Sequence[Exact]) -> list[Exact]:
+def arm_budgets(weights: Polynomial, outcomes: Sequence[Exact]) -> list[Exact]:
     """Reward is linear in the budget between these, so if they are few they stand for all."""
     ends = sorted({_worth(after, outcomes) for c in weights for after in one_more(c)} - {0})
-    if len(ends) <= MOST_BUDGETS:
+    if len(ends) <= MOST_ARM_BUDGETS:
         return ends
-    return ends[:4] + ends[4 :: len(ends) // (MOST_BUDGETS - 4) + 1]
+    return ends[:4] + ends[4 :: len(ends) // (MOST_ARM_BUDGETS - 4) + 1]
 
 
 def negative_chances(terms: Polynomial, size: int) -> tuple[Rational, ...] | None:
@@ -107,7 +107,7 @@ def failing_odds(
         gaps.append((combine((terms.plays, before), (-1, after)), None))
     surplus = {} if terms.reward is None else combine((1, after), (-terms.reward, before))
     if any(weight < 0 for weight in surplus.values()):
-        limits = [None, *(budgets(surplus, outcomes) if budgeted else ())]
+        limits = [None, *(arm_budgets(surplus, outcomes) if budgeted else ())]
         gaps += [(reward(surplus, outcomes, budget), budget) for budget in limits]
     found: list[Odds] = []
     for gap, budget in gaps:

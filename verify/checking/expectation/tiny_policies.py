@@ -5,10 +5,10 @@ from functools import cache
 from itertools import product
 from typing import Any
 
+from banditproof.model.execution.timing import Pending, advance, lands
 from banditproof.model.policies.machine import Action, Coin, Feedback, Setting
+from banditproof.verify.checking import budgets
 from banditproof.verify.witnesses.trees import Total, as_tree
-
-MOST_POLICIES = 500
 
 
 @dataclass(frozen=True)
@@ -22,21 +22,23 @@ class _Nested:
 
 
 @cache
-def every_policy(setting: Setting, most: int = MOST_POLICIES) -> tuple[Total, ...] | None:
+def every_policy(
+    setting: Setting, most: int = budgets.MOST_LISTED_POLICIES
+) -> tuple[Total, ...] | None:
     """Over the outcomes 0 and 1. `None` if there are more than `most`."""
 
     @cache
-    def states(step: int, pending: tuple[int, ...]) -> list[Any] | None:
+    def states(step: int, pending: Pending) -> list[Any] | None:
         if step > setting.horizon:
             return [()]
-        lands = pending[:1] == (step,)
-        waiting = states(step + 1, pending[lands:])
-        playing = waiting and states(step + 1, (*pending[lands:], step + setting.delay + 1))
-        if not waiting or not playing or (1 + len(waiting) + len(playing)) ** (1 + lands) > most:
+        feedbacks = 2 if lands(pending, step) else 1
+        waiting = states(step + 1, advance(pending, step, False, setting.delay))
+        playing = waiting and states(step + 1, advance(pending, step, True, setting.delay))
+        if not waiting or not playing or (1 + len(waiting) + len(playing)) ** feedbacks > most:
             return None
         moves = [(Action.STOP, ()), *((Action.PLAY, after) for after in playing)]
         moves += [(Action.WAIT, after) for after in waiting]
-        return list(product(moves, repeat=1 + lands))
+        return list(product(moves, repeat=feedbacks))
 
     roots = states(1, ()) if 2**setting.horizon <= most else None
     if roots is None:

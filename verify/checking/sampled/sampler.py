@@ -1,4 +1,4 @@
-"""The third part of a check: single runs at sizes that no enumeration reaches."""
+"""Fit sketches of runs to a contract's premises, make them, and follow their leads."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
@@ -7,32 +7,31 @@ from itertools import chain, product
 
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE
-from banditproof.model.policies.machine import Setting
+from banditproof.model.policies.machine import Setting, Steps
+from banditproof.model.policies.scripts import Script
 from banditproof.model.rules.arithmetic import ceiling
-from banditproof.verify.checking.budgets import Clock, Part
+from banditproof.verify.checking import budgets
+from banditproof.verify.checking.budgets import Clock
+from banditproof.verify.checking.evidence import Part
 from banditproof.verify.checking.examiner import Examiner, OnTape, randomised
 from banditproof.verify.checking.sampled.sweeps import Sketch, amplified
 from banditproof.verify.checking.shrinker import shrink_lead
-from banditproof.verify.checking.trials import Script, Trial, scripted
+from banditproof.verify.checking.trials import Trial, scripted
 from banditproof.verify.contracts.clauses import Parameters
-from banditproof.verify.contracts.shapes import Steps
-
-FEW_PLAYS = 5
-WORK_ON_FEW, WORK_ON_MANY = 360_000, 60_000
-"""What one part may spend on expectations, for policies of few plays and of many."""
-
-LONGEST_AUDIT = 150
-LONGEST_HORIZON = 50_000
 
 
-class Sampling:
+class Sampler:
     def __init__(self, examiner: Examiner, clock: Clock, part: Part, literals: list[int]) -> None:
         self.examiner, self.clock, self.part, self.literals = examiner, clock, part, literals
         self.subject = examiner.subject
         self.combinations = list(self.subject.contract.combinations())
         self.largest = Setting(0, 0)
-        self._work = {True: WORK_ON_FEW * len(self.combinations), False: WORK_ON_MANY}
-        self._steps, self._shrinks, self._amplifications = 0, 3, 3
+        self._work = {
+            True: budgets.WORK_ON_FEW * len(self.combinations),
+            False: budgets.WORK_ON_MANY,
+        }
+        self._steps, self._shrinks = 0, budgets.SHRUNK_LEADS
+        self._amplifications = budgets.AMPLIFIED_PATTERNS
 
     def run(self, sketches: Iterable[Sketch], steps: int | None = None) -> bool:
         """False if the time ran out first, or the steps that the runs may take in all."""
@@ -40,7 +39,7 @@ class Sampling:
         for sketch, parameters in product(sketches, self.combinations):
             if late() or (most and self._steps > most):
                 return False
-            self._sample(sketch, parameters, audit=sketch.horizon <= LONGEST_AUDIT)
+            self._sample(sketch, parameters, audit=sketch.horizon <= budgets.LONGEST_AUDIT)
         return True
 
     def run_patterns(self, sketches: list[Sketch]) -> bool:
@@ -103,7 +102,7 @@ class Sampling:
     def _horizons(self, wanted: int) -> Iterator[int]:
         yield from chain(range(wanted, wanted + 12), self.literals)
         horizon = 1 << wanted.bit_length()
-        while horizon <= LONGEST_HORIZON:
+        while horizon <= budgets.LONGEST_SAMPLE:
             yield from (horizon, horizon * 3 // 2)
             horizon *= 2
         yield from range(min(wanted - 1, 64), 0, -1)
@@ -129,7 +128,7 @@ class Sampling:
         if not run.passes or run.flipped or run.irregular:
             assert isinstance(trial.policy, Script)
             few, work = (
-                len(run.original) <= FEW_PLAYS or len(trial.policy.gates) <= 1,
+                len(run.original) <= budgets.FEW_PLAYS or len(trial.policy.gates) <= 1,
                 self.subject.watch.work,
             )
             self._weigh(trial, run, affordable=self._work[few] > 0)
@@ -170,6 +169,6 @@ def _reshaped(plays: Steps, delay: int) -> Iterator[Steps]:
         first = next((k for k, size in enumerate(sizes) if size >= least), len(sizes))
         before = sum(sizes[:first])
         yield (*blocks[:before], *range(first * block + 1, first * block + 1 + len(plays) - before))
-    if len(plays) * block <= LONGEST_HORIZON // 10:
+    if len(plays) * block <= budgets.LONGEST_SAMPLE // 10:
         yield from (tuple(range(1, len(plays) * gap + 1, gap)) for gap in (window, block))
     yield blocks

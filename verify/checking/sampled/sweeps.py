@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from banditproof.model.exact import ONE, Exact
-from banditproof.verify.contracts.shapes import Steps
-
-LONGEST_DELAY = 64
-PATTERN_LENGTH = 8
+from banditproof.model.policies.machine import Steps
+from banditproof.model.rules.timing import usable_from
+from banditproof.verify.checking.budgets import PATTERN_LENGTH, SWEPT_DELAY
+from banditproof.verify.checking.trials import every_step
 
 
 class Sketch(NamedTuple):
@@ -25,15 +25,11 @@ class Sketch(NamedTuple):
     coins: tuple[bool, ...] = ()
 
 
-def every_step(horizon: int) -> Steps:
-    return tuple(range(1, horizon + 1))
-
-
 def patterns() -> Iterator[list[Sketch]]:
     """Every run of 8 outcomes, for a policy that plays, waits or stops as the last one lands."""
     first = every_step(PATTERN_LENGTH)
     for delay in range(3):
-        lands = PATTERN_LENGTH + delay + 1
+        lands = usable_from(PATTERN_LENGTH, delay)
         horizon = lands + 3
         for plays, waits in (every_step(horizon), 0), ((*first, lands + 1), 0), (first, delay):
             tapes = product((1, 0), repeat=PATTERN_LENGTH)
@@ -56,8 +52,8 @@ def long_runs(slack: int, any_outcomes: bool) -> Iterator[Sketch]:
 
 def delays(literals: list[int], slack: int) -> Iterator[Sketch]:
     """A few plays at each delay: around the edges of windows and blocks, and after feedback."""
-    further = [65, 100, 127, 128, *(n for n in literals if LONGEST_DELAY < n <= 1000)]
-    for delay in (*range(LONGEST_DELAY + 1), *dict.fromkeys(further)):
+    further = [65, 100, 127, 128, *(n for n in literals if SWEPT_DELAY < n <= 1000)]
+    for delay in (*range(SWEPT_DELAY + 1), *dict.fromkeys(further)):
         window, block = delay + 1, 2 * delay + 1
         yield Sketch(1, delay, (1,))
         yield Sketch(5, delay, (1, 2, 3, 4, 5))
@@ -88,4 +84,4 @@ def literals_in(file: str) -> list[int]:
     except (OSError, SyntaxError, ValueError):
         return []
     numbers = (node.value for node in nodes if isinstance(node, ast.Constant))
-    return sorted({n for n in numbers if isinstance(n, int) and LONGEST_DELAY < n <= 20_000})[:4]
+    return sorted({n for n in numbers if isinstance(n, int) and SWEPT_DELAY < n <= 20_000})[:4]

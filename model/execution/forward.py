@@ -1,0 +1,113 @@
+"""The exact forward pass: every run of a policy at once, with equal states merged.
+
+Weight is pushed forward one step at a time, so the cost follows the number of states and not the
+number of paths. An outcome is drawn when it lands. Plays land in the order in which they were made,
+so a budget is charged in the order of play.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, Protocol, TypeAlias
+
+from banditproof.model.exact import ONE, Exact, Rational
+from banditproof.model.execution.coins import choices, global_choices
+from banditproof.model.execution.timing import Pending, advance, lands
+from banditproof.model.policies.global_policy import GlobalPolicy
+from banditproof.model.policies.machine import (
+    Action,
+    Feedback,
+    Policy,
+    Setting,
+    checked_start,
+    require_hashable,
+)
+
+Paths: TypeAlias = dict[Any, Rational]
+"""The weight of some runs, keyed by what their landed outcomes determine, such as a posterior."""
+
+
+class Tally(Protocol):
+    """What a pass over one arm adds up. It is told of the work too, and may end it by raising."""
+
+    def land(self, paths: Paths) -> Iterable[tuple[Exact, Paths]]:
+        """Count one play on each of these paths, and split them by its outcome."""
+
+    def stepping(self, paths: Paths) -> None:
+        """These paths take one step, in one of its ways."""
+
+    def settling(self, paths: Paths) -> None:
+        """These paths have ended, and land a play that they left pending."""
+
+
+def push(policy: Policy, setting: Setting, root: Hashable, tally: Tally) -> None:
+    """Show the tally every play of a single-arm policy. `root` is the key of no outcomes."""
+    require_hashable(policy, checked_start(policy))
+    layer: dict[tuple[Hashable, Pending], Paths] = {(policy.start, ()): {root: ONE}}
+    owed = defaultdict[int, Paths](dict)
+    for step in range(1, setting.horizon + 1):
+        following = defaultdict[tuple[Hashable, Pending], Paths](dict)
+        for (state, pending), reach in layer.items():
+            arrivals: Iterable[tuple[Feedback, Paths]] = (
+                tally.land(reach) if lands(pending, step) else [(None, reach)]
+            )
+            for feedback, paths in arrivals:
+                for way in choices(policy, state, feedback):
+                    tally.stepping(paths)
+                    left = advance(pending, step, way.action is Action.PLAY, setting.delay)
+                    ends = way.action is Action.STOP
+                    into = owed[len(left)] if ends else following[way.state, left]
+                    add_paths(into, _scaled(paths, way.chance) if way.flips else paths)
+        if not (layer := following):
+            break
+    for (_, pending), reach in layer.items():
+        add_paths(owed[len(pending)], reach)
+    for count in range(max(owed), 0, -1):
+        tally.settling(owed[count])
+        for _, paths in tally.land(owed.pop(count)):
+            add_paths(owed[count - 1], paths)
+
+
+def add_paths(total: Paths, paths: Paths) -> None:
+    for key, weight in paths.items():
+        total[key] = total[key] + weight if key in total else weight
+
+
+def _scaled(paths: Paths, chance: Rational) -> Paths:
+    return {key: chance * weight for key, weight in paths.items()}
+
+
+Fall: TypeAlias = tuple[Any, tuple[tuple[int, Exact], ...], Hashable]
+"""How a step can turn out: its chance, the outcomes that land next, and the arms' new state."""
+
+
+class World(Protocol):
+    """Several arms as one controlled Markov chain. Its numbers are exact, or all floats."""
+
+    @property
+    def arms(self) -> Sequence[object]: ...
+
+    @property
+    def start(self) -> Hashable: ...
+
+    def convert(self, number: Rational, /) -> Any: ...
+
+    def move(self, joint: Any, step: int, played: int | None) -> tuple[Any, Iterable[Fall]]:
+        """What the step earns in expectation, and how it can turn out."""
+
+
+def total_reward(policy: GlobalPolicy, world: World, horizon: int) -> Any:
+    """The same pass for a global policy."""
+    one, arms = world.convert(ONE), len(world.arms)
+    layer: dict[Any, Any] = {(checked_start(policy), world.start, ()): one}
+    total = 0 * one
+    for step in range(1, horizon + 1):
+        following: dict[Any, Any] = defaultdict(int)
+        for (state, joint, landed), reach in layer.items():
+            for way in global_choices(policy, arms, state, dict(landed)):
+                weight = reach * world.convert(way.chance)
+                earned, falls = world.move(joint, step, way.action)
+                total += weight * earned
+                for chance, landing, after in falls:
+                    following[way.state, after, landing] += weight * chance
+        layer = following
+    return total

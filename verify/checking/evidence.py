@@ -1,0 +1,111 @@
+"""What the stages of a check can find. `verdict.fold` alone turns this into a verdict."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from banditproof.verify.witnesses.counterexample import Counterexample, Violation
+
+
+@dataclass
+class Part:
+    """Cases of one kind, in none of which a violation was confirmed."""
+
+    name: str
+    scope: str = ""
+    cases: int = 0
+    """The cases that met the premises."""
+    outside: int = 0
+    changed: int = 0
+    leads: int = 0
+    """Runs that fail on their tape. Each is cleared, too large, or left for want of time."""
+    cleared: int = 0
+    too_large: int = 0
+
+    def count(self, changed: bool | None) -> None:
+        self.outside += changed is None
+        self.cases += changed is not None
+        self.changed += bool(changed)
+
+    def counts(self) -> dict[str, int]:
+        return {key: value for key, value in asdict(self).items() if isinstance(value, int)}
+
+    def add(self, counts: dict[str, int]) -> None:
+        for key, count in counts.items():
+            setattr(self, key, getattr(self, key) + count)
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def __str__(self) -> str:
+        words = f"  {self.name:<15}{self.scope}\n{'':<17}"
+        words += f"{self.cases:,} cases met the premises, {self.changed:,} changed"
+        if self.outside:
+            words += f", {self.outside:,} left out"
+        if self.leads:
+            words += f"\n{'':<17}{self.leads:,} leads, {self.cleared:,} cleared"
+        if self.leads or self.too_large:
+            words += f", {self.too_large:,} too large to evaluate"
+        return words
+
+
+def every_prior() -> Part:
+    """Several stages judge small policies in expectation. Parts of one name are added up."""
+    return Part("every prior", "small policies, listed and generated")
+
+
+class Enumerated(NamedTuple):
+    """How far every policy was run on every tape of 0s and 1s."""
+
+    part: Part
+    is_complete: bool
+    """Whether its scope has runs in it, and all of them pass for every policy that it names."""
+    deterministic_only: bool
+    """Whether the contract also claims randomised policies, which these runs do not stand for."""
+
+
+class CutShort(NamedTuple):
+    """The clock ended some stage before its work was spent."""
+
+    seconds: float
+
+
+class Refutation(NamedTuple):
+    """A counterexample that the plain evaluator has replayed."""
+
+    case: Counterexample
+    violation: Violation
+    lines: list[str]
+    witness: Path | None = None
+    was_saved: bool = False
+    """Whether it comes from an earlier check."""
+
+
+class Holds(NamedTuple):
+    """A witness was replayed, and does not refute."""
+
+    case: Counterexample
+
+
+class NotCovered(NamedTuple):
+    """A witness was replayed, and the contract claims nothing about it."""
+
+    reason: str
+
+
+class Unconfirmed(NamedTuple):
+    """A search saw a violation that replay did not confirm, so nothing can be said either way."""
+
+    reason: str
+
+
+class BestFactors(NamedTuple):
+    """These are reported beside the verdict, and have no part in it."""
+
+    lines: list[str]
+    enclosures: list[dict[str, Any]]
+
+
+Evidence: TypeAlias = (
+    Part | Enumerated | CutShort | Refutation | Holds | NotCovered | Unconfirmed | BestFactors
+)

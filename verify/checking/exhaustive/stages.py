@@ -1,0 +1,58 @@
+"""The stage that runs every policy of each small setting."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from banditproof.model.errors import LimitError
+from banditproof.model.exact import ONE
+from banditproof.verify.checking import budgets
+from banditproof.verify.checking.evidence import Enumerated, Evidence, Part, every_prior
+from banditproof.verify.checking.examiner import FailedTrial
+from banditproof.verify.checking.exhaustive.coverage import Space
+from banditproof.verify.checking.exhaustive.exhaustion import Elsewhere, Exhaustion, busiest_run
+from banditproof.verify.checking.stage import Inquiry
+from banditproof.verify.sandbox.protocol import PLAIN_STATES
+
+MORE_OUTCOMES = 0, ONE / 2, 1, 2
+
+
+@dataclass(frozen=True)
+class EveryPolicy:
+    elsewhere: Elsewhere | None = None
+
+    def __call__(self, inquiry: Inquiry) -> Iterator[Evidence]:
+        inquiry.starting("every policy")
+        options, reach, priors = inquiry.options, inquiry.contract.reach, every_prior()
+        horizon = options.horizon or budgets.DEFAULT_HORIZON
+        binary = Exhaustion(inquiry.examiner, inquiry.clock, (0, 1), priors, self.elsewhere)
+        binary.run(horizon, options.delay, None if options.horizon else budgets.ENUMERATION_WORK)
+        yield binary.part
+        yield Enumerated(binary.part, binary.is_complete, binary.irregular and reach.randomised)
+        if reach.any_outcomes:
+            wider = Exhaustion(inquiry.examiner, inquiry.clock, MORE_OUTCOMES, priors)
+            wider.part.name = "more outcomes"
+            wider.run(
+                min(horizon, budgets.MORE_OUTCOMES_HORIZON),
+                min(options.delay, budgets.MORE_OUTCOMES_DELAY),
+                budgets.MORE_OUTCOMES_WORK,
+            )
+            yield wider.part
+        _with_plain_states(inquiry, [space for space, _ in binary.covered], priors)
+        yield priors
+
+
+def _with_plain_states(inquiry: Inquiry, spaces: Sequence[Space], priors: Part) -> None:
+    """No wrapper can notice `state is None`. So small inputs are also shown with such states."""
+    spent = inquiry.clock.allowance(budgets.PLAIN_STATES_WORK)
+    for states in filter(PLAIN_STATES.get, PLAIN_STATES):
+        examiner = inquiry.examiner.showing(states)
+        try:
+            for trial in map(busiest_run, spaces[: budgets.KEPT_SETTINGS]):
+                with suppress(LimitError):
+                    if not spent():
+                        examiner.on_tape(trial)
+                        priors.count(examiner.in_expectation(trial))
+        except FailedTrial as failed:
+            failed.states = states
+            raise

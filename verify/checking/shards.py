@@ -1,0 +1,75 @@
+"""Spread a long enumeration over other processes, with one setting in each shard."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from banditproof.model.errors import InputError, LimitError
+from banditproof.model.policies.machine import Setting
+from banditproof.verify.checking.budgets import LONGEST_SHAPED_HORIZON, Clock
+from banditproof.verify.checking.evidence import Part
+from banditproof.verify.checking.examiner import Examiner, FailedTrial
+from banditproof.verify.checking.exhaustive.coverage import SpentError
+from banditproof.verify.checking.exhaustive.exhaustion import Elsewhere, Exhaustion, Share, settings
+from banditproof.verify.checking.options import Options
+from banditproof.verify.parallel.spread import FOUND, LATE, Spread
+from banditproof.verify.sandbox.isolation import isolated
+from banditproof.verify.sandbox.subject import Subject
+from banditproof.verify.sandbox.user_files import transformations_in
+from banditproof.verify.sandbox.watch import Watch
+
+
+def spread_out(
+    path: Path, name: str | None, options: Options, spread: Spread
+) -> Iterator[tuple[str, Elsewhere]]:
+    """The name of each transformation in the file, once its shards have been run."""
+    horizon = options.horizon or 0
+
+    def listing(watch: Watch, send: Callable[[Any], None]) -> None:
+        for each in transformations_in(path, name, watch):
+            is_refused = each.takes and horizon > LONGEST_SHAPED_HORIZON
+            send((each.name, 0 if is_refused else len(list(each.combinations()))))
+
+    for variable, combinations in list(isolated(listing, options.timeout)):
+        every = settings(horizon, options.delay, combinations)
+        cases = [(variable, *setting, options.timeout) for setting in every]
+        values = spread.values(variable, exhaust_one, cases, path, seconds=options.max_seconds / 2)
+        yield variable, partial(_share, values)
+
+
+def _share(values: list[Any], number: int, clock: Clock) -> Share | None:
+    if number >= len(values) - 1 and values[-1] == LATE:
+        clock.rang = True
+        raise SpentError
+    is_missing = number >= len(values) or values[number] in (None, FOUND)
+    return None if is_missing else Share(*values[number])
+
+
+def exhaust_one(
+    path: Path, name: str, horizon: int, delay: int, choice: int, timeout: float, seconds: float
+) -> Any:
+    """A shard: every policy of one setting. A file that cannot be loaded here loses the shard."""
+
+    def work(watch: Watch, send: Callable[[Any], None]) -> None:
+        (contract,) = transformations_in(path, name, watch)
+        send(FOUND)  # unless it gets to the end
+        examiner, clock = Examiner(Subject(contract, watch)), Clock(watch, 2 * seconds)
+        exhaustion = Exhaustion(examiner, clock, (0, 1), Part(""))
+        try:
+            share = exhaustion.alone(Setting(horizon, delay), list(contract.combinations())[choice])
+        except SpentError:
+            send(LATE)
+        except (FailedTrial, LimitError):
+            pass
+        else:
+            send(LATE if clock.rang else FOUND if share is None else list(share))
+
+    values = []
+    try:
+        for value in isolated(work, timeout):
+            values.append(value)
+    except InputError:
+        if not values:
+            raise
+    return values[-1]
