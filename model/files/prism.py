@@ -1,4 +1,7 @@
-"""An instance as a PRISM model, for an independent check by Storm or PRISM itself."""
+"""An instance as a PRISM model, for an independent check by Storm or PRISM itself.
+
+The model spells out for itself when feedback lands, as a deliberate second opinion on a run.
+"""
 
 from collections.abc import Iterator
 

@@ -4,6 +4,8 @@ A *schedule* says how many plays of each arm have landed, and when the others wi
 with an axis for each arm, over that arm's counts. An exact entry is the value, times the chance of
 one history with those counts, times a common denominator. All is paid at the end, so a step
 backward only adds integers and takes maxima: there is no gcd, and one layer is kept.
+
+This is a deliberate second opinion on a run, which the tests check against the plain optimum.
 """
 
 from collections import Counter

@@ -1,6 +1,9 @@
 """Global policies, run on many tapes at once. Each gives the plays that every arm ends with.
 
 Copies of one arm are a *kind*, and have an array by run and copy.
+
+These runs are kept apart from the plain ones for speed, and are a deliberate second opinion: the
+tests compare the plays of `practical`, and its mean and Combine's, with the plain policies'.
 """
 
 from collections import Counter

@@ -8,7 +8,7 @@ from banditproof.model.rules.payment import capped_payment
 from banditproof.proofs.kernel import COUNT, INT, REAL, Theorem, Theory, all_of
 from banditproof.proofs.library.inequalities import Inequalities
 from banditproof.proofs.library.sums import summation
-from banditproof.proofs.trusted import INDEPENDENT_PAYMENTS, ROUNDING_IN_TURN
+from banditproof.proofs.trusted import INDEPENDENT_PAYMENTS
 
 
 class Chain:
@@ -79,11 +79,6 @@ class Chain:
 
 def lemma_1(theory: Theory) -> list[Theorem]:
     return [Chain(theory).lemma]
-
-
-def rounding(theory: Theory) -> list[Theorem]:
-    """Theorem 2's sum alone: the weights are the plays, the rates are R/N, and the room is T."""
-    return [Chain(theory).half("Theorem 2: in turn, the policies keep half", ROUNDING_IN_TURN)]
 
 
 def shared_budget(theory: Theory) -> list[Theorem]:

@@ -1,4 +1,7 @@
-"""The definitions, computed over whole histories in `Fraction`s with no merging of states."""
+"""The definitions, computed over whole histories in `Fraction`s with no merging of states.
+
+This is a deliberate second opinion on a run, so it has its own coins and timing of feedback.
+"""
 
 from fractions import Fraction
 from functools import cache

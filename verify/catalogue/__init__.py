@@ -1,37 +1,109 @@
-"""The catalogue: every claim that `banditproof verify` judges."""
+"""The catalogue: every claim that `banditproof verify` judges.
+
+There is one module for each part of the paper. An erratum, which is a claim known to be false, is
+in the module of its repair. A search finds and shrinks its counterexample on each run.
+"""
 
 from collections.abc import Sequence
 
 from banditproof.model.errors import InputError, suggestion
 from banditproof.verify.catalogue import (
-    algorithms,
     allocation,
+    combine,
     compaction,
-    errata,
-    figure_1,
-    lp,
+    decreasing_rates,
+    lp1,
+    lp2,
+    main_theorems,
     martingale,
-    sums,
-    theorems,
+    rounding,
+    shadow_budget,
+    shared_budget,
+    solver_agreement,
     tight_example,
     truncation,
+    window_bound,
 )
 from banditproof.verify.claims.claim import Claim
 
-_SUBJECTS = (
+_PARTS = (
     martingale,
     truncation,
-    compaction,
-    lp,
-    algorithms,
-    theorems,
-    allocation,
-    sums,
+    decreasing_rates,
+    lp1,
+    rounding,
     tight_example,
-    figure_1,
-    errata,
+    compaction,
+    lp2,
+    combine,
+    main_theorems,
+    shadow_budget,
+    shared_budget,
+    allocation,
+    window_bound,
+    solver_agreement,
 )
-CATALOGUE: tuple[Claim, ...] = tuple(claim for subject in _SUBJECTS for claim in subject.CLAIMS)
+
+_ORDER = (
+    "martingale.beta",
+    "martingale.dirichlet",
+    "martingale.mixture",
+    "martingale.budget",
+    "martingale.views",
+    "truncation.paths",
+    "truncation.inequality",
+    "truncation.play-limit",
+    "compaction.blocks",
+    "compaction.delay-free",
+    "compaction.bank",
+    "compaction.doubling",
+    "truncation.half-horizon",
+    "lp.occupation",
+    "lp.readback",
+    "lp.upper-bound",
+    "lp.certificates",
+    "lp.numeric",
+    "lp.rounding",
+    "lp.lp2",
+    "lp.combine",
+    "lp.windows",
+    "lp.twins",
+    "lp.theorem-3.any-martingale",
+    "lp.theorem-4.finite",
+    "lp.theorem-4",
+    "lp.theorem-3",
+    "lp.theorem-3.compaction",
+    "lp.theorem-5.premise",
+    "lp.theorem-5",
+    "lp.chain.printed",
+    "lp.chain",
+    "lp.shared-budget.printed",
+    "lp.shared-budget",
+    "lp.shared-budget.sharp",
+    "lp.tight.printed",
+    "lp.tight",
+    "lp.lp2.scaling",
+    "lp.combine.unscaled",
+    "martingale.budget.printed",
+    "truncation.by-steps",
+    "truncation.any-martingale",
+    "truncation.global",
+    "compaction.bank.construction",
+    "truncation.half-horizon.finite",
+    "lp.lp2.printed",
+    "lp.lp2.states",
+    "lp.lp2.no-delay",
+    "lp.shadow-budget.printed",
+    "lp.shadow-budget",
+)
+"""The order in which results are printed. Programs rely on it, so it is apart from the modules."""
+
+CATALOGUE: tuple[Claim, ...] = tuple(
+    sorted(
+        (claim for part in _PARTS for claim in part.CLAIMS),
+        key=lambda claim: _ORDER.index(claim.id),  # fails on a claim that has no place
+    )
+)
 
 
 def select(names: Sequence[str], claims: Sequence[Claim] = CATALOGUE) -> list[Claim]:

@@ -89,6 +89,14 @@ def kinds_of(arm: Arm, policy: PolicyTree) -> dict[str, bool]:
     }
 
 
+def kinds_of_instance(instance: Instance) -> dict[str, bool]:
+    return {
+        "mixed delays": len({arm.delay for arm in instance.arms}) > 1,
+        "budgeted": any(arm.budget is not None for arm in instance.arms),
+        "identical arms": len(set(instance.arms)) < len(instance.arms),
+    }
+
+
 @st.composite
 def schedules(
     draw: st.DrawFn,
@@ -111,6 +119,9 @@ class Schedule:
 
     On one tape every policy is such a schedule. No two outcomes are equal, so a transformation
     that feeds one early, late or out of order loses the plays that follow.
+
+    It counts the δ+1 steps itself, and not by the model's rule, as a deliberate second opinion on
+    when feedback lands.
     """
 
     plays: tuple[int, ...]

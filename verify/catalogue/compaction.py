@@ -10,11 +10,13 @@ from itertools import count
 from hypothesis import strategies as st
 
 from banditproof.model.arms.arm import Arm
+from banditproof.model.arms.priors import Bernoulli
 from banditproof.model.errors import PolicyError
 from banditproof.model.exact import ONE, Exact, Rational, show
 from banditproof.model.execution.evaluation import evaluate
 from banditproof.model.execution.tape import run
 from banditproof.model.policies.machine import Policy, Setting
+from banditproof.model.policies.scripts import Script
 from banditproof.model.policies.tree import PolicyTree
 from banditproof.model.rules import bounds
 from banditproof.model.transformations import shapes
@@ -25,8 +27,21 @@ from banditproof.model.transformations.doubling import doubling, doubling_settin
 from banditproof.model.transformations.truncation import cut_at_half
 from banditproof.proofs.paper import blocks, compaction, delay_free, half_horizon
 from banditproof.proofs.paper import doubling as doubling_proof
-from banditproof.verify.catalogue.cases import Schedule, kinds_of, schedules, small_cases
-from banditproof.verify.claims.claim import Claim, Property, ViolationError, premise, require
+from banditproof.verify.catalogue.cases import (
+    Schedule,
+    false_claim,
+    kinds_of,
+    schedules,
+    small_cases,
+)
+from banditproof.verify.claims.claim import (
+    Claim,
+    Erratum,
+    Property,
+    ViolationError,
+    premise,
+    require,
+)
 from banditproof.verify.strategies import arms, priors
 from banditproof.verify.strategies.numbers import chances
 
@@ -180,6 +195,29 @@ def _small(
     return Property("in expectation", cases, _in_expectation(transform, factor), examples=60)
 
 
+def _grown_block_waits(delay: int, size: int) -> None:
+    """One play, and a block of `size` after it, which is large enough to need plays of its own."""
+    premise(0 < size <= delay + 1, "the second block fits")
+    setting = Setting(2 * (2 * delay + 1), delay)
+    original = Script((1, *range(2 * delay + 2, 2 * delay + 2 + size)), end=2 * delay + 1 + size)
+    plays = run(compact(original, setting), setting, [1] * setting.horizon).play_steps
+    grown = sum(step <= 2 * delay + 1 for step in plays)
+    require(
+        shapes.is_delay_free(plays, delay, ONE / 17),
+        f"at δ = {delay} a block of 1 play grows to {grown} ≥ δ/17, and the policy then waits",
+    )
+
+
+def _an_eighth_survives(delay: int, horizon: int) -> None:
+    """One empty block, which is within α·T/δ, and then a play at every step up to 2T."""
+    premise(delay > 0 and horizon >= 8 * delay, "one block is at most T/(8δ) blocks")
+    policy = Script(tuple(range(2 * delay + 2, 2 * horizon + 1)), end=2 * horizon)
+    arm = Arm(Bernoulli(1), delay=delay)
+    cut = cut_at_half(policy, Setting(horizon, delay))
+    kept, whole = (evaluate(each, arm, 2 * horizon).reward for each in (cut, policy))
+    require(8 * kept >= whole, f"at δ = {delay} and T = {horizon}, {show(kept / whole)} survives")
+
+
 _DELAYS = st.integers(0, 20) | st.integers(18, 140)
 _ALPHAS = st.just(ONE / 8) | chances(proper=True)
 
@@ -210,6 +248,14 @@ CLAIMS = (
         ],
         paper="Lemma 3",
     ),
+    false_claim(
+        "compaction.bank.construction",
+        "Lemma 4",
+        "Growing kept blocks 17 times leaves the policy 1/17-delay-free, as Definition 4 needs.",
+        Erratum("real gap", "compaction.bank"),
+        _grown_block_waits,
+        all_of=st.integers(1, 40).map(lambda delay: {"delay": delay, "size": delay + 1}),
+    ),
     Claim(
         "compaction.bank",
         "With m = ⌊1/α⌋ and L size classes, compaction keeps at most min(k, L + ⌊(k−L)/(m+1)⌋) of "
@@ -239,6 +285,18 @@ CLAIMS = (
                 "on a tape", schedules(_DELAYS, own_delay=st.integers(0, 1)), _doubling_on_a_tape
             )
         ],
+    ),
+    false_claim(
+        "truncation.half-horizon.finite",
+        "Lemma 5",
+        "With o(1) read as 0: cut at T/2, a policy of at most T/(8δ) blocks keeps 1/8 of R.",
+        Erratum("real gap", "truncation.half-horizon"),
+        _an_eighth_survives,
+        all_of=st.builds(
+            lambda d, more: {"delay": d, "horizon": 8 * d + more},
+            st.integers(1, 4),
+            st.integers(0, 3),
+        ),
     ),
     Claim(
         "truncation.half-horizon",

@@ -6,13 +6,14 @@ from collections.abc import Hashable
 from hypothesis import strategies as st
 
 from banditproof.model.arms.arm import Arm
+from banditproof.model.arms.beliefs import Beliefs
 from banditproof.model.arms.priors import IidPrior
 from banditproof.model.exact import ONE, ZERO, Exact, Rational, show
 from banditproof.model.execution.evaluation import evaluate, evaluate_given_theta
 from banditproof.model.policies.tree import PolicyTree
 from banditproof.proofs.paper import martingale
-from banditproof.verify.catalogue.cases import kinds_of, small_cases
-from banditproof.verify.claims.claim import Claim, Property, premise, require
+from banditproof.verify.catalogue.cases import false_claim, kinds_of, small_cases
+from banditproof.verify.claims.claim import Claim, Erratum, Property, premise, require
 from banditproof.verify.strategies.arms import arms, betas, dirichlets, mixtures, priors
 from banditproof.verify.strategies.numbers import positives
 
@@ -48,6 +49,15 @@ def _identity_along(arm: Arm, turns: tuple[int, ...]) -> dict[str, bool]:
 def _identity(of_priors: st.SearchStrategy[IidPrior]) -> list[Property]:
     cases = st.fixed_dictionaries({"arm": st.builds(Arm, of_priors), "turns": _TURNS})
     return [Property("the identity along a path", cases, _identity_along)]
+
+
+def _budgeted_identity(arm: Arm) -> None:
+    beliefs = Beliefs(arm)
+    first = beliefs.batch(beliefs.start, 1).reward
+    second = beliefs.batch(beliefs.start, 2).reward - first
+    require(
+        first == second, f"the first play is worth {show(first)}, and the second {show(second)}"
+    )
 
 
 def _payments_along(arm: Arm, turns: tuple[int, ...]) -> dict[str, bool]:
@@ -117,6 +127,16 @@ CLAIMS = (
         martingale.mixture,
         _identity(mixtures(priors())),
         paper="§2",
+    ),
+    false_claim(
+        "martingale.budget.printed",
+        "§2",
+        "With a budget folded into the states, their rewards are still a martingale.",
+        Erratum("missing premise", "martingale.budget"),
+        _budgeted_identity,
+        arm=st.builds(
+            Arm, priors(binary=True), budget=st.integers(1, 4), budget_rule=st.just("paper")
+        ),
     ),
     Claim(
         "martingale.budget",

@@ -6,18 +6,26 @@ from typing import NamedTuple
 
 from hypothesis import strategies as st
 
-from banditproof.model.arms.arm import Arm
+from banditproof.model.arms.arm import Arm, Instance
 from banditproof.model.arms.priors import IidPrior
 from banditproof.model.exact import ONE, ZERO, Exact, Rational, show
 from banditproof.model.execution.coins import choices
 from banditproof.model.execution.evaluation import evaluate
+from banditproof.model.planners.optimum import optimum
 from banditproof.model.policies.machine import Action, Coin, Feedback, Policy, Setting
+from banditproof.model.policies.scripts import Script
 from banditproof.model.policies.tree import PolicyTree
 from banditproof.model.transformations.truncation import truncate
 from banditproof.proofs.paper import truncation
-from banditproof.verify.catalogue.cases import kinds_of, small_cases
-from banditproof.verify.claims.claim import Claim, Property, premise, require
+from banditproof.verify.catalogue.cases import (
+    false_claim,
+    jackpot_then_steady,
+    kinds_of,
+    small_cases,
+)
+from banditproof.verify.claims.claim import Claim, Erratum, Property, premise, require
 from banditproof.verify.strategies import arms
+from banditproof.verify.strategies.arms import betas
 from banditproof.verify.strategies.numbers import chances
 
 
@@ -121,6 +129,28 @@ def _play_limit(arm: Arm, horizon: int, policy: PolicyTree, beta: Rational) -> d
     return kinds_of(arm, policy) | {"budgeted": arm.budget is not None, "plays are cut": bites}
 
 
+def _cut_by_steps(arm: Arm, horizon: int, policy: PolicyTree) -> None:
+    whole, half = (evaluate(policy, arm, steps).reward for steps in (horizon, -(-horizon // 2)))
+    require(2 * half >= whole, f"half of {horizon} steps earn {show(half)} of {show(whole)}")
+
+
+def _cut_under_a_cap(jackpot: int) -> None:
+    arm = jackpot_then_steady(jackpot)
+    whole, setting = Script((1, 2), end=2), Setting(2)
+    rewards = [evaluate(p, arm, 2).reward for p in (truncate(whole, setting, "1/2"), whole)]
+    require(
+        2 * rewards[0] >= rewards[1],
+        f"one play earns {show(rewards[0])}, and two {show(rewards[1])}",
+    )
+
+
+def _global_truncation(arm: Arm, half: int) -> None:
+    short, long = (optimum(Instance(steps, [arm, arm])) for steps in (half, 2 * half))
+    require(
+        2 * short >= long, f"OPT({half}) = {show(short)} < OPT({2 * half})/2 = {show(long / 2)}"
+    )
+
+
 CLAIMS = (
     Claim(
         "truncation.paths",
@@ -128,6 +158,31 @@ CLAIMS = (
         truncation.path_sum,
         [Property("the sum over paths", small_cases(arms(budgets=False)), _path_sum)],
         paper="Claim 1",
+    ),
+    false_claim(
+        "truncation.by-steps",
+        "Theorem 1, misread",
+        "Keeping half of a policy's steps, and not of its plays, keeps half of its reward.",
+        Erratum("not the paper's claim", "truncation.inequality"),
+        _cut_by_steps,
+        all_of=small_cases(arms(priors=betas(), delays=st.just(0), budgets=False)),
+    ),
+    false_claim(
+        "truncation.any-martingale",
+        "Theorem 1, misread",
+        "Under a hard cap, truncation needs only martingale means, and no i.i.d. outcomes.",
+        Erratum("not the paper's claim", "truncation.inequality"),
+        _cut_under_a_cap,
+        jackpot=st.integers(1, 20),
+    ),
+    false_claim(
+        "truncation.global",
+        "§3",
+        "Truncation holds for global policies: OPT(T/2) ≥ OPT(T)/2. The paper denies this too.",
+        Erratum("not the paper's claim", "truncation.inequality"),
+        _global_truncation,
+        arm=arms(priors=betas(), delays=st.just(0), budgets=False),
+        half=st.integers(1, 2),
     ),
     Claim(
         "truncation.inequality",

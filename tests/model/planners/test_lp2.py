@@ -17,7 +17,7 @@ from banditproof.model import (
     solve_lp2_float,
 )
 from banditproof.model.lp import solve_reference
-from banditproof.verify.catalogue.errata import continuous_while_it_pays
+from banditproof.verify.catalogue.lp2 import continuous_while_it_pays
 from banditproof.verify.strategies import instances
 
 COIN = Mixture([("1/2", Bernoulli(0)), ("1/2", Bernoulli(1))])

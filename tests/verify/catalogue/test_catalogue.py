@@ -1,13 +1,16 @@
 """Each claim gets its verdict, its generators reach the hard cases, and its properties can fail."""
 
 import re
+from importlib import import_module
+from pkgutil import iter_modules
 
 import pytest
 from mutants import mutants, shifted
 
 from banditproof.model import exact
 from banditproof.model.rules import bayes, bounds, compaction, flow, payment, truncation
-from banditproof.verify.catalogue import CATALOGUE, lp, select, tight_example
+from banditproof.verify import catalogue
+from banditproof.verify.catalogue import CATALOGUE, lp1, select, solver_agreement, tight_example
 from banditproof.verify.claims.judge import Judge
 
 
@@ -29,6 +32,22 @@ def test_a_claim_gets_its_verdict_and_meets_every_kind_of_case(claim, judge, com
         met = result.to_json()["met"]
         assert min(met[kind] for kind in ("δ ≥ 35", "two size classes at α = 1/8")) >= 20
     assert re.fullmatch(r"(martingale|truncation|compaction|lp)\.[a-z0-9.-]+", claim.id)
+
+
+def claims_of_each_module():
+    names = (f"{catalogue.__name__}.{each.name}" for each in iter_modules(catalogue.__path__))
+    return [getattr(import_module(name), "CLAIMS", ()) for name in names]
+
+
+def test_every_modules_claims_are_in_the_catalogue_once():
+    written = sorted(claim.id for claims in claims_of_each_module() for claim in claims)
+    assert written == sorted({claim.id for claim in CATALOGUE}) == sorted(catalogue._ORDER)
+
+
+def test_each_erratum_is_in_the_module_of_its_repair():
+    for claims in claims_of_each_module():
+        repairs = {claim.erratum.repair for claim in claims if claim.erratum}
+        assert repairs <= {claim.id for claim in claims}
 
 
 def broken(rule, change):
@@ -66,16 +85,16 @@ def test_a_broken_model_is_refuted_by_a_witness_that_replays(claim, mutant, judg
 
 
 @pytest.mark.parametrize(
-    ("claim", "function"),
+    ("claim", "part", "function"),
     [
-        ("lp.upper-bound", "optimum"),
-        ("lp.numeric", "solve_lp1_float"),
-        ("lp.numeric", "optimum_float"),
+        ("lp.upper-bound", lp1, "optimum"),
+        ("lp.numeric", solver_agreement, "solve_lp1_float"),
+        ("lp.numeric", solver_agreement, "optimum_float"),
     ],
 )
-def test_a_planner_that_is_slightly_off_is_refuted(claim, function, judge, monkeypatch):
-    real = getattr(lp, function)
-    monkeypatch.setattr(lp, function, lambda given: real(given) * 1_000_001 / 1_000_000)
+def test_a_planner_that_is_slightly_off_is_refuted(claim, part, function, judge, monkeypatch):
+    real = getattr(part, function)
+    monkeypatch.setattr(part, function, lambda given: real(given) * 1_000_001 / 1_000_000)
     assert judge(*select([claim])).verdict == "refuted"
 
 

@@ -13,10 +13,10 @@ from banditproof.verify.catalogue.cases import (
     crowds,
     false_claim,
     jackpot_then_steady,
+    kinds_of_instance,
     on_instances,
 )
 from banditproof.verify.catalogue.figure_1 import GAMMA, solve_with_room
-from banditproof.verify.catalogue.lp import kinds_of
 from banditproof.verify.claims.claim import Claim, Erratum, Property, premise, require
 from banditproof.verify.strategies.arms import arms, betas
 
@@ -29,7 +29,7 @@ def _combine_keeps_its_share(guarantee: Guarantee, instance: Instance) -> dict[s
     _require_met(guarantee, instance)
     reward, best = model.expected_reward(model.combine(instance), instance), model.optimum(instance)
     require(guarantee.divisor * reward >= best, f"Combine earns {show(reward)} of {show(best)}")
-    return {"budgeted": kinds_of(instance)["budgeted"]}
+    return {"budgeted": kinds_of_instance(instance)["budgeted"]}
 
 
 def _lp2_keeps_its_share(guarantee: Guarantee, instance: Instance) -> dict[str, bool]:

@@ -1,45 +1,23 @@
-"""LP1 is a relaxation of the global problem, and the solvers agree on it."""
+"""LP1 is a relaxation of the global problem, and its points are single-arm policies."""
 
 from collections import Counter
 from itertools import product
-from math import isclose, prod
+from math import prod
 from typing import NamedTuple
 
 from hypothesis import strategies as st
 
 from banditproof.model.arms.arm import Instance
-from banditproof.model.exact import ONE, ZERO, Exact, Rational, show, to_float
+from banditproof.model.exact import ONE, ZERO, Exact, Rational, show
 from banditproof.model.execution.evaluation import evaluate
-from banditproof.model.lp import (
-    CertificateError,
-    Column,
-    LinearProgram,
-    Optimal,
-    Row,
-    solve_exactly,
-    solve_reference,
-)
-from banditproof.model.lp.highs import solve_highs
 from banditproof.model.planners.lp1 import Lp1, build_lp1, column_of
-from banditproof.model.planners.numeric import solve_lp1_float
-from banditproof.model.planners.optimum import optimum, optimum_float
+from banditproof.model.planners.optimum import optimum
 from banditproof.model.planners.pricing import solve_lp1
 from banditproof.model.planners.readback import lp1_policies
 from banditproof.proofs.paper import occupation, readback, upper_bound
-from banditproof.verify.claims.claim import Claim, Property, ViolationError, premise, require
-from banditproof.verify.strategies import linear_programs
+from banditproof.verify.catalogue.cases import kinds_of_instance
+from banditproof.verify.claims.claim import Claim, Property, premise, require
 from banditproof.verify.strategies.arms import arms, betas, instances
-
-TOLERANCE = 1e-7
-"""The relative error that the numeric pipeline is allowed on these small instances."""
-
-
-def kinds_of(instance: Instance) -> dict[str, bool]:
-    return {
-        "mixed delays": len({arm.delay for arm in instance.arms}) > 1,
-        "budgeted": any(arm.budget is not None for arm in instance.arms),
-        "identical arms": len(set(instance.arms)) < len(instance.arms),
-    }
 
 
 class _Run(NamedTuple):
@@ -96,7 +74,7 @@ def _occupation_is_feasible(instance: Instance, picks: tuple[int, ...]) -> dict[
         require(activity <= row.upper, f"the row {row.name} is at {show(activity)}")
     objective = lp1.program.objective(point)
     require(objective == reward, f"R is {show(reward)}, but the objective is {show(objective)}")
-    return kinds_of(instance)
+    return kinds_of_instance(instance)
 
 
 def _point_reads_back(instance: Instance, picks: tuple[int, ...]) -> dict[str, bool]:
@@ -122,58 +100,13 @@ def _point_reads_back(instance: Instance, picks: tuple[int, ...]) -> dict[str, b
         f"the policies have R, N = {show(found[0])}, {show(found[1])}, "
         f"but the point has {show(lp1.program.objective(point))}, {show(plays)}",
     )
-    return kinds_of(instance)
+    return kinds_of_instance(instance)
 
 
 def _bounds_the_optimum(instance: Instance) -> dict[str, bool]:
     best, bound = optimum(instance), solve_lp1(build_lp1(instance)).objective
     require(best <= bound, f"the optimum is {show(best)}, above LP1 at {show(bound)}")
-    return kinds_of(instance) | {"there is a gap": best < bound}
-
-
-def _require_close(what: str, estimate: float, value: Rational) -> None:
-    close = isclose(estimate, to_float(value), rel_tol=TOLERANCE, abs_tol=1e-12)
-    require(close, f"{what} is {show(value)}, but {estimate!r} in floating point")
-
-
-def _is_well_scaled(program: LinearProgram, most: int) -> bool:
-    """Whether each number is 0, or of a size between 1/most and most."""
-    numbers = [a for row in program.rows for _, a in row.terms]
-    numbers += [column.cost for column in program.columns]
-    ranges: list[Row | Column] = [*program.rows, *program.columns]
-    numbers += [end for item in ranges for end in (item.lower, item.upper) if end is not None]
-    return all(ONE / most <= abs(number) <= most for number in numbers if number != 0)
-
-
-def require_well_scaled(lp1: Lp1) -> None:
-    premise(_is_well_scaled(lp1.program, 10**6), "LP1's numbers are between 10⁻⁶ and 10⁶")
-
-
-def _pipelines_agree(instance: Instance) -> dict[str, bool]:
-    lp1 = build_lp1(instance)
-    require_well_scaled(lp1)
-    reference, priced = solve_reference(lp1.program), solve_lp1(lp1).objective
-    require(
-        isinstance(reference, Optimal) and reference.objective == priced,
-        f"the reference simplex does not find {show(priced)}",
-    )
-    _require_close("LP1", solve_lp1_float(lp1), priced)
-    _require_close("the optimum", optimum_float(instance), optimum(instance))
-    return kinds_of(instance)
-
-
-def _is_certified(program: LinearProgram) -> dict[str, bool]:
-    try:
-        certificate, fast = solve_reference(program), solve_exactly(program)
-    except CertificateError as error:
-        raise ViolationError(f"the checker rejects the certificate: {error}") from None
-    values = [(each.status, getattr(each, "objective", None)) for each in (certificate, fast)]
-    require(values[0] == values[1], "the reference simplex and the fast solver differ")
-    if isinstance(certificate, Optimal) and _is_well_scaled(program, 100):
-        numeric = solve_highs(program, {"presolve": "off"})
-        if numeric.status == "optimal":
-            _require_close("the objective", numeric.objective, certificate.objective)
-    return {kind: certificate.status == kind for kind in ("optimal", "infeasible", "unbounded")}
+    return kinds_of_instance(instance) | {"there is a gap": best < bound}
 
 
 _PICKS = st.lists(st.integers(0, 14), min_size=1, max_size=12).map(tuple)
@@ -209,32 +142,5 @@ CLAIMS = (
             )
         ],
         paper="LP1",
-    ),
-    Claim(
-        "lp.certificates",
-        "Both exact solvers end with the same answer, in a certificate that is accepted. Where a "
-        "program's numbers are between 1/100 and 100, any optimum that HiGHS finds is within a "
-        "relative 10⁻⁷ of it.",
-        properties=[
-            Property(
-                "any program",
-                st.fixed_dictionaries({"program": linear_programs()}),
-                _is_certified,
-                examples=150,
-            )
-        ],
-    ),
-    Claim(
-        "lp.numeric",
-        "Where LP1's numbers are between 10⁻⁶ and 10⁶, pricing equals the reference simplex, and "
-        "HiGHS is within a relative 10⁻⁷ of both. So is the floating-point optimum of the "
-        "exact one.",
-        properties=[
-            Property(
-                "every solver",
-                st.fixed_dictionaries({"instance": instances(max_arms=2)}),
-                _pipelines_agree,
-            )
-        ],
     ),
 )
