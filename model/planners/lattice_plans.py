@@ -1,13 +1,14 @@
 """Solve LP2, or LP1 without delays, by a search over the price of a play, and enclose the value.
 
-The search is that of `planners.pricing`. At any price, the arms' best profits plus the price of T
-plays bound the value from above. A mixture of two responses that fits in T plays bounds it from
-below. Both ends are computed exactly from floats, after allowing for every rounding error.
+The search is `price_search`. At any price, the arms' best profits plus the price of T plays bound
+the value from above. A mixture of two responses that fits in T plays bounds it from below. Both
+ends are computed exactly from floats, after allowing for every rounding error.
 """
 
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import islice
 from math import inf, nextafter
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ from banditproof.model.planners.lattice import (
     require_within,
 )
 from banditproof.model.planners.lattice_responses import Response, respond_in_lp1, respond_in_lp2
+from banditproof.model.planners.price_search import Bracket, rounds
 from banditproof.model.rules.truncation import half_horizon
 
 GAP = 1e-8
@@ -70,7 +72,7 @@ def plan_lp2(instance: Instance, *, limit: int = MAX_UPDATES) -> Plan:
     _require_lattices(instance)
     last, kinds = half_horizon(instance.horizon), len(set(instance.arms))
     require_within("LP2", kinds * last**3 // 6, (16 * kinds + 80) * first(last), limit, _ADVICE)
-    return _Search(instance, last, respond_in_lp2).run()
+    return _Lattices(instance, last, respond_in_lp2).plan()
 
 
 def plan_without_delays(instance: Instance, *, limit: int = MAX_UPDATES) -> Plan:
@@ -78,7 +80,7 @@ def plan_without_delays(instance: Instance, *, limit: int = MAX_UPDATES) -> Plan
     _require_lattices(instance)
     size, kinds = first(instance.horizon), len(set(instance.arms))
     require_within("LP1", kinds * size, (16 * kinds + 80) * size, limit, _ADVICE)
-    return _Search(instance, instance.horizon, respond_in_lp1).run()
+    return _Lattices(instance, instance.horizon, respond_in_lp1).plan()
 
 
 _ADVICE = "Try a shorter horizon, or fewer distinct arms: copies of one arm share their plan"
@@ -94,7 +96,9 @@ def _require_lattices(instance: Instance) -> None:
         )
 
 
-class _Search:
+class _Lattices:
+    """A lattice for each distinct arm of an instance, with its number of copies."""
+
     def __init__(self, instance: Instance, steps: int, respond: Callable[..., Response]) -> None:
         self.horizon, self.steps, self.respond = instance.horizon, steps, respond
         self.copies = Counter(instance.arms)
@@ -112,23 +116,22 @@ class _Search:
         plays = sum(self.copies[arm] * each.plays for arm, each in responses.items())
         return Priced(price, responses, profit, plays)
 
-    def run(self) -> Plan:
-        horizon, largest = (
-            self.horizon,
-            max(x.reward.max(initial=0) for x in self.lattices.values()),
-        )
+    def _within(self, bracket: Bracket[Priced]) -> Priced:
+        """Rounding can put the break-even price outside the two prices that it lies between."""
+        price = min(max(bracket.price, bracket.eager.price), bracket.sparing.price)
+        return self._at(price, bracket.eager)
+
+    def plan(self) -> Plan:
+        horizon = self.horizon
+        largest = max(lattice.reward.max(initial=0) for lattice in self.lattices.values())
         idle = dict.fromkeys(self.copies, Response(0.0, 0.0, {}, {}))
         eager = best = self._at(0.0, None)
         sparing = Priced(2 * float(largest), idle, 0.0, 0.0)
-        for _ in range(MOST_ROUNDS if eager.plays > horizon else 0):
-            price = (eager.reward - sparing.reward) / (eager.plays - sparing.plays)
-            price = min(max(price, eager.price), sparing.price)
-            lower, found = (
-                sparing.reward + price * (horizon - sparing.plays),
-                self._at(price, eager),
-            )
+        search = rounds(Bracket(eager, sparing), self._within, lambda plays: plays > horizon)
+        for tried, found, narrower in islice(search, MOST_ROUNDS):
+            lower = tried.sparing.reward + found.price * (horizon - tried.sparing.plays)
             best = min(best, found, key=lambda each: each.profit + each.price * horizon)
-            eager, sparing = (found, sparing) if found.plays > horizon else (eager, found)
+            eager, sparing = narrower.eager, narrower.sparing
             if best.profit + best.price * horizon <= lower * (1 + GAP):
                 break
         lower_bound, share = self._below(eager, sparing)

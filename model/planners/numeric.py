@@ -3,6 +3,9 @@
 HiGHS's tolerances are absolute, so it can call a wrong value optimal when a rare outcome matters.
 Two passes over the places catch that. Neither has a tolerance: one runs the policies of HiGHS's
 point, and the other finds the best policies at HiGHS's price for a play.
+
+The passes resemble `nearest_point` and the dynamic program in `pricing`, but stay apart from them.
+Those two round near-ties on purpose, and a second opinion on HiGHS must have no such tolerance.
 """
 
 from collections.abc import Sequence

@@ -1,9 +1,8 @@
 """Solve LP1 or LP2 exactly by putting a price on plays.
 
 Only one row ties the arms together. At a fixed price for it, each arm's best policy comes from a
-dynamic program, whose values are also duals for the other rows. The search keeps one policy that
-plays too much and one that does not, and tries the price at which they break even. When no policy
-beats them there, their mixture is optimal. This only proposes: the certificate checker decides.
+dynamic program, whose values are also duals for the other rows. `price_search` finds the price, and
+two policies whose mixture is optimal. This only proposes: the certificate checker decides.
 """
 
 from collections.abc import Callable, Sequence
@@ -14,6 +13,7 @@ from banditproof.model.exact import ONE, ZERO, Rational
 from banditproof.model.lp.certificate import Optimal, check_certificate
 from banditproof.model.planners.flows import FlowLp
 from banditproof.model.planners.numeric import nearest_point
+from banditproof.model.planners.price_search import Bracket, rounds
 
 TIE = 1e-10
 """In floating point, sums this close in ratio count as equal, so that ties break as exact ones."""
@@ -33,9 +33,13 @@ class _Response(NamedTuple):
     flows: dict[int, Any]
     reward: Any
     plays: Any
+    values: list[Any]
+    """The value of each place, at the price that this policy responds to."""
 
 
-class _Search:
+class _Moves:
+    """The moves at each place of an LP, in exact numbers or in floats."""
+
     def __init__(self, lp: FlowLp, in_float: bool) -> None:
         convert = exact.converter(in_float)
         self.lp, self.zero, self.one = lp, convert(ZERO), convert(ONE)
@@ -50,26 +54,28 @@ class _Search:
             for place in lp.places
         ]
 
-    def run(self) -> Priced:
+    def solve(self) -> Priced:
         horizon, exceeds = self.lp.instance.horizon, self.exceeds
-        price, share, sparing = self.zero, self.one, _Response({}, self.zero, self.zero)
-        values, eager = self._respond(price)
-        while exceeds(eager.plays, horizon):
-            price = (eager.reward - sparing.reward) / (eager.plays - sparing.plays)
-            values, best = self._respond(price)
+        price, share, sparing = self.zero, self.one, _Response({}, self.zero, self.zero, [])
+        eager = best = self._respond(price)
+        for tried, best, _ in rounds(
+            Bracket(eager, sparing),
+            lambda bracket: self._respond(bracket.price),
+            lambda plays: exceeds(plays, horizon),
+        ):
+            eager, sparing, price = tried.eager, tried.sparing, tried.price
             if not exceeds(best.reward + price * eager.plays, eager.reward + price * best.plays):
                 share = (horizon - sparing.plays) / (eager.plays - sparing.plays)
                 break
-            eager, sparing = (best, sparing) if exceeds(best.plays, horizon) else (eager, best)
         point = [self.zero] * self.lp.first_columns[-1]
         for weight, response in (share, eager), (1 - share, sparing):
             for column, flow in response.flows.items():
                 point[column] += weight * flow
         objective = share * eager.reward + (1 - share) * sparing.reward
-        return Priced(exact.finite(objective, "the LP's value"), point, values, price)
+        return Priced(exact.finite(objective, "the LP's value"), point, best.values, price)
 
-    def _respond(self, price: Any) -> tuple[list[Any], _Response]:
-        """The value of each place when a play costs `price`, and a policy that attains it."""
+    def _respond(self, price: Any) -> _Response:
+        """The best policy when a play costs `price`."""
         lp, exceeds = self.lp, self.exceeds
         values = [self.zero] * len(lp.places)
         chosen: list[int | None] = [None] * len(lp.places)
@@ -94,12 +100,12 @@ class _Search:
                 total, plays = total + copies * flow * reward, plays + copies * flow * cost
                 for chance, place in onward:
                     reach[place] = reach.get(place, self.zero) + flow * chance
-        return values, _Response(flows, total, plays)
+        return _Response(flows, total, plays, values)
 
 
 def price_plays(lp: FlowLp, *, in_float: bool) -> Priced:
     """An exact result has passed the certificate checker. A float one has no certificate."""
-    priced = _Search(lp, in_float).run()
+    priced = _Moves(lp, in_float).solve()
     if not in_float:
         check_certificate(lp.program, _as_certificate(lp, priced))
     return priced
