@@ -18,9 +18,9 @@ from banditproof.model.lp.certificate import (
     check_certificate,
 )
 from banditproof.model.lp.editing import with_terms
-from banditproof.model.lp.lu import StalledError
 from banditproof.model.lp.pivoting import pivot_to_the_end
 from banditproof.model.lp.program import Column, LinearProgram, Row
+from banditproof.model.lp.sparse import StalledError
 from banditproof.model.lp.vertex import BASIC, Form, Vertex
 
 REFINEMENTS = 12

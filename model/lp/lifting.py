@@ -14,7 +14,7 @@ from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
 from banditproof.model.exact import ONE, ZERO
-from banditproof.model.lp.lu import Matrix, StalledError, Vector
+from banditproof.model.lp.sparse import Matrix, StalledError, Vector
 
 MOST_BITS = 40
 """The bits tried for in one round. An ill-conditioned system gets fewer."""

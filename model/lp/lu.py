@@ -7,23 +7,16 @@ thousands of digits, and `lifting` is far quicker.
 
 from collections.abc import Iterable, Mapping
 from heapq import heapify, heappop, heappush
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple
 
 from banditproof.model.exact import ZERO, Rational
+from banditproof.model.lp.sparse import Matrix, Vector
 
 if TYPE_CHECKING:
     from banditproof.model.lp.lifting import Lifter
 
-Vector: TypeAlias = dict[int, Rational]
-Matrix: TypeAlias = dict[int, Vector]
-"""Each row's non-zero entries, by column."""
-
 PATIENCE = 150_000
 """The work on the core, in updates of small entries, after which lifting is tried."""
-
-
-class StalledError(Exception):
-    """Lifting gains nothing on this system. Factor it again without."""
 
 
 class _Pivot(NamedTuple):

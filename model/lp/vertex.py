@@ -9,8 +9,9 @@ from functools import cached_property
 
 from banditproof.model.exact import ZERO, Rational, dot_products
 from banditproof.model.lp.certificate import Optimal
-from banditproof.model.lp.lu import Factors, Vector
+from banditproof.model.lp.lu import Factors
 from banditproof.model.lp.program import Column, LinearProgram, Row
+from banditproof.model.lp.sparse import Vector
 
 BASIC, LOWER, UPPER = "basic", "lower", "upper"
 

@@ -11,7 +11,7 @@ import typer
 
 from banditproof.verify.cli import audit, check, lp, replay, simulate, solve, suite
 from banditproof.verify.cli.output import print_error, warn
-from banditproof.verify.reports import entries
+from banditproof.verify.reports import report_files
 
 BAD_INPUT, OUR_FAULT, INTERRUPTED = 2, 4, 130
 
@@ -39,7 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="replace")
     try:
         if not {"-h", "--help", "--list"}.intersection(words):
-            entries.withdraw(words)
+            report_files.withdraw(words)
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: warn([str(message)])
             status = app(words, prog_name="banditproof", standalone_mode=False)

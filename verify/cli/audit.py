@@ -16,7 +16,7 @@ from banditproof.verify.cli.output import (
     warn,
     write,
 )
-from banditproof.verify.reports import entries
+from banditproof.verify.reports import entries, report_files
 
 SECONDS, HUNTING_SECONDS = 60.0, 10.0
 TOLERANCE = "1e-6"
@@ -111,7 +111,7 @@ def audit(
         return name, reports.hunt_json(result, seed), reports.hunt_lines(result, seed, again)
 
     refuse_overwriting([path, solution], [html, junit])
-    with entries.reporting(f"audit {path or solver or 'highs'}", html, junit) as report:
+    with report_files.reporting(f"audit {path or solver or 'highs'}", html, junit) as report:
         title, document, lines = judged()
         finding, told, warnings = document["finding"], list(lines), document.get("warnings", ())
         status, text = reports.EXIT_STATUS[finding], "\n".join([*told, *warnings])

@@ -22,7 +22,7 @@ from banditproof.verify.cli.output import (
     status_line,
     write,
 )
-from banditproof.verify.reports import entries
+from banditproof.verify.reports import entries, report_files
 from banditproof.verify.verdicts import Result
 
 
@@ -59,7 +59,7 @@ def check(
     results: list[Result] = []
     errors: list[str] = []
     with (
-        entries.reporting(f"check {target}", html, junit) as report,
+        report_files.reporting(f"check {target}", html, junit) as report,
         status_line(quiet=as_json) as show,
         Spread(out, jobs=jobs, scheduler=scheduler, show=show, note=note) as spread,
     ):

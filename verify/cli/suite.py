@@ -30,7 +30,7 @@ from banditproof.verify.cli.output import (
     warn,
 )
 from banditproof.verify.cli.tables import print_claims, print_table
-from banditproof.verify.reports import entries
+from banditproof.verify.reports import entries, report_files
 from banditproof.verify.verdicts import Result
 
 _News = str | Result | Exception
@@ -94,7 +94,7 @@ def verify(
             return 0
         results, errors = list[Result](), list[str]()
         with (
-            entries.reporting(" ".join(["verify", *(names or ())]), html, junit) as report,
+            report_files.reporting(" ".join(["verify", *(names or ())]), html, junit) as report,
             status_line(quiet=as_json) as show,
             Spread(out, jobs=jobs, scheduler=scheduler, show=show, note=note) as spread,
         ):

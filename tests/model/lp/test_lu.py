@@ -9,7 +9,8 @@ from sympy.polys.matrices import DomainMatrix
 
 from banditproof.model.lp import lu
 from banditproof.model.lp.lifting import Lifter
-from banditproof.model.lp.lu import Factors, StalledError
+from banditproof.model.lp.lu import Factors
+from banditproof.model.lp.sparse import StalledError
 
 
 def sparse(random, height, width, density):

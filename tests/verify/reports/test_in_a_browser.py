@@ -11,7 +11,7 @@ from selenium import webdriver
 from selenium.webdriver.common.by import By
 
 from banditproof.verify.cli import main
-from banditproof.verify.reports import entries
+from banditproof.verify.reports import entries, report_files
 
 pytestmark = [needs("chromium", "chromium"), needs("chromedriver", "chromium-driver")]
 
@@ -113,7 +113,7 @@ def test_a_phone_needs_no_sideways_scrolling_and_nothing_is_fetched(browser, pag
 def test_a_users_markup_is_shown_and_not_obeyed(browser, tmp_path):
     words = "</pre></svg><img src=x><b>"
     entry = entries.Entry(words, "refuted", words, 1, words, [words], [(words, []), ("b", [0])])
-    entries.save(words, [entry], tmp_path / "r.html", None)
+    report_files.save(words, [entry], tmp_path / "r.html", None)
     show(browser, tmp_path / "r.html")
     assert browser.find_elements(By.CSS_SELECTOR, "img, b") == []
     assert browser.find_element(By.TAG_NAME, "body").text.count(words) == 7

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from banditproof.verify.reports import entries, junit_xml
+from banditproof.verify.reports import junit_xml, report_files
 from banditproof.verify.reports.entries import Entry
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
@@ -63,7 +63,7 @@ def test_a_users_text_stays_text(status, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     words = '</pre><script>"&\x00\x1b\udc80'
     entry = Entry(words, words, words, status, words, [words], [(words, []), (words, [0])])
-    entries.save(words, [entry], Path("r.html"), Path("r.xml"))
+    report_files.save(words, [entry], Path("r.html"), Path("r.xml"))
     assert (Page().all("script"), '<script>"&\\x00' in Page().text) == ([], True)
     assert counts() == [1, status == 1, status == 3]
 
@@ -84,7 +84,7 @@ def test_a_report_cannot_replace_what_looks_like_an_input_left_out(command):
     "words", ["verify truncaton", "check x.py --horizon 99", "audit x.mps --solver highs"]
 )
 def test_bad_input_leaves_no_earlier_pass_standing(words, command):
-    entries.save("earlier", [Entry("all", "proved", "", 0)], Path("r.html"), Path("r.xml"))
+    report_files.save("earlier", [Entry("all", "proved", "", 0)], Path("r.html"), Path("r.xml"))
     status, _, error = command(*words.split(), *FILES)
     assert (status, counts()) == (2, [1, 0, 1])
     assert error.removeprefix("error: ").strip() in Page().text
@@ -94,7 +94,7 @@ def test_an_interrupted_run_leaves_no_earlier_pass_standing(command, monkeypatch
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    entries.save("earlier", [Entry("all", "proved", "", 0)], None, Path("r.xml"))
+    report_files.save("earlier", [Entry("all", "proved", "", 0)], None, Path("r.xml"))
     monkeypatch.setattr("banditproof.verify.suite.selection.select", interrupt)
     assert (command("verify", *FILES).status, counts()) == (130, [1, 0, 1])
 
@@ -115,7 +115,7 @@ def test_a_report_that_cannot_be_written_is_refused_before_the_work(command):
     ],
 )
 def test_a_command_line_that_is_refused_leaves_no_earlier_pass(command, arguments):
-    entries.save("earlier", [Entry("a", "proved", "", 0)], Path("r.html"), Path("r.xml"))
+    report_files.save("earlier", [Entry("a", "proved", "", 0)], Path("r.html"), Path("r.xml"))
     assert command(*arguments).status == 2
     assert counts() == [1, 0, 1]
     assert ("did not finish" in Page().text) == ("r.html/page.html" not in arguments)
@@ -123,7 +123,7 @@ def test_a_command_line_that_is_refused_leaves_no_earlier_pass(command, argument
 
 def test_a_refused_command_line_touches_no_file_but_a_report(command):
     Path("notes.xml").write_text("<?xml mine")
-    entries.save("earlier", [Entry("a", "proved", "", 0)], None, Path("r.xml"))
+    report_files.save("earlier", [Entry("a", "proved", "", 0)], None, Path("r.xml"))
     assert command("check", "--junit", "notes.xml", "--html").status == 2
     assert command("check", "--junit", "r.xml", "--help").status == 0
     assert "writes no report" in command("verify", "--list", "--junit", "r.xml").err
