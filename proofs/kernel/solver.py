@@ -4,15 +4,12 @@ Work is limited by the solver's own count of steps, which gives the same answer 
 A solver can overrun that on a nonlinear goal, so it runs in a process that is ended by the clock.
 """
 
-import json
-import subprocess
 import sys
-import threading
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, Self
 
 from banditproof.model.errors import InputError, require_extra, suggestion
+from banditproof.model.worker_process import NO_REPLY, WorkerProcess
 from banditproof.proofs.kernel.proof import Obligation
 
 EFFORT = {"z3": 5_000_000, "cvc5": 500_000}
@@ -35,7 +32,7 @@ class Solver:
             raise InputError(f"unknown solver {name!r}: {suggestion(name, EFFORT)}")
         require_extra(name, name)
         self.name, self._effort, self._seconds = name, effort or EFFORT[name], seconds
-        self._process: subprocess.Popen[str] | None = None
+        self._worker: WorkerProcess | None = None
         self._answers: dict[str, Answer] = {}
 
     def __enter__(self) -> Self:
@@ -50,32 +47,21 @@ class Solver:
         return self._answers[obligation.script]
 
     def _ask(self, script: str) -> Answer:
-        process = self._process = self._process or self._start()
-        assert process.stdin is not None
-        assert process.stdout is not None
-        clock = threading.Timer(self._seconds, process.kill)
-        clock.daemon = True
-        clock.start()
+        worker = self._worker = self._worker or self._start()
         try:
-            process.stdin.write(json.dumps([script, self._effort]) + "\n")
-            process.stdin.flush()
-            return Answer(*json.loads(process.stdout.readline()))
-        except (OSError, ValueError):
+            with worker.time_limit(self._seconds):
+                worker.send([script, self._effort])
+                return Answer(*worker.receive())
+        except NO_REPLY:
             self._stop()
             return Answer("unknown", f"{self.name} crashed or ran past {self._seconds:g} s")
-        finally:
-            clock.cancel()
 
-    def _start(self) -> "subprocess.Popen[str]":
+    def _start(self) -> WorkerProcess:
         # -P keeps the user's folder off the path, where a z3.py or json.py could stand in.
         command = [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), self.name]
-        pipe = subprocess.PIPE
-        return subprocess.Popen(
-            command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, text=True
-        )
+        return WorkerProcess(command, own_group=False, quiet=True)
 
     def _stop(self) -> None:
-        process, self._process = self._process, None
-        if process is not None:
-            with suppress(OSError), process:
-                process.kill()
+        worker, self._worker = self._worker, None
+        if worker is not None:
+            worker.stop()

@@ -45,7 +45,10 @@ PARTS = {
     },
     "certificate checker": {"model/lp/certificate.py": _LP, "model/lp/program.py": _LP[:1]},
     "sign test": {"model/numerics/signs.py": ["tests/model/numerics/test_signs.py"]},
-    "proof kernel": {file: ["tests/proofs/kernel"] for file in _KERNEL},
+    "proof kernel": {
+        **{file: ["tests/proofs/kernel"] for file in _KERNEL},
+        "model/worker_process.py": ["tests/model/test_worker_process.py"],
+    },
 }
 
 

@@ -1,7 +1,5 @@
 """Run the solvers that are audited. Each has a process of its own, and a time limit."""
 
-import json
-import os
 import shutil
 import signal
 import struct
@@ -9,8 +7,6 @@ import subprocess
 import sys
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from math import isfinite
 from pathlib import Path
@@ -28,6 +24,7 @@ from banditproof.model.lp.formats.solutions import read_solution
 from banditproof.model.lp.formats.writing import Writer, made_portable
 from banditproof.model.lp.highs import FloatProgram
 from banditproof.model.lp.program import LinearProgram
+from banditproof.model.worker_process import NO_REPLY, WorkerProcess, kill_group
 
 BUILT_IN = "highs", "glpk", "cbc", "scipy"
 REFUSED = "refused"
@@ -93,23 +90,6 @@ def _ending(code: int | None) -> str:
     return f"it ended with exit status {code}"
 
 
-def _start(command: Sequence[str], **streams: Any) -> "subprocess.Popen[str]":
-    return subprocess.Popen(
-        command,
-        stdout=subprocess.PIPE,
-        text=True,
-        errors="replace",
-        start_new_session=True,
-        **streams,
-    )
-
-
-def _end(process: "subprocess.Popen[str]") -> None:
-    """With whatever it started, which is in the group that it leads."""
-    with suppress(OSError):
-        os.killpg(process.pid, signal.SIGKILL) if hasattr(os, "killpg") else process.kill()
-
-
 _NOT_FINITE = Answer(said.CRASHED, detail="its optimal answer holds a NaN or an infinity")
 
 
@@ -119,37 +99,25 @@ class _Function(NumericSolver):
     def __init__(self, name: str, seconds: float) -> None:
         super().__init__(name, seconds)
         self.reads_files = name == "highs"
-        self._process: subprocess.Popen[str] | None = None
+        self._worker: WorkerProcess | None = None
 
     def restart(self) -> None:
-        process, self._process = self._process, None
-        if process is not None:
-            with suppress(OSError), process:
-                _end(process)
+        worker, self._worker = self._worker, None
+        if worker is not None:
+            worker.stop()
 
     def _exchange(self, request: object, seconds: float) -> dict[str, Any] | Answer:
-        process = self._process
-        assert process is not None and process.stdin and process.stdout  # noqa: PT018
-        is_late = threading.Event()
-
-        def ring() -> None:
-            is_late.set()
-            _end(process)
-
-        clock = threading.Timer(seconds, ring)
-        clock.daemon = True
-        clock.start()
-        try:
-            if request is not None:
-                process.stdin.write(json.dumps(request) + "\n")
-                process.stdin.flush()
-            reply: dict[str, Any] = json.loads(process.stdout.readline())
-        except (OSError, ValueError):
-            code = process.wait()
-            self.restart()
-            return self._hung() if is_late.is_set() else Answer(said.CRASHED, detail=_ending(code))
-        finally:
-            clock.cancel()
+        worker = self._worker
+        assert worker is not None
+        with worker.time_limit(seconds) as is_late:
+            try:
+                if request is not None:
+                    worker.send(request)
+                reply: dict[str, Any] = worker.receive()
+            except NO_REPLY:
+                crashed = Answer(said.CRASHED, detail=_ending(worker.wait()))
+                self.restart()
+                return self._hung() if is_late.is_set() else crashed
         if "malformed" in reply:
             raise InputError(f"--solver {self.name}: {reply['malformed']}")
         return reply
@@ -165,10 +133,10 @@ class _Function(NumericSolver):
             request |= {
                 key: part.tolist() if hasattr(part, "tolist") else part for key, part in arrays
             }
-        if self._process is None:
+        if self._worker is None:
             # -P keeps the user's folder off the path until their own module is wanted.
             script = [sys.executable, "-B", "-P", str(Path(__file__).with_name("worker.py"))]
-            self._process = _start([*script, self.name], stdin=subprocess.PIPE)
+            self._worker = WorkerProcess([*script, self.name], own_group=True, quiet=False)
             if isinstance(self._exchange(None, max(LOADING_SECONDS, self.seconds)), Answer):
                 raise InputError(f"--solver {self.name}: loading it crashed, or did not end")
         reply = self._exchange(request, self.seconds)
@@ -208,15 +176,23 @@ class _Command(NumericSolver):
     def _call(self, *arguments: str) -> str | Answer:
         """What it printed, if it ended by itself and wrote its solution."""
         self.output.unlink(missing_ok=True)
-        streams = {"stdin": subprocess.DEVNULL, "stderr": subprocess.STDOUT, "cwd": self.folder}
-        with _start([self.command, *arguments], **streams) as process:
+        with subprocess.Popen(
+            [self.command, *arguments],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            cwd=self.folder,
+            text=True,
+            errors="replace",
+            start_new_session=True,
+        ) as process:
             try:
                 printed, _ = process.communicate(timeout=self.seconds)
             except subprocess.TimeoutExpired:
                 return self._hung()
             finally:
                 if process.returncode is None:
-                    _end(process)
+                    kill_group(process)
         if process.returncode not in (0, 1):
             return Answer(said.CRASHED, detail=_ending(process.returncode))
         return printed if self.output.exists() else Answer(REFUSED, detail="it refused the file")

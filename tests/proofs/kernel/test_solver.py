@@ -1,6 +1,7 @@
 """No limit, crash or malformed script is ever read as a pass."""
 
 import json
+import os
 import re
 import signal
 import subprocess
@@ -110,6 +111,12 @@ def test_a_process_that_is_ended_between_questions_is_replaced(processes, ending
         processes[0].wait()
         assert solver.ask(script("(assert false)")) == ("unknown", "z3 crashed or ran past 30 s")
         assert solver.ask(script("(assert (not true))")).status == "unsat"
+
+
+def test_the_process_is_in_the_group_that_ctrl_c_reaches(processes):
+    with Solver() as solver:
+        solver.ask(script("(assert true)"))
+        assert os.getpgid(processes[0].pid) == os.getpgrp()
 
 
 def test_the_clock_stops_with_the_answer_and_holds_up_no_exit(monkeypatch):
