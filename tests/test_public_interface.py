@@ -1,9 +1,13 @@
 """A program written against a release keeps working. Add to stored/interface.json, never cut."""
 
+import ast
 import inspect
 import json
+from functools import cached_property
 from importlib import import_module
+from itertools import pairwise
 from pathlib import Path
+from types import FunctionType, MethodType
 
 import pytest
 import typer
@@ -107,6 +111,45 @@ def test_each_other_name_in_the_manual_is_where_it_was(path):
 def test_each_member_in_the_manual_is_there_with_its_parameters(name):
     value, released = OBJECTS[name](), RELEASED["members"][name]
     assert {member: parameters(getattr(value, member)) for member in released} == released
+
+
+def has_own_docstring(value):
+    """An inherited one does not count, and nor does one that a dataclass or an enum generates."""
+    if not inspect.isclass(value):
+        return bool(value.__doc__)
+    words = vars(value).get("__doc__")
+    return bool(words) and not words.startswith((f"{value.__name__}(", "An enumeration."))
+
+
+def documented_constants(package):
+    """The names that are assigned somewhere in this package, with a string straight after."""
+    for path in Path(import_module(package).__file__).parent.rglob("*.py"):
+        for first, second in pairwise(ast.parse(path.read_text(encoding="utf-8")).body):
+            match first, second:
+                case (
+                    ast.Assign(targets=[ast.Name(name)]) | ast.AnnAssign(target=ast.Name(name)),
+                    ast.Expr(value=ast.Constant(str())),
+                ):
+                    yield name
+
+
+@pytest.mark.parametrize("path", [*RELEASED["names"], *RELEASED["paths"]])
+def test_each_public_name_has_a_docstring(path):
+    module, bare = import_module(path), []
+    for name in (RELEASED["names"] | RELEASED["paths"])[path]:
+        value = getattr(module, name)
+        is_code = inspect.isclass(value) or inspect.isroutine(value)
+        if not (has_own_docstring(value) if is_code else name in documented_constants(path)):
+            bare.append(name)
+    assert bare == []
+
+
+@pytest.mark.parametrize("name", RELEASED["members"])
+def test_each_method_and_property_in_the_manual_has_a_docstring(name):
+    owner = type(OBJECTS[name]())
+    members = {each: getattr(owner, each, None) for each in RELEASED["members"][name]}
+    code = FunctionType | MethodType | property | cached_property
+    assert [each for each, it in members.items() if isinstance(it, code) and not it.__doc__] == []
 
 
 def test_check_takes_each_of_its_options_by_keyword(tmp_path):

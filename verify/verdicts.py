@@ -8,6 +8,8 @@ from typing import Any
 
 
 class Verdict(StrEnum):
+    """What is known of a claim. A bounded search is never `PROVED`, and a time-out is no pass."""
+
     PROVED = "proved"
     """Every size: Z3 discharged each obligation, and the premises are satisfiable."""
     EXHAUSTED = "exhausted"
@@ -24,6 +26,8 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Result:
+    """The verdict on one claim or contract, with how far it reaches and any counterexample."""
+
     claim: str
     verdict: Verdict
     scope: str
@@ -43,6 +47,7 @@ class Result:
         return f"{self.claim}: {self.verdict}{source}\n{self.explanation or f'  {self.scope}'}"
 
     def to_json(self) -> dict[str, Any]:
+        """The result as `--json` prints it, with the keys of `details` at the top level."""
         return {
             "claim": self.claim,
             "verdict": self.verdict.value,

@@ -41,6 +41,8 @@ class Picture:
 
     @property
     def dot(self) -> str:
+        """The picture as Graphviz source, for the `dot` program to lay out."""
+
         def styled(label: str, item: int | Edge) -> str:
             text = printable(label).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
             return (

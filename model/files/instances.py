@@ -147,6 +147,7 @@ class _Instance(Table):
 
 
 def load_instance(path: FilePath) -> Instance:
+    """Read an instance from a TOML or JSON file. A faulty file raises an `InputError` naming it."""
     with located(path):
         return instance_from_document(read_document(path))
 

@@ -61,6 +61,7 @@ class _Market(Table):
 
 
 def load_market(path: FilePath) -> Market:
+    """Read a market from a TOML or JSON file. A faulty file raises an `InputError` naming it."""
     with located(path):
         return market_from_document(read_document(path))
 

@@ -50,11 +50,13 @@ class _Policy(Table):
 
 
 def load_policy(path: FilePath) -> PolicyTree:
+    """Read a single-arm policy tree from a file, such as one that `save_policy` wrote."""
     with located(path):
         return policy_from_document(read_document(path))
 
 
 def save_policy(path: FilePath, tree: PolicyTree) -> None:
+    """Write a policy tree as JSON. Any other policy is code, so convert it with `to_tree` first."""
     if not isinstance(tree, PolicyTree):
         raise InputError("only a policy tree can be saved: convert the policy with to_tree first")
     write_json(path, policy_to_document(tree))

@@ -17,6 +17,10 @@ MAX_BELIEFS = 100_000
 
 
 def save_prism(path: FilePath, instance: Instance) -> None:
+    """Write the instance as a PRISM model, so that Storm or PRISM can confirm its optimum.
+
+    The optimum is the value of the property `Rmax=? [F "done"]`.
+    """
     write_text(path, "\n".join(_model(instance)) + "\n")
 
 

@@ -46,6 +46,7 @@ class Unbounded:
 
 
 Certificate: TypeAlias = Optimal | Infeasible | Unbounded
+"""An answer to a linear program, with the evidence that `check_certificate` needs to confirm it."""
 
 
 def check_certificate(program: LinearProgram, certificate: Certificate) -> None:

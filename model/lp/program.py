@@ -62,6 +62,11 @@ class Row:
 
 @dataclass(frozen=True, init=False)
 class LinearProgram:
+    """Maximise or minimise `constant` + Σ cost × column, within the rows' and columns' bounds.
+
+    Every number is an exact rational, so an answer can be checked with no tolerance.
+    """
+
     columns: tuple[Column, ...]
     rows: tuple[Row, ...]
     maximize: bool

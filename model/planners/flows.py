@@ -68,6 +68,7 @@ class FlowLp:
 
     @cached_property
     def program(self) -> LinearProgram:
+        """The LP, with a column for each move. Its last row holds the expected plays to T."""
         columns, rows = self.flow_part
         costs = (place.copies * move.cost for place in self.places for move in place.moves)
         plays = Row("plays", dict(enumerate(costs)), upper=self.instance.horizon)

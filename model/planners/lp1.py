@@ -19,6 +19,10 @@ def column_of(place: int, plays: bool) -> int:
 
 
 def build_lp1(instance: Instance, *, limit: int = MAX_ARM_STATES) -> Lp1:
+    """LP1, whose value bounds the optimum: each arm runs alone, with T plays in all on average.
+
+    Each step of delay doubles an arm's states. Past `limit` rows, it raises `LimitError`.
+    """
     require_instance(instance)
     places: list[Place] = []
     starts = {}

@@ -32,6 +32,10 @@ class Lp2(FlowLp):
 
 
 def build_lp2(instance: Instance, *, limit: int = MAX_ENTRIES) -> Lp2:
+    """The corrected LP2: each arm plays in blocks and then at every step, up to step ⌊T/2⌋.
+
+    Unlike LP1, it does not grow exponentially with the delay. Past `limit`, it raises `LimitError`.
+    """
     last = half_horizon(instance.horizon)
 
     def within(step: int, mode: int) -> Stage | None:

@@ -34,10 +34,15 @@ class _FloatMove(NamedTuple):
 
 
 def solve_lp1_float(lp1: FlowLp) -> float:
+    """LP1's value from HiGHS, in floating point and with no certificate.
+
+    It raises `LimitError` unless bounds from above and below confirm it to a relative 10⁻⁶.
+    """
     return _solve(lp1)
 
 
 def solve_lp2_float(lp2: FlowLp) -> float:
+    """LP2's value from HiGHS, in floating point, and confirmed as in `solve_lp1_float`."""
     return _solve(lp2)
 
 

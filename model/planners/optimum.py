@@ -29,6 +29,10 @@ _Joint: TypeAlias = tuple[int, ...]
 
 
 def optimum(instance: Instance, *, limit: int = MAX_ARM_STATES) -> Rational:
+    """OPT, exactly: the best expected reward of any policy that plays one arm at each step.
+
+    The work is exponential in the number of arms. Past `limit`, it raises `LimitError`.
+    """
     return exact.rational(_best(instance, False, limit))
 
 

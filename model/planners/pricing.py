@@ -128,8 +128,16 @@ def best_point(lp: FlowLp, *, in_float: bool) -> Sequence[Rational]:
 
 
 def solve_lp1(lp1: FlowLp) -> Optimal:
+    """The exact optimum of `build_lp1`'s program, with duals that the checker has accepted.
+
+    Its `objective` is an upper bound on OPT, and `lp1_policies` turns its `point` into policies.
+    """
     return solve_by_pricing(lp1)
 
 
 def solve_lp2(lp2: FlowLp) -> Optimal:
+    """The exact optimum of `build_lp2`'s program, with duals that the checker has accepted.
+
+    `lp2_policies` turns its `point` into the single-arm policies that Combine runs.
+    """
     return solve_by_pricing(lp2)

@@ -76,6 +76,10 @@ def window_program(instance: Instance, *, limit: int = MAX_ENTRIES) -> LinearPro
 
 
 def upper_bound(instance: Instance, *, limit: int = MAX_ENTRIES) -> Rational:
+    """An exact upper bound on OPT, for instances that are too large for `optimum` or LP1.
+
+    It comes from an LP over windows of δ+1 steps, and is never above LP1 without delays.
+    """
     certificate = solve_exactly(window_program(instance, limit=limit))
     assert isinstance(certificate, Optimal)  # playing nothing is feasible, and flows are bounded
     return certificate.objective

@@ -26,20 +26,27 @@ class Symbolic(ABC):
 
 
 def ite(condition: Scalar, then: Scalar, otherwise: Scalar) -> Scalar:
+    """If-then-else: `then` where `condition` holds, and `otherwise` where it does not.
+
+    Python's `if` cannot branch on a term of a proof. With this, one rule runs on numbers and terms.
+    """
     if isinstance(condition, bool):
         return then if condition else otherwise
     return condition.select(then, otherwise)
 
 
 def negation(condition: Scalar) -> Scalar:
+    """The opposite of `condition`. Unlike `not`, it also takes the terms of a proof."""
     return ite(condition, False, True)
 
 
 def minimum(first: Scalar, second: Scalar) -> Scalar:
+    """The smaller of the two. Unlike `min`, it also takes the terms of a proof."""
     return ite(first <= second, first, second)
 
 
 def maximum(first: Scalar, second: Scalar) -> Scalar:
+    """The larger of the two. Unlike `max`, it also takes the terms of a proof."""
     return ite(first >= second, first, second)
 
 
@@ -51,10 +58,12 @@ def ratio(numerator: Scalar, denominator: Scalar) -> Scalar:
 
 
 def floor(number: Scalar) -> Scalar:
+    """The greatest integer that is not above `number`, which is exact or a term of a proof."""
     if isinstance(number, Symbolic):
         return number.floor()
     return int(number.numerator // number.denominator)
 
 
 def ceiling(number: Scalar) -> Scalar:
+    """The least integer that is not below `number`, which is exact or a term of a proof."""
     return -floor(-number)

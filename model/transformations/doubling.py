@@ -38,5 +38,6 @@ def most_blocks(delay: int) -> int:
 
 
 def doubling_setting(setting: Setting, delay: int | None = None) -> Setting:
+    """The longer horizon that the result of `doubling` needs, and the delay at which it runs."""
     real = setting.delay if delay is None else exact.whole(delay, "delay")
     return Setting(doubling_horizon(setting.horizon, real, most_blocks(real)), real)

@@ -42,11 +42,18 @@ class Simulation(NamedTuple):
 
 @dataclass(frozen=True)
 class VirtualClock:
+    """Simulate `policy` inside a transformation, on a clock that may run ahead of the real one.
+
+    Deposit each real outcome in the simulation, and `run` it to learn how many plays it asks for.
+    The policy gets its feedback on time by its own clock, so it acts as it would alone.
+    """
+
     policy: Policy
     setting: Setting
 
     @property
     def start(self) -> Simulation:
+        """The simulation before the policy's first step, with no outcome in its bank."""
         return Simulation(self.policy.start, 0, 0, (), (), self.setting.horizon == 0)
 
     def run(self, simulation: Simulation, coin: Coin, steps: int | None = None) -> Simulation:

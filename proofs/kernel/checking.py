@@ -10,6 +10,8 @@ from banditproof.proofs.kernel.solver import Answer, Solver
 
 @dataclass(frozen=True)
 class Checked:
+    """What `check` found. Its `verdict` is `proved` only if no obligation is left `open`."""
+
     proofs: tuple[Proof, ...]
     """Every theorem, lemma and standing premise that took part."""
     open: tuple[tuple[Obligation, Answer], ...]
@@ -28,10 +30,12 @@ class Checked:
 
     @property
     def trusted(self) -> tuple[str, ...]:
+        """The steps, in words, that these proofs rest on and that no solver has checked."""
         return tuple(dict.fromkeys(step for proof in self.proofs for step in proof.trusted))
 
 
 def check(proofs: Iterable[Proof], solver: Solver) -> Checked:
+    """Put to the solver every obligation of these proofs, and of the lemmas that they rest on."""
     everything = closure(proofs)
     answers = ((o, solver.ask(o)) for proof in everything for o in proof.obligations)
     return Checked(everything, tuple((o, a) for o, a in answers if a.status != o.needs))

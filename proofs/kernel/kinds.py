@@ -25,7 +25,14 @@ class Sort:
         self.sort = sort
 
 
-INT, REAL, BOOL = Sort(z3.IntSort()), Sort(z3.RealSort()), Sort(z3.BoolSort())
+INT = Sort(z3.IntSort())
+"""The kind of a symbol that stands for any integer, of either sign and any size."""
+
+REAL = Sort(z3.RealSort())
+"""The kind of a symbol that stands for any real number, such as a reward or a chance."""
+
+BOOL = Sort(z3.BoolSort())
+"""The kind of a symbol that stands for a truth value."""
 
 
 def leaves(name: str, kind: Kind) -> Iterator[tuple[str, Sort]]:
@@ -116,6 +123,7 @@ class _Counts(Shape):
 
 
 COUNT = _Counts()
+"""The kind of an integer to recurse on. Only `induct` adds the premise that it is not negative."""
 
 
 class Structure(Shape):
@@ -138,6 +146,7 @@ class Structure(Shape):
         self.constructor = z3.Function(symbol(f"{name}.extend"), *sorts, self.sort)
 
     def extend(self, *fields: Scalar) -> Scalar:
+        """A list from `(rest, item)`, or a forest from `(siblings, node, children)`."""
         return Term(self.constructor(*self.flatten_fields(list(fields))))
 
     def take_apart(self, expr: Expr) -> tuple[Expr, list[Expr]] | None:

@@ -7,6 +7,8 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Obligation:
+    """One question for an SMT solver, with the answer that a proof needs it to give."""
+
     name: str
     script: str
     """A complete SMT-LIB script. Solvers are given this text, so an export is what was checked."""

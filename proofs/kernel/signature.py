@@ -40,6 +40,7 @@ class Signature:
         return unknown(name, kind)
 
     def variables(self, names: str, kind: Kind) -> list[Scalar]:
+        """A `variable` for each word of `names`, as in `x, y = theory.variables("x y", INT)`."""
         return [self.variable(name, kind) for name in names.split()]
 
     def constant(self, name: str, kind: Kind, *, example: Scalar = None) -> Scalar:
@@ -68,9 +69,14 @@ class Signature:
         return function
 
     def lists(self, name: str, item: Kind) -> Structure:
+        """A new kind: finite lists of `item`. A list is `.empty`, or is `.extend(rest, item)`."""
         return self._structure(name, item, branching=False)
 
     def forests(self, name: str, node: Kind) -> Structure:
+        """A new kind: finite forests with a `node` at each node, such as a policy's tree.
+
+        A forest is `.empty`, or is `.extend(siblings, node, children)`.
+        """
         return self._structure(name, node, branching=True)
 
     def define(

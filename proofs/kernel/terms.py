@@ -139,10 +139,12 @@ def conjunction(formulas: Iterable[Expr]) -> Expr:
 
 
 def all_of(*conditions: Scalar) -> Scalar:
+    """The term that says that every condition holds. Python's `and` and `all` cannot take terms."""
     return Term(conjunction(map(formula, conditions)))
 
 
 def implies(condition: Scalar, consequence: Scalar) -> Scalar:
+    """The term that says that `consequence` holds wherever `condition` does."""
     return Term(z3.Implies(formula(condition), formula(consequence)))
 
 

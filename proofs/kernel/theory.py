@@ -37,6 +37,11 @@ class Fact:
 
 @dataclass(frozen=True, eq=False)
 class Theorem:
+    """A statement from `Theory.prove` or `Theory.induct`, for later proofs to use.
+
+    Stating it asks the solver nothing. It is established only once `check` accepts its `proof`.
+    """
+
     proof: Proof
     _theory: Theory = field(repr=False)
 

@@ -74,6 +74,7 @@ class Audit:
 
     @property
     def finding(self) -> str:
+        """`wrong` if the solver's answer has a fault, or else `exact` or `within-tolerance`."""
         if self.faults:
             return WRONG
         is_vague = self.answer.status == said.NO_OPTIMUM

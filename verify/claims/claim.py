@@ -24,6 +24,7 @@ class UnmetError(InputError):
 
 
 def require(condition: bool, otherwise: str) -> None:
+    """In a property's check: unless `condition` holds, refute the claim with these words."""
     if not condition:
         raise ViolationError(otherwise)
 
@@ -36,6 +37,8 @@ def premise(condition: bool, words: str) -> None:
 
 @dataclass(frozen=True)
 class Property:
+    """A test of a claim: `check` is called with the keywords of each dict that `cases` draws."""
+
     name: str
     cases: st.SearchStrategy[Case]
     check: Callable[..., Mapping[str, bool] | None]
@@ -55,6 +58,12 @@ class Erratum:
 
 @dataclass(frozen=True)
 class Claim:
+    """A statement for `banditproof verify` to judge, with a proof, properties to test, or both.
+
+    `proof` takes an empty `Theory`, and returns the theorems that make up the statement. The
+    `statement` itself is only words, so `proved` is about those theorems.
+    """
+
     id: str
     statement: str
     proof: "Callable[[Theory], Iterable[Theorem]] | None" = None

@@ -33,6 +33,11 @@ app.command()(audit.audit)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the `banditproof` command on these arguments, or on `sys.argv`, and return its status.
+
+    That is 0 if all is as claimed, 1 for refuted or wrong, 2 for bad input and 3 for undecided. A
+    fault in banditproof itself gives 4, and an interruption 130.
+    """
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):

@@ -26,6 +26,7 @@ class _Certificate(Table):
 
 
 def save_certificate(path: FilePath, certificate: Certificate) -> None:
+    """Write a certificate as JSON, with each number as a string so that none is rounded."""
     parts = {
         name: list(map(show, value)) if isinstance(value, tuple) else show(value)
         for name, value in vars(certificate).items()
@@ -34,6 +35,7 @@ def save_certificate(path: FilePath, certificate: Certificate) -> None:
 
 
 def load_certificate(path: FilePath) -> Certificate:
+    """Read what `save_certificate` wrote. To confirm it, pass it to `check_certificate`."""
     with located(path):
         document = read_document(path)
         require_format(document, FORMAT, VERSION)

@@ -14,6 +14,7 @@ from banditproof.model.lp.program import Column, LinearProgram, Row
 
 
 def save_vipr(path: FilePath, program: LinearProgram, certificate: Certificate) -> None:
+    """Check the certificate, and write it with its program as VIPR, for an independent checker."""
     check_certificate(program, certificate)
     write_text(path, "\n".join(_lines(program, certificate)) + "\n")
 
