@@ -100,17 +100,14 @@ def global_choices(
     def step(coin: Coin) -> tuple[int | None, Hashable]:
         return checked_choice(policy, arms, state, dict(landed), coin)
 
-    def named(ways: Iterable[Choice]) -> list[tuple[Rational, int | None]]:
-        return [(way.chance, way.action) for way in ways]
-
-    ways = list(_every_fall(policy, step))
     is_ours = type(policy).__module__.startswith("banditproof.")
-    if not is_ours and named(_every_fall(policy, step)) != named(ways):
+    tries = [list(_every_fall(policy, step)) for _ in range(1 if is_ours else 2)]
+    if len({tuple((way.chance, way.action) for way in ways) for ways in tries}) > 1:
         raise PolicyError(
             f"{type(policy).__name__}.step is not pure: it names another arm when it is run again "
             "from the same state. Keep what changes in the state, and use `coin` for chance"
         )
-    return ways
+    return tries.pop()
 
 
 def _every_fall(

@@ -97,9 +97,8 @@ class World(Protocol):
 
 def total_reward(policy: GlobalPolicy, world: World, horizon: int) -> Any:
     """The same pass for a global policy."""
-    one, arms = world.convert(ONE), len(world.arms)
-    layer: dict[Any, Any] = {(checked_start(policy), world.start, ()): one}
-    total = 0 * one
+    layer: dict[Any, Any] = {(checked_start(policy), world.start, ()): world.convert(ONE)}
+    total, arms = 0, len(world.arms)
     for step in range(1, horizon + 1):
         following: dict[Any, Any] = defaultdict(int)
         for (state, joint, landed), reach in layer.items():

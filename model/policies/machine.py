@@ -13,6 +13,8 @@ from banditproof.model.exact import Exact, RationalLike
 
 
 class Action(Enum):
+    """What a single-arm policy does at one step."""
+
     PLAY = "play"
     WAIT = "wait"
     STOP = "stop"

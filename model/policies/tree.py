@@ -71,9 +71,11 @@ class PolicyTree:
 
     @property
     def start(self) -> int:
+        """The root. A state is the index of a node."""
         return len(self.nodes) - 1
 
     def step(self, state: int, feedback: Feedback, coin: Coin) -> tuple[Action, int]:
+        """Follow coins and feedback down to the next node that acts."""
         while True:
             match node := self.nodes[state]:
                 case Stop():

@@ -14,10 +14,12 @@ from banditproof.verify.checking.stage import Inquiry, Stage
 from banditproof.verify.checking.verdict import fold
 from banditproof.verify.verdicts import Result
 
+BEYOND_THE_ENUMERATION: tuple[Stage, ...] = patterns, sweep, generated
+
 
 def stages(elsewhere: Elsewhere | None = None) -> list[Stage]:
     """Cheap stages, and those whose counterexamples are small, come first."""
-    return [confirmation.saved_witnesses, EveryPolicy(elsewhere), patterns, sweep, generated]
+    return [confirmation.saved_witnesses, EveryPolicy(elsewhere), *BEYOND_THE_ENUMERATION]
 
 
 def gather(inquiry: Inquiry, stages: Sequence[Stage]) -> Iterator[Evidence]:

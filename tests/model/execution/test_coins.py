@@ -116,3 +116,12 @@ def test_only_a_users_global_policy_is_asked_twice():
         coins.global_choices(Counting(), 2, None, {})
     ours = type("Ours", (Counting,), {"__module__": "banditproof.model.algorithms"})()
     assert [way.action for way in coins.global_choices(ours, 2, None, {})] == [0]
+
+
+def test_a_global_policy_is_named_when_its_state_cannot_be_hashed():
+    class Listing:
+        def step(self, state, landed, coin):
+            return 0, []
+
+    with pytest.raises(PolicyError, match="of Listing is not hashable"):
+        coins.global_choices(Listing(), 1, None, {})

@@ -135,3 +135,8 @@ def test_a_prior_is_not_an_arm(view):
 def test_conditioning_on_theta_is_not_established_for_a_dag():
     with pytest.raises(InputError, match="not established for an explicit DAG"):
         evaluate_given_theta(ALWAYS, NaiveArm("reveal").model, 3)
+
+
+def test_a_policy_with_no_play_has_values_that_divide_exactly():
+    value = evaluate(Stateless(lambda *_: Action.STOP), Arm(Beta(1, 1)), 3)
+    assert [(part + 1) / 3 for part in astuple(value)] == [Fraction(1, 3)] * 2

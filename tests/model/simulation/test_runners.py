@@ -144,3 +144,8 @@ def test_an_answer_that_is_no_arm_is_refused(answer):
 def test_too_many_states_are_refused():
     with pytest.raises(LimitError, match="simulation"):
         expected_reward(Restless(2), MIXED, limit=50)
+
+
+def test_a_policy_is_stepped_just_for_the_horizon():
+    expected_reward(policy := Recording(None), Instance(3, MIXED.arms))
+    assert len(policy.seen) == 2 * 3  # each step is taken twice, to see that it is pure

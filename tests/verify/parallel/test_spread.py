@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from banditproof.verify.checking import search
+from banditproof.verify.checking import pipeline
 from banditproof.verify.parallel import pools, shard
 from banditproof.verify.parallel.spread import Spread
 
@@ -54,8 +54,7 @@ def check(command, monkeypatch):
     Path("mine").mkdir()
     Path("mine/wrapper.py").write_text(HELPER)
     Path("mine/t.py").write_text(SOURCE)
-    for part in "_sweep", "_generate":
-        monkeypatch.setattr(search.Search, part, lambda _: None)
+    monkeypatch.setattr(pipeline, "BEYOND_THE_ENUMERATION", ())
     monkeypatch.setattr("banditproof.verify.checking.budgets.KEPT_SETTINGS", 3)
     return lambda name, *more: command("check", f"mine/t.py::{name}", *OPTIONS, *more)
 
