@@ -38,17 +38,18 @@ print(solver.getObjectiveValue())
 ENUMERATE = """
 import gc, runpy, sys
 from banditproof.model import Setting
-from banditproof.verify.checking import branching, coverage, examining, lazy, merged
+from banditproof.verify.checking import examiner
+from banditproof.verify.checking.exhaustive import choices, coverage, lazy, merged
 from banditproof.verify.sandbox import subject, watch
 gc.set_threshold(200_000)
 contract, setting = runpy.run_path(sys.argv[1])["blocks"], Setting(int(sys.argv[3]), 2)
-examiner = examining.Examiner(subject.Subject(contract, watch.Watch(60)))
-runs = branching.Admissible(setting.horizon, None)
+judge = examiner.Examiner(subject.Subject(contract, watch.Watch(60)))
+runs = choices.Admissible(setting.horizon, None)
 space = coverage.Space(setting, (), contract.terms(setting, ()), (0, 1), runs)
 if sys.argv[2] == "lazy":
-    found = lazy.enumerate_lazily(examiner, space, lambda: False)
+    found = lazy.enumerate_lazily(judge, space, lambda: False)
 else:
-    found = merged.enumerate_merged(examiner, space, lambda: False, 0)
+    found = merged.enumerate_merged(judge, space, lambda: False, 0)
 print(sorted(found.counts))
 """
 
