@@ -13,6 +13,7 @@ from banditproof.model.arms.priors import Branch, IidPrior, Prior, expectation
 from banditproof.model.errors import InputError, LimitError
 from banditproof.model.exact import ONE, ZERO, Exact, Rational
 from banditproof.model.execution.forward import Paths, add_paths, push
+from banditproof.model.execution.sums import NestedSum
 from banditproof.model.policies.machine import (
     Policy,
     Setting,
@@ -40,8 +41,7 @@ def evaluate(policy: Policy, arm: Arm, horizon: int, *, limit: int = MAX_STATES)
     prior = _prior_of(arm)
     if isinstance(prior, Dag):
         prior.require_depth(exact.whole(horizon, "horizon"))
-    reward, plays = _Payments(arm, prior.branches, limit).of(policy, horizon, prior.root)
-    return Value(sum(reward.values(), ZERO), sum(plays.values(), ZERO))
+    return _Payments(arm, prior.branches, limit).in_all(policy, horizon, prior.root)
 
 
 def evaluate_given_theta(
@@ -103,6 +103,18 @@ class _Payments:
     def of(self, policy: Policy, horizon: int, root: Hashable) -> tuple[Paths, Paths]:
         push(policy, Setting(horizon, self._arm.delay), (root, ZERO), self)
         return self.reward, self.plays
+
+    def in_all(self, policy: Policy, horizon: int, root: Hashable) -> Value:
+        """The same, summed over the nodes."""
+        sums = (NestedSum(), self.reward), (NestedSum(), self.plays)
+
+        def rescale(unit: Rational) -> None:
+            for earlier, latest in sums:
+                earlier.close(sum(latest.values(), ZERO), unit)
+                latest.clear()
+
+        push(policy, Setting(horizon, self._arm.delay), (root, ZERO), self, rescale)
+        return Value(*(earlier.total(sum(latest.values(), ZERO)) for earlier, latest in sums))
 
     def land(self, paths: Paths) -> Iterable[tuple[Exact, Paths]]:
         split = defaultdict[Exact, Paths](dict)

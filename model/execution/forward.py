@@ -6,11 +6,12 @@ so a budget is charged in the order of play.
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, Protocol, TypeAlias
 
 from banditproof.model.exact import ONE, Exact, Rational
 from banditproof.model.execution.coins import choices, global_choices
+from banditproof.model.execution.sums import common_unit
 from banditproof.model.execution.timing import Pending, advance, lands
 from banditproof.model.policies.global_policy import GlobalPolicy
 from banditproof.model.policies.machine import (
@@ -21,6 +22,9 @@ from banditproof.model.policies.machine import (
     checked_start,
     require_hashable,
 )
+
+STEPS_IN_ONE_UNIT = 128
+"""How often a pass may change its unit of weight."""
 
 Paths: TypeAlias = dict[Any, Rational]
 """The weight of some runs, keyed by what their landed outcomes determine, such as a posterior."""
@@ -39,8 +43,17 @@ class Tally(Protocol):
         """These paths have ended, and land a play that they left pending."""
 
 
-def push(policy: Policy, setting: Setting, root: Hashable, tally: Tally) -> None:
-    """Show the tally every play of a single-arm policy. `root` is the key of no outcomes."""
+def push(
+    policy: Policy,
+    setting: Setting,
+    root: Hashable,
+    tally: Tally,
+    rescale: Callable[[Rational], None] | None = None,
+) -> None:
+    """Show the tally every play of a single-arm policy. `root` is the key of no outcomes.
+
+    With `rescale`, weights are kept short: it is told of each unit that they are then divided by.
+    """
     require_hashable(policy, checked_start(policy))
     layer: dict[tuple[Hashable, Pending], Paths] = {(policy.start, ()): {root: ONE}}
     owed = defaultdict[int, Paths](dict)
@@ -56,15 +69,27 @@ def push(policy: Policy, setting: Setting, root: Hashable, tally: Tally) -> None
                     left = advance(pending, step, way.action is Action.PLAY, setting.delay)
                     ends = way.action is Action.STOP
                     into = owed[len(left)] if ends else following[way.state, left]
-                    add_paths(into, _scaled(paths, way.chance) if way.flips else paths)
+                    if left or not ends:
+                        add_paths(into, _scaled(paths, way.chance) if way.flips else paths)
         if not (layer := following):
             break
+        if rescale is not None and step % STEPS_IN_ONE_UNIT == 0:
+            unit = common_unit([weight for reach in layer.values() for weight in reach.values()])
+            _settle(owed, tally)
+            rescale(unit)
+            layer = {place: _scaled(reach, 1 / unit) for place, reach in layer.items()}
     for (_, pending), reach in layer.items():
         add_paths(owed[len(pending)], reach)
-    for count in range(max(owed), 0, -1):
+    _settle(owed, tally)
+
+
+def _settle(owed: defaultdict[int, Paths], tally: Tally) -> None:
+    """Land the plays that ended runs have left pending. They are keyed by how many there are."""
+    for count in range(max(owed, default=0), 0, -1):
         tally.settling(owed[count])
         for _, paths in tally.land(owed.pop(count)):
             add_paths(owed[count - 1], paths)
+    owed.clear()
 
 
 def add_paths(total: Paths, paths: Paths) -> None:

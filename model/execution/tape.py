@@ -107,21 +107,31 @@ class Run(NamedTuple):
 
 
 def run_lazily(
-    policy: Policy, setting: Setting, outcome: Callable[[int], Exact], toss: Toss
+    policy: Policy,
+    setting: Setting,
+    outcome: Callable[[int], Exact],
+    toss: Toss,
+    limit: int = MAX_STEPS,
 ) -> Run:
     """Record a run of a policy that keeps to the protocol. Nothing is drawn until it is needed."""
     plays: list[int] = []
     calls: list[Call] = []
     steps = _steps(policy.start, policy.step, setting, outcome, partial(TossedCoin, toss))
     for step, (state, feedback, coin, action, after) in enumerate(steps, 1):
-        if step > MAX_STEPS:
-            raise LimitError(f"a run is past the limit of {MAX_STEPS:,} steps")
+        if step > limit:
+            raise LimitError(f"a run is past the limit of {limit:,} steps")
         calls.append(Call(state, feedback, coin.falls if coin.flips else (), action, after))
         if action is Action.PLAY:
             plays.append(step)
     return Run(tuple(plays), calls)
 
 
-def run_on(policy: Policy, setting: Setting, tape: Sequence[Exact], coins: Sequence[bool]) -> Run:
+def run_on(
+    policy: Policy,
+    setting: Setting,
+    tape: Sequence[Exact],
+    coins: Sequence[bool],
+    limit: int = MAX_STEPS,
+) -> Run:
     """The same on a tape that repeats. Coins beyond those given show heads."""
-    return run_lazily(policy, setting, lambda k: tape[k % len(tape)], falling(coins))
+    return run_lazily(policy, setting, lambda k: tape[k % len(tape)], falling(coins), limit)

@@ -49,6 +49,29 @@ LONGEST_SAMPLE, LONGEST_AUDIT = 50_000, 150
 FEW_PLAYS, WORK_ON_FEW, WORK_ON_MANY = 5, 360_000, 60_000
 """What one part may spend on expectations, for policies of few plays (each) and of many."""
 SHRUNK_LEADS, AMPLIFIED_PATTERNS = 3, 3
+PREMISE_PROBES, MOST_LANDMARKS, LONGEST_SWEPT_LANDMARK = 200, 8, 5_000
+"""In the search for settings that meet a premise: those tried, those kept, and those swept."""
+
+# Deep sizes. Their work is in lines of Python, so that a costly step gets fewer runs.
+
+DEEPEST_HORIZON, DEEPEST_DELAY = 100_000, 1_000
+READING_LINES, DELAY_READING_LINES = 50_000_000, 8_000_000
+"""For reading the numbers of the result at every horizon, and at every delay."""
+SUSPECT_LINES, DELAY_SUSPECT_LINES = 20_000_000, 8_000_000
+"""For running the horizons, and the delays, at which those numbers look wrong."""
+LADDER_LINES, DELAY_LADDER_LINES, PATTERN_LINES = 54_000_000, 8_000_000, 22_000_000
+LEAST_SIZE_LINES, DEEP_LEAD_LINES, DEEP_LEADS = 120_000_000, 80_000_000, 2
+"""For making one lead smaller, and for judging it; and the leads that one part follows."""
+LONGEST_CALL_LINES = 2_000_000
+"""A size at which building the result takes more than this is left out."""
+WIDEST_LAYER = 300
+"""The most states that a long pass in expectation carries from one step to the next."""
+NOVEL_STATES, NOVEL_DEPTH = 3_000, 300
+"""For the search of outcomes that lead the result to new states."""
+MOST_SHAPED_GATES = 3_000
+"""Each gate is one more run whose shape must be tested, if the contract takes a shape."""
+LONGEST_FIGURE = 4_000
+"""The characters of an exact figure in a result. A longer figure is rounded."""
 
 # Shrinking
 

@@ -85,7 +85,7 @@ def _counterexample(examiner: Examiner, failed: FailedTrial) -> Counterexample:
     if odds is None:
         seen = tuple(sorted(set(trial.tape)))
         odds = Odds(seen, (ONE / len(seen),) * len(seen))
-    else:
+    elif not failed.is_shrunk:
         trial = _telling_run(examiner, trial, odds.support)
     tree = as_tree(trial.policy, trial.setting, {0, 1, *trial.outcomes, *odds.support}).tree
     arm, horizon = odds.arm(trial.setting.delay), trial.setting.horizon

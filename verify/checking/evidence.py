@@ -38,7 +38,8 @@ class Part:
         return asdict(self)
 
     def __str__(self) -> str:
-        words = f"  {self.name:<15}{self.scope}\n{'':<17}"
+        scope = self.scope if len(self.scope) <= 83 else self.scope.replace("; ", f";\n{'':<17}")
+        words = f"  {self.name:<15}{scope}\n{'':<17}"
         words += f"{self.cases:,} cases met the premises, {self.changed:,} changed"
         if self.outside:
             words += f", {self.outside:,} left out"

@@ -20,7 +20,7 @@ from banditproof.verify.sandbox import purity
 from banditproof.verify.sandbox.faults import Fault
 from banditproof.verify.sandbox.protocol import Output
 from banditproof.verify.sandbox.subject import Subject
-from banditproof.verify.witnesses.counterexample import takes_every_run
+from banditproof.verify.witnesses.counterexample import longest_run, takes_every_run
 from banditproof.verify.witnesses.trees import as_tree
 
 _Result = TypeVar("_Result")
@@ -33,6 +33,8 @@ class FailedTrial(Exception):  # noqa: N818 (it is what a search hopes for)
         self.trial, self.odds, self.fault = trial, odds, fault
         self.states = "opaque"
         """How the input's states were shown."""
+        self.is_shrunk = False
+        """Whether the stage has made it as small as it can, and it is too large to shrink again."""
 
 
 class OnTape(NamedTuple):
@@ -87,19 +89,20 @@ class Examiner:
     def _on_tape(self, trial: Trial, audit: bool) -> OnTape | None:
         setting, parameters, subject = trial.setting, trial.parameters, self.subject
         terms = subject.terms(setting, parameters)
-        original = run_on(trial.policy, setting, trial.tape, trial.coins).plays
+        limit = longest_run(setting)
+        original = run_on(trial.policy, setting, trial.tape, trial.coins, limit).plays
         subject.watch.work += original[-1] // 4 if original else 0
         if terms is None or not subject.takes(original, setting, parameters):
             return None
         randomness, output = purity.shared_randomness(), self._apply(trial)
         with subject.watch.at_most(budgets.ONE_RUN_WORK + 12 * (terms.horizon + setting.horizon)):
-            run = run_on(output, terms.setting, trial.tape, trial.coins)
+            run = run_on(output, terms.setting, trial.tape, trial.coins, limit)
         irregular = output.input.irregular or output.input.inspected
         if purity.shared_randomness() != randomness or (
             audit and not self._pure(trial, output, run)
         ):
             raise purity.blame(lambda: self._apply(trial), run.calls)
-        if not subject.gives(run.plays, setting, parameters) and self._admits(trial):
+        if not subject.gives(run.plays, setting, parameters) and self.admits(trial):
             raise FailedTrial(trial._replace(coins=run.coins))
         budgeted = subject.contract.reach.budgets
         passes = passes_on_tape(terms, len(original), len(run.plays), budgeted)
@@ -119,7 +122,8 @@ class Examiner:
         short = run.calls[: budgets.SHORT_RUN]
         return purity.acts_alike(self._apply(trial), short) and purity.repeats(output, run.calls)
 
-    def _admits(self, trial: Trial) -> bool:
+    def admits(self, trial: Trial) -> bool:
+        """Whether every run of the policy has the shape that the contract takes."""
         if self.subject.contract.takes is None:
             return True
         policy = trial.policy
@@ -134,7 +138,7 @@ class Examiner:
         def work() -> tuple[Polynomial, Polynomial, Terms] | None:
             setting, outcomes = trial.setting, trial.outcomes
             terms = self.subject.terms(setting, trial.parameters)
-            if terms is None or not self._admits(trial):
+            if terms is None or not self.admits(trial):
                 return None
             watch = self.subject.watch
             with watch.at_most(
@@ -200,7 +204,7 @@ class Examiner:
 
         def fails() -> bool:
             terms = self.subject.terms(setting, trial.parameters)
-            if terms is None or not self._admits(trial):
+            if terms is None or not self.admits(trial):
                 return False
             with watch.at_most(
                 budgets.EXPECTATION_WORK + 24 * (min(terms.horizon, MAX_STEPS) + setting.horizon)

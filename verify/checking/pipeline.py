@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from banditproof.verify.checking import confirmation
 from banditproof.verify.checking.best_factors import tightest
+from banditproof.verify.checking.deep.stages import every_size, long_patterns, long_runs
 from banditproof.verify.checking.evidence import CutShort, Evidence, Refutation
 from banditproof.verify.checking.examiner import FailedTrial
 from banditproof.verify.checking.exhaustive.exhaustion import Elsewhere
@@ -14,7 +15,8 @@ from banditproof.verify.checking.stage import Inquiry, Stage
 from banditproof.verify.checking.verdict import fold
 from banditproof.verify.verdicts import Result
 
-BEYOND_THE_ENUMERATION: tuple[Stage, ...] = patterns, sweep, generated
+DEEP: tuple[Stage, ...] = every_size, long_patterns, long_runs
+BEYOND_THE_ENUMERATION: tuple[Stage, ...] = patterns, sweep, generated, *DEEP
 
 
 def stages(elsewhere: Elsewhere | None = None) -> list[Stage]:

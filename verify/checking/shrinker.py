@@ -29,6 +29,8 @@ def shrink_lead(examiner: Examiner, clock: Clock, lead: Trial) -> Trial:
 
 def shrink(examiner: Examiner, clock: Clock, failed: FailedTrial) -> FailedTrial:
     """A fault that turns up on the way takes the place of a violation."""
+    if failed.is_shrunk:
+        return failed
     watch = examiner.subject.watch
     patience = watch.patience
     if failed.fault is not None and failed.fault.slow:

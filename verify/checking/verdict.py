@@ -6,7 +6,8 @@ from dataclasses import replace
 from textwrap import fill
 from typing import Any
 
-from banditproof.model.exact import show
+from banditproof.model.exact import approximate, show
+from banditproof.verify.checking.budgets import LONGEST_FIGURE
 from banditproof.verify.checking.evidence import (
     BestFactors,
     CutShort,
@@ -37,7 +38,8 @@ def fold(contract: Transformation, evidence: Sequence[Evidence], seed: int = 0) 
         explanation = "\n".join([result.explanation, "", *best.lines])
         details = {**result.details, "tightest": best.enclosures}
         result = replace(result, explanation=explanation, details=details)
-    return replace(result, details={**result.details, "source": shown(contract.place)})
+    details = {"warnings": [], **result.details, "source": shown(contract.place)}
+    return replace(result, details=details)
 
 
 def _settled(name: str, evidence: Sequence[Evidence]) -> Result | None:
@@ -71,6 +73,9 @@ def _refuted(name: str, refutation: Refutation) -> Result:
         "nodes": len(case.policy.nodes),
         "arm": text.arm(case.arm),
     }
+    for key, value in ("found", violation.found), ("original", violation.original):
+        if value is not None and len(figures[key]) > LONGEST_FIGURE:
+            figures |= {key: approximate(value, 30), "rounded": True}
     details = {"counterexample": figures}
     return Result(name, Verdict.REFUTED, scope, (), path, None, "\n".join(lines), details)
 
@@ -100,9 +105,21 @@ def _survived(contract: Transformation, evidence: Sequence[Evidence], seed: int)
     scope += _left_open(total, cut_short)
     lines = [fill(scope, 100, initial_indent="  ", subsequent_indent="  "), "", *map(str, parts)]
     totals = {key: count for key, count in total.counts().items() if key != "outside"}
-    details = {"parts": [part.to_json() for part in parts], **totals}
+    warnings = _warnings(total)
+    lines += [""] * bool(warnings) + [f"  warning: {words}" for words in warnings]
+    details = {"parts": [part.to_json() for part in parts], **totals, "warnings": warnings}
     trusted = TRUSTED if verdict is Verdict.EXHAUSTED else ()
     return Result(contract.name, verdict, scope, trusted, None, None, "\n".join(lines), details)
+
+
+def _warnings(total: Part) -> list[str]:
+    warnings = []
+    if total.cases and not total.changed:
+        warnings.append("the transformation changed nothing in any case that was tried")
+    if left := total.leads - total.cleared:
+        leads = "1 lead was" if left == 1 else f"{left:,} leads were"
+        warnings.append(f"{leads} left open: a run that fails on its tape may hide a violation")
+    return warnings
 
 
 def _by_name(parts: Iterable[Part]) -> list[Part]:

@@ -83,8 +83,10 @@ def _drawn(picture: Picture) -> str:
 
 def _timelines(runs: Mapping[str, Mapping[int, str]]) -> str:
     last = max(1, *map(len, runs.values()))
-    steps = range(1, min(last, MOST_STEPS) + 1)
-    differs = {s: len({run.get(s) for run in runs.values()}) > 1 for s in steps}
+    differs = {s: len({run.get(s) for run in runs.values()}) > 1 for s in range(1, last + 1)}
+    parting = next((step for step, differ in differs.items() if differ), 1)
+    first = 1 if parting <= MOST_STEPS else parting - 5
+    steps = range(first, min(last + 1, first + MOST_STEPS))
     rows = ["<th>step</th>" + "".join(f"<th>{step}</th>" for step in steps)]
     for name, run in runs.items():
         cells = (
@@ -93,6 +95,8 @@ def _timelines(runs: Mapping[str, Mapping[int, str]]) -> str:
         )
         rows.append(f"<th>{name}</th>{''.join(cells)}")
     table = f'<div class="wide"><table><tr>{"</tr><tr>".join(rows)}</tr></table></div>'
+    if first > 1:
+        return f"{table}<p>The runs have {last:,} steps, and first differ at step {parting:,}.</p>"
     return table + f"<p>These are the first {MOST_STEPS} of {last:,} steps.</p>" * (
         last > MOST_STEPS
     )

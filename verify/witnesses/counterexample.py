@@ -8,7 +8,7 @@ from banditproof.model.arms.priors import IidPrior
 from banditproof.model.errors import InputError
 from banditproof.model.exact import Exact, Rational
 from banditproof.model.execution.evaluation import evaluate
-from banditproof.model.execution.tape import run_on
+from banditproof.model.execution.tape import MAX_STEPS, run_on
 from banditproof.model.policies.machine import Setting
 from banditproof.model.policies.tree import Flip, PolicyTree
 from banditproof.verify.contracts.clauses import Parameters
@@ -47,6 +47,11 @@ class NotCoveredError(InputError):
     """The contract claims nothing about this case."""
 
 
+def longest_run(setting: Setting) -> int:
+    """The most steps of a result that are recorded. It may well be slower than its original."""
+    return max(MAX_STEPS, 10 * setting.horizon)
+
+
 def replay(subject: Subject, case: Counterexample) -> Violation | None:
     """What the case breaks, if anything. Of the search, only the guards on user code take part."""
     setting, policy, arm = case.setting, Total(case.policy), case.arm
@@ -64,7 +69,7 @@ def replay(subject: Subject, case: Counterexample) -> Violation | None:
         if terms.plays is not None and after.plays > terms.plays * before.plays:
             return Violation("plays", after.plays, terms.plays, before.plays)
     output = subject.apply(policy, setting, case.parameters)
-    steps = run_on(output, terms.setting, case.tape, case.coins).plays
+    steps = run_on(output, terms.setting, case.tape, case.coins, longest_run(setting)).plays
     return None if subject.gives(steps, setting, case.parameters) else Violation("shape")
 
 
@@ -78,7 +83,9 @@ def takes_every_run(
 
 def _require_covered(subject: Subject, case: Counterexample) -> None:
     reach, outcomes = subject.contract.reach, {*case.arm.prior.outcomes, *case.tape}
-    tree = as_tree(Total(case.policy), case.setting, outcomes).tree
+    tree = case.policy
+    if subject.contract.takes is not None:
+        tree = as_tree(Total(tree), case.setting, outcomes).tree
     reasons = {
         "its prior has no θ": not isinstance(case.arm.prior, IidPrior),
         "the contract leaves out budgets": case.arm.budget is not None and not reach.budgets,

@@ -5,14 +5,14 @@ from itertools import groupby
 
 from banditproof.model.arms.arm import Arm
 from banditproof.model.arms.priors import Categorical
-from banditproof.model.exact import Exact, brief
+from banditproof.model.exact import Exact, approximate, brief, show
 from banditproof.model.execution.tape import Run, run_on
 from banditproof.model.execution.timing import landed_by
 from banditproof.model.policies.machine import Action, Setting
-from banditproof.model.policies.tree import Act, Flip, Observe, PolicyTree
+from banditproof.model.policies.tree import Act, Flip, Observe, PolicyTree, Stop, children
 from banditproof.verify.sandbox.protocol import PLAIN_STATES
 from banditproof.verify.sandbox.subject import Subject, describe
-from banditproof.verify.witnesses.counterexample import Counterexample, Violation
+from banditproof.verify.witnesses.counterexample import Counterexample, Violation, longest_run
 from banditproof.verify.witnesses.trees import Total
 
 MOST_COLUMNS = 12
@@ -36,11 +36,11 @@ def explain(subject: Subject, case: Counterexample, violation: Violation) -> lis
 def both_runs(subject: Subject, case: Counterexample) -> dict[str, Run]:
     terms = subject.terms(case.setting, case.parameters)
     assert terms is not None
-    original = Total(case.policy)
+    original, limit = Total(case.policy), longest_run(case.setting)
     output = subject.apply(original, case.setting, case.parameters)
     return {
-        "original": run_on(original, case.setting, case.tape, case.coins),
-        "transformed": run_on(output, terms.setting, case.tape, case.coins),
+        "original": run_on(original, case.setting, case.tape, case.coins, limit),
+        "transformed": run_on(output, terms.setting, case.tape, case.coins, limit),
     }
 
 
@@ -50,10 +50,14 @@ def _figures(subject: Subject, violation: Violation) -> tuple[str, str]:
         assert subject.contract.gives is not None
         return f"the result is {subject.contract.gives.name}", "a run that is not"
     claimed, actual = ("≥", "<") if kind == "reward" else ("≤", ">")
-    return (
-        f"{kind} {claimed} {brief(factor)} × original",
-        f"{brief(found)} {actual} {brief(factor)} × {brief(original)}",
-    )
+    sides = f"{_rounded(found)} {actual} {brief(factor)} × {_rounded(original)}"
+    if any(brief(side) != show(side) for side in (found, original)):
+        sides += f", by about {approximate(abs(found - factor * original), 3)}"
+    return f"{kind} {claimed} {brief(factor)} × original", sides
+
+
+def _rounded(number: Exact) -> str:
+    return show(number) if brief(number) == show(number) else f"about {approximate(number)}"
 
 
 def arm(given: Arm) -> str:
@@ -78,6 +82,8 @@ def arm(given: Arm) -> str:
 
 def policy(tree: PolicyTree) -> str:
     """The tree in one line. Beyond a dozen branchings, the rest is left out."""
+    if (words := _gated(tree)) is not None:
+        return words
     room = MOST_BRANCHES
 
     def path(index: int) -> str:
@@ -86,9 +92,7 @@ def policy(tree: PolicyTree) -> str:
         while isinstance(node := tree.nodes[index], Act):
             actions.append(node.action.value)
             index = node.then
-        repeats = ((action, len(list(run))) for action, run in groupby(actions))
-        words = [action if n == 1 else f"{action}×{n}" for action, n in repeats]
-        words = words if len(words) <= 20 else [*words[:10], "…", *words[-9:]]
+        words = _repeats(actions, 20)
         room -= isinstance(node, Flip | Observe)
         if isinstance(node, Flip | Observe) and room < 0:
             words.append("…")
@@ -104,6 +108,31 @@ def policy(tree: PolicyTree) -> str:
         return ", ".join(words)
 
     return path(tree.start)
+
+
+def _gated(tree: PolicyTree) -> str | None:
+    """For a tree of many branchings, at each of which only one outcome lets it go on."""
+    actions, gates, node = [], [], tree.nodes[tree.start]
+    while not isinstance(node, Stop):
+        onward = [child for child in children(node) if not isinstance(tree.nodes[child], Stop)]
+        if isinstance(node, Act):
+            actions.append(node.action.value)
+        elif isinstance(node, Observe) and len(onward) == 1:
+            gates.append(brief(next(o for o, child in node.cases if child in onward)))
+        else:
+            return None
+        node = tree.nodes[onward[0]] if onward else Stop()
+    if len(gates) <= MOST_BRANCHES:
+        return None
+    plan, wanted = ", ".join(_repeats(actions, 20)), ", ".join(_repeats(gates, 40))
+    return f"{plan}, stop; but it stops as soon as the outcomes that it looks at are not {wanted}"
+
+
+def _repeats(items: Sequence[str], most: int) -> list[str]:
+    """As in "play×10", with the middle of a long list left out."""
+    repeats = ((item, len(list(run))) for item, run in groupby(items))
+    words = [item if n == 1 else f"{item}×{n}" for item, n in repeats]
+    return words if len(words) <= most else [*words[: most // 2], "…", *words[1 - most // 2 :]]
 
 
 def states(shown_as: str) -> list[str]:

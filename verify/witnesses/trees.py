@@ -47,17 +47,31 @@ def as_tree(policy: Policy, setting: Setting, outcomes: Iterable[Exact]) -> Tota
 
 def play_steps(tree: PolicyTree) -> Iterator[Steps]:
     """The steps at which the tree plays, on each of its paths."""
-    stack: list[tuple[int, int, Steps]] = [(tree.start, 1, ())]
+    stack = [(tree.start, 1, 0)]
     seen = set(stack)
+    links = [(0, 0)]  # plays are numbered as (those before, the last): tuples would be quadratic
+    numbers: dict[tuple[int, int], int] = {}
     while stack:
-        index, step, steps = stack.pop()
+        index, step, plays = stack.pop()
         node = tree.nodes[index]
         if isinstance(node, Stop):
-            yield steps
+            yield _unlinked(links, plays)
         if isinstance(node, Act):
-            step, steps = step + 1, (*steps, step) if node.action is Action.PLAY else steps
-        fresh = {(child, step, steps) for child in children(node)} - seen
+            if node.action is Action.PLAY:
+                link = plays, step
+                if (plays := numbers.setdefault(link, len(links))) == len(links):
+                    links.append(link)
+            step += 1
+        fresh = {(child, step, plays) for child in children(node)} - seen
         seen |= fresh
         stack += fresh
         if len(seen) > MAX_PATHS:
             raise LimitError(f"the policy is past the limit of {MAX_PATHS:,} paths")
+
+
+def _unlinked(links: list[tuple[int, int]], plays: int) -> Steps:
+    steps = []
+    while plays:
+        plays, step = links[plays]
+        steps.append(step)
+    return tuple(reversed(steps))

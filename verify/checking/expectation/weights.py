@@ -11,6 +11,7 @@ from typing import TypeAlias
 from banditproof.model.exact import ZERO, Exact, Rational
 from banditproof.model.execution.evaluation import Counts, one_more
 from banditproof.model.execution.forward import Paths, add_paths, push
+from banditproof.model.execution.sums import NestedSum
 from banditproof.model.policies.machine import Policy, Setting
 
 Polynomial: TypeAlias = dict[Counts, Rational]
@@ -52,13 +53,19 @@ def play_weights(
 class _Plays:
     def __init__(self, chances: Mapping[Exact, Rational], spend: Spend) -> None:
         self._chances, self._spend, self.total = chances, spend, ZERO
+        self.earlier = NestedSum()
+
+    def rescale(self, unit: Rational) -> None:
+        self.earlier.close(self.total, unit)
+        self.total = ZERO
 
     def land(self, paths: Paths) -> Iterable[tuple[Exact, Paths]]:
         self.total += paths[None]
         return [(outcome, {None: paths[None] * p}) for outcome, p in self._chances.items()]
 
     def stepping(self, paths: Paths) -> None:
-        self._spend(1 + paths[None].denominator.bit_length() // 1000)
+        weight = paths[None]
+        self._spend(1 + max(weight.numerator, weight.denominator).bit_length() // 1000)
 
     def settling(self, paths: Paths) -> None:
         """This is at most δ sums."""
@@ -68,5 +75,6 @@ def expected_plays(
     policy: Policy, setting: Setting, chances: Mapping[Exact, Rational], spend: Spend
 ) -> Rational:
     """N under one known distribution, which takes far less work than the weights do."""
-    push(policy, setting, None, plays := _Plays(chances, spend))
-    return plays.total
+    plays = _Plays(chances, spend)
+    push(policy, setting, None, plays, plays.rescale)
+    return plays.earlier.total(plays.total)

@@ -14,18 +14,20 @@ from banditproof.verify.checking import budgets
 from banditproof.verify.checking.budgets import Clock
 from banditproof.verify.checking.evidence import Part
 from banditproof.verify.checking.examiner import Examiner, OnTape, randomised
-from banditproof.verify.checking.sampled.sweeps import Sketch, amplified
+from banditproof.verify.checking.sampled.extent import Extent
+from banditproof.verify.checking.sampled.premises import landmarks
+from banditproof.verify.checking.sampled.sweeps import Sketch, amplified, reshaped
 from banditproof.verify.checking.shrinker import shrink_lead
 from banditproof.verify.checking.trials import Trial, scripted
 from banditproof.verify.contracts.clauses import Parameters
 
 
 class Sampler:
-    def __init__(self, examiner: Examiner, clock: Clock, part: Part, literals: list[int]) -> None:
-        self.examiner, self.clock, self.part, self.literals = examiner, clock, part, literals
+    def __init__(self, examiner: Examiner, clock: Clock, part: Part) -> None:
+        self.examiner, self.clock, self.part = examiner, clock, part
         self.subject = examiner.subject
         self.combinations = list(self.subject.contract.combinations())
-        self.largest = Setting(0, 0)
+        self.landmarks, self.extent = landmarks(examiner), Extent()
         self._work = {
             True: budgets.WORK_ON_FEW * len(self.combinations),
             False: budgets.WORK_ON_MANY,
@@ -83,7 +85,7 @@ class Sampler:
     def _fit(self, sketch: Sketch, parameters: Parameters) -> Trial | None:
         """The nearest run that meets the premise on the setting, and has the input's shape."""
         spare = sketch.horizon - max(sketch.plays, default=0)
-        for wanted in _reshaped(sketch.plays, sketch.delay):
+        for wanted in reshaped(sketch.plays, sketch.delay):
             horizons = self._horizons(max(sketch.horizon, max(wanted, default=0) + spare))
             settings = (Setting(horizon, sketch.delay) for horizon in horizons)
             setting = next((s for s in settings if self.subject.terms(s, parameters)), None)
@@ -100,7 +102,7 @@ class Sampler:
         return scripted(setting, parameters, plays, sketch.tape, end=end, coins=sketch.coins)
 
     def _horizons(self, wanted: int) -> Iterator[int]:
-        yield from chain(range(wanted, wanted + 12), self.literals)
+        yield from chain(range(wanted, wanted + 12), self.landmarks.horizons)
         horizon = 1 << wanted.bit_length()
         while horizon <= budgets.LONGEST_SAMPLE:
             yield from (horizon, horizon * 3 // 2)
@@ -119,9 +121,8 @@ class Sampler:
             self.part.count(None)
             return None
         self.part.count(run.original != run.transformed)
-        horizon, delay = trial.setting.horizon, trial.setting.delay
         self._steps += max([0, *run.original]) + max([0, *run.transformed])
-        self.largest = Setting(max(horizon, self.largest.horizon), max(delay, self.largest.delay))
+        self.extent.include(run.original, trial.setting.delay)
         if run.flipped and self.subject.contract.gives is not None:
             self.examiner.on_tape(trial._replace(coins=(False,) * 500), audit=False)
         self.part.leads += not run.passes
@@ -154,21 +155,3 @@ class Sampler:
             self._shrinks -= 1
             with suppress(LimitError):
                 examiner.follow(shrink_lead(examiner, self.clock, trial))
-
-
-def _reshaped(plays: Steps, delay: int) -> Iterator[Steps]:
-    """The run as it is, in blocks, playing on from its first large block, and spaced out."""
-    yield plays
-    window, block = delay + 1, 2 * delay + 1
-    sizes = [0] * (max(plays, default=0) // window + 1)
-    for step in plays:
-        sizes[(step - 1) // window] += 1
-    blocks = tuple(k * block + 1 + i for k, size in enumerate(sizes) for i in range(size))
-    yield blocks
-    for least in (delay // 3 + 1, delay // 17 + 1, 1):
-        first = next((k for k, size in enumerate(sizes) if size >= least), len(sizes))
-        before = sum(sizes[:first])
-        yield (*blocks[:before], *range(first * block + 1, first * block + 1 + len(plays) - before))
-    if len(plays) * block <= budgets.LONGEST_SAMPLE // 10:
-        yield from (tuple(range(1, len(plays) * gap + 1, gap)) for gap in (window, block))
-    yield blocks

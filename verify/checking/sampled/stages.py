@@ -21,9 +21,9 @@ def sweep(inquiry: Inquiry) -> Iterator[Evidence]:
     sampler = _sampler(inquiry, "sweep")
     slack = sampler.slack()
     done = sampler.run(sweeps.long_runs(slack, inquiry.contract.reach.any_outcomes))
-    done &= sampler.run(sweeps.delays(sampler.literals, slack))
-    done &= sampler.run(sweeps.horizons(sampler.literals))
-    sampler.part.scope = f"{'each' if done else 'some'} δ ≤ 64 and T ≤ 64{_up_to(sampler)}"
+    done &= sampler.run(sweeps.delays(sampler.landmarks.delays, slack))
+    done &= sampler.run(sweeps.horizons(sampler.landmarks.horizons))
+    sampler.part.scope = sampler.extent.after(f"{'each' if done else 'some'} δ ≤ 64 and T ≤ 64")
     yield sampler.part
 
 
@@ -39,16 +39,10 @@ def generated(inquiry: Inquiry) -> Iterator[Evidence]:
     yield priors
     runs = seeded.generated(sketches.large_runs(contract), budgets.LARGE_RUNS, seed)
     sampler.run(runs, budgets.LARGE_RUN_STEPS)
-    sampler.part.scope = f"runs from seed {seed}{_up_to(sampler)}"
+    sampler.part.scope = sampler.extent.after(f"runs from seed {seed}")
     yield sampler.part
 
 
 def _sampler(inquiry: Inquiry, name: str) -> Sampler:
     inquiry.starting(name)
-    literals = sweeps.literals_in(inquiry.contract.place.file)
-    return Sampler(inquiry.examiner, inquiry.clock, Part(name), literals)
-
-
-def _up_to(sampler: Sampler) -> str:
-    largest = sampler.largest
-    return f", up to δ = {largest.delay} and T = {largest.horizon}" if largest.horizon else ""
+    return Sampler(inquiry.examiner, inquiry.clock, Part(name))

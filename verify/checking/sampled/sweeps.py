@@ -1,15 +1,18 @@
 """Runs that are chosen by rule, so that a fault at one delay or after one pattern cannot hide."""
 
-import ast
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
-from pathlib import Path
 from typing import NamedTuple
 
 from banditproof.model.exact import ONE, Exact
 from banditproof.model.policies.machine import Steps
 from banditproof.model.rules.timing import usable_from
-from banditproof.verify.checking.budgets import PATTERN_LENGTH, SWEPT_DELAY
+from banditproof.verify.checking.budgets import (
+    LONGEST_SAMPLE,
+    LONGEST_SWEPT_LANDMARK,
+    PATTERN_LENGTH,
+    SWEPT_DELAY,
+)
 from banditproof.verify.checking.trials import every_step
 
 
@@ -50,9 +53,9 @@ def long_runs(slack: int, any_outcomes: bool) -> Iterator[Sketch]:
         yield from (Sketch(horizon, delay, every_step(horizon), (outcome,)) for delay in (0, 1))
 
 
-def delays(literals: list[int], slack: int) -> Iterator[Sketch]:
+def delays(landmarks: Sequence[int], slack: int) -> Iterator[Sketch]:
     """A few plays at each delay: around the edges of windows and blocks, and after feedback."""
-    further = [65, 100, 127, 128, *(n for n in literals if SWEPT_DELAY < n <= 1000)]
+    further = [65, 100, 127, 128, *(n for n in landmarks if n > SWEPT_DELAY)]
     for delay in (*range(SWEPT_DELAY + 1), *dict.fromkeys(further)):
         window, block = delay + 1, 2 * delay + 1
         yield Sketch(1, delay, (1,))
@@ -70,18 +73,26 @@ def delays(literals: list[int], slack: int) -> Iterator[Sketch]:
         yield Sketch(window + 3, delay, every_step(window + 3), (0, 1, 1) if delay % 2 else (1,))
 
 
-def horizons(literals: list[int]) -> Iterator[Sketch]:
-    further = [100, 128, 257, 1000, *(n + more for n in literals for more in (0, 1))]
+def horizons(landmarks: Sequence[int]) -> Iterator[Sketch]:
+    further = [100, 128, 257, 1000, *(n for n in landmarks if 64 < n <= LONGEST_SWEPT_LANDMARK)]
     for horizon in dict.fromkeys((*range(11, 65), *further, 4097)):
         yield Sketch(horizon, horizon % 2, every_step(horizon))
         yield Sketch(horizon, 0, (1, horizon) if 1 < horizon < 200 else (1,), (0, 1))
 
 
-def literals_in(file: str) -> list[int]:
-    """The larger numbers in a transformation's source, at which its behaviour may well change."""
-    try:
-        nodes = ast.walk(ast.parse(Path(file).read_bytes()))
-    except (OSError, SyntaxError, ValueError):
-        return []
-    numbers = (node.value for node in nodes if isinstance(node, ast.Constant))
-    return sorted({n for n in numbers if isinstance(n, int) and SWEPT_DELAY < n <= 20_000})[:4]
+def reshaped(plays: Steps, delay: int) -> Iterator[Steps]:
+    """The run as it is, in blocks, playing on from its first large block, and spaced out."""
+    yield plays
+    window, block = delay + 1, 2 * delay + 1
+    sizes = [0] * (max(plays, default=0) // window + 1)
+    for step in plays:
+        sizes[(step - 1) // window] += 1
+    blocks = tuple(k * block + 1 + i for k, size in enumerate(sizes) for i in range(size))
+    yield blocks
+    for least in (delay // 3 + 1, delay // 17 + 1, 1):
+        first = next((k for k, size in enumerate(sizes) if size >= least), len(sizes))
+        before = sum(sizes[:first])
+        yield (*blocks[:before], *range(first * block + 1, first * block + 1 + len(plays) - before))
+    if len(plays) * block <= LONGEST_SAMPLE // 10:
+        yield from (tuple(range(1, len(plays) * gap + 1, gap)) for gap in (window, block))
+    yield blocks

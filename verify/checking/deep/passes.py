@@ -1,0 +1,141 @@
+"""Two quick ways to count a policy's plays. They only propose: the plain evaluator decides.
+
+Both skip the guards on each call, which cost ten times what a simple step does. They call `beat`
+before each step, so that the limit on the time of one call still applies.
+"""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from itertools import cycle
+from typing import Any, TypeAlias
+
+from banditproof.model.errors import LimitError, PolicyError
+from banditproof.model.exact import ONE, Exact, Rational
+from banditproof.model.execution.coins import MAX_FLIPS, bias_of
+from banditproof.model.policies.machine import Action, Policy, Setting, Steps
+from banditproof.model.rules.timing import usable_from
+from banditproof.verify.checking.budgets import WIDEST_LAYER
+
+_BITS, _STRIDE = 256, 128
+ROUNDING = ONE / 2**200
+"""More than a rounded pass can lose, in plays: it rounds down by 2^-256 at each operation."""
+
+Charge: TypeAlias = Callable[[int, Hashable], None]
+"""Is told now and then of the steps since the last time, with a state. It may raise."""
+
+Draws: TypeAlias = Sequence[Sequence[tuple[Exact, int, int]]]
+"""For each play in a cycle: its outcomes, each with the two terms of its chance."""
+
+
+class FlippedError(LimitError):
+    """A single run says little of a policy that flips coins."""
+
+
+def _no_coin(chance: Any) -> bool:
+    if (bias := bias_of(chance)) not in (0, 1):
+        raise FlippedError("the policy flips a coin")
+    return bias == 1
+
+
+def single_run(
+    policy: Policy,
+    setting: Setting,
+    tape: Sequence[Exact],
+    beat: Callable[[], None],
+    charge: Charge,
+) -> Steps:
+    """The steps at which it plays on a tape that repeats."""
+    state, take_step, outcomes = policy.start, policy.step, cycle(tape)
+    lag, play, wait = usable_from(0, setting.delay), Action.PLAY, Action.WAIT
+    plays: list[int] = []
+    due: dict[int, Exact] = {}
+    for first in range(1, setting.horizon + 1, _STRIDE):
+        for step in range(first, min(first + _STRIDE, setting.horizon + 1)):
+            beat()
+            action, state = take_step(state, due.pop(step, None), _no_coin)
+            if action is play:
+                plays.append(step)
+                due[step + lag] = next(outcomes)
+            elif action is not wait:
+                _require_stop(action)
+                return tuple(plays)
+        charge(_STRIDE, state)
+    return tuple(plays)
+
+
+def _require_stop(action: object) -> None:
+    if action is not Action.STOP:
+        raise PolicyError("step must return (Action, state)")
+
+
+def on_tape(tape: Sequence[Exact]) -> Draws:
+    return [[(outcome, 1, 1)] for outcome in tape]
+
+
+def at_chances(chances: Mapping[Exact, Rational]) -> Draws:
+    return [[(o, int(p.numerator), int(p.denominator)) for o, p in chances.items()]]
+
+
+class _Coins:
+    """Falls as it is told, then heads, and notes each other way for the step to go."""
+
+    def __init__(self) -> None:
+        self.told: tuple[bool, ...] = ()
+        self.others: list[tuple[bool, ...]] = []
+        self.flips = self.weight = 0
+        self._terms: dict[Any, tuple[int, int]] = {}
+
+    def flip(self, chance: Any) -> bool:
+        if (terms := self._terms.get(chance)) is None:
+            bias = bias_of(chance)
+            terms = self._terms[chance] = int(bias.numerator), int(bias.denominator)
+        top, bottom = terms
+        if bottom == 1:
+            return top == 1
+        if self.flips == len(self.told):
+            if self.flips >= MAX_FLIPS or len(self.others) > WIDEST_LAYER:
+                raise LimitError("a step flips too many coins for a long pass")
+            self.others.append((*self.told, False))
+            self.told += (True,)
+        heads = self.told[self.flips]
+        self.flips += 1
+        self.weight = self.weight * (top if heads else bottom - top) // bottom
+        return heads
+
+
+def rounded_pass(
+    policy: Policy, setting: Setting, draws: Draws, beat: Callable[[], None], charge: Charge
+) -> Rational:
+    """The expected plays, less than `ROUNDING` short. Pending plays are the bits of an integer."""
+    layer: dict[tuple[Hashable, int, int], int] = {(policy.start, 0, 0): 1 << _BITS}
+    take_step, coins, total, calls = policy.step, _Coins(), 0, 0
+    flip, others, silence = coins.flip, coins.others, [(None, 1, 1)]
+    newest, play, wait = 1 << usable_from(0, setting.delay) - 1, Action.PLAY, Action.WAIT
+    for _ in range(setting.horizon):
+        following: dict[tuple[Hashable, int, int], int] = {}
+        for (state, pending, place), reach in layer.items():
+            lands, left = pending & 1, pending >> 1
+            onward = (place + lands) % len(draws)
+            for feedback, top, bottom in draws[place] if lands else silence:
+                others.append(())
+                while others:
+                    coins.told, coins.flips, coins.weight = others.pop(), 0, reach * top // bottom
+                    beat()
+                    action, after = take_step(state, feedback, flip)
+                    if (calls := calls + 1) == _STRIDE:
+                        charge(calls, after)
+                        calls = 0
+                    if action is play:
+                        total += coins.weight
+                        key = after, left | newest, onward
+                    elif action is wait:
+                        key = after, left, onward
+                    else:
+                        _require_stop(action)
+                        continue
+                    if coins.weight:
+                        following[key] = following.get(key, 0) + coins.weight
+        if len(following) > WIDEST_LAYER:
+            raise LimitError(f"a long pass is past the limit of {WIDEST_LAYER} states in a step")
+        if not (layer := following):
+            break
+    return ONE * total / (1 << _BITS)

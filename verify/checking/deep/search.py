@@ -1,0 +1,78 @@
+"""Make long runs within a budget, count them in a part, and follow their leads."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+
+from banditproof.model.errors import LimitError
+from banditproof.verify.checking import budgets
+from banditproof.verify.checking.deep.leads import follow
+from banditproof.verify.checking.deep.runner import Runner, script_of
+from banditproof.verify.checking.evidence import Part
+from banditproof.verify.checking.sampled.extent import Extent
+from banditproof.verify.checking.sampled.premises import landmarks, meets
+from banditproof.verify.checking.sampled.sweeps import Sketch
+from banditproof.verify.checking.stage import Inquiry
+from banditproof.verify.contracts.clauses import Parameters
+
+
+class Search:
+    def __init__(self, inquiry: Inquiry, name: str) -> None:
+        inquiry.starting(name)
+        self.inquiry, self.subject = inquiry, inquiry.examiner.subject
+        self.part, self.extent = Part(name), Extent()
+        self.combinations = list(inquiry.contract.combinations())
+        self.landmarks = landmarks(inquiry.examiner)
+        self._follows = budgets.DEEP_LEADS
+
+    def nearest(self, horizon: int, delay: int, parameters: Parameters) -> tuple[int, int] | None:
+        """A horizon and a delay close to these that meet the premise."""
+        marks = sorted(
+            self.landmarks.horizons, key=lambda mark: (mark < horizon, abs(mark - horizon))
+        )
+        rounder = 1 << horizon.bit_length() - 1
+        horizons = [*range(horizon, max(0, horizon - 13), -1), rounder, *marks]
+        for lateness in dict.fromkeys([delay, delay + 1, *self.landmarks.delays]):
+            for steps in horizons:
+                if meets(self.subject, (steps, lateness), parameters):
+                    return steps, lateness
+        return None
+
+    def delays(self, parameters: Parameters) -> list[int]:
+        """The two least delays that the premise allows at a long horizon."""
+        sizes = (self.nearest(budgets.DEEPEST_HORIZON, delay, parameters) for delay in range(3))
+        return list(dict.fromkeys(size[1] for size in sizes if size))[:2]
+
+    def run(self, runs: Iterable[tuple[Sketch, Parameters]], lines: int) -> bool:
+        """The runs come in order of their worth. False if some were left out for want of work."""
+        runner, complete = Runner(self.inquiry, lines), True
+        for sketch, parameters in runs:
+            if not runner.meter.affords(0):
+                return False
+            steps = max(sketch.plays, default=0)
+            if steps > sketch.horizon or not runner.meter.affords(steps * runner.step_lines // 2):
+                complete = False
+                continue
+            with suppress(LimitError):
+                self._try(runner, sketch, parameters)
+                continue
+            complete = False
+        return complete
+
+    def _try(self, runner: Runner, sketch: Sketch, parameters: Parameters) -> None:
+        if (trial := runner.fitted(sketch, parameters)) is None:
+            self.part.count(None)
+            return
+        estimate = runner.estimate(trial)
+        self.part.count(estimate.changed)
+        self.extent.include(script_of(trial).plays, trial.setting.delay)
+        if not estimate.fails:
+            return
+        if self._follows > 0:
+            self._follows -= 1
+            follow(self.inquiry, trial, estimate, self.part)
+        else:
+            self.part.leads += not estimate.broken
+
+    def finished(self, words: str) -> Part:
+        self.part.scope = self.extent.after(words)
+        return self.part
