@@ -60,7 +60,7 @@ READING_LINES, DELAY_READING_LINES = 50_000_000, 8_000_000
 SUSPECT_LINES, DELAY_SUSPECT_LINES = 20_000_000, 8_000_000
 """For running the horizons, and the delays, at which those numbers look wrong."""
 LADDER_LINES, DELAY_LADDER_LINES, PATTERN_LINES = 54_000_000, 8_000_000, 22_000_000
-LEAST_SIZE_LINES, DEEP_LEAD_LINES, DEEP_LEADS = 120_000_000, 80_000_000, 2
+LEAST_SIZE_LINES, DEEP_LEAD_LINES, DEEP_LEADS = 200_000_000, 120_000_000, 2
 """For making one lead smaller, and for judging it; and the leads that one part follows."""
 LONGEST_CALL_LINES = 2_000_000
 """A size at which building the result takes more than this is left out."""

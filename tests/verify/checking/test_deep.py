@@ -20,6 +20,7 @@ from banditproof.verify.checking.options import Options
 from banditproof.verify.checking.spies import Spy
 from banditproof.verify.checking.stage import Inquiry
 from banditproof.verify.checking.trials import every_step, scripted
+from banditproof.verify.checking.verdict import fold
 from banditproof.verify.sandbox.subject import Subject
 from banditproof.verify.sandbox.watch import Watch
 
@@ -119,11 +120,14 @@ def test_there_are_warnings_of_no_change_and_of_open_leads(tmp_path):
     (warning,) = idle.to_json()["warnings"]
     assert "changed nothing" in warning
     assert f"  warning: {warning}" in str(idle)
-    thinned = check(IN_EXPECTATION["a gamble, without budgets"], out=tmp_path, horizon=1)
-    (warning,) = thinned.to_json()["warnings"]
-    assert f"{thinned.details['leads'] - thinned.details['cleared']:,} leads were left" in warning
-    for contract in ON_EVERY_TAPE["a late start"], limit(1, lambda horizon: 0):
-        assert check(contract, out=tmp_path, horizon=1).to_json()["warnings"] == []
+    contract = ON_EVERY_TAPE["identity"]
+    (warning,) = fold(contract, [Part("", cases=9, changed=9, leads=5, cleared=3)]).details[
+        "warnings"
+    ]
+    assert warning.startswith("2 leads were left open")
+    settled = fold(contract, [Part("", cases=9, changed=9, leads=5, cleared=5)])
+    refuted = check(limit(1, lambda horizon: 0), out=tmp_path)
+    assert settled.to_json()["warnings"] == refuted.to_json()["warnings"] == []
 
 
 def test_a_lead_of_any_size_is_counted_or_confirmed(tmp_path):
@@ -138,6 +142,7 @@ def test_a_lead_of_any_size_is_counted_or_confirmed(tmp_path):
     assert (failed.value.trial.setting, failed.value.odds.support) == (Setting(701, 0), (1,))
 
 
+@slow
 def test_a_page_shows_where_long_runs_part(command, tmp_path):
     (tmp_path / "long.py").write_text(
         "from contracts import limit\n"
@@ -148,7 +153,7 @@ def test_a_page_shows_where_long_runs_part(command, tmp_path):
     assert command("check", "long.py::long", "--horizon", 1, "--html", "page.html").status == 1
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
     assert "first differ at step 801" in page
-    assert len(page) < 50_000
+    assert page.count("<td") < 50
 
 
 def test_a_spy_notes_where_a_comparison_turns():

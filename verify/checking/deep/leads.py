@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import cycle, islice
+from itertools import cycle, islice, product
 
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, Exact, Rational
@@ -88,10 +88,12 @@ def _in_expectation(inquiry: Inquiry, trial: Trial, found: Estimate) -> None:
                 _require_shape(inquiry, each)
                 raise FailedTrial(each, odds=Odds(trial.tape, (ONE,)))
     seen = max(1, min(int(float(found.made)) - trial.setting.delay, len(script.gates)))
-    attempts = [(len(script.plays), odds) for odds in _arms(read[:seen])[:1]]
-    attempts += [(gates, odds) for odds in _arms(read[:seen]) for gates in (seen, 0)]
-    if found.rounded:  # a gate would end most runs before a small chance has compounded
-        attempts.sort(key=lambda attempt: attempt[0])
+    arms = _arms(read[:seen])
+    if found.rounded and len(trial.tape) == 1:  # a gate would end runs before a chance compounds
+        for each, odds in product(islice(_longer(runner, trial), 1), arms):
+            with suppress(LimitError):
+                _judge(inquiry, runner, _gated(each, 0), odds)
+    attempts = [(len(script.plays), arms[0]), *((g, odds) for odds in arms for g in (seen, 0))]
     hopeful = []
     for gates, odds in attempts:
         with suppress(LimitError):
@@ -150,7 +152,8 @@ def _longer(runner: Runner, trial: Trial) -> Iterator[Trial]:
     sketch = sketch_of(trial)
     horizon = sketch.horizon
     while horizon < budgets.DEEPEST_HORIZON:
-        horizon = min(horizon * 3, budgets.DEEPEST_HORIZON)
+        more = horizon // 16 + 1 if horizon == sketch.horizon else 2 * horizon
+        horizon = min(horizon + more, budgets.DEEPEST_HORIZON)
         plays = (*sketch.plays, *range(sketch.horizon + 1, horizon + 1))
         if longer := runner.fitted(sketch._replace(horizon=horizon, plays=plays), trial.parameters):
             yield longer

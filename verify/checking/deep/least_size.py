@@ -102,7 +102,7 @@ class _Descent:
             middle = min(4 * low + 1, (low + high) // 2)
             if below is not None and self.estimate.rounded and 4 * low >= high and abs(lean) < 4:
                 above, under = -self.estimate.margin, below.margin
-                share = under / (under + above * 2 ** max(lean, 0) / 2 ** max(-lean, 0))
+                share = under / (under + above * 2 ** max(lean - 1, 0) / 2 ** max(-lean - 1, 0))
                 middle = min(max(low + int(float(share) * (high - low)), low + 1), high - 1)
             if self._keeps(variant(middle)):
                 high, lean = middle, max(lean, 0) + 1
