@@ -69,8 +69,7 @@ def push(
                     left = advance(pending, step, way.action is Action.PLAY, setting.delay)
                     ends = way.action is Action.STOP
                     into = owed[len(left)] if ends else following[way.state, left]
-                    if left or not ends:
-                        add_paths(into, _scaled(paths, way.chance) if way.flips else paths)
+                    add_paths(into, _scaled(paths, way.chance) if way.flips else paths)
         if not (layer := following):
             break
         if rescale is not None and step % STEPS_IN_ONE_UNIT == 0:

@@ -15,7 +15,7 @@ from banditproof.model.exact import ONE, Rational
 def common_unit(weights: Collection[Rational]) -> Rational:
     """A unit in which all of these weights are whole numbers. A lone weight is its own unit."""
     if len(weights) == 1:
-        return next(iter(weights))
+        return next(iter(weights)) or ONE
     unit: Rational = ONE / lcm(*(weight.denominator for weight in weights))
     return unit
 

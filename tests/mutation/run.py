@@ -25,7 +25,7 @@ def _each(pattern, names):
 
 
 _POLICIES = [
-    *_each("tests/model/execution/test_{}.py", "coins evaluation timing"),
+    *_each("tests/model/execution/test_{}.py", "coins evaluation sums timing"),
     *_each("tests/model/{}.py", "policies/test_protocol simulation/test_runners"),
 ]
 _LP = _each("tests/model/lp/test_{}.py", "program certificate corruption")
@@ -35,7 +35,7 @@ PARTS = {
     "evaluator": {
         **dict.fromkeys(
             [
-                *_each("model/execution/{}.py", "evaluation forward coins timing"),
+                *_each("model/execution/{}.py", "evaluation forward sums coins timing"),
                 "model/policies/machine.py",
             ],
             _POLICIES,

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from contracts import SAME, limit, trap
-from wrappers import PLAY, STOP, WAIT, Blocks, Late, Watched, capped, maybe
+from wrappers import PLAY, STOP, WAIT, Blocks, Eager, Late, Watched, capped, maybe
 
 from banditproof.verify import block_structured, transformation
 
@@ -27,6 +27,19 @@ class Folded:
         action, inner = self.policy.step(inner, feedback, coin)
         memory = self.fold(memory, feedback, action)
         return STOP if self.quits(memory, coin) else action, (inner, memory)
+
+
+class Counted(Eager):
+    """It works out its limit on plays again at each step."""
+
+    def __init__(self, policy, setting, most):
+        super().__init__(policy, setting)
+        self.most = most
+
+    def step(self, state, feedback, coin):
+        if state[1] >= self.most(self.clock.setting.horizon):
+            return STOP, state
+        return super().step(state, feedback, coin)
 
 
 def folded(first, fold, quits, **changes):
@@ -124,6 +137,11 @@ SLOW = {
             reward_at_least="2/5",
         ),
         86_311,
+        0,
+    ),
+    "a threshold beside a virtual clock": (
+        transformation(**SAME)(lambda p, s: Counted(p, s, lambda t: t - (t == 23_456))),
+        23_456,
         0,
     ),
     "a counter of 16 bits": (limit(1, lambda horizon: 2**16 - 1), 2**16, 0),

@@ -55,8 +55,10 @@ PREMISE_PROBES, MOST_LANDMARKS, LONGEST_SWEPT_LANDMARK = 200, 8, 5_000
 # Deep sizes. Their work is in lines of Python, so that a costly step gets fewer runs.
 
 DEEPEST_HORIZON, DEEPEST_DELAY = 100_000, 1_000
-READING_LINES, DELAY_READING_LINES = 50_000_000, 8_000_000
+READING_LINES, DELAY_READING_LINES = 72_000_000, 8_000_000
 """For reading the numbers of the result at every horizon, and at every delay."""
+SECOND_DELAY_LINES = 56_000_000
+"""The horizons are read again at a second delay only while less than this has been spent."""
 SUSPECT_LINES, DELAY_SUSPECT_LINES = 20_000_000, 8_000_000
 """For running the horizons, and the delays, at which those numbers look wrong."""
 LADDER_LINES, DELAY_LADDER_LINES, PATTERN_LINES = 54_000_000, 8_000_000, 22_000_000

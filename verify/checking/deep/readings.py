@@ -12,6 +12,7 @@ from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE
 from banditproof.model.policies.machine import Action, Coin, Feedback, Setting
 from banditproof.model.rules.timing import usable_from
+from banditproof.model.transformations.virtual_clock import Simulation
 from banditproof.verify.checking.deep.meter import Meter, copying_cost, traced
 from banditproof.verify.checking.deep.novelty import likelier
 from banditproof.verify.checking.spies import Spy
@@ -82,16 +83,17 @@ class Reader(NamedTuple):
             return None
 
     def telling_steps(self, sizes: Sequence[Size]) -> tuple[int, int]:
-        """The fewest steps that show all that varies with the size, and the most that work."""
-        trends = []
+        """The fewest steps that show each threshold that varies, and the most that work."""
+        trends: list[set[tuple[float, ...]]] = []
+        built = 0
         for steps in range(MOST_STEPS + 1):
             if any(self.cost(size, steps) is None for size in sizes):
                 break
             rows = [self.subject.watch.call(self.read, size, steps) for size in sizes]
-            columns = zip(*filter(None, rows), strict=False)
-            trends.append(
-                {tuple(round(x - c[0], 6) for x in c) for c in columns if len(set(c)) > 1}
-            )
+            columns = list(zip(*filter(None, rows), strict=False))
+            built = built if steps else len(columns)
+            varying = (column for column in columns[built:] if len(set(column)) > 1)
+            trends.append({tuple(round(x - column[0], 6) for x in column) for column in varying})
         return trends.index(trends[-1]) if trends else BUILT, max(BUILT, len(trends) - 1)
 
     def each(self, sizes: Sequence[Size], steps: int, meter: Meter) -> list[list[float]]:
@@ -122,7 +124,8 @@ class Reader(NamedTuple):
 def _note_members(holder: Any, notes: list[float], depth: int) -> None:
     members = getattr(holder, "__dict__", None)
     slots = () if members else getattr(holder, "__slots__", ())
-    for value in members.values() if members else [getattr(holder, n, None) for n in slots]:
+    values: Any = members.values() if members else [getattr(holder, n, None) for n in slots]
+    for value in values:
         kind = type(value)
         if kind is int:
             notes.append(value if -_HUGE < value < _HUGE else _HUGE)
@@ -144,6 +147,8 @@ def _spied(state: Any, notes: list[float]) -> Any:
     if kind is int and -_HUGE < state < _HUGE:
         notes.append(state)
         return Spy(state, notes, state)
+    if kind is Simulation:  # the rest is the library's own, and spies would double its cost
+        return tuple.__new__(kind, (*state[:2], _spied(state.asked, notes), *state[3:]))
     if isinstance(state, tuple) and len(state) <= 12:
         return tuple.__new__(kind, [x if type(x) is str else _spied(x, notes) for x in state])
     if hasattr(kind, "__dataclass_fields__"):

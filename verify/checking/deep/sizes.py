@@ -23,17 +23,20 @@ _HORIZONS_FOR_A_DELAY: tuple[Callable[[int], int], ...] = (
 
 def try_horizons(search: Search) -> str:
     """Says which horizons were read at each delay, for every choice of parameters."""
-    meter, ranks = Meter(budgets.READING_LINES, search.inquiry.clock), _Ranks()
+    left, ranks = budgets.READING_LINES, _Ranks()
     lines = [(k, d, p) for p in search.combinations for k, d in enumerate(search.delays(p))]
     lines.sort(key=lambda line: line[0])
     reached: dict[int, tuple[int, bool]] = {}
-    for number, (_, delay, parameters) in enumerate(lines):
+    for number, (is_second, delay, parameters) in enumerate(lines):
         reader = Reader(search.subject, parameters)
-        spare = meter.left - (len(lines) - number - 1) * budgets.READING_LINES // (10 * len(lines))
+        kept = budgets.READING_LINES // (12 * len(lines))
+        spare = left - (len(lines) - number - 1) * kept
+        if is_second:
+            spare = max(kept, spare - budgets.READING_LINES + budgets.SECOND_DELAY_LINES)
         share = Meter(spare, search.inquiry.clock)
         read = _read_horizons(reader, delay, share, ranks)
+        left -= spare - share.left
         reached[delay] = min(read[0], (was := reached.get(delay, read))[0]), read[1] and was[1]
-        meter.left -= spare - share.left
     search.run(_runs(ranks, _at_horizon), budgets.SUSPECT_LINES)
     words = (
         f"T ≤ {top:,} at δ = {delay}{'' if built else ' (terms only)'}"
@@ -53,6 +56,8 @@ def _read_horizons(reader: Reader, delay: int, meter: Meter, ranks: _Ranks) -> t
     needed, possible = reader.telling_steps(samples)
     wanted = min(max(needed, 1), possible)
     prices = {n: reader.cost(samples[-1], n) or 10**6 for n in (wanted, needed, BUILT, TERMS)}
+    if wanted > needed and prices[wanted] * top > budgets.SECOND_DELAY_LINES // 2:
+        del prices[wanted]
     steps = next((n for n, price in prices.items() if 1.02 * price * top <= meter.left), None)
     if steps is None or steps < needed:
         likely = [(horizon, delay) for horizon in _likely_horizons(top)]

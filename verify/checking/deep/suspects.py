@@ -72,6 +72,7 @@ def _crossings(gap: _Series) -> _Ranked:
 def _breaks(series: _Series, size: _Series) -> _Ranked:
     """Steps against the trend, breaks in a period, and jumps. Both sides of each are suspects."""
     steps, adjacent = np.round(np.diff(series), 7), np.diff(size) == np.diff(size).min()
+    found: list[tuple[int, _Series]]
     found = [(0, np.flatnonzero(way)) for way in (steps < 0, steps > 0) if way.sum() <= 4]
     head = steps[: min(3 * _LONGEST_PERIOD, len(steps) // 5)]
     for period in range(1, len(head) // 3 + 1):

@@ -44,14 +44,9 @@ def patterned(any_outcomes: bool, seed: int) -> Iterator[tuple[Tape, int, int]]:
     for delay, gap in (1, 1), (2, 1), (7, 1), (0, 2), (3, 5):
         yield (*de_bruijn((1, 0), 9), *streaks(100, 100, 100)), delay, gap
     if any_outcomes:
-        yield de_bruijn((1, 0, 2, ONE / 2), 5), 0, 1
-        yield (
-            tuple(
-                o for pair in product((0, 1, 2, ONE / 2), repeat=2) for o in pair for _ in range(64)
-            ),
-            0,
-            1,
-        )
+        four: Tape = 1, 0, 2, ONE / 2
+        yield de_bruijn(four, 5), 0, 1
+        yield tuple(outcome for outcome in de_bruijn(four, 2) for _ in range(128)), 0, 1
     yield (1, 0) * 4096, 0, 1
     yield streaks(*chain.from_iterable(product(range(1, 21), repeat=2))), 0, 1
     yield streaks(*(n for length in (4, 6, 10, 16, 32, 64) for n in [length] * 40)), 0, 1

@@ -37,7 +37,9 @@ class _Weights:
         return zip(self._outcomes, split, strict=True)
 
     def stepping(self, paths: Paths) -> None:
-        self._spend(1 + len(paths) // 3)
+        """Long weights are charged for, since every later sum of them takes a gcd."""
+        bits = next(iter(paths.values())).denominator.bit_length()
+        self._spend(1 + len(paths) // 3 + bits // 250)
 
     def settling(self, paths: Paths) -> None:
         self._spend(len(self._outcomes) * (len(paths) // 3))
