@@ -6,6 +6,7 @@ from contextlib import suppress
 from banditproof.model.errors import LimitError
 from banditproof.verify.checking import budgets
 from banditproof.verify.checking.deep.leads import follow
+from banditproof.verify.checking.deep.least_size import cut
 from banditproof.verify.checking.deep.runner import Runner, script_of
 from banditproof.verify.checking.evidence import Part
 from banditproof.verify.checking.sampled.extent import Extent
@@ -42,21 +43,22 @@ class Search:
         sizes = (self.nearest(budgets.DEEPEST_HORIZON, delay, parameters) for delay in range(3))
         return list(dict.fromkeys(size[1] for size in sizes if size))[:2]
 
-    def run(self, runs: Iterable[tuple[Sketch, Parameters]], lines: int) -> bool:
-        """The runs come in order of their worth. False if some were left out for want of work."""
-        runner, complete = Runner(self.inquiry, lines), True
+    def run(self, runs: Iterable[tuple[Sketch, Parameters]], lines: int) -> None:
+        """The runs come in order of their worth. One that is too much work is cut shorter."""
+        runner = Runner(self.inquiry, lines)
+        meter, price = runner.meter, runner.step_lines
         for sketch, parameters in runs:
-            if not runner.meter.affords(0):
-                return False
-            steps = max(sketch.plays, default=0)
-            if steps > sketch.horizon or not runner.meter.affords(steps * runner.step_lines // 2):
-                complete = False
-                continue
-            with suppress(LimitError):
-                self._try(runner, sketch, parameters)
-                continue
-            complete = False
-        return complete
+            if not meter.affords(lines // 50):
+                return
+            steps, before = max(sketch.plays, default=0), meter.left
+            is_constant = len(sketch.plays) == sketch.horizon
+            if is_constant and not meter.affords(steps * price):
+                sketch = cut(sketch, steps := max(1, 9 * meter.left // (10 * price)))
+            if steps <= sketch.horizon and meter.affords(steps * runner.step_lines // 2):
+                with suppress(LimitError):
+                    self._try(runner, sketch, parameters)
+                if is_constant and steps >= 1000:
+                    price = 1 + (before - meter.left) // steps
 
     def _try(self, runner: Runner, sketch: Sketch, parameters: Parameters) -> None:
         if (trial := runner.fitted(sketch, parameters)) is None:
