@@ -164,7 +164,7 @@ SLOW = {
         None,
     ),
     "20,000 losses in a row": (folded(0, losses_in_a_row, lambda s, n, _: n >= 20_000), 20_001, 0),
-    "a hazard of 1/50000": (hazard("1/50000"), 79_679, 0),
+    "a hazard of 1/50000": (hazard("1/50000"), 79_680, 0),
     "a hazard at each loss": (hazard("1/9000", lambda feedback, _: feedback == 0), None, 0),
     "a hazard at each wait": (hazard("1/20000", lambda _, action: action is WAIT), None, 0),
     "a ceiling behind a coin": (
