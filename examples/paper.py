@@ -60,3 +60,14 @@ def first_half(policy, setting):
 
 
 pipeline = chain(blocks, compaction)
+
+
+@transformation(
+    reward_at_least=1,
+    plays_at_most=2,
+    horizon=lambda setting: model.doubling_setting(setting).horizon,
+    gives=well_structured(lambda setting: max(setting.delay, 1).bit_length() - 1),
+)
+def doubling(policy, setting):
+    """In place of Lemmas 2 to 4."""
+    return model.doubling(policy, setting)

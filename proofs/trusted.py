@@ -97,3 +97,24 @@ PATH_OF_FAILURES = (
     "In the tight example a policy is summed up by its path of failures, with a fresh arm at hand "
     "at every step, and LP1 has the point that the premise describes."
 )
+
+INTERPRETER = (
+    "The interpreter gives the code the meaning that Python does. It was compared with real runs."
+)
+
+COUNTS_STAND_FOR_POLICIES = (
+    "On one tape, with its coins fixed, any input policy is a count of plays by each step and a "
+    "step at which it stops."
+)
+
+TAPES_TO_EXPECTATIONS = (
+    "Theorem 1 turns a bound on plays for every tape into the bounds on R and N."
+)
+
+COINS_IN_ADVANCE = (
+    "The result's own coins can be drawn in advance, and the bounds averaged over them."
+)
+
+SHAPES_AS_COUNTS = "The conditions on counts of plays say what the built-in shapes do."
+
+LINKS_MULTIPLY = "What is proved of each link of a chain gives the product of their factors."

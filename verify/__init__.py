@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from banditproof.verify.auditing.files import audit
-    from banditproof.verify.checking.api import assert_holds, check, replay
+    from banditproof.verify.checking.api import assert_holds, assert_proved, check, prove, replay
     from banditproof.verify.claims.claim import Claim, Property, premise, require
     from banditproof.verify.contracts.chain import chain
     from banditproof.verify.contracts.shapes import block_structured, delay_free, well_structured
@@ -23,12 +23,14 @@ __all__ = [
     "Result",
     "Verdict",
     "assert_holds",
+    "assert_proved",
     "audit",
     "block_structured",
     "chain",
     "check",
     "delay_free",
     "premise",
+    "prove",
     "replay",
     "require",
     "transformation",
@@ -37,7 +39,7 @@ __all__ = [
 
 _HOMES = {
     "auditing.files": ["audit"],
-    "checking.api": ["assert_holds", "check", "replay"],
+    "checking.api": ["assert_holds", "assert_proved", "check", "prove", "replay"],
     "contracts.chain": ["chain"],
     "contracts.shapes": ["block_structured", "delay_free", "well_structured"],
     "contracts.transformation": ["transformation"],

@@ -11,8 +11,12 @@ from banditproof.proofs.kernel.terms import Expr
 
 
 def obligation(name: str, formulas: Iterable[Expr], needs: Literal["unsat", "sat"]) -> Obligation:
-    """The name goes in a comment, escaped to one line of ASCII so that it stays a comment."""
     solver = z3.Tactic("skip").solver()  # which prints the formulas without simplifying them
     solver.add(*formulas)
+    return from_text(name, solver.sexpr(), needs)
+
+
+def from_text(name: str, commands: str, needs: Literal["unsat", "sat"]) -> Obligation:
+    """The name goes in a comment, escaped to one line of ASCII so that it stays a comment."""
     header = f"; banditproof-obligation 1\n; {json.dumps(name)}\n; needs: {needs}\n"
-    return Obligation(name, f"{header}(set-logic ALL)\n{solver.sexpr()}(check-sat)\n", needs)
+    return Obligation(name, f"{header}(set-logic ALL)\n{commands}(check-sat)\n", needs)

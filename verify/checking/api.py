@@ -3,19 +3,24 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
-from banditproof.model.errors import InputError
+from banditproof.model.errors import InputError, require_extra
 from banditproof.model.files.documents import FilePath, located
 from banditproof.verify.checking import shards
-from banditproof.verify.checking.budgets import DEFAULT_HORIZON, Clock
+from banditproof.verify.checking.budgets import (
+    DEFAULT_HORIZON,
+    PROVING_SECONDS,
+    SEARCH_SECONDS,
+    Clock,
+)
 from banditproof.verify.checking.confirmation import replay_case
 from banditproof.verify.checking.evidence import Refutation
 from banditproof.verify.checking.examiner import Examiner
-from banditproof.verify.checking.exhaustive.exhaustion import Elsewhere
 from banditproof.verify.checking.options import Options
-from banditproof.verify.checking.pipeline import judge, stages
+from banditproof.verify.checking.pipeline import judge, proving_stages, stages
 from banditproof.verify.checking.stage import Inquiry
 from banditproof.verify.checking.verdict import fold
 from banditproof.verify.contracts.transformation import Transformation
@@ -31,6 +36,8 @@ from banditproof.verify.witnesses import counterexample, transformation_file
 from banditproof.verify.witnesses.exhibit import Exhibit, exhibit
 from banditproof.verify.witnesses.files import DEFAULT_FOLDER, find_source, read_witness
 
+_Judge: TypeAlias = Callable[[Inquiry], Result]
+
 
 class Starting(NamedTuple):
     """News that a part of a check has begun."""
@@ -43,21 +50,70 @@ def check(
 ) -> Result:
     """Search for a counterexample to a contract. The options are those of `banditproof check`."""
     contract, chosen = _require_contract(transformation), Options(**options)
-
-    def work(watch: Watch, send: Callable[[Any], None]) -> None:
-        send(judge(_inquiry(contract, watch, chosen, Path(out)), stages()))
-
-    (result,) = isolated(work, chosen.timeout)
-    return result  # type: ignore[no-any-return]
+    return _one(contract, chosen, Path(out), partial(judge, stages=stages()))
 
 
 def assert_holds(transformation: Transformation, **options: Any) -> Result:
     """For a test: as `check`, but fails with the counterexample. An undecided check fails too."""
     __tracebackhide__ = True
-    result = check(transformation, **options)
+    return _asserted(check(transformation, **options))
+
+
+def prove(
+    transformation: Transformation,
+    *,
+    out: FilePath = DEFAULT_FOLDER,
+    seed: int = 0,
+    timeout: float = Options.timeout,
+    max_seconds: float = PROVING_SECONDS,
+    cvc5: bool = False,
+    smtlib: FilePath | None = None,
+) -> Result:
+    """Prove a contract for every horizon, delay, policy and prior, from its source.
+
+    With no proof it searches as `check` does, and the verdict is `refuted`, `unknown` or `vacuous`.
+    """
+    contract = _require_contract(transformation)
+    options = Options(seed=seed, timeout=timeout, max_seconds=max_seconds)
+    judging = _prover(options, cvc5, None if smtlib is None else Path(smtlib))
+    return _one(contract, options, Path(out), judging)
+
+
+def assert_proved(transformation: Transformation, **options: Any) -> Result:
+    """For a test: as `prove`, but fails on any other verdict, with the reason."""
+    __tracebackhide__ = True
+    return _asserted(prove(transformation, **options))
+
+
+def _asserted(result: Result) -> Result:
+    __tracebackhide__ = True
     if result.exit_status != 0:
         raise AssertionError(str(result))
     return result
+
+
+def _prover(options: Options, cvc5: bool, smtlib: Path | None) -> _Judge:
+    from banditproof.verify.checking.symbolic.stages import Proving  # Z3 is slow to import
+
+    if cvc5:
+        require_extra("cvc5", "cvc5")
+    seconds = options.max_seconds - min(SEARCH_SECONDS, options.max_seconds / 4)
+    proving = Proving(seconds, saves=True, cvc5=cvc5, smtlib=smtlib)
+    return partial(judge, stages=proving_stages(proving), needs_a_proof=True)
+
+
+def _one(contract: Transformation, options: Options, out: Path, judging: _Judge) -> Result:
+    def work(watch: Watch, send: Callable[[Any], None]) -> None:
+        send(judging(_inquiry(contract, watch, options, out)))
+
+    (result,) = isolated(work, options.timeout)
+    return result  # type: ignore[no-any-return]
+
+
+def prove_file(
+    target: str, options: Options, out: Path, *, cvc5: bool, smtlib: Path | None
+) -> Iterator[Starting | Result | FaultyCode]:
+    return _each_in(*user_files.split_target(target), options, out, _prover(options, cvc5, smtlib))
 
 
 def check_file(
@@ -66,14 +122,14 @@ def check_file(
     """A fault in one transformation does not keep the others from being checked."""
     path, name = user_files.split_target(target)
     if spread is None or (options.horizon or 0) <= DEFAULT_HORIZON:
-        yield from _check_in(path, name, options, out, None)
+        yield from _each_in(path, name, options, out, partial(judge, stages=stages()))
         return
     for variable, elsewhere in shards.spread_out(path, name, options, spread):
-        yield from _check_in(path, variable, options, out, elsewhere)
+        yield from _each_in(path, variable, options, out, partial(judge, stages=stages(elsewhere)))
 
 
-def _check_in(
-    path: Path, name: str | None, options: Options, out: Path, elsewhere: Elsewhere | None
+def _each_in(
+    path: Path, name: str | None, options: Options, out: Path, judging: _Judge
 ) -> Iterator[Starting | Result | FaultyCode]:
     def work(watch: Watch, send: Callable[[Any], None]) -> None:
         for contract in transformations_in(path, name, watch):
@@ -83,7 +139,7 @@ def _check_in(
 
             inquiry = replace(_inquiry(contract, watch, options, out), starting=starting)
             try:
-                send(judge(inquiry, stages(elsewhere)))
+                send(judging(inquiry))
             except FaultyCode as error:
                 send(error)
 

@@ -75,6 +75,17 @@ MOST_SHAPED_GATES = 3_000
 LONGEST_FIGURE = 4_000
 """The characters of an exact figure in a result. A longer figure is rounded."""
 
+# Proofs
+
+QUESTIONS_IN_A_CHECK = 900
+"""To the solver, in search of an invariant. `prove` is limited by its time alone."""
+PROVING_SECONDS, SEARCH_SECONDS = 120.0, 25.0
+"""What `prove` has in all, and keeps back for the search that follows a failed proof."""
+OBLIGATION_EFFORT, SECOND_EFFORT = 100_000_000, 2_000_000
+"""Z3's own count of steps for one obligation, and cvc5's."""
+LARGEST_SUGGESTION, SUGGESTION_WORK = 150_000, 600_000
+"""The largest horizon or delay of a solver's lead that is run, and the work on all of them."""
+
 # Shrinking
 
 SHRINKING_WORK = 500_000
@@ -97,6 +108,10 @@ class Clock:
     def __init__(self, watch: Watch, seconds: float) -> None:
         self._watch, self._end = watch, time.monotonic() + seconds
         self.rang = False
+
+    @property
+    def left(self) -> float:
+        return self._end - time.monotonic()
 
     def allowance(self, work: int | None) -> Callable[[], bool]:
         """A test for whether this much work, or half of the time left, have gone by."""

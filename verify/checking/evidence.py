@@ -1,7 +1,9 @@
 """What the stages of a check can find. `verdict.fold` alone turns this into a verdict."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias
 
 from banditproof.verify.witnesses.counterexample import Counterexample, Violation
@@ -107,6 +109,42 @@ class BestFactors(NamedTuple):
     enclosures: list[dict[str, Any]]
 
 
+class Proved(NamedTuple):
+    """Z3 has discharged the obligations of an invariant, for every link and choice of parameters."""
+
+    lines: list[str]
+    trusted: tuple[str, ...]
+    details: dict[str, Any]
+    was_saved: bool
+
+
+class Obstacle(NamedTuple):
+    """What stands in the way of a proof."""
+
+    goal: str
+    cause: str
+    place: str | None = None
+    advice: str = ""
+    obligation: str | None = None
+    when: str = ""
+    state: Mapping[str, str] = MappingProxyType({})
+    """Values that break the obligation, by their names."""
+
+
+class Remark(NamedTuple):
+    words: str
+
+
 Evidence: TypeAlias = (
-    Part | Enumerated | CutShort | Refutation | Holds | NotCovered | Unconfirmed | BestFactors
+    Part
+    | Enumerated
+    | CutShort
+    | Refutation
+    | Holds
+    | NotCovered
+    | Unconfirmed
+    | BestFactors
+    | Proved
+    | Obstacle
+    | Remark
 )

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from banditproof.verify.checking import confirmation
+from banditproof.verify.checking import budgets, confirmation
 from banditproof.verify.checking.best_factors import tightest
 from banditproof.verify.checking.deep.stages import every_size, long_patterns, long_runs
-from banditproof.verify.checking.evidence import CutShort, Evidence, Refutation
+from banditproof.verify.checking.evidence import CutShort, Evidence, Proved, Refutation
 from banditproof.verify.checking.examiner import FailedTrial
 from banditproof.verify.checking.exhaustive.exhaustion import Elsewhere
 from banditproof.verify.checking.exhaustive.stages import EveryPolicy
@@ -15,8 +15,16 @@ from banditproof.verify.checking.stage import Inquiry, Stage
 from banditproof.verify.checking.verdict import fold
 from banditproof.verify.verdicts import Result
 
+
+def quick_proof(inquiry: Inquiry) -> Iterator[Evidence]:
+    from banditproof.verify.checking.symbolic.stages import Proving  # Z3 is slow to import
+
+    return Proving(inquiry.clock.left / 2, budgets.QUESTIONS_IN_A_CHECK)(inquiry)
+
+
+SAMPLED: tuple[Stage, ...] = patterns, sweep, generated
 DEEP: tuple[Stage, ...] = every_size, long_patterns, long_runs
-BEYOND_THE_ENUMERATION: tuple[Stage, ...] = patterns, sweep, generated, *DEEP
+BEYOND_THE_ENUMERATION: tuple[Stage, ...] = *SAMPLED, quick_proof, *DEEP
 
 
 def stages(elsewhere: Elsewhere | None = None) -> list[Stage]:
@@ -24,14 +32,24 @@ def stages(elsewhere: Elsewhere | None = None) -> list[Stage]:
     return [confirmation.saved_witnesses, EveryPolicy(elsewhere), *BEYOND_THE_ENUMERATION]
 
 
+def proving_stages(proving: Stage) -> list[Stage]:
+    """The same stages, with a longer try at a proof in the lead."""
+    saved, *search = (stage for stage in stages() if stage is not quick_proof)
+    return [saved, proving, *search]
+
+
 def gather(inquiry: Inquiry, stages: Sequence[Stage]) -> Iterator[Evidence]:
-    """The evidence of each stage in turn, up to the first counterexample."""
+    """The evidence of each stage in turn, up to the first counterexample or a proof."""
+    is_proved = False
     try:
         for stage in stages:
             for evidence in stage(inquiry):
                 yield evidence
                 if isinstance(evidence, Refutation):
                     return
+                is_proved |= isinstance(evidence, Proved)
+            if is_proved:
+                break
     except FailedTrial as failed:
         inquiry.starting("shrinking")
         examiner = inquiry.examiner.showing(failed.states)
@@ -40,7 +58,7 @@ def gather(inquiry: Inquiry, stages: Sequence[Stage]) -> Iterator[Evidence]:
         yield CutShort(inquiry.options.max_seconds)
 
 
-def judge(inquiry: Inquiry, stages: Sequence[Stage]) -> Result:
+def judge(inquiry: Inquiry, stages: Sequence[Stage], *, needs_a_proof: bool = False) -> Result:
     evidence = list(gather(inquiry, stages))
     if inquiry.options.tightest:
         inquiry.starting("best constants")
@@ -48,4 +66,4 @@ def judge(inquiry: Inquiry, stages: Sequence[Stage]) -> Result:
             evidence.append(tightest(inquiry.examiner, inquiry.clock, inquiry.options))
         except FailedTrial as failed:
             raise confirmation.faulty_code(inquiry.examiner, failed) from None
-    return fold(inquiry.contract, evidence, inquiry.options.seed)
+    return fold(inquiry.contract, evidence, inquiry.options.seed, needs_a_proof=needs_a_proof)

@@ -7,6 +7,8 @@ from textwrap import fill
 from typing import Any
 
 from banditproof.model.exact import approximate, show
+from banditproof.proofs.trusted import TAPES_TO_EXPECTATIONS
+from banditproof.verify.checking import proof_text
 from banditproof.verify.checking.budgets import LONGEST_FIGURE
 from banditproof.verify.checking.evidence import (
     BestFactors,
@@ -15,8 +17,11 @@ from banditproof.verify.checking.evidence import (
     Evidence,
     Holds,
     NotCovered,
+    Obstacle,
     Part,
+    Proved,
     Refutation,
+    Remark,
     Unconfirmed,
 )
 from banditproof.verify.contracts.transformation import Transformation
@@ -26,20 +31,74 @@ from banditproof.verify.verdicts import Result, Verdict
 from banditproof.verify.witnesses import text
 
 TRUSTED = (
-    "Theorem 1 turns a bound on plays for every tape into the bounds on R and N.",
+    TAPES_TO_EXPECTATIONS,
     "The transformation is pure, and only passes its input's states back. Both were tested.",
 )
 
 
-def fold(contract: Transformation, evidence: Sequence[Evidence], seed: int = 0) -> Result:
-    """One replayed case settles the matter. Without one, the verdict is what the parts cover."""
-    result = _settled(contract.name, evidence) or _survived(contract, evidence, seed)
+def fold(
+    contract: Transformation,
+    evidence: Sequence[Evidence],
+    seed: int = 0,
+    *,
+    needs_a_proof: bool = False,
+) -> Result:
+    """One replayed case settles the matter. Without one, the verdict is what the parts cover.
+
+    With `needs_a_proof` that is not enough: the verdict is then `proved`, or else undecided.
+    """
+    proof = next((each for each in evidence if isinstance(each, Proved)), None)
+    if needs_a_proof and proof is not None:
+        result = _proved(contract, proof)
+    elif (settled := _settled(contract.name, evidence)) is not None:
+        result = settled
+    else:
+        result = _survived(contract, evidence, seed)
+        if needs_a_proof and result.verdict is not Verdict.VACUOUS:
+            result = _unproved(result, next(e for e in evidence if isinstance(e, Obstacle)))
+        elif proof is not None:
+            result = _with_a_proof(result, contract, proof)
+    result = _remarked(result, [each.words for each in evidence if isinstance(each, Remark)])
     for best in (each for each in evidence if isinstance(each, BestFactors)):
         explanation = "\n".join([result.explanation, "", *best.lines])
         details = {**result.details, "tightest": best.enclosures}
         result = replace(result, explanation=explanation, details=details)
     details = {"warnings": [], **result.details, "source": shown(contract.place)}
     return replace(result, details=details)
+
+
+def _proved(contract: Transformation, proof: Proved) -> Result:
+    scope = proof_text.scope(contract)
+    lines = proof_text.proved(scope, proof)
+    details = {**proof.details, "rechecked": proof.was_saved}
+    return Result(
+        contract.name, Verdict.PROVED, scope, proof.trusted, None, None, "\n".join(lines), details
+    )
+
+
+def _with_a_proof(result: Result, contract: Transformation, proof: Proved) -> Result:
+    words = "  It also has a proof for every size, which `banditproof prove` shows."
+    details = {
+        **result.details,
+        "proof": {"scope": proof_text.scope(contract), "trusted": proof.trusted},
+    }
+    return replace(result, explanation=f"{result.explanation}\n\n{words}", details=details)
+
+
+def _unproved(searched: Result, obstacle: Obstacle) -> Result:
+    scope = f"no proof and no counterexample: {obstacle.cause}"
+    lines = proof_text.unproved(searched.claim, obstacle, searched.scope)
+    details = {**searched.details, "obstacle": {**obstacle._asdict(), "state": {**obstacle.state}}}
+    return Result(searched.claim, Verdict.UNKNOWN, scope, (), None, None, "\n".join(lines), details)
+
+
+def _remarked(result: Result, remarks: Sequence[str]) -> Result:
+    if not (warnings := [*result.details.get("warnings", ()), *dict.fromkeys(remarks)]):
+        return result
+    lines = [result.explanation or f"  {result.scope}", "", *(f"  warning: {w}" for w in warnings)]
+    return replace(
+        result, explanation="\n".join(lines), details={**result.details, "warnings": warnings}
+    )
 
 
 def _settled(name: str, evidence: Sequence[Evidence]) -> Result | None:
@@ -106,7 +165,6 @@ def _survived(contract: Transformation, evidence: Sequence[Evidence], seed: int)
     lines = [fill(scope, 100, initial_indent="  ", subsequent_indent="  "), "", *map(str, parts)]
     totals = {key: count for key, count in total.counts().items() if key != "outside"}
     warnings = _warnings(total)
-    lines += [""] * bool(warnings) + [f"  warning: {words}" for words in warnings]
     details = {"parts": [part.to_json() for part in parts], **totals, "warnings": warnings}
     trusted = TRUSTED if verdict is Verdict.EXHAUSTED else ()
     return Result(contract.name, verdict, scope, trusted, None, None, "\n".join(lines), details)

@@ -12,6 +12,7 @@ from banditproof.proofs.kernel import Solver
 from banditproof.verify.claims import proof_check
 from banditproof.verify.claims.claim import Claim, Property
 from banditproof.verify.claims.properties import Tally, find_violation, violation
+from banditproof.verify.obligations import export
 from banditproof.verify.verdicts import Result, Verdict
 from banditproof.verify.witnesses.claim_file import Case, ClaimWitness, in_words
 from banditproof.verify.witnesses.files import (
@@ -63,7 +64,7 @@ class Judge:
             return Result(claim.id, verdict, tested, details=details)
         verdict, scope, checked, more = proof_check.prove(claim, self.solver, self.second)
         if self.smtlib is not None:
-            proof_check.export(claim, checked.obligations, self.smtlib)
+            export(checked.obligations, self.smtlib / claim.id)
         scope += f"; {tested}" if claim.properties else ""
         return Result(claim.id, verdict, scope, checked.trusted, details=details | more)
 

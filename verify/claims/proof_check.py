@@ -1,13 +1,11 @@
-"""Check a claim's proof, have a second solver recheck it, and export it."""
+"""Check a claim's proof, and say what it rests on."""
 
-import re
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from banditproof.model.errors import InputError, listed
-from banditproof.model.files.documents import write_text
-from banditproof.proofs.kernel import Checked, Obligation, Solver, Theorem, Theory, check
+from banditproof.proofs.kernel import Checked, Solver, Theorem, Theory, check
 from banditproof.verify.claims.claim import Claim
+from banditproof.verify.obligations import second_opinion
 from banditproof.verify.verdicts import Verdict
 
 
@@ -39,11 +37,8 @@ def prove(claim: Claim, solver: Solver, second: Solver | None) -> Proving:
     if verdict is not Verdict.PROVED:
         return Proving(verdict, _why_not(checked), checked, details)
     if second is not None:
-        doubts = check(proofs, second).open
-        undecided = [o.name for o, answer in doubts if answer.status == "unknown"]
-        disputed = [o.name for o, answer in doubts if answer.status != "unknown"]
-        details[second.name] = {"undecided": undecided, "disputed": disputed}
-        if disputed:
+        details[second.name] = doubts = second_opinion(proofs, second)
+        if disputed := doubts["disputed"]:
             scope = f"{second.name} contradicts {solver.name} on {disputed[0]!r}"
             return Proving(Verdict.UNKNOWN, scope, checked, details)
     return Proving(verdict, "every size", checked, details)
@@ -63,9 +58,3 @@ def _why_not(checked: Checked) -> str:
         f"{len(checked.open)} of {len(checked.obligations)} obligations are open: "
         f"{obligation.name!r} {cause}"
     )
-
-
-def export(claim: Claim, obligations: tuple[Obligation, ...], folder: Path) -> None:
-    for number, obligation in enumerate(obligations, 1):
-        words = re.sub(r"[^A-Za-z0-9]+", "-", obligation.name).strip("-")[:80].lower()
-        write_text(folder / claim.id / f"{number:03}-{words}.smt2", obligation.script)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import typer
 
-from banditproof.verify.cli import audit, check, lp, replay, simulate, solve, suite
+from banditproof.verify.cli import audit, check, lp, prove, replay, simulate, solve, suite
 from banditproof.verify.cli.output import print_error, warn
 from banditproof.verify.reports import report_files
 
@@ -25,6 +25,7 @@ app = typer.Typer(
 )
 app.command()(suite.verify)
 app.command()(check.check)
+app.command()(prove.prove)
 app.command()(replay.replay)
 app.command()(solve.solve)
 app.command()(simulate.simulate)

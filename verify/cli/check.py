@@ -1,6 +1,8 @@
 """`banditproof check`."""
 
-from typing import Annotated
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Annotated, TypeAlias
 
 from typer import Argument, Option
 
@@ -25,11 +27,13 @@ from banditproof.verify.cli.output import (
 from banditproof.verify.reports import entries, report_files
 from banditproof.verify.verdicts import Result
 
+Target: TypeAlias = Annotated[
+    str, Argument(metavar="FILE.py[::NAME]", help="Every transformation in a file, or one.")
+]
+
 
 def check(
-    target: Annotated[
-        str, Argument(metavar="FILE.py[::NAME]", help="Every transformation in a file, or one.")
-    ],
+    target: Target,
     tightest: Annotated[bool, Option("--tightest", help="Also find the best factors.")] = False,
     horizon: Annotated[
         int | None, Option(metavar="T", help="Exhaust up to this horizon. The default is 10.")
@@ -48,24 +52,42 @@ def check(
     as_json: AsJson = False,
 ) -> int:
     """Check policy transformations against their contracts."""
-    from banditproof.model.errors import InputError
-    from banditproof.verify.checking.api import Starting, check_file, exhibit_of
+    from banditproof.verify.checking.api import check_file
     from banditproof.verify.checking.options import Options
     from banditproof.verify.parallel.spread import Spread
+
+    def news(show: Callable[[str], None]) -> Iterator[object]:
+        options = Options(seed, horizon, delay, timeout, max_seconds, tightest)
+        with Spread(out, jobs=jobs, scheduler=scheduler, show=show, note=note) as spread:
+            yield from check_file(target, options, out, spread)
+
+    return report_on("check", target, news, (html, junit), timeout=timeout, as_json=as_json)
+
+
+def report_on(
+    command: str,
+    target: str,
+    work: Callable[[Callable[[str], None]], Iterator[object]],
+    reports: tuple[Path | None, Path | None],
+    *,
+    timeout: float,
+    as_json: bool,
+) -> int:
+    """Print each transformation's result as it comes, write the reports, and give the status."""
+    from banditproof.model.errors import InputError
+    from banditproof.verify.checking.api import Starting, exhibit_of
     from banditproof.verify.sandbox.user_files import split_target
 
-    path = split_target(target)[0]
-    refuse_overwriting([path], [html, junit])
+    path, (html, junit) = split_target(target)[0], reports
+    refuse_overwriting([path], reports)
     results: list[Result] = []
     errors: list[str] = []
     with (
-        report_files.reporting(f"check {target}", html, junit) as report,
+        report_files.reporting(f"{command} {target}", html, junit) as report,
         status_line(quiet=as_json) as show,
-        Spread(out, jobs=jobs, scheduler=scheduler, show=show, note=note) as spread,
     ):
-        options = Options(seed, horizon, delay, timeout, max_seconds, tightest)
         try:
-            for news in check_file(target, options, out, spread):
+            for news in work(show):
                 show(news.words if isinstance(news, Starting) else "")
                 if isinstance(news, Result):
                     if not as_json:

@@ -68,6 +68,7 @@ def _join(first: Transformation, second: Transformation) -> Transformation:
         Reach(*map(min, astuple(first.reach), astuple(second.reach))),
         first.place,
         first.bounded & second.bounded,
+        links=(*(first.links or [first]), *(second.links or [second])),
     )
 
 

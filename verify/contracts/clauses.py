@@ -1,5 +1,6 @@
 """A part of a contract is a constant, or a function of the setting and of some parameters."""
 
+import ast
 import inspect
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
@@ -19,12 +20,15 @@ _Value = TypeVar("_Value")
 
 def call(function: Callable[..., Any], *arguments: object, parameters: Parameters) -> Any:
     """Call a user's function, passing by keyword those parameters that it names."""
+    return function(*arguments, **wanted_by(function, parameters))
+
+
+def wanted_by(function: Callable[..., Any], parameters: Parameters) -> dict[str, Exact]:
     if not parameters:
-        return function(*arguments)
+        return {}
     declared = inspect.signature(function).parameters
     takes_all = any(each.kind is each.VAR_KEYWORD for each in declared.values())
-    wanted = {name: value for name, value in parameters if takes_all or name in declared}
-    return function(*arguments, **wanted)
+    return {name: value for name, value in parameters if takes_all or name in declared}
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,23 @@ def truth(value: object, what: str) -> bool:
     if value not in (True, False):
         raise InputError(f"{what} must be True or False, not {reprlib.repr(value)}")
     return bool(value)
+
+
+def read_hints(given: object) -> tuple[str, ...]:
+    """One clause to a line. Blank lines and comments are passed over."""
+    texts = [given] if isinstance(given, str) else listed(given, "invariant")  # type: ignore[arg-type]
+    if not all(isinstance(text, str) for text in texts):
+        raise InputError('invariant must be text, as in invariant="plays <= result.steps"')
+    lines = (line.strip() for text in texts for line in text.splitlines())
+    hints = tuple(line for line in lines if line and not line.startswith("#"))
+    for hint in hints:
+        try:
+            ast.parse(hint, mode="eval")
+        except (SyntaxError, ValueError, RecursionError, MemoryError):
+            raise InputError(
+                f"invariant: {reprlib.repr(hint)} is not a Python expression"
+            ) from None
+    return hints
 
 
 def read_parameters(given: Mapping[str, Iterable[object]]) -> dict[str, tuple[Exact, ...]]:

@@ -65,6 +65,10 @@ def well_structured(blocks: int | Callable[..., int]) -> Shape:
     return Shape("well-structured", _few_blocks, Clause("the blocks", blocks, exact.whole))
 
 
+def is_built_in(shape: Shape) -> bool:
+    return shape.test in (_in_blocks, _delay_free, _few_blocks)
+
+
 def read_shape(given: object, keyword: str) -> Shape | None:
     if given is None or isinstance(given, Shape):
         return given

@@ -10,7 +10,13 @@ from banditproof.model import exact
 from banditproof.model.errors import InputError
 from banditproof.model.exact import Exact, Rational, RationalLike
 from banditproof.model.policies.machine import Policy, Setting
-from banditproof.verify.contracts.clauses import Clause, Parameters, read_parameters, truth
+from banditproof.verify.contracts.clauses import (
+    Clause,
+    Parameters,
+    read_hints,
+    read_parameters,
+    truth,
+)
 from banditproof.verify.contracts.shapes import Shape, read_shape
 
 
@@ -41,6 +47,26 @@ class Reach:
     any_outcomes: bool
 
 
+@dataclass(frozen=True)
+class Clauses:
+    """The terms of a contract as they were written. A clause of `None` was left out."""
+
+    premise: Clause[bool]
+    reward: Clause[Rational] | None
+    plays: Clause[Rational] | None
+    horizon: Clause[int] | None
+
+    def __call__(self, setting: Setting, chosen: Parameters) -> Terms | None:
+        if not self.premise(setting, chosen):
+            return None
+        reward, plays = (
+            None if f is None else f(setting, chosen) for f in (self.reward, self.plays)
+        )
+        if self.horizon is not None:
+            setting = Setting(self.horizon(setting, chosen), setting.delay)
+        return Terms(reward, plays, setting)
+
+
 @dataclass(frozen=True, eq=False)
 class Transformation:
     """Still callable as the function was. `terms` gives `None` where the premise does not hold."""
@@ -55,6 +81,9 @@ class Transformation:
     place: Place
     bounded: frozenset[str]
     """The factors that it states."""
+    hints: tuple[str, ...] = ()
+    links: tuple["Transformation", ...] = ()
+    """If it is a chain, the transformations that it applies in turn."""
 
     def __call__(self, policy: Policy, setting: Setting, *others: Any, **named: Any) -> Policy:
         return self.function(policy, setting, *others, **named)
@@ -81,6 +110,7 @@ def transformation(
     budgets: bool = True,
     randomised: bool = True,
     any_outcomes: bool = True,
+    invariant: str | Iterable[str] = (),
 ) -> Callable[[Callable[..., Policy]], Transformation]:
     """State the contract of a function from a policy and its setting to a new policy.
 
@@ -104,19 +134,14 @@ def transformation(
     flags = {"budgets": budgets, "randomised": randomised, "any_outcomes": any_outcomes}
     reach = Reach(**{keyword: truth(flag, keyword) for keyword, flag in flags.items()})
 
-    def terms(setting: Setting, chosen: Parameters) -> Terms | None:
-        if not premise(setting, chosen):
-            return None
-        reward, plays = (None if factor is None else factor(setting, chosen) for factor in factors)
-        result = setting if steps is None else Setting(steps(setting, chosen), setting.delay)
-        return Terms(reward, plays, result)
+    terms, hints = Clauses(premise, factors[0], factors[1], steps), read_hints(invariant)
 
     def attach(function: Callable[..., Policy]) -> Transformation:
         if not callable(function):
             raise InputError("@transformation goes on a function of a policy and its setting")
         name = getattr(function, "__name__", "transformation")
         return Transformation(
-            name, function, terms, *shapes, values, reach, callers_place(), bounded
+            name, function, terms, *shapes, values, reach, callers_place(), bounded, hints
         )
 
     return attach

@@ -1,0 +1,1 @@
+"""Find an invariant, show it and read it back. Nothing here is trusted."""

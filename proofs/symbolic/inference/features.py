@@ -1,0 +1,232 @@
+"""What an invariant at one location might speak of, judged from the code and from samples."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from banditproof.proofs.symbolic.inference.worlds import Moment
+from banditproof.proofs.symbolic.logic.terms import (
+    Formula,
+    Node,
+    Term,
+    apply,
+    atoms,
+    ite,
+    of_monomial,
+    quotient,
+    term,
+    within,
+)
+from banditproof.proofs.symbolic.logic.vocabulary import (
+    DELAY,
+    END,
+    FIXED,
+    FRONT,
+    HORIZON,
+    IDLE,
+    LAG,
+    OPENING,
+    STEPS,
+    TOTAL,
+    asked,
+    is_fixed,
+    made,
+    played_at,
+    seen_by,
+    variables,
+)
+from banditproof.proofs.symbolic.system.edges import Edge, Location, Setup
+from banditproof.proofs.symbolic.system.shapes import BLOCK
+
+MOST_FEATURES, MOST_PREDICATES = 34, 9
+
+
+class Features(NamedTuple):
+    terms: list[Term]
+    """The plainest come first."""
+    predicates: list[Formula]
+    """A clause may hold only where one or two of these do."""
+    histories: list[Formula]
+    """Clauses about every earlier step, or every item of a queue."""
+
+
+class Surroundings(NamedTuple):
+    location: Location
+    setup: Setup | None
+    own: Sequence[Node]
+    """The conditions and new values on its own edges, and its hints."""
+    everywhere: Sequence[Node]
+    factors: Sequence[tuple[Term, Term]]
+    moments: Sequence[Moment]
+
+
+def nodes_of(edges: Iterable[Edge]) -> list[Node]:
+    kept = (edge for edge in edges if edge.kind != "pruned")
+    return list(
+        dict.fromkeys(n for edge in kept for n in (*edge.conditions, *edge.values.values()))
+    )
+
+
+def features(around: Surroundings) -> Features:
+    location, moments = around.location, around.moments
+    scope = {*location.variables, *FIXED, "end"}
+    own = [
+        n for n in dict.fromkeys(e for node in around.own for e in within(node)) if _fits(n, scope)
+    ]
+    names = sorted(location.variables, key=lambda name: not name.startswith(location.root))
+    leaves = [apply(name) for name in names if not name.endswith(".item")]
+    clocks = [leaf for (leaf,) in zip(leaves) if leaf.text.endswith((".steps|", "front|"))]
+    clocks = _distinct(sorted(clocks, key=lambda clock: "front" not in clock.text), moments)
+    fixed = _fixed_parts(around.everywhere)
+    terms = [*leaves, DELAY, HORIZON]
+    comparisons = [node for node in own if node.op in (">=", "=")]
+    predicates = [each for each in comparisons if _is_a_guard(each)]
+    histories: list[Formula] = []
+    if (setup := around.setup) is not None:
+        terms += _of_the_runs(clocks, location)
+        terms += _of_the_bounds(setup, around.factors, clocks[0])
+        terms += [t for p in _periods(around, leaves, fixed) for t in _of_a_period(p, fixed)]
+        predicates += [STEPS <= 0, clocks[0] >= END, made(STEPS) <= 0]
+        histories = [*_lagged(clocks), *_of_the_queues(location, clocks)]
+    terms += fixed
+    terms += [_parts(each.args[0])[0] for each in comparisons if _is_a_guard(each)]
+    terms += [
+        of_monomial((a,)) for a in atoms(*own) if a.op in ("div", "quotient", "power", "bits")
+    ]
+    terms += [leaf * DELAY for leaf in leaves if setup and _grows_with_delay(setup, leaf, around)]
+    kept = [each for each in dict.fromkeys(terms) if each.value is None or abs(each.value) > 2]
+    unsigned = [each for k, each in enumerate(kept) if -each not in kept[:k]]
+    distinct = [
+        p for k, p in enumerate(predicates) if p not in predicates[:k] and ~p not in predicates[:k]
+    ]
+    return Features(unsigned[:MOST_FEATURES], distinct[:MOST_PREDICATES], histories)
+
+
+def _fits(node: Node, scope: set[str]) -> bool:
+    return variables(node) <= scope and all(a.op not in ("reach", "outcome") for a in atoms(node))
+
+
+def _is_a_guard(comparison: Node) -> bool:
+    """Whether it tests the state, and is not just what the model knows or asks of the runs."""
+    names = variables(comparison)
+    is_own = any(name.startswith(("state", "loop")) for name in names)
+    lagged = any(
+        a.op in ("original", "result") and "delay" in variables(a) for a in atoms(comparison)
+    )
+    is_sign = comparison.op == ">=" and comparison.args[0].atom is not None
+    is_model = is_sign and any(name.endswith((".steps", ".length")) for name in names)
+    has_items = any(name.endswith(".item") for name in names)
+    asks = sum(a.op == "original" for a in atoms(comparison)) > 1
+    return is_own and not (lagged or is_model or has_items or asks or names & {"end", "front"})
+
+
+def _distinct(terms: Sequence[Term], moments: Sequence[Moment]) -> list[Term]:
+    columns = {tuple(moment[each] for moment in moments[:300]): each for each in reversed(terms)}
+    return [each for each in terms if each in columns.values()]
+
+
+def _parts(number: Term) -> tuple[Term, Term]:
+    """What varies within a run, and what the setting fixes."""
+    parts = (factor * of_monomial(monomial) for monomial, factor in number.args)
+    fixed = sum((part for part in parts if is_fixed(part)), term(0))
+    return number - fixed, fixed
+
+
+def _fixed_parts(nodes: Iterable[Node]) -> list[Term]:
+    found = dict[Term, None]()
+    for node in dict.fromkeys(each for node in nodes for each in within(node)):
+        number = node.args[0] if node.op in (">=", "=") else node if node in nodes else None
+        if isinstance(number, Term) and "unit" not in variables(number):
+            varying, fixed = _parts(number)
+            if varying.args or node is number:
+                fixed = fixed - fixed.constant if abs(fixed.constant) <= 2 else fixed
+                found[fixed if not fixed.args or fixed.args[-1][1] > 0 else -fixed] = None
+    constants = [each for each in found if each.value is not None]
+    near = {c for c in constants for d in constants if 0 < c.constant - d.constant <= 1}
+    return [each for each in found if each.args and each not in near]
+
+
+def _of_the_runs(clocks: Sequence[Term], location: Location) -> Iterator[Term]:
+    yield from (made(STEPS), made(seen_by(STEPS)), TOTAL)
+    for clock in clocks:
+        yield from (asked(clock), asked(seen_by(clock)))
+    yield from (END, asked(STEPS), made(STEPS - IDLE), made(STEPS - IDLE - 1))
+    if location.loop:
+        yield made(STEPS - DELAY)
+
+
+def _of_the_bounds(
+    setup: Setup, factors: Iterable[tuple[Term, Term]], clock: Term
+) -> Iterator[Term]:
+    yield setup.horizon - HORIZON
+    for top, bottom in factors:
+        if top is not bottom and top.value is not None and bottom.value is not None:
+            yield from (bottom * made(STEPS) - top * count for count in (asked(clock), TOTAL))
+            yield (top - bottom) * TOTAL
+    if setup.takes and setup.takes.kind != "block-structured":
+        yield from (OPENING * BLOCK, asked(OPENING * BLOCK))
+
+
+def _periods(around: Surroundings, leaves: Sequence[Term], fixed: Sequence[Term]) -> Iterator[Term]:
+    """The lengths of the cycles that a counter goes through, and those that a shape or `%` has."""
+    setup, moments = around.setup, around.moments[:400]
+    if setup and (setup.gives or setup.takes):
+        yield BLOCK
+    for atom in atoms(*around.own):
+        if atom.op in ("div", "quotient") and is_fixed(atom.args[1]) and not is_fixed(atom):
+            yield atom.args[1]
+    counters = [leaf for leaf in leaves if leaf.text.startswith("|state")]
+    for period in dict.fromkeys(
+        f + more for f in (DELAY, term(2), *fixed) for more in (-1, 0, 1, 2)
+    ):
+        wrapped = [moment for moment in moments if moment[STEPS] > moment[period] > 1]
+        for counter, sign in ((c, s) for c in counters for s in (1, -1) if len(wrapped) > 10):
+            if any(
+                all(
+                    abs(m[counter]) <= m[period]
+                    and (m[STEPS] + sign * m[counter] + shift) % m[period] == 0
+                    for m in wrapped
+                )
+                for shift in (-1, 0, 1)
+            ):
+                yield period
+
+
+def _of_a_period(period: Term, fixed: Sequence[Term]) -> Iterator[Term]:
+    rounds = quotient(STEPS, period)
+    yield from (rounds, rounds * period, STEPS - rounds * period)
+    if period is BLOCK:
+        yield rounds * (DELAY + 1)
+    if any(atom.op == "bits" for atom in atoms(*fixed)):
+        yield apply("power", rounds)
+
+
+def _grows_with_delay(setup: Setup, leaf: Term, around: Surroundings) -> bool:
+    has_a_product = any(
+        len(monomial) > 1 and HORIZON.atom in monomial for monomial, _ in setup.horizon.args
+    )
+    return has_a_product and leaf is FRONT
+
+
+def _lagged(clocks: Sequence[Term]) -> Iterator[Formula]:
+    for clock in (*clocks, STEPS):
+        yield from (
+            made(STEPS - LAG) >= asked(clock - LAG),
+            made(STEPS - LAG) <= asked(clock - LAG),
+        )
+
+
+def _of_the_queues(location: Location, clocks: Sequence[Term]) -> Iterator[Formula]:
+    """Counted from its end, a queue may hold outcomes, what was done lately, or when plays land."""
+    step = STEPS - LAG
+    due = seen_by(step)
+    contents = [made(seen_by(STEPS)) - 1 - LAG, made(step) - made(step - 1)]
+    contents += [made(STEPS - DELAY) - 1 - LAG] * bool(location.loop)
+    contents.append(ite(made(due) > made(due - 1), made(due - 1), -1))
+    for clock in clocks:
+        contents.append(asked(clock - LAG) - asked(clock - LAG - 1))
+        played = played_at(asked(clock) - 1 - LAG)
+        for base in played, played + DELAY, played + DELAY - clock:
+            contents += [base - 1, base, base + 1]
+    for name in (name for name in location.variables if name.endswith(".item")):
+        length = apply(name.removesuffix("item") + "length")
+        yield from ((length <= LAG) | apply(name, length - 1 - LAG).equals(c) for c in contents)

@@ -1,0 +1,186 @@
+"""From a specification to an invariant, or to what stands in the way of one."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache
+
+from banditproof.model.exact import ONE, ZERO, Rational
+from banditproof.proofs.symbolic.inference import notation
+from banditproof.proofs.symbolic.inference.features import Surroundings, features, nodes_of
+from banditproof.proofs.symbolic.inference.learner import Knowledge, Learner
+from banditproof.proofs.symbolic.inference.names import Names, Scope
+from banditproof.proofs.symbolic.inference.pool import Pool
+from banditproof.proofs.symbolic.inference.samples import Samples, Trace, sample
+from banditproof.proofs.symbolic.inference.worlds import Moment
+from banditproof.proofs.symbolic.logic.session import Session
+from banditproof.proofs.symbolic.logic.terms import Formula, Term, apply, substitution, term
+from banditproof.proofs.symbolic.logic.vocabulary import END, FIXED, variables
+from banditproof.proofs.symbolic.python.numbers import number
+from banditproof.proofs.symbolic.system.edges import Edge, Falls, Location, Setup
+from banditproof.proofs.symbolic.system.extraction import System
+from banditproof.proofs.symbolic.system.obligations import Invariant, Share, safety
+from banditproof.proofs.symbolic.system.specification import Specification
+
+LAGS_TRIED, MOMENTS_TRIED = 9, 60
+
+
+class Inference:
+    """`spend` is called before each question to the solver, and may end the search by raising."""
+
+    def __init__(
+        self,
+        specification: Specification,
+        hints: Sequence[str],
+        spend: Callable[[], None],
+        *,
+        follows_coins: bool = False,
+    ) -> None:
+        self._names, self._hints = Names(), hints
+        self.system = System(
+            specification, Session(spend), follows_coins=follows_coins, watching=self._names.watch
+        )
+        self.samples = Samples()
+        self.hinted: dict[str, list[tuple[Location, Formula]]] = {hint: [] for hint in hints}
+        """What each hint means, at each location that has its names."""
+        self.knowledge = cache(self._knowledge)
+        self.outline = Invariant({})
+        self.learner = Learner(
+            self.system, self.knowledge, lambda edge: safety(self.system, edge, self.outline)
+        )
+
+    def sample(self, seed: int) -> Trace | None:
+        """A run that goes wrong, if one of them does. No invariant is then worth looking for."""
+        self.samples = sample(self.system, seed)
+        shares = _shares(self.samples.traces, self.system) if self.system.follows_coins else {}
+        self.outline = Invariant({}, _Ranks(self), shares)
+        for trace in self.samples.traces:
+            if (
+                trace.last
+                and trace.moment
+                and not trace.moment[safety(self.system, trace.last, self.outline)]
+            ):
+                return trace
+        return None
+
+    def invariant(self) -> Invariant:
+        clauses = self.learner.learn()
+        ranks = {at: rank for at in clauses if (rank := self.outline.ranks.get(at)) is not None}
+        return Invariant(clauses, ranks, self.outline.shares)
+
+    def remarks_on_hints(self) -> Iterator[str]:
+        for hint, meanings in self.hinted.items():
+            clauses = [(at, each) for at, clause in meanings for each in _conjuncts(clause)]
+            if not meanings:
+                names = {name for at in self.learner.reached for name in self.scope(at).meanings}
+                known = ", ".join(sorted(name for name in names if not name.startswith("state")))
+                yield f"the hint {hint!r} was not used, since it has a name that is none of {known}"
+            elif any(broken_at(clause, self.samples.moments[at]) for at, clause in clauses):
+                yield f"the hint {hint!r} is false in some run, and was dropped where it is"
+            elif any(clause not in self.knowledge(at).extras for at, clause in clauses):
+                yield f"the hint {hint!r} is not shown to be kept by each step, and was dropped"
+
+    def setup_of(self, location: Location) -> Setup | None:
+        step = location.origin if location.loop else location
+        return step and self.system.setups[step.script]
+
+    def scope(self, location: Location) -> Scope:
+        assumed = next(edge.assumed for edge in self.system.edges(location) if edge.assumed)
+        around = assumed[: assumed.index(location)]
+        return self._names.scope(location, around, self.setup_of(location))
+
+    def _read_hints(self, location: Location) -> Iterator[Formula]:
+        for hint in self._hints:
+            with suppress(notation.UnknownNameError):
+                clause = notation.read_clause(hint, self.scope(location))
+                if variables(clause) <= {*location.variables, *FIXED, "end", "opening", "k"}:
+                    self.hinted[hint].append((location, clause))
+                    yield from _conjuncts(clause)
+
+    def _knowledge(self, location: Location) -> Knowledge:
+        moments, setup = self.samples.moments.get(location, []), self.setup_of(location)
+        own, hints = nodes_of(self.system.edges(location)), list(self._read_hints(location))
+        everywhere = nodes_of(edge for edges in self.system.found.values() for edge in edges)
+        factors = [f for f in (setup.reward, setup.plays) if f is not None] if setup else []
+        factors += [number(f) for f in self.outline.shares.get(location.falls, ())]
+        pairs = [(factor.top, factor.bottom) for factor in factors]
+        found = features(Surroundings(location, setup, [*hints, *own], everywhere, pairs, moments))
+        taken = [hint for hint in hints if broken_at(hint, moments) is None]
+        histories = [clause for clause in found.histories if broken_at(clause, moments) is None]
+        known = Knowledge(found, None, [*taken, *histories], dict.fromkeys(taken))
+        if moments:
+            some = moments[:: 1 + len(moments) // 1500]
+            probes = known.probes
+            known.pool = Pool(found, [known.state([m[probe] for probe in probes]) for m in some])
+        return known
+
+
+def _conjuncts(clause: Formula) -> Sequence[Formula]:
+    return clause.args if clause.op == "and" else [clause]
+
+
+def broken_at(clause: Formula, moments: Sequence[Moment]) -> Moment | None:
+    if "k" not in variables(clause):
+        return next((moment for moment in moments if not moment[clause]), None)
+    some = moments[:: 1 + len(moments) // MOMENTS_TRIED]
+    lagged = (moment.with_value("k", lag) for lag in range(LAGS_TRIED) for moment in some)
+    return next((moment for moment in lagged if not moment[clause]), None)
+
+
+def _shares(traces: Sequence[Trace], system: System) -> dict[Falls, Share]:
+    """The worst ratios of plays that were seen, for each way in which the coins fell."""
+    ratios: dict[Falls, list[Rational]] = {}
+    for trace in traces:
+        if trace.last is not None:
+            asked, made = len(trace.world.asked), len(trace.world.made)
+            ratios.setdefault(trace.last.falls, []).extend([ONE * made / asked] if asked else [])
+    most = (
+        ONE
+        if system.specification.budgets
+        else max([ONE, *(r for s in ratios.values() for r in s)])
+    )
+    return {falls: Share(min([most, *seen]), max([ZERO, *seen])) for falls, seen in ratios.items()}
+
+
+class _Ranks(dict[Location, Term]):
+    """For each loop, the first simple measure that falls in every round that was sampled."""
+
+    def __init__(self, inference: Inference) -> None:
+        super().__init__()
+        self._system, self._taken = inference.system, inference.samples.taken
+
+    def get(self, location: Location) -> Term | None:  # type: ignore[override]
+        if location.loop and location not in self:
+            own = [edge for edge in self._system.edges(location) if edge.repeats == location]
+            rounds = [
+                (edge, moment)
+                for edge, moments in self._taken.items()
+                if edge.repeats
+                and (edge.repeats.origin, edge.repeats.script) == (location.origin, location.script)
+                for moment in moments[:40]
+            ]
+            measures = (m for m in self._measures(location, own, rounds) if self._falls(m, rounds))
+            self[location] = next(measures, term(0))
+        return super().get(location)
+
+    def _measures(
+        self, location: Location, own: list[Edge], rounds: list[tuple[Edge, Moment]]
+    ) -> Iterator[Term]:
+        yield END - apply(f"{location.root} front")
+        for edge in dict.fromkeys([*own, *(edge for edge, _ in rounds)]):
+            for test in (each.args[0] if each.op == "not" else each for each in edge.conditions):
+                if test.op in (">=", "=") and variables(test) <= {
+                    *location.variables,
+                    *FIXED,
+                    "end",
+                }:
+                    yield from (test.args[0], -test.args[0])
+        yield from (apply(n) for n in location.variables if not n.endswith(".item"))
+
+    def _falls(self, measure: Term, rounds: list[tuple[Edge, Moment]]) -> bool:
+        with suppress(AttributeError):  # a variable that another skeleton of the loop lacks
+            return all(
+                moment[measure] > moment[substitution(edge.values)(measure)]
+                and moment[measure] >= 0
+                for edge, moment in rounds
+            )
+        return False

@@ -1,0 +1,108 @@
+"""One pair of runs in numbers, in which any term has a value."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from math import prod
+from random import Random
+from typing import Any
+
+from banditproof.proofs.symbolic.logic.terms import Node, Term, Valuation
+
+
+@dataclass
+class World:
+    horizon: int
+    delay: int
+    tape: Sequence[int]
+    """In multiples of 1/`unit`. It repeats."""
+    unit: int
+    random: Random
+    asked: Sequence[int] = ()
+    """The steps at which the original plays."""
+    end: int = 1
+    opening: int = 0
+    made: list[int] = field(default_factory=list)
+    falls: list[bool] = field(default_factory=list)
+
+
+class Moment:
+    """A world, with the values that the variables have at one location."""
+
+    def __init__(self, world: World, variables: dict[str, Any]) -> None:
+        self.world, self.variables = world, variables
+        self._known: dict[Node, Any] = {}
+
+    def __getitem__(self, node: Node) -> Any:
+        try:
+            return self._known[node]
+        except KeyError:
+            value = self._known[node] = self._compute(node)
+            return value
+
+    def with_value(self, name: str, value: int) -> "Moment":
+        return Moment(self.world, {**self.variables, name: value})
+
+    def after(self, values: Valuation, *, keep_coins: bool) -> "Moment":
+        new = {
+            name: self._items(item, self[values[name.removesuffix("item") + "length"]])
+            if name.endswith(".item")
+            else self[item]
+            for name, item in values.items()
+        }
+        old = {n: v for n, v in self.variables.items() if keep_coins or not n.startswith("coin ")}
+        return Moment(self.world, old | new)
+
+    def _items(self, item: Node, length: int) -> list[int]:
+        return [self.with_value("index", place)[item] for place in range(length)]
+
+    def _compute(self, node: Node) -> Any:
+        if isinstance(node, Term):
+            return sum([factor * prod([self[a] for a in atoms]) for atoms, factor in node.args])
+        args = node.args
+        match node.op:
+            case ">=":
+                return self[args[0]] >= 0
+            case "=":
+                return self[args[0]] == 0
+            case "not":
+                return not self[args[0]]
+            case "and":
+                return all(self[each] for each in args)
+            case "or":
+                return any(self[each] for each in args)
+            case "ite":
+                return self[args[1] if self[args[0]] else args[2]]
+            case "count":
+                return sum(self._items(args[1], self[args[0]]))
+        return self._applied(node.op, *[self[each] for each in args])
+
+    def _applied(self, name: str, *args: int) -> int:
+        world = self.world
+        if name in self.variables:
+            value = self.variables[name]
+            return value if not args else value[args[0]] if 0 <= args[0] < len(value) else 0  # type: ignore[no-any-return]
+        match name:
+            case "original" | "result":
+                return bisect_right(world.asked if name == "original" else world.made, args[0])
+            case "div" | "quotient":
+                return args[0] // args[1] if args[1] > 0 else 0
+            case "outcome":
+                return world.tape[args[0] % len(world.tape)]
+            case "played_at":
+                return world.asked[args[0]] if 0 <= args[0] < len(world.asked) else 0
+            case "power":
+                return 1 << min(max(args[0], 0), 4096)
+            case "bits":
+                return args[0].bit_length()
+            case "reach":
+                start, deposits, limit = args
+                starves = (
+                    world.asked[deposits] + world.delay if deposits < len(world.asked) else limit
+                )
+                return max(start, min(limit, starves))
+        if name.startswith("coin "):
+            world.falls.append(heads := world.random.random() < 0.6)
+            self.variables[name] = int(heads)
+            return heads
+        return getattr(world, name)  # type: ignore[no-any-return]

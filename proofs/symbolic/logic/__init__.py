@@ -1,0 +1,1 @@
+"""Integer terms and formulas, the facts that are known of them, and their SMT-LIB text."""

@@ -1,0 +1,1 @@
+"""An interpreter for a pure part of Python. It refuses whatever it does not know exactly."""

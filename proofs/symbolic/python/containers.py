@@ -1,0 +1,278 @@
+"""Truth, equality, and what can be done to tuples, lists, dicts and ranges."""
+
+import ast
+import operator
+from collections.abc import Iterator
+from enum import Enum
+from types import FunctionType, ModuleType
+from typing import Any
+
+from banditproof.proofs.symbolic.logic.terms import (
+    FALSE,
+    TRUE,
+    Formula,
+    Term,
+    count,
+    every,
+    greatest,
+    ite,
+    some,
+    term,
+    truth,
+)
+from banditproof.proofs.symbolic.python import numbers, queues
+from banditproof.proofs.symbolic.python.numbers import is_number
+from banditproof.proofs.symbolic.python.paths import Path
+from banditproof.proofs.symbolic.python.values import (
+    Cell,
+    Flag,
+    Instance,
+    Lazy,
+    Modelled,
+    Number,
+    Queue,
+    RaisesError,
+    Record,
+    RefusedError,
+    Simulated,
+    Span,
+    Table,
+    Token,
+    Value,
+    refusal,
+)
+
+LONGEST = 64
+"""The most items that are gone through one by one. A longer tuple is taken to be of any length."""
+
+Items = tuple[Value, ...] | Queue
+
+
+def items_of(value: Value) -> Items | None:
+    """Of a tuple, a named tuple, a list or a deque."""
+    if isinstance(value, Record | Cell):
+        return value.items
+    return value if isinstance(value, tuple | Queue) else None
+
+
+def is_unique(value: Value) -> bool:
+    """Whether it is a constant that equals only itself."""
+    is_plain_member = isinstance(value, Enum) and not isinstance(value, int | str)
+    return is_plain_member or type(value) in (type(None), object, FunctionType, ModuleType, type)
+
+
+def length(value: Value) -> Term:
+    if (items := items_of(value)) is not None:
+        return items.length if isinstance(items, Queue) else term(len(items))
+    if isinstance(value, Span):
+        return greatest(value.stop - value.start, 0)
+    if isinstance(value, Table):
+        return term(len(value.keys))
+    raise refusal("the length of", value)
+
+
+def is_true(value: Value) -> Formula:
+    if isinstance(value, bool | Flag):
+        return numbers.formula_of(value)
+    if is_number(value):
+        return ~numbers.number(value).top.equals(0)
+    if is_unique(value) or isinstance(value, str | Enum):
+        return truth(bool(value))
+    if isinstance(value, Instance | Simulated | Modelled):
+        return TRUE
+    if isinstance(value, tuple | Record | Cell | Queue | Span | Table):
+        return length(value) > 0
+    raise refusal("the truth of", value)
+
+
+def _family(value: Value) -> object:
+    """Values of two families are never equal. `None` if that is not known of this one."""
+    if is_number(value) or isinstance(value, int):
+        return int
+    if isinstance(value, Cell | Table):
+        return value.cls if value.cls is not frozenset else set
+    if isinstance(value, tuple | Record | Queue | Simulated):
+        return tuple
+    if isinstance(value, Instance):
+        return value.cls
+    return str if isinstance(value, str) else object if is_unique(value) else None
+
+
+def identical(left: Value, right: Value) -> Formula:
+    if all(isinstance(side, bool | Flag) for side in (left, right)):
+        return equal_numbers(left, right)
+    for one, other in (left, right), (right, left):
+        is_vague = isinstance(other, Number) and other.kind == "loose"
+        is_known = not isinstance(other, Token)
+        if is_known and (is_unique(one) or isinstance(one, Enum)):
+            return truth(one is other)
+        if is_known and isinstance(one, bool | Flag) and not is_vague:
+            return FALSE
+    raise refusal("`is` between", left, right)
+
+
+def equal_numbers(left: Value, right: Value) -> Formula:
+    plain = (int(side) if isinstance(side, Enum) else side for side in (left, right))  # type: ignore[call-overload]
+    return numbers.compare(operator.eq, *plain)
+
+
+def equal(path: Path, left: Value, right: Value) -> Formula:
+    family, other = _family(left), _family(right)
+    if family is None or other is None:
+        raise refusal("comparing", left, right)
+    if family is not other:
+        return FALSE
+    if family is int:
+        return equal_numbers(left, right)
+    if family in (str, object):
+        return truth(left == right)
+    first, second = items_of(left), items_of(right)
+    if first is None or second is None or (isinstance(first, Queue) and isinstance(second, Queue)):
+        raise refusal("comparing", left, right)
+    if not path.decide(length(first).equals(length(second))):
+        return FALSE
+    size = len(second if isinstance(first, Queue) else first)  # type: ignore[arg-type]
+    pairs = zip(exactly(path, first, size), exactly(path, second, size), strict=True)
+    return every([equal(path, *pair) for pair in pairs])
+
+
+def exactly(path: Path, items: Items, size: int) -> tuple[Value, ...]:
+    """The items of something that is known to have this many."""
+    if isinstance(items, Queue):
+        return tuple([queues.item(path, items, term(place)) for place in range(size)])
+    return items
+
+
+def how_many(path: Path, items: Queue, test: Any) -> Term:
+    """Of the items, how many the test gives a true formula for."""
+    tested = queues.mapped(path, items, lambda item: numbers.flag(test(item)))
+    return count(items.length, tested.item >= 1)
+
+
+def contains(path: Path, container: Value, value: Value) -> Formula:
+    if isinstance(container, Span):
+        known = numbers.integer(value)
+        return (container.start <= known) & (known < container.stop)
+    items = tuple(container.keys) if isinstance(container, Table) else items_of(container)
+    if items is None:
+        raise refusal("`in` on", container)
+    if isinstance(items, Queue):
+        return how_many(path, items, lambda item: equal(path, item, value)) > 0
+    sought = _key(value) if isinstance(container, Table) else value
+    return some([equal(path, item, sought) for item in items])
+
+
+def each(path: Path, value: Value) -> Iterator[Value] | Queue:
+    """What a `for` goes through. An iterator is used up by this."""
+    if isinstance(value, Lazy):
+        path.change(value)
+        items = value.items
+        value.items = iter(()) if isinstance(items, Queue) else items
+        return items
+    if isinstance(value, Span):
+        size = length(value)
+        if size.value is not None and size.value <= LONGEST:
+            return (numbers.of_term(value.start + place) for place in range(size.value))
+        return Queue(frozenset(["int"]), size, queues.INDEX + value.start)
+    if isinstance(value, Cell | Table):
+        value.serial = 0  # it must not change while it is gone through
+    if isinstance(value, Table) and value.cls is dict:
+        return iter(value.keys)
+    if (found := items_of(value)) is None:
+        raise refusal("going through", value)
+    return found if isinstance(found, Queue) else iter(found)
+
+
+def collected(path: Path, value: Value) -> Items:
+    """A copy of its items."""
+    items = items_of(value)
+    found = each(path, value) if items is None else items
+    return found if isinstance(found, Queue) else tuple(found)
+
+
+def listed(path: Path, value: Value) -> tuple[Value, ...]:
+    if isinstance(items := collected(path, value), Queue):
+        if items.length.value is None or items.length.value > LONGEST:
+            raise refusal("going through", items)
+        return exactly(path, items, items.length.value)
+    return items
+
+
+def joined(first: Items, second: Items) -> Items:
+    if isinstance(first, tuple) and isinstance(second, tuple):
+        return first + second
+    return queues.joined(queues.queue(first), queues.queue(second))
+
+
+def binary(path: Path, op: type, left: Value, right: Value) -> Value:
+    if op is ast.Mult and is_number(left) and items_of(right) is not None:
+        left, right = right, left
+    first, second, cls = items_of(left), items_of(right), _family(left)
+    if first is None or cls not in (tuple, list):
+        return numbers.arithmetic(path, op, left, right)
+    if op is ast.Add and second is not None and _family(right) is cls:
+        result = joined(first, second)
+    elif op is ast.Mult and isinstance(first, tuple):
+        times = numbers.integer(right)
+        if times.value is not None and times.value <= LONGEST:
+            result = first * times.value
+        elif len(first) == 1:
+            result = queues.repeated(first[0], times)
+        else:
+            raise RefusedError("it repeats a tuple of several items an unknown number of times")
+    else:
+        raise refusal("this operator on", left, right)
+    return Cell(list, result) if cls is list else result
+
+
+def _key(value: Value) -> Value:
+    if isinstance(value, tuple | Record):
+        return tuple(map(_key, getattr(value, "items", value)))
+    if _family(value) not in (int, str, object):
+        raise refusal("a key that is", value)
+    return value
+
+
+def place_in(path: Path, table: Table, key: Value) -> int | None:
+    matches = (path.decide(equal(path, known, _key(key))) for known in table.keys)
+    return next((place for place, is_match in enumerate(matches) if is_match), None)
+
+
+def store(path: Path, table: Table, key: Value, value: Value) -> None:
+    if (place := place_in(path, table, _key(key))) is None:
+        table.keys.append(key)
+        table.values.append(value)
+    else:
+        table.values[place] = value
+
+
+def place_of(path: Path, items: Items, index: Value) -> Term:
+    known, size = numbers.integer(index), length(items)
+    path.require((-size <= known) & (known < size), "it has an index out of range")
+    return ite(known < 0, known + size, known)
+
+
+def element(path: Path, container: Value, index: Value) -> Value:
+    if isinstance(container, Table) and container.cls is dict:
+        if (found := place_in(path, container, index)) is None:
+            raise RaisesError("it raises KeyError")
+        return container.values[found]
+    if (items := items_of(container)) is None:
+        raise refusal("an index into", container)
+    place = place_of(path, items, index)
+    if isinstance(items, Queue):
+        return queues.item(path, items, place)
+    return next((v for k, v in enumerate(items[:-1]) if path.decide(place.equals(k))), items[-1])
+
+
+def part(items: Items, start: Term | None, stop: Term | None) -> Items:
+    if isinstance(items, tuple) and all(b is None or b.value is not None for b in (start, stop)):
+        return items[slice(*(None if bound is None else bound.value for bound in (start, stop)))]
+    return queues.sliced(queues.queue(items), start, stop)
+
+
+def sliced(container: Value, start: Value, stop: Value) -> Value:
+    if (items := items_of(container)) is None or _family(container) not in (tuple, list):
+        raise refusal("a slice of", container)
+    result = part(items, *(None if b is None else numbers.integer(b) for b in (start, stop)))
+    return Cell(list, result) if isinstance(container, Cell) else result

@@ -1,0 +1,264 @@
+"""Statements, and calls of functions that have a body."""
+
+import ast
+import sys
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from types import FunctionType
+from typing import Any, NamedTuple, NoReturn, TypeAlias
+
+from banditproof.proofs.symbolic.python import (
+    containers,
+    methods,
+    numbers,
+    objects,
+    queues,
+    sources,
+)
+from banditproof.proofs.symbolic.python.classes import lift
+from banditproof.proofs.symbolic.python.expressions import ORDERS, Evaluator
+from banditproof.proofs.symbolic.python.frames import Closure, Frame, bind, signature, with_names
+from banditproof.proofs.symbolic.python.paths import Line, Path
+from banditproof.proofs.symbolic.python.patterns import matches, unpacked
+from banditproof.proofs.symbolic.python.values import (
+    Cell,
+    Queue,
+    RaisesError,
+    RefusedError,
+    Table,
+    Value,
+    refusal,
+)
+
+DEEPEST = 30
+"""The most calls in one another."""
+
+ROUNDS = "rounds"
+"""What a `for` over an unknown number of items counts them in."""
+
+Variables: TypeAlias = dict[str, Value]
+Again: TypeAlias = Callable[[Variables], NoReturn]
+
+
+class _Exit(NamedTuple):
+    """A `return`, `break` or `continue` on its way out."""
+
+    kind: type
+    value: Value = None
+
+
+class Interpreter(Evaluator):
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self._depth = 0
+
+    @abstractmethod
+    def cut(self, variables: Variables) -> tuple[Variables, Again]:
+        """A loop of unknown length begins, and assigns to these variables.
+
+        Returns what they hold at the start of any round, and what to call at the end of one.
+        """
+
+    def run(
+        self, function: Closure | FunctionType, arguments: tuple[Value, ...], named: Any
+    ) -> Value:
+        if isinstance(function, Closure):
+            node, parent, defaults = function.node, function.frame, function.defaults
+            live, first = parent.function, None
+        else:
+            node, parent, live = sources.definition(function), None, function
+            defaults = with_names(node.args, live.__defaults__ or ()) | (live.__kwdefaults__ or {})
+            defaults = {name: lift(value) for name, value in defaults.items()}
+            first = next((each.arg for each in (*node.args.posonlyargs, *node.args.args)), None)
+        if self._depth >= DEEPEST or sources.is_unusual(node):
+            raise RefusedError(
+                "it calls a generator, a function with `global` or `nonlocal`, or too deep a recursion",
+                "use a loop, and keep all that changes in the state",
+            )
+        variables = bind(signature(node.args), arguments, named, defaults)
+        body = [ast.Return(node.body)] if isinstance(node, ast.Lambda) else node.body
+        own = frozenset(variables).union(*map(sources.assigned_in, ast.iter_child_nodes(node)))
+        line, self._depth = self.path.line, self._depth + 1
+        self._at(node, frame := Frame(live, parent, own, variables, first))
+        ending = self._block(body, frame)
+        self.path.line, self._depth = line or self.path.line, self._depth - 1
+        return ending and ending.value
+
+    def _at(self, node: ast.AST, frame: Frame) -> None:
+        file = frame.function.__code__.co_filename
+        if hasattr(node, "lineno") and not sources.is_ours(file):
+            self.path.line = Line(file, node.lineno)
+
+    def _block(self, statements: Sequence[ast.stmt], frame: Frame) -> _Exit | None:
+        for statement in statements:
+            self._at(statement, frame)
+            if ending := self._statement(statement, frame):
+                return ending
+        return None
+
+    def _statement(self, node: ast.stmt, frame: Frame) -> _Exit | None:
+        match node:
+            case ast.Pass() | ast.AnnAssign(value=None):
+                pass
+            case ast.Expr(given):
+                self.value(given, frame)
+            case ast.Assign(value=given) | ast.AnnAssign(value=given) if given is not None:
+                value = self.value(given, frame)
+                for target in node.targets if isinstance(node, ast.Assign) else [node.target]:
+                    self.assign(target, value, frame)
+            case ast.AugAssign(ast.Name() | ast.Attribute(ast.Name()) as target, op, given):
+                old = self.value(target, frame)
+                self.assign(target, self._updated(old, op, self.value(given, frame)), frame)
+            case ast.Return(given):
+                return _Exit(ast.Return, given and self.value(given, frame))
+            case ast.Break() | ast.Continue():
+                return _Exit(type(node))
+            case ast.If(condition, then, otherwise):
+                return self._block(then if self.test(condition, frame) else otherwise, frame)
+            case ast.While():
+                return self._while(node, frame)
+            case ast.For():
+                return self._for(node, frame)
+            case ast.Match(subject, cases):
+                value = self.value(subject, frame)
+                for case in cases:
+                    if matches(self, case.pattern, value, frame) and (
+                        case.guard is None or self.test(case.guard, frame)
+                    ):
+                        return self._block(case.body, frame)
+            case ast.Assert(condition):
+                if not self.test(condition, frame):
+                    raise RaisesError("an assertion fails")
+            case ast.Raise():
+                raise RaisesError("it raises an exception")
+            case ast.FunctionDef(name, decorator_list=[]):
+                frame.variables[name] = self.closure(node, frame)
+            case ast.ClassDef(name, [], [], body, []):
+                frame.variables[name] = self._class(name, body, frame)
+            case ast.ImportFrom(str(module), names, 0) if module in sys.modules:
+                for each in names:
+                    found = self.attribute(sys.modules[module], each.name)
+                    frame.variables[each.asname or each.name] = found
+            case _:
+                opening = ast.unparse(node).partition("\n")[0]
+                raise RefusedError(f"`{opening}` is a kind of statement that is not understood")
+        return None
+
+    def _updated(self, old: Value, op: ast.operator, given: Value) -> Value:
+        if not isinstance(old, Cell):
+            return containers.binary(self.path, type(op), old, given)
+        if not isinstance(op, ast.Add):
+            raise refusal("this operator on", old)
+        methods.extend(self, old, given)
+        return old
+
+    def assign(self, target: ast.expr, value: Value, frame: Frame) -> None:
+        self.path.bindings.append((target, value))
+        match target:
+            case ast.Name(name):
+                frame.variables[name] = value
+            case ast.Starred(inner):
+                self.assign(inner, value, frame)
+            case ast.Tuple(targets) | ast.List(targets):
+                parts = unpacked(self.path, containers.collected(self.path, value), targets)
+                if parts is None:
+                    raise RaisesError("it unpacks the wrong number of values")
+                for each, part in zip(targets, parts, strict=True):
+                    self.assign(each, part, frame)
+            case ast.Attribute(owner, name):
+                objects.set_attribute(self, self.value(owner, frame), name, value, raw=False)
+            case ast.Subscript(owner, key):
+                table = self.value(owner, frame)
+                if not (isinstance(table, Table) and table.cls is dict):
+                    raise refusal("setting an item of", table)
+                known = self.value(key, frame)
+                self.path.change(table)
+                containers.store(self.path, table, known, value)
+
+    def _class(self, name: str, body: Sequence[ast.stmt], frame: Frame) -> type:
+        """A plain class in a function. Its methods do not see the names of its body."""
+        scope = Frame(frame.function, frame, frozenset().union(*map(sources.assigned_in, body)))
+        for node in body:
+            if isinstance(node, ast.FunctionDef) and not node.decorator_list:
+                scope.variables[node.name] = replace(self.closure(node, scope), frame=frame)
+            elif any(
+                isinstance(each, ast.Lambda | ast.comprehension) for each in ast.walk(node)
+            ) or (not isinstance(node, ast.Assign | ast.AnnAssign | ast.Expr | ast.Pass)):
+                raise RefusedError("a class in a function may hold only plain methods and values")
+            else:
+                self._block([node], scope)
+        if any(each.startswith("__") and each != "__init__" for each in scope.variables):
+            raise RefusedError("a class in a function may have no special member but __init__")
+        return type(name, (), scope.variables)
+
+    def _while(self, node: ast.While, frame: Frame) -> _Exit | None:
+        """Round by round while it counts with known numbers, or has met no branch."""
+        counts = isinstance(node.test, ast.Compare) and type(node.test.ops[0]) in ORDERS
+        before = self.path.taken
+        for _ in range(containers.LONGEST):
+            if not ((counts or self.path.taken == before) and self._is_settled(node.test, frame)):
+                break
+            if not self.test(node.test, frame):
+                return self._block(node.orelse, frame)
+            if (ending := self._block(node.body, frame)) and ending.kind is not ast.Continue:
+                return ending if ending.kind is ast.Return else None
+        return self._any_round(node, frame, {}, lambda _: self.test(node.test, frame))
+
+    def _is_settled(self, test: ast.expr, frame: Frame) -> bool:
+        """Whether a loop's condition has one value on this path, which is not a constant's."""
+        copy, state = replace(frame, variables=dict(frame.variables)), (self._depth, self.path.line)
+        try:
+            with suppress(RefusedError), self.path.frozen(may_fork=False):
+                self.test(test, copy)
+                return not isinstance(test, ast.Constant)
+        finally:
+            self._depth, self.path.line = state
+        return False
+
+    def _for(self, node: ast.For, frame: Frame) -> _Exit | None:
+        items = containers.each(self.path, self.value(node.iter, frame))
+        if not isinstance(items, Queue):
+            for item in items:
+                self.assign(node.target, item, frame)
+                if (ending := self._block(node.body, frame)) and ending.kind is not ast.Continue:
+                    return ending if ending.kind is ast.Return else None
+            return self._block(node.orelse, frame)
+
+        def begin(hidden: Variables) -> bool:
+            done = numbers.integer(hidden[ROUNDS])
+            if goes_on := self.path.decide(done < items.length):
+                self.assign(node.target, queues.item(self.path, items, done), frame)
+                hidden[ROUNDS] = numbers.of_term(done + 1)
+            return goes_on
+
+        return self._any_round(node, frame, {ROUNDS: 0}, begin)
+
+    def _any_round(
+        self,
+        node: ast.While | ast.For,
+        frame: Frame,
+        hidden: Variables,
+        begin: Callable[[Variables], bool],
+    ) -> _Exit | None:
+        names = sorted(sources.assigned_in(node))
+        if not self.path.may_fork or hidden.keys() & names:
+            raise RefusedError(f"this loop is inside a condition, or assigns to `{ROUNDS}`")
+
+        def assigned() -> Variables:
+            return {n: frame.variables[n] for n in names if n in frame.variables} | hidden
+
+        self._at(node, frame)
+        values, again = self.cut(assigned())
+        hidden = {name: values.pop(name) for name in hidden}
+        frame.variables.update(values)
+        with self.path.frozen():
+            if goes_on := begin(hidden):
+                ending = self._block(node.body, frame)
+                if not ending or ending.kind is ast.Continue:
+                    self._at(node, frame)
+                    again(assigned())
+        if not goes_on:
+            return self._block(node.orelse, frame)
+        return ending if ending and ending.kind is ast.Return else None

@@ -1,0 +1,219 @@
+"""The built-in and library functions that are understood. Each is known by its identity."""
+
+import ast
+import dataclasses
+import math
+import operator
+import typing
+from collections import deque
+from collections.abc import Callable, Iterator
+from enum import Enum
+from functools import partial, reduce
+from types import FunctionType
+from typing import Any
+
+from banditproof.model import exact
+from banditproof.model.errors import InputError
+from banditproof.proofs.symbolic.logic.terms import Formula, every, some
+from banditproof.proofs.symbolic.python import containers, numbers, objects, queues, sources
+from banditproof.proofs.symbolic.python.paths import Caller
+from banditproof.proofs.symbolic.python.values import (
+    FLOAT,
+    ONE,
+    Bound,
+    Cell,
+    Flag,
+    Instance,
+    Lazy,
+    Number,
+    Queue,
+    RaisesError,
+    Record,
+    RefusedError,
+    Span,
+    Table,
+    Value,
+    refusal,
+)
+
+
+def _extreme(beats: Any, caller: Caller, first: Value, /, *others: Value) -> Value:
+    def better(best: Value, other: Value) -> Value:
+        return numbers.choose(caller.path, numbers.compare(beats, other, best), other, best)
+
+    if not (given := (first, *others) if others else containers.listed(caller.path, first)):
+        raise RaisesError("it takes the least or the largest of nothing")
+    return reduce(better, given)
+
+
+def _abs(caller: Caller, value: Value, /) -> Value:
+    plain = numbers.negative(numbers.negative(numbers.number(value)))
+    is_negative = numbers.compare(operator.lt, plain, 0)
+    return numbers.choose(caller.path, is_negative, numbers.negative(plain), plain)
+
+
+def _ceiling(_: Caller, value: Value, /) -> Value:
+    return numbers.negative(numbers.floor(numbers.negative(numbers.number(value))))
+
+
+def _int(caller: Caller, value: Value = 0, /) -> Value:
+    known = numbers.number(value)
+    rounds_down = known.bottom is ONE or caller.path.decide(known.top >= 0)
+    return numbers.of_term((numbers.floor(known) if rounds_down else _ceiling(caller, known)).top)
+
+
+def _divmod(caller: Caller, top: Value, bottom: Value, /) -> Value:
+    return tuple(numbers.arithmetic(caller.path, op, top, bottom) for op in (ast.FloorDiv, ast.Mod))
+
+
+def _sum(caller: Caller, given: Value, /, start: Value = 0) -> Value:
+    path, items = caller.path, containers.collected(caller.path, given)
+    if isinstance(items, Queue):
+        if not items.sorts <= {"bool"}:
+            raise RefusedError(
+                "it adds up a tuple of unknown length", "keep the running total in the state"
+            )
+        items = (numbers.of_term(containers.how_many(path, items, containers.is_true)),)
+    return reduce(partial(containers.binary, path, ast.Add), items, start)
+
+
+def _quantifier(is_all: bool, caller: Caller, given: Value, /) -> Value:
+    def decides(item: Value) -> Formula:
+        return ~containers.is_true(item) if is_all else containers.is_true(item)
+
+    path = caller.path
+    items = containers.items_of(given)
+    if isinstance(items, tuple):
+        return numbers.flag((every if is_all else some)(map(containers.is_true, items)))
+    if isinstance(found := containers.each(path, given) if items is None else items, Queue):
+        counted = containers.how_many(path, found, decides)
+        return numbers.flag(counted <= 0 if is_all else counted > 0)
+    return any(path.decide(decides(item)) for item in found) is not is_all
+
+
+def _range(_: Caller, first: Value, second: Value = objects.MISSING, /) -> Span:
+    ends = (0, first) if second is objects.MISSING else (first, second)
+    return Span(*map(numbers.integer, ends))
+
+
+def _one_by_one(caller: Caller, given: Value) -> Iterator[Value]:
+    if isinstance(items := containers.each(caller.path, given), Queue):
+        raise refusal("going through", items)
+    return items
+
+
+def _reversed(caller: Caller, given: Value, /) -> Lazy:
+    if isinstance(given, Lazy):
+        raise RaisesError("it reverses an iterator")
+    return Lazy(reversed(list(_one_by_one(caller, given))))
+
+
+def _map(caller: Caller, function: Value, given: Value, /) -> Lazy:
+    items, call = containers.each(caller.path, given), partial(caller.call, function)
+    if isinstance(items, Queue):
+        return Lazy(queues.mapped(caller.path, items, call))
+    return Lazy(map(call, items))
+
+
+def _next(caller: Caller, given: Value, default: Value = objects.MISSING, /) -> Value:
+    found = (
+        next(_one_by_one(caller, given), default) if isinstance(given, Lazy) else objects.MISSING
+    )
+    if found is objects.MISSING:
+        raise RaisesError("its call of next has nothing to give")
+    return found
+
+
+def _is_instance(caller: Caller, value: Value, cls: Value, /) -> bool:
+    if isinstance(cls, tuple):
+        return any(_is_instance(caller, value, each) for each in cls)
+    if not isinstance(cls, type) or getattr(cls, "_is_protocol", False):
+        raise refusal("isinstance of", cls)
+    if isinstance(value, Number):
+        return numbers.is_instance(value, cls)
+    if isinstance(value, Instance | Record | Cell | Table):
+        return issubclass(value.cls, cls)
+    if isinstance(value, Flag | Queue):
+        return issubclass(bool if isinstance(value, Flag) else tuple, cls)
+    if numbers.is_number(value) or isinstance(value, tuple | str | Enum | None):
+        return isinstance(value, cls)
+    raise refusal("isinstance on", value)
+
+
+def _rational(_: Caller, value: Value, what: Value = "") -> Value:
+    if isinstance(value, Number) and value.kind != "loose":
+        return Number(value.top, value.bottom, "fraction")
+    if isinstance(value, Number | Flag) or not (numbers.is_number(value) or type(value) is str):
+        raise refusal("`rational` of", value)
+    try:
+        return exact.rational(value)
+    except InputError as error:
+        raise RaisesError(str(error)) from None
+
+
+def _fraction(cls: Any, caller: Caller, top: Value, bottom: Value = objects.MISSING, /) -> Value:
+    given = (top,) if bottom is objects.MISSING else (top, bottom)
+    if all(type(each) in (int, str) for each in given):
+        try:
+            return cls(*given)
+        except (ArithmeticError, TypeError, ValueError) as error:
+            raise RaisesError(f"it raises {type(error).__name__}") from None
+    known, under = numbers.number(top), 1 if bottom is objects.MISSING else bottom
+    return numbers.arithmetic(
+        caller.path, ast.Div, Number(known.top, known.bottom, "fraction"), under
+    )
+
+
+def _of_known_integers(function: Any, _: Caller, /, *arguments: Value) -> Value:
+    if not all(type(each) is int and each >= 0 for each in arguments):
+        raise refusal(f"{function.__name__} of", *arguments)
+    return function(*arguments)
+
+
+def _floats(*_: object) -> None:
+    raise FLOAT
+
+
+_FUNCTIONS: dict[Any, Callable[..., Value]] = {
+    len: lambda _, value, /: numbers.of_term(containers.length(value)),
+    min: partial(_extreme, operator.lt),
+    max: partial(_extreme, operator.gt),
+    abs: _abs,
+    int: _int,
+    bool: lambda _, value=False, /: numbers.flag(containers.is_true(value)),
+    divmod: _divmod,
+    sum: _sum,
+    any: partial(_quantifier, False),
+    all: partial(_quantifier, True),
+    tuple: lambda caller, given=(), /: containers.collected(caller.path, given),
+    list: lambda caller, given=(), /: Cell(list, containers.collected(caller.path, given)),
+    deque: lambda caller, given=(), /: Cell(deque, containers.collected(caller.path, given)),
+    dict: lambda _, /, **named: Table(dict, list(named), list(named.values())),
+    range: _range,
+    zip: lambda caller, /, *given: Lazy(
+        zip(*[_one_by_one(caller, g) for g in given], strict=False)
+    ),
+    enumerate: lambda caller, given, /: Lazy(enumerate(_one_by_one(caller, given))),
+    reversed: _reversed,
+    map: _map,
+    next: _next,
+    isinstance: _is_instance,
+    partial: lambda _, function, /, *given, **named: Bound(function, given, named),
+    typing.cast: lambda _, __, value, /: value,
+    dataclasses.replace: objects.replaced,
+    object.__setattr__: partial(objects.set_attribute, raw=True),
+    math.floor: lambda _, value, /: numbers.floor(value),
+    math.ceil: _ceiling,
+    **{each: partial(_of_known_integers, each) for each in (math.gcd, math.lcm)},
+    **dict.fromkeys([float, math.log, math.log2, math.log10, math.sqrt, math.exp], _floats),
+}
+
+
+def model_of(function: Any) -> Callable[..., Value] | None:
+    """It takes the interpreter, and then the function's own arguments."""
+    if isinstance(function, type) and numbers.kind_of_type(function) == "fraction":
+        return partial(_fraction, function)
+    is_exacts = isinstance(function, FunctionType) and function.__globals__ is vars(exact)
+    if is_exacts and getattr(sources.definition(function), "name", "") == "rational":
+        return _rational
+    return next((model for known, model in _FUNCTIONS.items() if known is function), None)

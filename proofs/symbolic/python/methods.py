@@ -1,0 +1,84 @@
+"""The methods of integers, tuples, lists, deques and dicts that are understood."""
+
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+
+from banditproof.proofs.symbolic.logic.terms import term
+from banditproof.proofs.symbolic.logic.vocabulary import indicator
+from banditproof.proofs.symbolic.python import containers, numbers
+from banditproof.proofs.symbolic.python.paths import Caller
+from banditproof.proofs.symbolic.python.values import (
+    Bound,
+    Cell,
+    Primitive,
+    Queue,
+    RefusedError,
+    Table,
+    Value,
+    refusal,
+)
+
+
+def _count(caller: Caller, container: Value, sought: Value, /) -> Value:
+    items = containers.collected(caller.path, container)
+    matches = partial(containers.equal, caller.path, sought)
+    if isinstance(items, Queue):
+        return numbers.of_term(containers.how_many(caller.path, items, matches))
+    return numbers.of_term(sum([indicator(matches(item)) for item in items], term(0)))
+
+
+def extend(caller: Caller, cell: Cell, more: Value, /) -> None:
+    added = containers.collected(caller.path, more)
+    caller.path.change(cell)
+    cell.items = containers.joined(cell.items, added)
+
+
+def _append(caller: Caller, cell: Cell, item: Value, /) -> None:
+    extend(caller, cell, (item,))
+
+
+def _pop_left(caller: Caller, cell: Cell, /) -> Value:
+    caller.path.change(cell)
+    item = containers.element(caller.path, cell, 0)
+    cell.items = containers.part(cell.items, term(1), None)
+    return item
+
+
+def _pop_right(caller: Caller, cell: Cell, /) -> Value:
+    caller.path.change(cell)
+    item = containers.element(caller.path, cell, -1)
+    cell.items = containers.part(cell.items, None, term(-1))
+    return item
+
+
+def _pop(caller: Caller, cell: Cell, index: Value = -1, /) -> Value:
+    if type(index) is not int or index not in (0, -1):
+        raise RefusedError("it pops from the middle of a list")
+    return _pop_right(caller, cell) if index else _pop_left(caller, cell)
+
+
+def _get(caller: Caller, table: Table, key: Value, default: Value = None, /) -> Value:
+    place = containers.place_in(caller.path, table, key)
+    return default if place is None else table.values[place]
+
+
+_METHODS: dict[type, dict[str, Callable[..., Value]]] = {
+    int: {
+        "bit_length": lambda _, value, /: numbers.bit_length(
+            numbers.of_term(numbers.integer(value))
+        )
+    },
+    tuple: {"count": _count},
+    list: {"count": _count, "append": _append, "extend": extend, "pop": _pop},
+    deque: {"append": _append, "extend": extend, "pop": _pop_right, "popleft": _pop_left},
+    dict: {"get": _get},
+}
+
+
+def method_of(value: Value, name: str) -> Value:
+    cls = value.cls if isinstance(value, Cell | Table) else type(value)
+    cls = int if numbers.is_number(value) else tuple if isinstance(value, Queue) else cls
+    if name not in _METHODS.get(cls, ()):
+        raise refusal(f"the attribute {name} of", value)
+    return Bound(Primitive(_METHODS[cls][name]), (value,))

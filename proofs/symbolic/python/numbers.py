@@ -1,0 +1,236 @@
+"""Python's arithmetic on exact numbers, known or not."""
+
+import ast
+import operator
+from collections.abc import Callable
+from math import gcd
+from numbers import Integral
+from typing import Any, get_args
+
+from banditproof.model import exact
+from banditproof.proofs.symbolic.logic.terms import (
+    FALSE,
+    TRUE,
+    Formula,
+    Term,
+    apply,
+    ite,
+    quotient,
+    term,
+    truth,
+)
+from banditproof.proofs.symbolic.logic.vocabulary import indicator
+from banditproof.proofs.symbolic.python.paths import Path
+from banditproof.proofs.symbolic.python.values import (
+    FLOAT,
+    ONE,
+    Flag,
+    Kind,
+    LowestTerms,
+    Number,
+    RaisesError,
+    RefusedError,
+    Value,
+    refusal,
+)
+
+MPQ = type(exact.ONE)
+MPZ = type(exact.ONE.numerator)
+_KINDS: dict[tuple[str, str], Kind] = {
+    ("builtins", "bool"): "int",
+    ("builtins", "int"): "int",
+    ("fractions", "Fraction"): "fraction",
+    (MPQ.__module__, MPQ.__name__): "fraction",
+    (MPZ.__module__, MPZ.__name__): "whole",
+}
+LARGEST_EXPONENT = 4096
+
+
+def kind_of_type(cls: type) -> Kind | None:
+    return _KINDS.get((cls.__module__, cls.__name__))
+
+
+def is_number(value: Value) -> bool:
+    return isinstance(value, Number | Flag) or kind_of_type(type(value)) is not None
+
+
+def number(value: Value) -> Number:
+    if isinstance(value, Number):
+        return value
+    if isinstance(value, Flag):
+        return Number(indicator(value.formula))
+    if (kind := kind_of_type(type(value))) is None:
+        raise refusal("arithmetic on", value)
+    return Number(term(int(value.numerator)), term(int(value.denominator)), kind)
+
+
+def integer(value: Value) -> Term:
+    """What can index a tuple."""
+    if (known := number(value)).kind in ("exact", "fraction"):
+        raise RefusedError("it uses a number that may be a fraction as an integer", "apply int()")
+    return known.top
+
+
+def of_term(value: Term) -> Value:
+    return Number(value) if value.value is None else value.value
+
+
+def flag(formula: Formula) -> Value:
+    return formula is TRUE if formula in (TRUE, FALSE) else Flag(formula)
+
+
+def formula_of(value: bool | Flag) -> Formula:
+    return value.formula if isinstance(value, Flag) else truth(value)
+
+
+def _made(top: Term, bottom: Term, kind: Kind) -> Number:
+    common = term(gcd(*(factor for _, factor in (*top.args, *bottom.args))))
+    return Number(quotient(top, common), quotient(bottom, common), kind)
+
+
+def _aligned(left: Number, right: Number) -> tuple[Term, Term, Term]:
+    """Both over one denominator."""
+    if left.bottom is right.bottom:
+        return left.top, right.top, left.bottom
+    return left.top * right.bottom, right.top * left.bottom, left.bottom * right.bottom
+
+
+def _mixed(left: Number, right: Number) -> Kind:
+    kinds: list[Kind] = ["int", left.kind, right.kind]
+    return max(kinds, key=get_args(Kind).index)
+
+
+def compare(op: Callable[[Any, Any], Any], left: Value, right: Value) -> Formula:
+    first, second, _ = _aligned(number(left), number(right))
+    return first.equals(second) if op is operator.eq else op(first, second)
+
+
+def choose(path: Path, condition: Formula, then: Value, otherwise: Value) -> Value:
+    """One number or the other, with no new path where both are plain integers."""
+    plain = all(type(v) is int or getattr(v, "kind", "") == "int" for v in (then, otherwise))
+    if plain:
+        return of_term(ite(condition, integer(then), integer(otherwise)))
+    return then if path.decide(condition) else otherwise
+
+
+def floor(value: Value) -> Number:
+    known = number(value)
+    return Number(quotient(known.top, known.bottom), ONE, "int" if known.kind == "int" else "whole")
+
+
+def negative(value: Value) -> Value:
+    if not isinstance(value, Number | Flag):
+        return -value
+    known = number(value)
+    return Number(-known.top, known.bottom, _mixed(known, known))
+
+
+OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.FloorDiv: operator.floordiv,
+    ast.Mod: operator.mod,
+    ast.Pow: operator.pow,
+    ast.LShift: operator.lshift,
+    ast.RShift: operator.rshift,
+    ast.BitAnd: operator.and_,
+    ast.BitOr: operator.or_,
+    ast.BitXor: operator.xor,
+}
+
+
+def arithmetic(path: Path, op: type, left: Value, right: Value) -> Value:
+    match left, right:
+        case LowestTerms(of, "numerator"), LowestTerms(same, "denominator") if of is same:
+            if op is ast.FloorDiv:
+                return floor(of)
+    if not (op in OPERATORS and is_number(left) and is_number(right)):
+        raise refusal("arithmetic on", left, right)
+    if not isinstance(left, Number | Flag) and not isinstance(right, Number | Flag):
+        return _natively(op, left, right)
+    if isinstance(left, bool | Flag) and isinstance(right, bool | Flag):
+        a, b = formula_of(left), formula_of(right)
+        logical = {ast.BitAnd: a & b, ast.BitOr: a | b, ast.BitXor: a & ~b | ~a & b}
+        if op in logical:
+            return flag(logical[op])
+    return _symbolically(path, op, number(left), number(right))
+
+
+def _natively(op: type, left: Value, right: Value) -> Value:
+    if op in (ast.Pow, ast.LShift) and abs(right) > LARGEST_EXPONENT:
+        raise RefusedError(f"it has an exponent past {LARGEST_EXPONENT}")
+    try:
+        answer = OPERATORS[op](left, right)
+    except (ArithmeticError, TypeError, ValueError) as error:
+        raise RaisesError(f"it raises {type(error).__name__}") from None
+    if not is_number(answer):
+        raise FLOAT
+    return answer
+
+
+def _symbolically(path: Path, op: type, left: Number, right: Number) -> Value:
+    (a, b, bottom), kind = _aligned(left, right), _mixed(left, right)
+    if op in (ast.Add, ast.Sub):
+        return _made(OPERATORS[op](a, b), bottom, kind)
+    if op is ast.Mult:
+        return _made(left.top * right.top, left.bottom * right.bottom, kind)
+    if op in (ast.Div, ast.FloorDiv, ast.Mod):
+        if op is ast.Div and kind != "fraction":
+            raise FLOAT
+        path.require(~b.equals(0), "it divides by zero")
+        top, under = (a, b) if path.decide(b > 0) else (-a, -b)
+        if op is ast.Div:
+            return _made(top, under, kind)
+        if op is ast.Mod:
+            return _made(a - b * quotient(top, under), bottom, kind)
+        return Number(quotient(top, under), ONE, "int" if kind == "int" else "whole")
+    if op is ast.Pow and right.kind == "int" and right.top.value in range(1, 5):
+        lower = Number(right.top - 1)
+        rest = Number(ONE) if right.top is ONE else _symbolically(path, op, left, lower)
+        return _symbolically(path, ast.Mult, left, rest)
+    stays_a_bool = op is ast.BitAnd and left.kind == "loose"
+    return _on_bits(path, op, integer(left), integer(right), "loose" if stays_a_bool else kind)
+
+
+def _on_bits(path: Path, op: type, left: Term, right: Term, kind: Kind) -> Number:
+    if op in (ast.LShift, ast.RShift) or (op is ast.Pow and left.value == 2):
+        path.require(right >= 0, "it has a negative shift or exponent")
+        known = right.value
+        power = apply("power", right) if known is None else term(_natively(ast.Pow, 2, known))
+        results = {ast.Pow: power, ast.LShift: left * power, ast.RShift: quotient(left, power)}
+        return Number(results[op], ONE, kind)
+    if op is ast.BitAnd and (mask := right.value) is not None and mask >= 0 and not mask & mask + 1:
+        return Number(left - (mask + 1) * quotient(left, right + 1), ONE, kind)
+    raise RefusedError(
+        "this operator on unknown integers is not understood",
+        "use + - * // %, shifts, and powers of 2",
+    )
+
+
+def bit_length(value: Value) -> Value:
+    if not isinstance(value, Number | Flag):
+        return int(value).bit_length()
+    known = integer(value)
+    return Number(apply("bits", ite(known >= 0, known, -known)))
+
+
+def attribute(value: Value, name: str) -> Value:
+    """`numerator` or `denominator`."""
+    if not isinstance(value, Number | Flag):
+        return getattr(value, name)
+    known = number(value)
+    if known.bottom is not ONE:
+        return LowestTerms(known, name)
+    kind: Kind = "int" if known.kind == "int" else "whole"
+    return Number(known.top if name == "numerator" else ONE, ONE, kind)
+
+
+def is_instance(value: Number, cls: type) -> bool:
+    """Only where the answer is the same for every type that the number may have."""
+    if value.kind == "int":
+        return issubclass(int, cls)
+    if kind_of_type(cls) is not None or cls.__module__ == Integral.__module__:
+        raise RefusedError("it asks for the type of a number that may have one of several")
+    return issubclass(int, cls)

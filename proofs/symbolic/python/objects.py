@@ -1,0 +1,208 @@
+"""Attributes, and the making of instances."""
+
+import dataclasses
+from enum import Enum
+from functools import cached_property
+from inspect import Parameter, Signature
+from types import FunctionType, MemberDescriptorType, ModuleType, SimpleNamespace
+from typing import Any
+
+from banditproof.proofs.symbolic.python import classes, numbers
+from banditproof.proofs.symbolic.python.classes import MISSING, is_generated, lift, member_of
+from banditproof.proofs.symbolic.python.frames import Closure, bind
+from banditproof.proofs.symbolic.python.methods import method_of
+from banditproof.proofs.symbolic.python.paths import Caller
+from banditproof.proofs.symbolic.python.sources import changed_names, is_standard
+from banditproof.proofs.symbolic.python.values import (
+    Bound,
+    Instance,
+    Modelled,
+    Mutable,
+    Primitive,
+    RaisesError,
+    Record,
+    RefusedError,
+    Value,
+    refusal,
+)
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Super:
+    after: type
+    of: Instance | Record
+
+
+def changed_global(name: str) -> RefusedError:
+    return RefusedError(
+        f"it reads {name}, which a `global` or `nonlocal` statement changes",
+        "keep all that changes in the state",
+    )
+
+
+def attribute(caller: Caller, value: Value, name: str) -> Value:
+    if name.startswith("__") and (value, name) != (object, "__setattr__") and name != "__init__":
+        raise RefusedError(f"the attribute {name} is not understood", "begin it with one _ at most")
+    match value:
+        case Modelled():
+            return value.attribute(name)
+        case Super(after, of):
+            order = of.cls.__mro__
+            return _bound(caller, member_of(order[order.index(after) + 1 :], name), of, name)
+        case Instance() | Record():
+            return _of_an_instance(caller, value, name)
+        case Enum():
+            if name in ("value", "name") and name not in vars(type(value)):
+                return lift(getattr(value, name))
+            own = lift(vars(value).get(name, MISSING))
+            member = member_of(type(value).__mro__, name)
+            return own if member is MISSING is not own else _bound(caller, member, value, name)
+        case ModuleType():
+            file = getattr(value, "__file__", None) or "<frozen>"
+            if not is_standard(file) and name in changed_names(file):
+                raise changed_global(name)
+            return _present(vars(value).get(name, MISSING), name)
+        case type():
+            return _of_a_class(value, name)
+    if numbers.is_number(value) and name in ("numerator", "denominator"):
+        return numbers.attribute(value, name)
+    return method_of(value, name)
+
+
+def _present(member: object, name: str) -> Value:
+    if member is MISSING:
+        raise RaisesError(f"it raises AttributeError for {name}")
+    return lift(member)
+
+
+def _of_a_class(cls: type, name: str) -> Value:
+    if cls is object and name == "__setattr__":
+        return object.__setattr__
+    classes.vet(cls)
+    if issubclass(cls, Enum) and name in cls.__members__:
+        return cls.__members__[name]
+    member = member_of(cls.__mro__, name)
+    if isinstance(member, classmethod):
+        return Bound(member.__func__, (cls,))
+    if hasattr(type(member), "__get__") and not isinstance(member, FunctionType | staticmethod):
+        raise RefusedError(f"the attribute {cls.__name__}.{name} is not understood")
+    return member.__func__ if isinstance(member, staticmethod) else _present(member, name)
+
+
+def _of_an_instance(caller: Caller, value: Instance | Record, name: str) -> Value:
+    member = member_of(value.cls.__mro__, name)
+    if isinstance(value, Record):
+        fields = value.cls._fields
+        if name in fields and type(member).__name__ == "_tuplegetter":
+            return value.items[fields.index(name)]
+        if name == "_replace" and is_generated(member):
+            return Bound(Primitive(_replaced_record), (value,))
+    elif name in value.fields and not _takes_over(member):
+        return lift(value.fields[name])
+    return _bound(caller, member, value, name)
+
+
+def _takes_over(member: object) -> bool:
+    """Whether a class's member comes before what the instance holds."""
+    is_data = hasattr(type(member), "__set__") or hasattr(type(member), "__delete__")
+    return is_data and not isinstance(member, MemberDescriptorType)
+
+
+def _bound(caller: Caller, member: Any, value: Value, name: str) -> Value:
+    cls = type(value) if isinstance(value, Enum) else value.cls
+    if name == "__init__" and (member is object.__init__ or is_generated(member)):
+        return Bound(Primitive(_initialise), (value, member))
+    if isinstance(member, FunctionType | Closure):
+        return Bound(member, (value,))
+    if type(member) in (staticmethod, classmethod):
+        function = lift(member.__func__)
+        return function if type(member) is staticmethod else Bound(function, (cls,))
+    if type(member) is property:
+        return caller.call(lift(member.fget), value)
+    if type(member) is cached_property and isinstance(value, Instance) and cls.__dictoffset__:
+        answer = caller.call(lift(member.func), value)
+        if not numbers.is_number(answer):
+            raise RefusedError("a cached property that is not a number is not understood")
+        if value.serial > caller.path.floor:
+            value.fields[name] = answer
+        return answer
+    if hasattr(type(member), "__get__"):
+        raise RefusedError(f"the attribute {cls.__name__}.{name} is not understood")
+    return _present(member, name)
+
+
+def set_attribute(caller: Caller, target: Value, name: str, value: Value, *, raw: bool) -> None:
+    """`raw` is for `object.__setattr__`, which a frozen dataclass does not stop."""
+    if not isinstance(target, Instance) or name.startswith("__"):
+        raise refusal("setting an attribute of", target)
+    caller.path.change(target)
+    member = member_of(target.cls.__mro__, name)
+    is_frozen = is_generated(member_of(target.cls.__mro__, "__setattr__"))
+    has_room = target.cls.__dictoffset__ or isinstance(member, MemberDescriptorType)
+    if (is_frozen and not raw) or _takes_over(member) or not has_room:
+        raise RefusedError(f"it sets {name}, which is frozen, a property or not a slot")
+    target.fields[name] = value
+
+
+def instantiate(caller: Caller, cls: Any, arguments: tuple[Value, ...], named: Any) -> Value:
+    classes.vet(cls)
+    if issubclass(cls, Enum) or getattr(cls, "_is_protocol", False):
+        raise RefusedError(f"calling {cls.__name__} is not understood")
+    if getattr(cls, "__abstractmethods__", None):
+        raise RaisesError(f"it makes an instance of the abstract class {cls.__name__}")
+    if classes.is_named_tuple(cls):
+        if cls.__init__ is not object.__init__:
+            raise RefusedError(f"the named tuple {cls.__name__} has an __init__")
+        defaults = dict(
+            zip(cls._fields[::-1], (cls.__new__.__defaults__ or ())[::-1], strict=False)
+        )
+        given = bind(_signature(cls._fields), arguments, named, defaults)
+        return Record(cls, tuple(lift(given[name]) for name in cls._fields))
+    if cls is SimpleNamespace and not arguments:
+        return Instance(cls, dict(named))
+    made = Instance(cls)
+    if caller.call(attribute(caller, made, "__init__"), *arguments, **named) is not None:
+        raise RaisesError("its __init__ returns something")
+    return made
+
+
+def _signature(names: Any, keyword_only: Any = ()) -> Signature:
+    kinds = (names, Parameter.POSITIONAL_OR_KEYWORD), (keyword_only, Parameter.KEYWORD_ONLY)
+    return Signature([Parameter(name, kind) for group, kind in kinds for name in group])
+
+
+def _initialise(caller: Caller, made: Any, init: Any, /, *arguments: Value, **named: Value) -> None:
+    """What `object.__init__` does, or the `__init__` that `dataclass` wrote."""
+    owner = next(cls for cls in made.cls.__mro__ if vars(cls).get("__init__") is init)
+    if "__dataclass_fields__" not in vars(owner):
+        if arguments or named or owner is not object:
+            raise RefusedError(f"the __init__ of {owner.__name__} is not understood here")
+        return
+    fields, unset = classes.fields_of(owner), dataclasses.MISSING
+    taken = ([f.name for f in fields if f.init and f.kw_only is only] for only in (False, True))
+    optional = {f.name: unset for f in fields if (f.default, f.default_factory) != (unset, unset)}
+    given = bind(_signature(*taken), arguments, named, optional)
+    for field in fields:
+        if (value := given.get(field.name, unset)) is unset:
+            is_made = field.default_factory is not unset
+            value = caller.call(lift(field.default_factory)) if is_made else field.default
+        if value is not unset:
+            set_attribute(caller, made, field.name, lift(value), raw=True)
+    if hasattr(owner, "__post_init__"):
+        caller.call(_bound(caller, member_of(made.cls.__mro__, "__post_init__"), made, ""))
+
+
+def _replaced_record(_: Caller, record: Record, /, **changes: Value) -> Record:
+    if not changes.keys() <= {*record.cls._fields}:
+        raise RaisesError("it replaces a field that the named tuple lacks")
+    pairs = zip(record.cls._fields, record.items, strict=True)
+    return Record(record.cls, tuple(changes.get(name, item) for name, item in pairs))
+
+
+def replaced(caller: Caller, value: Mutable, /, **changes: Value) -> Value:
+    """`dataclasses.replace`."""
+    if not (isinstance(value, Instance) and dataclasses.is_dataclass(value.cls)):
+        raise refusal("`replace` on", value)
+    names = [f.name for f in classes.fields_of(value.cls) if f.init and f.name not in changes]
+    kept = {name: attribute(caller, value, name) for name in names}
+    return caller.call(value.cls, **kept, **changes)

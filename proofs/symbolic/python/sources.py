@@ -1,0 +1,134 @@
+"""The syntax tree of a live function, once its source is seen to compile to the code that runs."""
+
+import ast
+import dis
+import linecache
+import os
+import sysconfig
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from types import CodeType, FunctionType
+from typing import Any, NamedTuple, TypeAlias
+
+from banditproof.proofs.symbolic.python.values import RefusedError
+
+Definition: TypeAlias = ast.FunctionDef | ast.Lambda
+
+_OURS = tuple(
+    str(Path(__file__).parents[3] / name) + os.sep for name in ("model", "proofs", "verify")
+)
+
+
+class _Module(NamedTuple):
+    definitions: list[Definition]
+    codes: list[CodeType]
+    changed: frozenset[str]
+    """The names in its `global` and `nonlocal` statements."""
+
+
+def _nested(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _nested(constant)
+
+
+@cache
+def _parsed(file: str, text: str) -> _Module:
+    try:
+        nodes = list(ast.walk(tree := ast.parse(text, file)))
+        codes = list(_nested(compile(tree, file, "exec", dont_inherit=True)))
+    except (SyntaxError, ValueError):
+        return _Module([], [], frozenset())
+    changed = (
+        n for node in nodes if isinstance(node, ast.Global | ast.Nonlocal) for n in node.names
+    )
+    return _Module([n for n in nodes if isinstance(n, Definition)], codes, frozenset(changed))
+
+
+@cache
+def _text(file: str) -> str:
+    linecache.checkcache(file)
+    return "".join(linecache.getlines(file))
+
+
+def changed_names(file: str) -> frozenset[str]:
+    return _parsed(file, _text(file)).changed
+
+
+def definition(function: FunctionType) -> Definition:
+    return _definition(function.__code__, function.__code__.co_filename)
+
+
+@cache
+def _definition(code: CodeType, file: str) -> Definition:
+    """Equal code can come from two files, so the file is part of what is cached."""
+    module = _parsed(file, _text(file))
+    if any((code, code.co_linetable) == (each, each.co_linetable) for each in module.codes):
+        found = [n for n in module.definitions if _head(n) == (code.co_name, code.co_firstlineno)]
+        if found[1:]:  # lambdas on one line: the innermost that holds all of its instructions
+            found = [node for node in found if _holds(node, code)]
+        if found:
+            return max(found, key=lambda node: node.col_offset)
+    raise RefusedError(
+        f"the source of {code.co_qualname} is missing, or is not the code that runs",
+        "define it with def or lambda in a file, and load that file again after editing it",
+    )
+
+
+def _head(node: Definition) -> tuple[str, int]:
+    if isinstance(node, ast.Lambda):
+        return "<lambda>", node.lineno
+    return node.name, min(each.lineno for each in (node, *node.decorator_list))
+
+
+def _holds(node: Definition, code: CodeType) -> bool:
+    body: Any = node.body if isinstance(node, ast.Lambda) else node
+    places: list[Any] = [
+        each.positions for each in dis.get_instructions(code) if each.opname != "RETURN_VALUE"
+    ]
+    inside = [
+        (body.lineno, body.col_offset) <= (at.lineno, at.col_offset)
+        and (at.end_lineno, at.end_col_offset) <= (body.end_lineno, body.end_col_offset)
+        for at in places
+        if at.end_col_offset
+    ]
+    return bool(inside) and all(inside)
+
+
+@cache
+def is_standard(file: str) -> bool:
+    """Whether code is Python's own, or was written by `dataclass` or `namedtuple`."""
+    is_installed = file.startswith((sysconfig.get_path("purelib"), sysconfig.get_path("platlib")))
+    is_library = file.startswith(sysconfig.get_path("stdlib")) and not is_installed
+    return is_library or file.startswith(("<string>", "<frozen"))
+
+
+def is_ours(file: str) -> bool:
+    return file.startswith(_OURS)
+
+
+@cache
+def assigned_in(node: ast.AST) -> frozenset[str]:
+    """The names that this binds in its own scope."""
+    match node:
+        case ast.Name(name, ast.Store() | ast.Del()) | ast.FunctionDef(name) | ast.ClassDef(name):
+            return frozenset([name])
+        case ast.alias(name, other):
+            return frozenset([other or name.partition(".")[0]])
+        case ast.Lambda():
+            return frozenset()
+        case ast.comprehension():
+            return frozenset().union(*map(assigned_in, node.ifs))
+    captured = isinstance(node, ast.MatchAs | ast.MatchStar | ast.ExceptHandler) and node.name
+    return frozenset([captured] if captured else ()).union(
+        *map(assigned_in, ast.iter_child_nodes(node))
+    )
+
+
+@cache
+def is_unusual(node: Definition) -> bool:
+    """These change what a function means even where they are never reached."""
+    kinds = ast.Yield, ast.YieldFrom, ast.Await, ast.Global, ast.Nonlocal
+    return any(isinstance(each, kinds) for each in ast.walk(node))

@@ -1,0 +1,197 @@
+"""What the interpreter computes with, and the ways in which a path can end early.
+
+A value is one of the classes here, a tuple of values, or a constant of Python's own: `None`, a
+bool, an exact number, a string, a member of an enum, a class, a function or a module.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any, Literal, TypeAlias
+
+from banditproof.proofs.symbolic.logic.terms import Formula, Term, term
+
+Value: TypeAlias = Any
+ONE = term(1)
+
+serials = count(1)
+"""Dates each object that can change. Only those newer than a path's `floor` may."""
+
+
+class RefusedError(Exception):
+    """The code does something that the interpreter does not know exactly."""
+
+    def __init__(self, what: str, advice: str = "") -> None:
+        super().__init__(what)
+        self.advice = advice
+
+
+class RaisesError(Exception):
+    """On this path the code raises, or breaks the protocol. A proof must rule the path out."""
+
+
+Kind: TypeAlias = Literal["loose", "int", "whole", "exact", "fraction"]
+"""A bool or an `int`; an `int`; that or an `mpz`; any exact number; a `Fraction` or an `mpq`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Number:
+    top: Term
+    bottom: Term = ONE
+    """Positive."""
+    kind: Kind = "int"
+
+
+@dataclass(frozen=True, eq=False)
+class Flag:
+    """A bool that no path has decided yet."""
+
+    formula: Formula
+
+
+@dataclass(frozen=True, eq=False)
+class LowestTerms:
+    """The numerator or denominator of an unknown fraction. Only their quotient is known."""
+
+    of: Number
+    part: str
+
+
+@dataclass(frozen=True, eq=False)
+class Queue:
+    """A tuple of unknown length. `item` is the code of the item at `INDEX`."""
+
+    sorts: frozenset[Any]
+    length: Term
+    item: Term
+
+
+@dataclass(frozen=True, eq=False)
+class Span:
+    """A `range` with a step of 1."""
+
+    start: Term
+    stop: Term
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """A named tuple."""
+
+    cls: Any
+    items: tuple[Value, ...]
+
+
+@dataclass(eq=False)
+class Mutable:
+    serial: int = field(default_factory=serials.__next__, kw_only=True)
+
+
+@dataclass(eq=False)
+class Instance(Mutable):
+    cls: Any
+    fields: dict[str, Value] = field(default_factory=dict)
+
+
+@dataclass(eq=False)
+class Cell(Mutable):
+    """A list or a deque."""
+
+    cls: type
+    items: tuple[Value, ...] | Queue
+
+
+@dataclass(eq=False)
+class Table(Mutable):
+    """A dict, or with no values a set."""
+
+    cls: type
+    keys: list[Value]
+    values: list[Value]
+
+
+@dataclass(eq=False)
+class Lazy(Mutable):
+    """A generator, or what `zip` and the like return."""
+
+    items: Iterator[Value] | Queue
+
+
+@dataclass(frozen=True, eq=False)
+class Bound:
+    """A method, or a `partial`."""
+
+    function: Value
+    arguments: tuple[Value, ...]
+    keywords: dict[str, Value] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Primitive:
+    """Stands for a function that is not interpreted. `run` takes the interpreter first."""
+
+    run: Callable[..., Value]
+
+
+@dataclass(frozen=True, eq=False)
+class Unknown:
+    """A constant of a type that is not understood. It can be passed along, and no more."""
+
+    value: object
+
+
+@dataclass(frozen=True, eq=False)
+class Token:
+    """A state of the input policy, which is known by its number of steps. It is opaque."""
+
+    steps: Term
+
+
+@dataclass(frozen=True, eq=False)
+class Simulated:
+    """A state of a `VirtualClock` on the input policy."""
+
+    horizon: Term
+    stopped: bool
+    steps: Term
+    deposits: Term
+
+
+class Modelled:
+    """An object whose attributes come from a summary."""
+
+    def attribute(self, name: str) -> Value:
+        raise NotImplementedError
+
+
+def refusal(action: str, *values: Value) -> RefusedError:
+    """The reason why `action` cannot be done to these, with a way round it where there is one."""
+    if any(isinstance(value, Token) for value in values):
+        return RefusedError(
+            "it looks into a state of the input policy, which can be anything, even None",
+            "only pass such a state back, and keep a flag of your own beside it",
+        )
+    if any(isinstance(v, Unknown) and isinstance(v.value, float) for v in values):
+        return FLOAT
+    return RefusedError(f"{action} {' and '.join(map(_described, values))} is not understood")
+
+
+FLOAT = RefusedError(
+    "it computes with a float",
+    "use integers, as in -(-a // b) for a ceiling, or exact numbers, as in rational(a) / b",
+)
+
+
+def _described(value: Value) -> str:
+    match value:
+        case Unknown(inner):
+            return f"a {type(inner).__name__}"
+        case Instance(cls=cls) | Record(cls) | Cell(cls=cls) | Table(cls=cls):
+            return f"a {cls.__name__}"
+        case Queue():
+            return "a tuple of unknown length"
+        case Simulated():
+            return "a simulation"
+        case Lazy():
+            return "an iterator"
+    return getattr(value, "__name__", None) or f"a {type(value).__name__.lower()}"

@@ -1,0 +1,1 @@
+"""A transformation as a transition system, and what an invariant of it must satisfy."""

@@ -1,0 +1,22 @@
+"""The proof of a specification from an invariant, in the form that the kernel checks."""
+
+from banditproof.proofs import trusted
+from banditproof.proofs.kernel import Proof
+from banditproof.proofs.kernel.smtlib import from_text
+from banditproof.proofs.symbolic.logic.facts import script
+from banditproof.proofs.symbolic.system import clock_lemma
+from banditproof.proofs.symbolic.system.extraction import System
+from banditproof.proofs.symbolic.system.obligations import Invariant, questions
+
+
+def proof_of(name: str, system: System, invariant: Invariant) -> Proof:
+    """The clock's summary is proved again each time, of the class as it is now."""
+    asked = list(questions(system, invariant))
+    asked += clock_lemma.questions(system.session) if system.uses_the_clock else ()
+    obligations = [from_text(f"{name}: {q.name}", script(q.formulas), "unsat") for q in asked]
+    given = system.specification
+    steps = [trusted.INTERPRETER, trusted.COUNTS_STAND_FOR_POLICIES]
+    steps += [trusted.TAPES_TO_EXPECTATIONS] * bool(given.reward or given.plays)
+    steps += [trusted.COINS_IN_ADVANCE] * system.follows_coins
+    steps += [trusted.SHAPES_AS_COUNTS] * bool(given.takes or given.gives)
+    return Proof(name, (), ("the contract holds",), tuple(obligations), (), tuple(steps))

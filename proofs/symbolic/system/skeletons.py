@@ -1,0 +1,139 @@
+"""A state is a skeleton, of which there are few, with an integer variable at each leaf."""
+
+import dataclasses
+from enum import Enum
+from typing import Any, NamedTuple
+
+from banditproof.proofs.symbolic.logic.terms import INDEX, Formula, Term, apply, term
+from banditproof.proofs.symbolic.logic.vocabulary import asked, is_fixed, last_step, seen_by
+from banditproof.proofs.symbolic.python import numbers, queues
+from banditproof.proofs.symbolic.python.classes import is_generated, lift, member_of
+from banditproof.proofs.symbolic.python.paths import Path
+from banditproof.proofs.symbolic.python.values import (
+    Flag,
+    Instance,
+    Number,
+    Queue,
+    Record,
+    RefusedError,
+    Simulated,
+    Token,
+    Value,
+    refusal,
+)
+
+MOST_FLAGS, MOST_INTEGERS = 4, 8
+"""A longer tuple of like items is taken to be of any length, and so is an empty one."""
+
+
+class Skeleton(NamedTuple):
+    kind: str
+    detail: Any = None
+    parts: tuple["Skeleton", ...] = ()
+
+
+def freeze(path: Path, value: Value, name: str, values: dict[str, Term]) -> Skeleton:
+    """Puts the term for each leaf in `values`, under a name that starts with this one."""
+
+    def parts(items: Any) -> tuple[Skeleton, ...]:
+        return tuple(freeze(path, lift(v), f"{name}.{k}", values) for k, v in enumerate(items))
+
+    match value := _widened(value):
+        case Flag(formula):
+            return Skeleton("constant", (bool, path.decide(formula)))
+        case None | bool() | str() | Enum():
+            return Skeleton("constant", (type(value), value))
+        case Token(steps):
+            values[f"{name}.steps"] = steps
+            return Skeleton("token")
+        case Simulated(horizon, stopped, steps, deposits) if is_fixed(horizon):
+            values[f"{name}.steps"] = steps
+            values.update({} if stopped else {f"{name}.deposits": deposits})
+            return Skeleton("simulation", (horizon, stopped))
+        case Queue(sorts, length, item):
+            values.update({f"{name}.length": length, f"{name}.item": item} if sorts else {})
+            return Skeleton("queue", sorts)
+        case tuple():
+            return Skeleton("tuple", None, parts(value))
+        case Record(cls, items) if cls.__hash__ is not None:
+            return Skeleton("record", cls, parts(items))
+        case Instance(cls, fields) if _is_a_value(cls, fields):
+            names = tuple(field.name for field in dataclasses.fields(cls))
+            return Skeleton("instance", (cls, names), parts(map(fields.get, names)))
+    if type(value) is object:
+        return Skeleton("constant", (object, value))
+    if (place := queues.place_of(value)) is not None:
+        values[name] = place
+        return Skeleton("outcome")
+    if not numbers.is_number(value):
+        what = str(refusal("a state, or a variable of a loop, that holds", value))
+        raise RefusedError(what, "use tuples, and frozen dataclasses that compare all their fields")
+    if not is_fixed((known := numbers.number(value)).bottom):
+        raise RefusedError("it keeps a fraction whose denominator varies", "keep two integers")
+    values[name] = known.top
+    return Skeleton("number", (known.kind, known.bottom))
+
+
+def _widened(value: Value) -> Value:
+    if isinstance(value, tuple) and not 0 < len(value) <= MOST_FLAGS:
+        try:
+            queue = queues.queue(value)
+        except RefusedError:
+            return value
+        return queue if "int" not in queue.sorts or len(value) > MOST_INTEGERS else value
+    return value
+
+
+def _is_a_value(cls: type, fields: dict[str, Value]) -> bool:
+    """Whether it is frozen, and two that are equal hold the same. Evaluators merge those."""
+    if not ("__dataclass_fields__" in vars(cls) and cls.__hash__ is not None):
+        return False
+    compared = {field.name for field in dataclasses.fields(cls) if field.compare}
+    is_frozen = is_generated(member_of(cls.__mro__, "__setattr__"))
+    eq = vars(cls).get("__eq__", cls.__eq__ is object.__eq__)
+    return (
+        is_frozen
+        and bool(eq)
+        and len(compared) == len(dataclasses.fields(cls))
+        and compared == {*fields}
+    )
+
+
+def is_well_formed(simulation: Simulated) -> Formula:
+    """What `clock_lemma` shows of every simulation that a clock gives."""
+    steps, last = simulation.steps, last_step(simulation.horizon)
+    if simulation.stopped:
+        return steps.equals(last)
+    return (steps >= 0) & (steps < last) & (asked(seen_by(steps)) <= simulation.deposits)
+
+
+def thaw(path: Path, skeleton: Skeleton, name: str, places: dict[int, tuple[str, Value]]) -> Value:
+    """Any value with this skeleton. `places` gets the name of each part, by its identity."""
+    kind, detail, _ = skeleton
+    parts = tuple(thaw(path, part, f"{name}.{k}", places) for k, part in enumerate(skeleton.parts))
+    value: Value = parts
+    match kind:
+        case "constant":
+            return detail[1]
+        case "token":
+            value = Token(apply(f"{name}.steps"))
+            path.assume(value.steps >= 0)
+        case "simulation":
+            deposits = term(0) if detail[1] else apply(f"{name}.deposits")
+            value = Simulated(detail[0], detail[1], apply(f"{name}.steps"), deposits)
+            path.assume(is_well_formed(value))
+        case "queue" if detail:
+            value = Queue(detail, apply(f"{name}.length"), apply(f"{name}.item", INDEX))
+            path.assume(value.length >= 0)
+        case "queue":
+            value = dataclasses.replace(queues.EMPTY)
+        case "record":
+            value = Record(detail, parts)
+        case "instance":
+            value = Instance(detail[0], dict(zip(detail[1], parts, strict=True)), serial=0)
+        case "outcome":
+            value = queues.landed(apply(name))
+        case "number":
+            value = Number(apply(name), detail[1], detail[0])
+    places[id(value)] = name, value
+    return value

@@ -1,0 +1,22 @@
+"""What can be done with a proof's obligations: ask a second solver, or write them out."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from banditproof.model.files.documents import write_text
+from banditproof.proofs.kernel import Obligation, Proof, Solver, check
+
+
+def second_opinion(proofs: Iterable[Proof], second: Solver) -> dict[str, list[str]]:
+    doubts = check(proofs, second).open
+    return {
+        "undecided": [o.name for o, answer in doubts if answer.status == "unknown"],
+        "disputed": [o.name for o, answer in doubts if answer.status != "unknown"],
+    }
+
+
+def export(obligations: tuple[Obligation, ...], folder: Path) -> None:
+    for number, obligation in enumerate(obligations, 1):
+        words = re.sub(r"[^A-Za-z0-9]+", "-", obligation.name).strip("-")[:80].lower()
+        write_text(folder / f"{number:03}-{words}.smt2", obligation.script)
