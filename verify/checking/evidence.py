@@ -110,7 +110,7 @@ class BestFactors(NamedTuple):
 
 
 class Proved(NamedTuple):
-    """Z3 has discharged the obligations of an invariant, for every link and choice of parameters."""
+    """Z3 has discharged the obligations, for every link and choice of parameters."""
 
     lines: list[str]
     trusted: tuple[str, ...]

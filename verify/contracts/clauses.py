@@ -5,6 +5,7 @@ import inspect
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Generic, TypeAlias, TypeVar
 
 from banditproof.model import exact
@@ -26,9 +27,19 @@ def call(function: Callable[..., Any], *arguments: object, parameters: Parameter
 def wanted_by(function: Callable[..., Any], parameters: Parameters) -> dict[str, Exact]:
     if not parameters:
         return {}
+    try:
+        names = _declared(function)
+    except TypeError:  # it cannot be hashed
+        names = _declared.__wrapped__(function)
+    return {name: value for name, value in parameters if names is None or name in names}
+
+
+@lru_cache(maxsize=256)
+def _declared(function: Callable[..., Any]) -> frozenset[str] | None:
+    """`None` if it takes every keyword."""
     declared = inspect.signature(function).parameters
     takes_all = any(each.kind is each.VAR_KEYWORD for each in declared.values())
-    return {name: value for name, value in parameters if takes_all or name in declared}
+    return None if takes_all else frozenset(declared)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """What an invariant at one location might speak of, judged from the code and from samples."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from banditproof.proofs.symbolic.inference.worlds import Moment
@@ -13,6 +13,7 @@ from banditproof.proofs.symbolic.logic.terms import (
     ite,
     of_monomial,
     quotient,
+    substitution,
     term,
     within,
 )
@@ -20,7 +21,6 @@ from banditproof.proofs.symbolic.logic.vocabulary import (
     DELAY,
     END,
     FIXED,
-    FRONT,
     HORIZON,
     IDLE,
     LAG,
@@ -57,6 +57,8 @@ class Surroundings(NamedTuple):
     everywhere: Sequence[Node]
     factors: Sequence[tuple[Term, Term]]
     moments: Sequence[Moment]
+    is_lean: bool
+    """Whether hints are counted on for all but the plainest clauses."""
 
 
 def nodes_of(edges: Iterable[Edge]) -> list[Node]:
@@ -74,25 +76,31 @@ def features(around: Surroundings) -> Features:
     ]
     names = sorted(location.variables, key=lambda name: not name.startswith(location.root))
     leaves = [apply(name) for name in names if not name.endswith(".item")]
-    clocks = [leaf for (leaf,) in zip(leaves) if leaf.text.endswith((".steps|", "front|"))]
+    clocks = [leaf for leaf in leaves if leaf.text.endswith((".steps|", "front|"))]
     clocks = _distinct(sorted(clocks, key=lambda clock: "front" not in clock.text), moments)
-    fixed = _fixed_parts(around.everywhere)
+    fixed = _fixed_parts(dict.fromkeys(around.everywhere))
     terms = [*leaves, DELAY, HORIZON]
-    comparisons = [node for node in own if node.op in (">=", "=")]
+    comparisons = [node for node in own if isinstance(node, Formula) and node.op in (">=", "=")]
     predicates = [each for each in comparisons if _is_a_guard(each)]
     histories: list[Formula] = []
     if (setup := around.setup) is not None:
         terms += _of_the_runs(clocks, location)
+        histories = [
+            *_lagged(clocks),
+            *_slowed(setup, leaves, moments),
+            *_of_the_queues(location, clocks),
+        ]
+    if around.is_lean:
+        return Features(list(dict.fromkeys(terms)), [], histories)
+    if setup is not None:
         terms += _of_the_bounds(setup, around.factors, clocks[0])
         terms += [t for p in _periods(around, leaves, fixed) for t in _of_a_period(p, fixed)]
         predicates += [STEPS <= 0, clocks[0] >= END, made(STEPS) <= 0]
-        histories = [*_lagged(clocks), *_of_the_queues(location, clocks)]
     terms += fixed
     terms += [_parts(each.args[0])[0] for each in comparisons if _is_a_guard(each)]
     terms += [
         of_monomial((a,)) for a in atoms(*own) if a.op in ("div", "quotient", "power", "bits")
     ]
-    terms += [leaf * DELAY for leaf in leaves if setup and _grows_with_delay(setup, leaf, around)]
     kept = [each for each in dict.fromkeys(terms) if each.value is None or abs(each.value) > 2]
     unsigned = [each for k, each in enumerate(kept) if -each not in kept[:k]]
     distinct = [
@@ -131,9 +139,9 @@ def _parts(number: Term) -> tuple[Term, Term]:
     return number - fixed, fixed
 
 
-def _fixed_parts(nodes: Iterable[Node]) -> list[Term]:
+def _fixed_parts(nodes: Collection[Node]) -> list[Term]:
     found = dict[Term, None]()
-    for node in dict.fromkeys(each for node in nodes for each in within(node)):
+    for node in dict.fromkeys(each for whole in nodes for each in within(whole)):
         number = node.args[0] if node.op in (">=", "=") else node if node in nodes else None
         if isinstance(number, Term) and "unit" not in variables(number):
             varying, fixed = _parts(number)
@@ -157,7 +165,14 @@ def _of_the_runs(clocks: Sequence[Term], location: Location) -> Iterator[Term]:
 def _of_the_bounds(
     setup: Setup, factors: Iterable[tuple[Term, Term]], clock: Term
 ) -> Iterator[Term]:
-    yield setup.horizon - HORIZON
+    times, extra = _stretch(setup)
+    yield extra
+    if times.value not in (0, 1):
+        yield from (STEPS - times * count for count in (made(STEPS), clock))
+        step = quotient(STEPS - extra, times)
+        yield from (times, step, asked(step), asked(step + 1), STEPS - extra - times * step)
+    elif extra.args:
+        yield asked(STEPS - extra)
     for top, bottom in factors:
         if top is not bottom and top.value is not None and bottom.value is not None:
             yield from (bottom * made(STEPS) - top * count for count in (asked(clock), TOTAL))
@@ -200,11 +215,25 @@ def _of_a_period(period: Term, fixed: Sequence[Term]) -> Iterator[Term]:
         yield apply("power", rounds)
 
 
-def _grows_with_delay(setup: Setup, leaf: Term, around: Surroundings) -> bool:
-    has_a_product = any(
-        len(monomial) > 1 and HORIZON.atom in monomial for monomial, _ in setup.horizon.args
-    )
-    return has_a_product and leaf is FRONT
+def _stretch(setup: Setup) -> tuple[Term, Term]:
+    """c and d, for a result whose horizon is c·T + d."""
+    extra, at_one = (substitution({"horizon": term(n)})(setup.horizon) for n in (0, 1))
+    is_linear = setup.horizon is (at_one - extra) * HORIZON + extra
+    return (at_one - extra, extra) if is_linear else (term(1), setup.horizon - HORIZON)
+
+
+def _slowed(setup: Setup, leaves: Sequence[Term], moments: Sequence[Moment]) -> Iterator[Formula]:
+    """The result is never behind an original that is stretched in time as the horizon is."""
+    times, extra = _stretch(setup)
+    if times.value != 0 and setup.horizon is not HORIZON and setup.reward is not None:
+        for late in dict.fromkeys([extra, extra - times + 1]):
+            step = quotient(STEPS - late, times) - LAG
+            yield made(times * step + late) >= asked(step)
+        for leaf in leaves if times.value == 1 and moments else ():
+            if leaf.text.startswith("|state") and all(0 <= m[leaf] <= m[extra] for m in moments):
+                yield from (
+                    made(STEPS - LAG) >= asked(STEPS - LAG - x) for x in (leaf, extra - leaf)
+                )
 
 
 def _lagged(clocks: Sequence[Term]) -> Iterator[Formula]:

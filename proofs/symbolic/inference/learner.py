@@ -1,8 +1,8 @@
 """Find an invariant: start from none, and take clauses from the pools only as edges need them.
 
 When an edge has a model that breaks its goal, the simplest clause that rules out the model's state
-is tried. If there is none, the state counts as reachable, and so does the one that it leads to. That
-drops the clauses which were false. If it leads past a bound or to a fault instead, there is no proof.
+is tried. If there is none, the state counts as reachable, and so does the one that it leads to.
+That drops the clauses which were false. If it leads past a bound or to a fault, there is no proof.
 """
 
 from collections import deque
@@ -32,6 +32,10 @@ from banditproof.proofs.symbolic.system.obligations import afterwards, instances
 
 Clause: TypeAlias = tuple[Location, Formula]
 Tried: TypeAlias = dict[Clause, Candidate | None]
+
+
+def _literal(name: str, formula: Formula) -> str:
+    return f"(declare-const {name} Bool)(assert (=> {name} {formula}))"
 
 
 @dataclass
@@ -104,9 +108,7 @@ class Visit:
         """Some of these clauses that leave no model, if they all do."""
         for clause in (each for each in clauses if each not in self._literals):
             name = self._literals[clause] = f"c{len(self._literals)}"
-            self.session.add(
-                f"(declare-const {name} Bool)(assert (=> {name} {self.assumed(clause[1])}))"
-            )
+            self.session.add(_literal(name, self.assumed(clause[1])))
         answer = self.session.ask([self._literals[clause] for clause in clauses])
         if answer not in ("sat", "unsat"):
             raise LimitError("the solver could not decide a step of the search for an invariant")

@@ -68,8 +68,16 @@ class Printer:
         )
 
     def _sum(self, parts: Any) -> str:
-        words = ""
-        for monomial, factor in sorted(parts, key=lambda part: (part[1] < 0, not part[0])):
+        """A quotient that several products share is taken out of them."""
+        quotients = (a for m, _ in parts for a in m if a.op == "quotient" and len(m) > 1)
+        shared = next((a for a in quotients if sum(m.count(a) for m, _ in parts) > 1), None)
+        inside = [(m, factor) for m, factor in parts if m.count(shared) == 1]
+        rest = [(tuple(a for a in m if a is not shared), factor) for m, factor in inside]
+        words = (
+            f"{self._atom(shared)} * ({self._sum(rest)})" if shared is not None and inside else ""
+        )
+        others = (part for part in parts if part not in inside)
+        for monomial, factor in sorted(others, key=lambda part: (part[1] < 0, not part[0])):
             size = [str(abs(factor))] * (abs(factor) != 1 or not monomial)
             sign = (" - " if words else "-") if factor < 0 else " + " * bool(words)
             words += sign + " * ".join([*size, *map(self._atom, monomial)])

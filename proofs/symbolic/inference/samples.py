@@ -19,7 +19,8 @@ from banditproof.proofs.symbolic.system.edges import Edge, Location, Setup
 from banditproof.proofs.symbolic.system.extraction import System
 from banditproof.proofs.symbolic.system.shapes import Shaped
 
-RUNS, STEPS, LONGEST_RUN = 260, 5_000, 300
+RUNS, STEPS, LONGEST_RUN = 150, 3_000, 300
+"""One share of sampling ends after so many runs or steps."""
 
 
 class NotAdmittedError(Exception):
@@ -51,7 +52,7 @@ def _forks(edges: Iterable[Edge]) -> _Forks:
 def _taken(forks: _Forks, moment: Moment) -> Edge | None:
     for test, onward in forks.items():
         if edge := onward if test is None else moment[test] and _taken(onward, moment):
-            return edge  # type: ignore[no-any-return]
+            return edge
     return None
 
 
@@ -63,10 +64,10 @@ class Samples:
     forks: dict[Location | None, _Forks] = field(default_factory=dict)
 
 
-def sample(system: System, seed: int) -> Samples:
-    """Ends early at a run that raises, or meets code that is refused."""
-    samples, random, steps = Samples(), Random(seed), 0
-    for horizon, delay in islice(_settings(system, random), 8 * RUNS):
+def sample(system: System, samples: Samples, seed: int, shares: int = 1) -> None:
+    """Add runs. It ends early at one that raises, or meets code that is refused."""
+    random, steps = Random(seed), 0
+    for horizon, delay in islice(_settings(system, random), 8 * RUNS * shares):
         any_outcomes = system.specification.any_outcomes and random.random() < 0.3
         outcomes = random.choice(
             [(0, 1, 2, 4), (1, 3)] if any_outcomes else [(0, 1), (0, 1), (0,), (1,)]
@@ -77,9 +78,8 @@ def sample(system: System, seed: int) -> Samples:
             samples.traces.append(trace)
             steps += len(trace.actions)
             has_failed = trace.last is not None and trace.last.kind != "ends"
-            if has_failed or steps > STEPS or len(samples.traces) >= RUNS:
+            if has_failed or steps > shares * STEPS or len(samples.traces) >= shares * RUNS:
                 break
-    return samples
 
 
 def _settings(system: System, random: Random) -> Iterator[tuple[int, int]]:
@@ -90,7 +90,7 @@ def _settings(system: System, random: Random) -> Iterator[tuple[int, int]]:
             horizon, delay = next(near)
             spread = random.choice([0, 2, 30])
             yield horizon + random.randint(0, 3 * spread), delay + random.randint(0, min(spread, 3))
-        elif number % 20 == 1:
+        elif number % 10 == 1:
             delay = random.randint(7, 40)
             yield random.randint(1, 6 * delay), delay
         else:
@@ -112,7 +112,7 @@ def _least_settings(system: System) -> Iterator[tuple[int, int]]:
 
 
 def _run(system: System, world: World, samples: Samples) -> Trace:
-    trace, moment, location = Trace(world), Moment(world, {}), None
+    trace, moment, location = Trace(world), Moment(world, {"steps": 0}), None
     for _ in range(4 * LONGEST_RUN):
         if location not in samples.forks:
             samples.forks[location] = _forks(
@@ -160,7 +160,7 @@ def _terms(setup: Setup, moment: Moment) -> tuple[Rational | None, Rational | No
 
 def _choose_the_original(world: World, shape: Shaped | None, moment: Moment) -> None:
     random, last = world.random, min(world.horizon, 2 * LONGEST_RUN)
-    last = last if random.random() < 0.6 else random.randint(0, last)
+    last = random.choice([last, last, last, random.randint(0, last), random.randint(0, last // 4)])
     if shape is None:
         rates = [random.choice([0, 0.1, 0.5, 0.9, 1, 1]) for _ in range(2)]
         change = random.choice([0, random.randint(0, last)])
@@ -178,7 +178,7 @@ def _in_blocks(world: World, kind: str, argument: Rational, last: int) -> list[i
         blocks = random.randint(0, int(argument.numerator) if kind == "well-structured" else blocks)
     if kind == "delay-free":
         largest = max(size for size in range(delay + 2) if size == 0 or size < argument * delay)
-    plays = []
+    plays: list[int] = []
     for start in range(0, min(blocks * block, last), block):
         size = random.choice([0, 1, 1, 2, largest, random.randint(0, largest)])
         plays += range(start + 1, start + 1 + min(size, largest))

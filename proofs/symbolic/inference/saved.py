@@ -18,6 +18,7 @@ class Block(NamedTuple):
     when: str
     clauses: Sequence[str]
     decreases: str | None = None
+    terms: Sequence[str] = ()
 
 
 class Written(NamedTuple):
@@ -32,7 +33,8 @@ def written(inference: Inference, invariant: Invariant) -> Written:
         show, rank = Printer(inference.scope(location)), invariant.ranks.get(location)
         texts = sorted(map(show, clauses), key=lambda text: (" or " in text, len(text), text))
         when = in_words(inference, location)
-        blocks[key_of(location)] = Block(when, texts, None if rank is None else show(rank))
+        terms = list(map(show, invariant.mentions.get(location, ())))
+        blocks[key_of(location)] = Block(when, texts, None if rank is None else show(rank), terms)
     return Written(blocks, {key_of(falls): share for falls, share in invariant.shares.items()})
 
 
@@ -55,6 +57,7 @@ def read(inference: Inference, saved: Written) -> Invariant:
     clauses: dict[Location, list[Formula]] = {}
     ranks: dict[Location, Term] = {}
     shares: dict[Falls, Share] = {}
+    mentions: dict[Location, list[Term]] = {}
     agenda: list[Location | None] = [None]
     for location in agenda:
         for edge in inference.system.edges(location):
@@ -65,5 +68,6 @@ def read(inference: Inference, saved: Written) -> Invariant:
                 scope = inference.scope(target)
                 clauses[target] = [read_clause(text, scope) for text in block.clauses]
                 ranks |= {target: read_term(block.decreases, scope)} if block.decreases else {}
+                mentions[target] = [read_term(text, scope) for text in block.terms]
                 agenda.append(target)
-    return Invariant(clauses, ranks, shares)
+    return Invariant(clauses, ranks, shares, mentions)

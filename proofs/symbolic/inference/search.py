@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 
 from banditproof.model.exact import ONE, ZERO, Rational
 from banditproof.proofs.symbolic.inference import notation
 from banditproof.proofs.symbolic.inference.features import Surroundings, features, nodes_of
-from banditproof.proofs.symbolic.inference.learner import Knowledge, Learner
+from banditproof.proofs.symbolic.inference.learner import Knowledge, Learner, StuckError
 from banditproof.proofs.symbolic.inference.names import Names, Scope
 from banditproof.proofs.symbolic.inference.pool import Pool
 from banditproof.proofs.symbolic.inference.samples import Samples, Trace, sample
@@ -22,6 +23,8 @@ from banditproof.proofs.symbolic.system.obligations import Invariant, Share, saf
 from banditproof.proofs.symbolic.system.specification import Specification
 
 LAGS_TRIED, MOMENTS_TRIED = 9, 60
+EDGES_PER_SHARE, MORE_SHARES = 20, 6
+"""A larger system is sampled for longer."""
 
 
 class Inference:
@@ -42,15 +45,19 @@ class Inference:
         self.samples = Samples()
         self.hinted: dict[str, list[tuple[Location, Formula]]] = {hint: [] for hint in hints}
         """What each hint means, at each location that has its names."""
-        self.knowledge = cache(self._knowledge)
         self.outline = Invariant({})
+        self._start_learning(is_lean=bool(hints))
+
+    def _start_learning(self, *, is_lean: bool) -> None:
+        self.knowledge = cache(partial(self._knowledge, is_lean=is_lean))
         self.learner = Learner(
             self.system, self.knowledge, lambda edge: safety(self.system, edge, self.outline)
         )
 
     def sample(self, seed: int) -> Trace | None:
         """A run that goes wrong, if one of them does. No invariant is then worth looking for."""
-        self.samples = sample(self.system, seed)
+        sample(self.system, self.samples, seed)
+        self._seed = seed
         shares = _shares(self.samples.traces, self.system) if self.system.follows_coins else {}
         self.outline = Invariant({}, _Ranks(self), shares)
         for trace in self.samples.traces:
@@ -63,9 +70,26 @@ class Inference:
         return None
 
     def invariant(self) -> Invariant:
-        clauses = self.learner.learn()
+        edges = sum(map(len, self.system.found.values()))
+        shares = min(edges // EDGES_PER_SHARE, MORE_SHARES // (3 if self._hints else 1))
+        sample(self.system, self.samples, self._seed + 1, shares)
+        try:
+            clauses = self.learner.learn()
+        except StuckError:
+            if not self._hints:
+                raise
+            self._start_learning(is_lean=False)
+            clauses = self.learner.learn()
         ranks = {at: rank for at in clauses if (rank := self.outline.ranks.get(at)) is not None}
         return Invariant(clauses, ranks, self.outline.shares)
+
+    def with_mentions(self, invariant: Invariant) -> Invariant:
+        """The search saw facts about every feature, and now and then a proof needs one of them."""
+        terms = {at: self.knowledge(at).features.terms for at in invariant.clauses}
+        own = {
+            at: [each for each in terms[at] if each.atom is None or each.atom.args] for at in terms
+        }
+        return replace(invariant, mentions=own)
 
     def remarks_on_hints(self) -> Iterator[str]:
         for hint, meanings in self.hinted.items():
@@ -81,7 +105,7 @@ class Inference:
 
     def setup_of(self, location: Location) -> Setup | None:
         step = location.origin if location.loop else location
-        return step and self.system.setups[step.script]
+        return None if step is None else self.system.setups[step.script]
 
     def scope(self, location: Location) -> Scope:
         assumed = next(edge.assumed for edge in self.system.edges(location) if edge.assumed)
@@ -96,14 +120,16 @@ class Inference:
                     self.hinted[hint].append((location, clause))
                     yield from _conjuncts(clause)
 
-    def _knowledge(self, location: Location) -> Knowledge:
+    def _knowledge(self, location: Location, *, is_lean: bool) -> Knowledge:
         moments, setup = self.samples.moments.get(location, []), self.setup_of(location)
         own, hints = nodes_of(self.system.edges(location)), list(self._read_hints(location))
         everywhere = nodes_of(edge for edges in self.system.found.values() for edge in edges)
         factors = [f for f in (setup.reward, setup.plays) if f is not None] if setup else []
         factors += [number(f) for f in self.outline.shares.get(location.falls, ())]
         pairs = [(factor.top, factor.bottom) for factor in factors]
-        found = features(Surroundings(location, setup, [*hints, *own], everywhere, pairs, moments))
+        found = features(
+            Surroundings(location, setup, [*hints, *own], everywhere, pairs, moments, is_lean)
+        )
         taken = [hint for hint in hints if broken_at(hint, moments) is None]
         histories = [clause for clause in found.histories if broken_at(clause, moments) is None]
         known = Knowledge(found, None, [*taken, *histories], dict.fromkeys(taken))

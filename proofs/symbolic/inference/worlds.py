@@ -81,7 +81,7 @@ class Moment:
         world = self.world
         if name in self.variables:
             value = self.variables[name]
-            return value if not args else value[args[0]] if 0 <= args[0] < len(value) else 0  # type: ignore[no-any-return]
+            return value if not args else value[args[0]] if 0 <= args[0] < len(value) else 0
         match name:
             case "original" | "result":
                 return bisect_right(world.asked if name == "original" else world.made, args[0])

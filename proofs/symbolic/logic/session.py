@@ -4,64 +4,77 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from typing import Any
 
 import z3
 
-EFFORTS = 1_000_000, 1_500_000, 3_000_000, 6_000_000, 12_000_000
-"""Z3's own count of steps for each try at one question. A question that it finds hard is often
-easy from a fresh start."""
+FIRST_EFFORT, LATER_EFFORTS = 500_000, (1_000_000, 1_000_000, 4_000_000, 4_000_000, 16_000_000)
+"""Z3's own count of steps for each try. A question that is hard as one of a series is often easy
+on its own, or for Z3's other solver of arithmetic."""
+
+_OPENING = "(set-option :produce-unsat-cores true)(set-logic QF_UFLIA)"
+
+
+def _send(context: Any, commands: str) -> str:
+    return str(z3.Z3_eval_smtlib2_string(context.ref(), commands)).strip()
 
 
 class Session:
     """`spend` is called before each question, and may end the work by raising."""
 
     def __init__(self, spend: Callable[[], None] = lambda: None) -> None:
-        self._spend, self._scopes = spend, [""]
+        self._spend, self._scopes, self._assumed = spend, [""], list[str]()
+        self._context = self._answering = z3.Context()
         self._thread = ThreadPoolExecutor(1)
         """A question can take seconds, in which the main thread must still take signals."""
-        self._start()
-
-    def _start(self) -> None:
-        self._context = z3.Context()
-        opening = "(set-option :produce-unsat-cores true)(set-logic QF_UFLIA)"
-        self._send(opening + "(push)".join(self._scopes))
-
-    def _send(self, commands: str) -> str:
-        return str(z3.Z3_eval_smtlib2_string(self._context.ref(), commands)).strip()
+        _send(self._context, _OPENING)
 
     def add(self, commands: str) -> None:
         self._scopes[-1] += commands
-        self._send(commands)
+        _send(self._context, commands)
 
     @contextmanager
     def given(self, commands: str) -> Iterator[None]:
         self._scopes.append(commands)
-        self._send(f"(push){commands}")
+        _send(self._context, f"(push){commands}")
         try:
             yield
         finally:
             self._scopes.pop()
-            self._send("(pop)")
+            _send(self._context, "(pop)")
 
     def ask(self, assuming: Sequence[str] = ()) -> str:
         """`sat`, `unsat` or `unknown`."""
-        for attempt, effort in enumerate(EFFORTS):
-            self._spend()
-            if attempt:
-                self._start()
-            names = " ".join(assuming[::-1] if attempt % 2 else assuming)
-            limited = f"(set-option :rlimit {effort})(check-sat-assuming ({names}))"
-            seeded = f"(set-option :random-seed {attempt}){limited}" if attempt else limited
-            asking = self._thread.submit(self._send, f"{seeded}(set-option :rlimit 0)")
-            if (answer := asking.result()) in ("sat", "unsat"):
-                return answer
-        return "unknown"
+        self._answering, self._assumed = self._context, list(assuming)
+        answer = self._check(f"(check-sat-assuming ({' '.join(assuming)}))", FIRST_EFFORT)
+        for attempt, effort in enumerate(LATER_EFFORTS):
+            if answer != "unknown":
+                break
+            self._answering = z3.Context()
+            asserted = "".join(f"(assert {each})" for each in assuming)
+            _send(self._answering, _OPENING + "".join(self._scopes) + asserted)
+            engine = (
+                f"(using-params smt :arith.solver {(2, 6)[attempt % 2]} :random_seed {attempt})"
+            )
+            answer = self._check(f"(check-sat-using (then simplify solve-eqs {engine}))", effort)
+        return answer
+
+    def _check(self, question: str, effort: int) -> str:
+        self._spend()
+        commands = f"(set-option :rlimit {effort}){question}(set-option :rlimit 0)"
+        try:
+            answer = self._thread.submit(_send, self._answering, commands).result()
+        except z3.Z3Exception:  # a tactic reports its limit as an error
+            return "unknown"
+        return answer if answer in ("sat", "unsat") else "unknown"
 
     def core(self) -> list[str]:
-        """The assumptions that the last `unsat` needed."""
-        return self._send("(get-unsat-core)").strip("()").split()
+        """Assumptions that were enough for the last `unsat`."""
+        if self._answering is not self._context:
+            return self._assumed
+        return _send(self._context, "(get-unsat-core)").strip("()").split()
 
     def values(self, terms: Sequence[str]) -> list[int]:
         """Those of these terms in the last model."""
-        answers = self._send("".join(f"(eval {each} :completion true)" for each in terms))
+        answers = _send(self._answering, "".join(f"(eval {t} :completion true)" for t in terms))
         return [-int(n) if sign else int(n) for sign, n in re.findall(r"(\(- )?(\d+)", answers)]

@@ -88,7 +88,7 @@ class Term(Node):
         """The one atom that this is, if it is no more than that."""
         match self.args:
             case [([only], 1)]:
-                return only  # type: ignore[no-any-return]
+                return only
         return None
 
 
@@ -202,6 +202,10 @@ def greatest(first: Term, second: Term | int) -> Term:
 
 def quotient(top: Term, bottom: Term) -> Term:
     """Rounded down. The divisor must be positive."""
+    if top.value is None and all(factor < 0 for monomial, factor in top.args if monomial):
+        lowest = bottom - 1 - top  # a ceiling has one form, so that two can be compared
+        if any(factor > 0 for monomial, factor in lowest.args if monomial):
+            return -quotient(lowest, bottom)
     if (divisor := bottom.value) is None or divisor <= 0:
         return apply("quotient", top, bottom)
     if all(factor % divisor == 0 for monomial, factor in top.args if monomial):

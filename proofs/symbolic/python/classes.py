@@ -71,11 +71,11 @@ def member_of(classes: tuple[type, ...], name: str) -> Any:
     return next((vars(cls)[name] for cls in classes if name in vars(cls)), MISSING)
 
 
-def fields_of(cls: type) -> tuple[dataclasses.Field[Any], ...]:
+def fields_of(cls: Any) -> tuple[dataclasses.Field[Any], ...]:
     """Of a dataclass whose `__init__` does no more than store its fields."""
     fields = dataclasses.fields(cls)
-    pseudo = {*cls.__dataclass_fields__} - {field.name for field in fields}  # type: ignore[attr-defined]
-    if pseudo & {*cls.__init__.__code__.co_varnames}:  # type: ignore[misc]
+    pseudo = {*cls.__dataclass_fields__} - {field.name for field in fields}
+    if pseudo & {*cls.__init__.__code__.co_varnames}:
         raise RefusedError(f"the dataclass {cls.__name__} has an InitVar")
     return fields
 

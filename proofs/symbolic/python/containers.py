@@ -9,6 +9,7 @@ from typing import Any
 
 from banditproof.proofs.symbolic.logic.terms import (
     FALSE,
+    INDEX,
     TRUE,
     Formula,
     Term,
@@ -173,7 +174,7 @@ def each(path: Path, value: Value) -> Iterator[Value] | Queue:
         size = length(value)
         if size.value is not None and size.value <= LONGEST:
             return (numbers.of_term(value.start + place) for place in range(size.value))
-        return Queue(frozenset(["int"]), size, queues.INDEX + value.start)
+        return Queue(frozenset(["int"]), size, INDEX + value.start)
     if isinstance(value, Cell | Table):
         value.serial = 0  # it must not change while it is gone through
     if isinstance(value, Table) and value.cls is dict:
@@ -227,7 +228,7 @@ def binary(path: Path, op: type, left: Value, right: Value) -> Value:
 
 def _key(value: Value) -> Value:
     if isinstance(value, tuple | Record):
-        return tuple(map(_key, getattr(value, "items", value)))
+        return tuple(map(_key, value.items if isinstance(value, Record) else value))
     if _family(value) not in (int, str, object):
         raise refusal("a key that is", value)
     return value

@@ -189,11 +189,11 @@ class Evaluator(ABC):
         return Lazy(queues.mapped(self.path, items, lambda item: next(results(iter([item])))))
 
     def _call(self, node: ast.Call, frame: Frame) -> Value:
-        function, named = self.value(node.func, frame), {}
+        function, named = self.value(node.func, frame), dict[str, Value]()
         arguments = containers.listed(self.path, self._display(node.args, frame))
         for keyword in node.keywords:
             value = self.value(keyword.value, frame)
-            more = {keyword.arg: value} if keyword.arg else _keywords(value)
+            more: Mapping[str, Value] = {keyword.arg: value} if keyword.arg else _keywords(value)
             if more.keys() & named.keys():
                 raise RaisesError("it passes one keyword twice")
             named |= more

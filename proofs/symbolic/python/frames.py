@@ -35,7 +35,7 @@ class Closure:
 
 @cache
 def signature(arguments: ast.arguments) -> Signature:
-    groups = [
+    groups: list[tuple[Any, Any]] = [
         (arguments.posonlyargs, Parameter.POSITIONAL_ONLY),
         (arguments.args, Parameter.POSITIONAL_OR_KEYWORD),
         ([arguments.vararg], Parameter.VAR_POSITIONAL),

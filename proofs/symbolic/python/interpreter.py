@@ -74,7 +74,7 @@ class Interpreter(Evaluator):
             first = next((each.arg for each in (*node.args.posonlyargs, *node.args.args)), None)
         if self._depth >= DEEPEST or sources.is_unusual(node):
             raise RefusedError(
-                "it calls a generator, a function with `global` or `nonlocal`, or too deep a recursion",
+                "it calls a function with yield, global or nonlocal in it, or recurses too deeply",
                 "use a loop, and keep all that changes in the state",
             )
         variables = bind(signature(node.args), arguments, named, defaults)

@@ -16,6 +16,7 @@ from banditproof.model import exact
 from banditproof.model.errors import InputError
 from banditproof.proofs.symbolic.logic.terms import Formula, every, some
 from banditproof.proofs.symbolic.python import containers, numbers, objects, queues, sources
+from banditproof.proofs.symbolic.python.classes import MISSING
 from banditproof.proofs.symbolic.python.paths import Caller
 from banditproof.proofs.symbolic.python.values import (
     FLOAT,
@@ -91,8 +92,8 @@ def _quantifier(is_all: bool, caller: Caller, given: Value, /) -> Value:
     return any(path.decide(decides(item)) for item in found) is not is_all
 
 
-def _range(_: Caller, first: Value, second: Value = objects.MISSING, /) -> Span:
-    ends = (0, first) if second is objects.MISSING else (first, second)
+def _range(_: Caller, first: Value, second: Value = MISSING, /) -> Span:
+    ends = (0, first) if second is MISSING else (first, second)
     return Span(*map(numbers.integer, ends))
 
 
@@ -115,11 +116,9 @@ def _map(caller: Caller, function: Value, given: Value, /) -> Lazy:
     return Lazy(map(call, items))
 
 
-def _next(caller: Caller, given: Value, default: Value = objects.MISSING, /) -> Value:
-    found = (
-        next(_one_by_one(caller, given), default) if isinstance(given, Lazy) else objects.MISSING
-    )
-    if found is objects.MISSING:
+def _next(caller: Caller, given: Value, default: Value = MISSING, /) -> Value:
+    found = next(_one_by_one(caller, given), default) if isinstance(given, Lazy) else MISSING
+    if found is MISSING:
         raise RaisesError("its call of next has nothing to give")
     return found
 
@@ -151,14 +150,14 @@ def _rational(_: Caller, value: Value, what: Value = "") -> Value:
         raise RaisesError(str(error)) from None
 
 
-def _fraction(cls: Any, caller: Caller, top: Value, bottom: Value = objects.MISSING, /) -> Value:
-    given = (top,) if bottom is objects.MISSING else (top, bottom)
+def _fraction(cls: Any, caller: Caller, top: Value, bottom: Value = MISSING, /) -> Value:
+    given = (top,) if bottom is MISSING else (top, bottom)
     if all(type(each) in (int, str) for each in given):
         try:
             return cls(*given)
         except (ArithmeticError, TypeError, ValueError) as error:
             raise RaisesError(f"it raises {type(error).__name__}") from None
-    known, under = numbers.number(top), 1 if bottom is objects.MISSING else bottom
+    known, under = numbers.number(top), 1 if bottom is MISSING else bottom
     return numbers.arithmetic(
         caller.path, ast.Div, Number(known.top, known.bottom, "fraction"), under
     )

@@ -65,8 +65,8 @@ def _get(caller: Caller, table: Table, key: Value, default: Value = None, /) -> 
 
 _METHODS: dict[type, dict[str, Callable[..., Value]]] = {
     int: {
-        "bit_length": lambda _, value, /: numbers.bit_length(
-            numbers.of_term(numbers.integer(value))
+        "bit_length": lambda caller, value, /: numbers.bit_length(
+            caller.path, numbers.of_term(numbers.integer(value))
         )
     },
     tuple: {"count": _count},

@@ -209,11 +209,11 @@ def _on_bits(path: Path, op: type, left: Term, right: Term, kind: Kind) -> Numbe
     )
 
 
-def bit_length(value: Value) -> Value:
+def bit_length(path: Path, value: Value) -> Value:
     if not isinstance(value, Number | Flag):
         return int(value).bit_length()
     known = integer(value)
-    return Number(apply("bits", ite(known >= 0, known, -known)))
+    return Number(apply("bits", known if path.decide(known >= 0) else -known))
 
 
 def attribute(value: Value, name: str) -> Value:

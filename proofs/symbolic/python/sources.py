@@ -80,7 +80,7 @@ def _definition(code: CodeType, file: str) -> Definition:
 def _head(node: Definition) -> tuple[str, int]:
     if isinstance(node, ast.Lambda):
         return "<lambda>", node.lineno
-    return node.name, min(each.lineno for each in (node, *node.decorator_list))
+    return node.name, min([node.lineno, *(each.lineno for each in node.decorator_list)])
 
 
 def _holds(node: Definition, code: CodeType) -> bool:

@@ -64,7 +64,7 @@ class Edge:
     """One path. It can be taken where its conditions hold, and the invariants that it assumes."""
 
     kind: Literal["moves", "ends", "outside", "raises", "refused", "pruned"]
-    """`ends` must meet the bounds. `outside` misses the premise. The last three must be ruled out."""
+    """`outside` misses the contract's premise. A proof must rule out the last three."""
     assumed: tuple[Location, ...]
     conditions: tuple[Formula, ...]
     setup: Setup | None = None

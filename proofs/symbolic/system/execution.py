@@ -175,7 +175,7 @@ class Execution(Summarising):
     def _arrive(
         self, script: Script, number: int, around: Any, head: Location | None, variables: Variables
     ) -> NoReturn:
-        """End the path at the start of a round: the first, or one after that which began at `head`."""
+        """End the path at the start of a round. `head` is where the last one began, if any."""
         values = {f"loop{number} front": self.front}
         parts = [freeze(self.path, v, f"loop{number}.{n}", values) for n, v in variables.items()]
         skeleton = Skeleton("loop", tuple(variables), tuple(parts))

@@ -23,7 +23,7 @@ MOST_LOCATIONS, MOST_PATHS = 120, 600
 
 
 def every_path(session: Session, start: Script, conditions: Sequence[Formula]) -> Iterator[Path]:
-    """Each path that begins with these decisions. The caller runs one before it asks for the next."""
+    """Each path that begins with these decisions. Run one before asking for the next."""
 
     def is_possible(branch: Sequence[Formula]) -> bool:
         with session.given(script([*branch, *facts_about(branch)])):
@@ -65,7 +65,7 @@ class System:
     def _explore(self, location: Location | None) -> list[Edge]:
         is_loop = location is not None and location.loop > 0
         origin = location.origin if location and is_loop else location
-        setup = origin and self.setups[origin.script]
+        setup = None if origin is None else self.setups[origin.script]
         start = (*location.script, location) if location and is_loop else ()
         edges, pruned = list[Edge](), list[Formula]()
         for path in every_path(self.session, start, setup.conditions if setup else ()):
@@ -82,7 +82,7 @@ class System:
         return [*edges, Edge("pruned", (), (some(pruned),))] if pruned else edges
 
     def facts(self, edge: Edge, nodes: Sequence[Node]) -> list[Formula]:
-        """The background facts, and what the contract's premises say of the tape and the original."""
+        """The background facts, and what the premises say of the tape and the original."""
 
         def premises(known: Sequence[Atom]) -> Iterator[Formula]:
             if edge.setup and edge.setup.takes:

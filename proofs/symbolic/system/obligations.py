@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, reduce
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ZERO, Rational
@@ -34,6 +34,7 @@ from banditproof.proofs.symbolic.python.numbers import number
 from banditproof.proofs.symbolic.python.values import Number
 from banditproof.proofs.symbolic.system.edges import Edge, Fall, Falls, Location, Setup
 from banditproof.proofs.symbolic.system.extraction import System
+from banditproof.proofs.symbolic.system.shapes import BLOCK
 
 MOST_COINS = 8
 
@@ -52,6 +53,8 @@ class Invariant:
     ranks: Mapping[Location, Term] = field(default_factory=dict)
     """For a loop: a number that falls in each round, and is not negative before one."""
     shares: Mapping[Falls, Share] = field(default_factory=dict)
+    mentions: Mapping[Location, Sequence[Term]] = field(default_factory=dict)
+    """More terms to state the background facts about."""
 
 
 class Question(NamedTuple):
@@ -101,6 +104,8 @@ def instances(clause: Formula, nodes: Sequence[Node]) -> Formula:
         return clause
     items = [a for a in atoms(clause) if a.op.endswith(".item") and "k" in variables(a)]
     lags = [term(0), DELAY, DELAY + 1, LAG - 1, LAG] if not items else []
+    has_blocks = any(a.op == "quotient" and a.args[1] is BLOCK for a in atoms(*nodes))
+    lags += [term(1)] * (has_blocks and not items)
     for own, other in product(items, atoms(*nodes)):
         if own.op == other.op:
             gap = other.args[0] - _at(own.args[0], term(0))
@@ -109,8 +114,8 @@ def instances(clause: Formula, nodes: Sequence[Node]) -> Formula:
 
 
 @cache
-def _at(node: Node, lag: Term) -> Node:
-    return substitution({"k": lag})(node)  # type: ignore[no-any-return]
+def _at(node: Node, lag: Term) -> Any:
+    return substitution({"k": lag})(node)
 
 
 def questions(system: System, invariant: Invariant) -> Iterator[Question]:
@@ -139,8 +144,11 @@ def question(system: System, edge: Edge, invariant: Invariant) -> list[Formula] 
         return None
     formulas = [*edge.conditions, edge.effect, ~goal]
     known = [clause for location in edge.assumed for clause in invariant.clauses[location]]
-    formulas += [instances(clause, formulas) for clause in known]
-    return [*formulas, *system.facts(edge, formulas)]
+    more = [each for location in edge.assumed for each in invariant.mentions.get(location, ())]
+    if edge.target is not None:
+        more += map(substitution(edge.values), invariant.mentions.get(edge.target, ()))
+    formulas += [instances(clause, [*formulas, *more]) for clause in known]
+    return [*formulas, *system.facts(edge, [*formulas, *more])]
 
 
 def purpose(edge: Edge) -> str:
@@ -173,7 +181,7 @@ def on_average(setup: Setup, shares: Mapping[Falls, Share]) -> Formula:
     for chance in chances:
         under *= chance.bottom
     for draw in product((True, False), repeat=len(coins)):
-        drawn = {(k, Fall(*bias, heads)) for (k, *bias), heads in zip(coins, draw, strict=True)}
+        drawn = {(k, Fall(a, b, heads)) for (k, a, b), heads in zip(coins, draw, strict=True)}
         allowed = [share for falls, share in shares.items() if drawn >= {*enumerate(falls)}]
         weight = term(scale)
         for chance, heads in zip(chances, draw, strict=True):

@@ -77,7 +77,7 @@ class Wrapping(Interpreter):
         return Action.PLAY if plays else Action.WAIT, Token(steps + 1)
 
     def take_from(self, steps: Term, coin: Value, *, unless: Formula) -> None:
-        """A randomised policy is a mixture of deterministic ones only if each coin is flipped once."""
+        """A randomised policy is a mixture of deterministic ones if each step is taken once."""
         in_order = steps.equals(self.front) & truth(coin is self.coin)
         if self._randomised and not self.path.decide(unless | in_order):
             raise RefusedError(

@@ -1,4 +1,4 @@
-"""The built-in shapes: what they say of the original's counts, and ask of each play of the result."""
+"""The built-in shapes: what they say of the original, and ask of each play of the result."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from banditproof.proofs.symbolic.logic.terms import (
     Atom,
     Formula,
     Term,
+    atoms,
     of_monomial,
     quotient,
 )
@@ -44,10 +45,10 @@ class Shaped(NamedTuple):
         return (OFFSET > DELAY) | self.is_dense(OFFSET + 1)
 
     def premises(self, known: Sequence[Atom]) -> Iterator[Formula]:
-        """Stated of each step that the original's count is taken at, and each block that is named."""
+        """Stated of each step and each block that these atoms speak of."""
         steps = [atom.args[0] for atom in known if atom.op == "original"]
         always = self.kind == "block-structured"
-        for block in _blocks(known):
+        for block in dict.fromkeys([quotient(STEPS, BLOCK), *_blocks(known)]):
             start, is_outside = block * BLOCK, (block < 0) | (FALSE if always else block >= OPENING)
             end = asked(start + BLOCK)
             yield is_outside | (asked(start + DELAY + 1) >= end) & ~self.is_dense(
@@ -64,11 +65,11 @@ class Shaped(NamedTuple):
 
 
 def _blocks(known: Sequence[Atom]) -> Iterator[Term]:
-    """For each step x that is divided into blocks, as x or as -x: the block that it is in."""
+    """For each step that is divided into blocks, rounding down or up: the block that it is in."""
     for atom in known:
         if atom.op == "quotient" and atom.args[1] is BLOCK and atom.args[0] is not STEPS + 1:
-            is_negated = all(factor < 0 for monomial, factor in atom.args[0].args if monomial)
-            yield -1 - of_monomial((atom,)) if is_negated else of_monomial((atom,))
+            rounds_up = DELAY.atom in atoms(atom.args[0])
+            yield of_monomial((atom,)) - rounds_up
 
 
 def _has_no_gap(start: Term, step: Term, last: Term) -> Formula:

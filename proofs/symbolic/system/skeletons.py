@@ -90,7 +90,7 @@ def _is_a_value(cls: type, fields: dict[str, Value]) -> bool:
         return False
     compared = {field.name for field in dataclasses.fields(cls) if field.compare}
     is_frozen = is_generated(member_of(cls.__mro__, "__setattr__"))
-    eq = vars(cls).get("__eq__", cls.__eq__ is object.__eq__)
+    eq = vars(cls).get("__eq__", member_of(cls.__mro__, "__eq__") is object.__eq__)
     return (
         is_frozen
         and bool(eq)

@@ -20,7 +20,7 @@ from banditproof.verify.checking.symbolic import native_runs
 from banditproof.verify.checking.symbolic.specifications import Goal
 from banditproof.verify.checking.trials import Trial
 from banditproof.verify.contracts.transformation import Place
-from banditproof.verify.sandbox.faults import Fault, shown
+from banditproof.verify.sandbox.faults import Fault, FaultyCode, shown
 
 HINTS = 'if that state cannot be reached, say why with invariant="..." in the contract'
 
@@ -51,6 +51,10 @@ class Attempt:
             return Obstacle(self.goal.name, f"the code's reading cannot be trusted: {error}")
         except Fault as fault:  # which the search then finds again, with its smallest input
             return Obstacle(self.goal.name, f"a real run fails: {fault.cause}")
+        except InputError as error:
+            raise FaultyCode(f"{shown(self.goal.link.place)}: invariant: {error}") from None
+        except Exception as error:  # the search that follows does not need the prover
+            return Obstacle(self.goal.name, f"a fault in banditproof's prover: {error!r}")
 
     def _prove(self, earlier: saved.Written | None) -> Success | Obstacle:
         inference, wrong = self._sampled(follows_coins=False)
@@ -71,6 +75,8 @@ class Attempt:
         finally:
             self.warnings += inference.remarks_on_hints()
         if (checked := self._checked(inference, invariant)).verdict != "proved":
+            checked = self._checked(inference, invariant := inference.with_mentions(invariant))
+        if checked.verdict != "proved":
             (obligation, answer), *_ = checked.open
             cause = "does not follow" if answer.status == "sat" else "could not be decided"
             name = obligation.name.removeprefix(f"{self.goal.name}: ")
@@ -83,7 +89,7 @@ class Attempt:
             goal.specification, goal.link.hints, self.spend, follows_coins=follows_coins
         )
         wrong = inference.sample(self.inquiry.options.seed)
-        self.traces = inference.samples.traces
+        self.traces = list(inference.samples.traces)
         return inference, wrong
 
     def _checked(self, inference: Inference, invariant: Invariant) -> Checked:

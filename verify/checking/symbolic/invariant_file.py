@@ -16,6 +16,7 @@ class _Block(Table):
     when: str = ""
     clauses: list[str]
     decreases: str | None = None
+    terms: list[str] = []  # noqa: RUF012 (pydantic copies it)
 
 
 class _Share(Table):
@@ -45,7 +46,10 @@ def load(path: Path) -> dict[str, Written]:
         invariants = _Document.read(document).invariants
     return {
         name: Written(
-            {key: Block(b.when, b.clauses, b.decreases) for key, b in each.locations.items()},
+            {
+                key: Block(b.when, b.clauses, b.decreases, b.terms)
+                for key, b in each.locations.items()
+            },
             {key: (share.reward, share.plays) for key, share in each.shares.items()},
         )
         for name, each in invariants.items()
@@ -54,7 +58,9 @@ def load(path: Path) -> dict[str, Written]:
 
 def to_json(written: Written) -> dict[str, Any]:
     blocks = {
-        key: {field: value for field, value in block._asdict().items() if value is not None}
+        key: {
+            field: value for field, value in block._asdict().items() if value or field == "clauses"
+        }
         for key, block in written.blocks.items()
     }
     shares = {

@@ -1,4 +1,4 @@
-"""Runs of the real code: to compare with the extracted system, and to try what a solver suggests."""
+"""Runs of the real code: to compare with the extracted system, and to try a solver's leads."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -46,7 +46,7 @@ def compare(examiner: Examiner, goal: Goal, traces: Sequence[Trace]) -> None:
 
 
 def meets_the_premises(examiner: Examiner, traces: Sequence[Trace]) -> bool:
-    """Whether one of these runs, or the policy that never plays, is a case of the whole contract."""
+    """Whether one of these runs, or one with no play, is a case of the whole contract."""
     subject = examiner.subject
     for chosen in subject.contract.combinations():
         for trial in (trial_of(trace, chosen) for trace in traces):

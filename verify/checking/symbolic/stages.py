@@ -26,7 +26,7 @@ from banditproof.verify.witnesses.files import witness_path
 
 @dataclass(frozen=True)
 class Proving:
-    """`check` gives it a few questions to the solver. `prove` gives it time, and keeps its result."""
+    """`check` allows it a few questions. `prove` gives it time, and saves the invariant."""
 
     seconds: float
     questions: int | None = None
