@@ -68,3 +68,12 @@ def test_each_part_is_in_the_units_of_all_those_before_it():
     nested.close(2, 10)
     nested.close(3, 100)
     assert nested.total(7) == 2 + 10 * (3 + 100 * 7)
+
+
+def test_nothing_is_settled_while_no_run_has_ended():
+    settled = []
+    tally = SimpleNamespace(
+        land=lambda paths: [(1, paths)], stepping=lambda paths: None, settling=settled.append
+    )
+    push(Mortal("0"), Setting(300), None, tally, lambda unit: None)
+    assert settled == [{None: 1}]
