@@ -72,8 +72,7 @@ NOVEL_STATES, NOVEL_DEPTH = 3_000, 300
 """For the search of outcomes that lead the result to new states."""
 MOST_SHAPED_GATES = 3_000
 """Each gate is one more run whose shape must be tested, if the contract takes a shape."""
-LONGEST_FIGURE = 4_000
-"""The characters of an exact figure in a result. A longer figure is rounded."""
+
 
 # Proofs
 

@@ -6,10 +6,9 @@ from dataclasses import replace
 from textwrap import fill
 from typing import Any
 
-from banditproof.model.exact import approximate, show
+from banditproof.model.exact import show
 from banditproof.proofs.trusted import TAPES_TO_EXPECTATIONS
 from banditproof.verify.checking import proof_text
-from banditproof.verify.checking.budgets import LONGEST_FIGURE
 from banditproof.verify.checking.evidence import (
     BestFactors,
     CutShort,
@@ -132,9 +131,6 @@ def _refuted(name: str, refutation: Refutation) -> Result:
         "nodes": len(case.policy.nodes),
         "arm": text.arm(case.arm),
     }
-    for key, value in ("found", violation.found), ("original", violation.original):
-        if value is not None and len(figures[key]) > LONGEST_FIGURE:
-            figures |= {key: approximate(value, 30), "rounded": True}
     details = {"counterexample": figures}
     return Result(name, Verdict.REFUTED, scope, (), path, None, "\n".join(lines), details)
 

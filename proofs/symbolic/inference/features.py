@@ -1,9 +1,10 @@
 """What an invariant at one location might speak of, judged from the code and from samples."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
-from banditproof.proofs.symbolic.inference.worlds import Moment
+from banditproof.proofs.symbolic.inference.worlds import Moment, broken_at
 from banditproof.proofs.symbolic.logic.terms import (
     Formula,
     Node,
@@ -85,11 +86,14 @@ def features(around: Surroundings) -> Features:
     histories: list[Formula] = []
     if (setup := around.setup) is not None:
         terms += _of_the_runs(clocks, location)
-        histories = [
-            *_lagged(clocks),
-            *_slowed(setup, leaves, moments),
-            *_of_the_queues(location, clocks),
-        ]
+        histories = list(
+            _that_hold([*_in_step(clocks), *_of_the_queues(location, clocks)], moments)
+        )
+        is_in_step = _distinct([clocks[0], STEPS], moments) == [clocks[0]] and bool(
+            moments and histories
+        )
+        if setup.reward is not None and not is_in_step:
+            histories += islice(_that_hold(_never_behind(setup, leaves, moments), moments), 1)
     if around.is_lean:
         return Features(list(dict.fromkeys(terms)), [], histories)
     if setup is not None:
@@ -107,6 +111,10 @@ def features(around: Surroundings) -> Features:
         p for k, p in enumerate(predicates) if p not in predicates[:k] and ~p not in predicates[:k]
     ]
     return Features(unsigned[:MOST_FEATURES], distinct[:MOST_PREDICATES], histories)
+
+
+def _that_hold(clauses: Iterable[Formula], moments: Sequence[Moment]) -> Iterator[Formula]:
+    return (clause for clause in clauses if broken_at(clause, moments) is None)
 
 
 def _fits(node: Node, scope: set[str]) -> bool:
@@ -170,7 +178,8 @@ def _of_the_bounds(
     if times.value not in (0, 1):
         yield from (STEPS - times * count for count in (made(STEPS), clock))
         step = quotient(STEPS - extra, times)
-        yield from (times, step, asked(step), asked(step + 1), STEPS - extra - times * step)
+        within_it = step, asked(step), asked(step + 1), STEPS - extra - times * step
+        yield from (times,) if times.value is None else within_it
     elif extra.args:
         yield asked(STEPS - extra)
     for top, bottom in factors:
@@ -222,26 +231,30 @@ def _stretch(setup: Setup) -> tuple[Term, Term]:
     return (at_one - extra, extra) if is_linear else (term(1), setup.horizon - HORIZON)
 
 
-def _slowed(setup: Setup, leaves: Sequence[Term], moments: Sequence[Moment]) -> Iterator[Formula]:
-    """The result is never behind an original that is stretched in time as the horizon is."""
+def _in_step(clocks: Sequence[Term]) -> Iterator[Formula]:
+    """Going back step by step, the result has made no fewer plays than the input, or no more."""
+    for clock in clocks:
+        yield from (
+            made(STEPS - LAG) >= asked(clock - LAG),
+            made(STEPS - LAG) <= asked(clock - LAG),
+        )
+
+
+def _never_behind(
+    setup: Setup, leaves: Sequence[Term], moments: Sequence[Moment]
+) -> Iterator[Formula]:
+    """The result keeps up with the original, as it is or slowed down. The strongest come first."""
+    yield made(STEPS - LAG) >= asked(STEPS - LAG)
     times, extra = _stretch(setup)
-    if times.value != 0 and setup.horizon is not HORIZON and setup.reward is not None:
-        for late in dict.fromkeys([extra, extra - times + 1]):
-            step = quotient(STEPS - late, times) - LAG
-            yield made(times * step + late) >= asked(step)
+    if times.value and setup.horizon is not HORIZON:
         for leaf in leaves if times.value == 1 and moments else ():
             if leaf.text.startswith("|state") and all(0 <= m[leaf] <= m[extra] for m in moments):
                 yield from (
                     made(STEPS - LAG) >= asked(STEPS - LAG - x) for x in (leaf, extra - leaf)
                 )
-
-
-def _lagged(clocks: Sequence[Term]) -> Iterator[Formula]:
-    for clock in (*clocks, STEPS):
-        yield from (
-            made(STEPS - LAG) >= asked(clock - LAG),
-            made(STEPS - LAG) <= asked(clock - LAG),
-        )
+        for late in extra - times + 1, extra:
+            step = quotient(STEPS - late, times) - LAG
+            yield made(times * step + late) >= asked(step)
 
 
 def _of_the_queues(location: Location, clocks: Sequence[Term]) -> Iterator[Formula]:

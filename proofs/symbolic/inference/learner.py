@@ -6,7 +6,7 @@ That drops the clauses which were false. If it leads past a bound or to a fault,
 """
 
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
@@ -104,6 +104,9 @@ class Visit:
         """In the last model."""
         return self.session.values([each.text for each in terms])
 
+    def truths(self, formulas: Iterable[Formula]) -> list[int]:
+        return self.values(list(map(indicator, formulas)))
+
     def core(self, clauses: Sequence[Clause]) -> set[Clause] | None:
         """Some of these clauses that leave no model, if they all do."""
         for clause in (each for each in clauses if each not in self._literals):
@@ -133,17 +136,13 @@ class Visit:
             known = self.learner.knowledge(location)
             assert known.pool is not None
             extras = [extra for extra in known.extras if (location, extra) not in tried]
-            values = self.values([*(indicator(self.assumed(e)) for e in extras), *known.probes])
-            best = known.pool.excluding(known.state(values[len(extras) :]))
-            broken = [extra for extra, holds in zip(extras, values, strict=False) if not holds]
-            if broken and (best is None or best.cost > EXTRA_COST):
-                return {(location, broken[0]): None}
+            for extra, holds in zip(extras, self.truths(map(self.assumed, extras)), strict=True):
+                if not holds:
+                    return {(location, extra): None}
+            best = known.pool.excluding(known.state(self.values(known.probes)))
             if best is not None and (clause := (location, known.pool.formula(best))) not in tried:
                 return {clause: best}
         return {}
-
-
-EXTRA_COST = 2.5
 
 
 class Learner:
@@ -223,7 +222,7 @@ class Learner:
     def _weaken(self, visit: Visit) -> bool:
         """Take in the state that the last model leads to. True if it is its location's first."""
         target = visit.edge.target
-        if target is None or not visit.values([indicator(visit.safety)])[0]:
+        if target is None or not visit.truths([visit.safety])[0]:
             raise StuckError(visit.edge)
         known = self.knowledge(target)
         state = known.state(visit.values(visit.after))
@@ -231,7 +230,7 @@ class Learner:
             known.pool = Pool(known.features, [state])
             return True
         known.pool.add(state)
-        kept = visit.values([indicator(visit.moved(clause)) for clause in known.active])
+        kept = visit.truths(map(visit.moved, known.active))
         for (clause, candidate), is_kept in zip(list(known.active.items()), kept, strict=True):
             if not is_kept:
                 del known.active[clause]

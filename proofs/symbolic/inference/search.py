@@ -12,7 +12,7 @@ from banditproof.proofs.symbolic.inference.learner import Knowledge, Learner, St
 from banditproof.proofs.symbolic.inference.names import Names, Scope
 from banditproof.proofs.symbolic.inference.pool import Pool
 from banditproof.proofs.symbolic.inference.samples import Samples, Trace, sample
-from banditproof.proofs.symbolic.inference.worlds import Moment
+from banditproof.proofs.symbolic.inference.worlds import Moment, broken_at
 from banditproof.proofs.symbolic.logic.session import Session
 from banditproof.proofs.symbolic.logic.terms import Formula, Term, apply, substitution, term
 from banditproof.proofs.symbolic.logic.vocabulary import END, FIXED, variables
@@ -22,7 +22,8 @@ from banditproof.proofs.symbolic.system.extraction import System
 from banditproof.proofs.symbolic.system.obligations import Invariant, Share, safety
 from banditproof.proofs.symbolic.system.specification import Specification
 
-LAGS_TRIED, MOMENTS_TRIED = 9, 60
+PLAIN_EQUATION = 1.3
+"""Equations up to this cost are taken from the start, since they nearly always prove true."""
 EDGES_PER_SHARE, MORE_SHARES = 20, 6
 """A larger system is sampled for longer."""
 
@@ -131,25 +132,18 @@ class Inference:
             Surroundings(location, setup, [*hints, *own], everywhere, pairs, moments, is_lean)
         )
         taken = [hint for hint in hints if broken_at(hint, moments) is None]
-        histories = [clause for clause in found.histories if broken_at(clause, moments) is None]
-        known = Knowledge(found, None, [*taken, *histories], dict.fromkeys(taken))
+        known = Knowledge(found, None, [*taken, *found.histories], dict.fromkeys(taken))
         if moments:
             some = moments[:: 1 + len(moments) // 1500]
             probes = known.probes
             known.pool = Pool(found, [known.state([m[probe] for probe in probes]) for m in some])
+            plain = (each for each in known.pool.equations() if each.cost <= PLAIN_EQUATION)
+            known.active |= {known.pool.formula(each): each for each in plain if len(moments) > 50}
         return known
 
 
 def _conjuncts(clause: Formula) -> Sequence[Formula]:
     return clause.args if clause.op == "and" else [clause]
-
-
-def broken_at(clause: Formula, moments: Sequence[Moment]) -> Moment | None:
-    if "k" not in variables(clause):
-        return next((moment for moment in moments if not moment[clause]), None)
-    some = moments[:: 1 + len(moments) // MOMENTS_TRIED]
-    lagged = (moment.with_value("k", lag) for lag in range(LAGS_TRIED) for moment in some)
-    return next((moment for moment in lagged if not moment[clause]), None)
 
 
 def _shares(traces: Sequence[Trace], system: System) -> dict[Falls, Share]:

@@ -7,7 +7,11 @@ from math import prod
 from random import Random
 from typing import Any
 
-from banditproof.proofs.symbolic.logic.terms import Node, Term, Valuation
+from banditproof.proofs.symbolic.logic.terms import Formula, Node, Term, Valuation
+from banditproof.proofs.symbolic.logic.vocabulary import variables
+
+LAGS_TRIED, MOMENTS_TRIED = 9, 60
+"""A clause about every k is tried at so many values of it, in so many of the moments."""
 
 
 @dataclass
@@ -106,3 +110,11 @@ class Moment:
             self.variables[name] = int(heads)
             return heads
         return getattr(world, name)  # type: ignore[no-any-return]
+
+
+def broken_at(clause: Formula, moments: Sequence[Moment]) -> Moment | None:
+    if "k" not in variables(clause):
+        return next((moment for moment in moments if not moment[clause]), None)
+    some = moments[:: 1 + len(moments) // MOMENTS_TRIED]
+    lagged = (moment.with_value("k", lag) for lag in range(LAGS_TRIED) for moment in some)
+    return next((moment for moment in lagged if not moment[clause]), None)
