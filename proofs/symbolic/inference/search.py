@@ -55,12 +55,11 @@ class Inference:
             self.system, self.knowledge, lambda edge: safety(self.system, edge, self.outline)
         )
 
-    def sample(self, seed: int) -> Trace | None:
+    def sample(self, seed: int, shares: int = 1) -> Trace | None:
         """A run that goes wrong, if one of them does. No invariant is then worth looking for."""
-        sample(self.system, self.samples, seed)
-        self._seed = seed
-        shares = _shares(self.samples.traces, self.system) if self.system.follows_coins else {}
-        self.outline = Invariant({}, _Ranks(self), shares)
+        sample(self.system, self.samples, seed, shares)
+        factors = _shares(self.samples.traces, self.system) if self.system.follows_coins else {}
+        self.outline = Invariant({}, _Ranks(self), factors)
         for trace in self.samples.traces:
             if (
                 trace.last
@@ -70,10 +69,14 @@ class Inference:
                 return trace
         return None
 
-    def invariant(self) -> Invariant:
+    def sample_more(self, seed: int) -> Trace | None:
+        """Rechecking a saved invariant needs few samples, and guessing one needs many."""
         edges = sum(map(len, self.system.found.values()))
-        shares = min(edges // EDGES_PER_SHARE, MORE_SHARES // (3 if self._hints else 1))
-        sample(self.system, self.samples, self._seed + 1, shares)
+        return self.sample(
+            seed + 1, min(edges // EDGES_PER_SHARE, MORE_SHARES // (3 if self._hints else 1))
+        )
+
+    def invariant(self) -> Invariant:
         try:
             clauses = self.learner.learn()
         except StuckError:

@@ -181,7 +181,7 @@ def each(path: Path, value: Value) -> Iterator[Value] | Queue:
         return iter(value.keys)
     if (found := items_of(value)) is None:
         raise refusal("going through", value)
-    return found if isinstance(found, Queue) else iter(found)
+    return iter(found) if not isinstance(found, Queue) else found if found.sorts else iter(())
 
 
 def collected(path: Path, value: Value) -> Items:

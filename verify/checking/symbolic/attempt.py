@@ -68,6 +68,8 @@ class Attempt:
                 checked = self._checked(inference, saved.read(inference, earlier))
                 if checked.verdict == "proved":
                     return Success(earlier, checked, True)
+        if (wrong := inference.sample_more(self.inquiry.options.seed)) is not None:
+            return self._wrong_run(wrong)
         try:
             invariant = inference.invariant()
         except StuckError as stuck:
