@@ -16,6 +16,7 @@ from banditproof.verify.catalogue import (
     lp2,
     main_theorems,
     martingale,
+    prover,
     rounding,
     shadow_budget,
     shared_budget,
@@ -42,6 +43,7 @@ _PARTS = (
     allocation,
     window_bound,
     solver_agreement,
+    prover,
 )
 
 _ORDER = (
@@ -95,6 +97,8 @@ _ORDER = (
     "lp.lp2.no-delay",
     "lp.shadow-budget.printed",
     "lp.shadow-budget",
+    "prover.facts",
+    "prover.clock",
 )
 """The order in which results are printed. Programs rely on it, so it is apart from the modules."""
 

@@ -73,7 +73,7 @@ def _of_the_model(inference: Inference, visit: Visit) -> Suggestion:
         *(pattern + more for pattern in patterns for more in (latest[-1:], (0,), (1,))),
         latest,
     ]
-    state.pop("tape.unit", None)
+    state = {name: value for name, value in state.items() if name not in ("tape.unit", "k")}
     points = dict(zip(steps, plays, strict=True))
     return Suggestion(horizon, delay, end, points, [*filter(None, dict.fromkeys(patterns))], state)
 

@@ -88,7 +88,8 @@ class Interpreter(Evaluator):
 
     def _at(self, node: ast.AST, frame: Frame) -> None:
         file = frame.function.__code__.co_filename
-        if hasattr(node, "lineno") and not sources.is_ours(file):
+        has_users_line = self.path.line is not None and not sources.is_ours(self.path.line.file)
+        if hasattr(node, "lineno") and not (has_users_line and sources.is_ours(file)):
             self.path.line = Line(file, node.lineno)
 
     def _block(self, statements: Sequence[ast.stmt], frame: Frame) -> _Exit | None:
@@ -131,8 +132,9 @@ class Interpreter(Evaluator):
             case ast.Assert(condition):
                 if not self.test(condition, frame):
                     raise RaisesError("an assertion fails")
-            case ast.Raise():
-                raise RaisesError("it raises an exception")
+            case ast.Raise(error):
+                kind = getattr(error, "func", error)
+                raise RaisesError(f"it raises {ast.unparse(kind) if kind else 'an exception'}")
             case ast.FunctionDef(name, decorator_list=[]):
                 frame.variables[name] = self.closure(node, frame)
             case ast.ClassDef(name, [], [], body, []):

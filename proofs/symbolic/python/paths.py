@@ -43,7 +43,7 @@ class Path:
         self.floor = next(serials)
         self.may_fork, self.is_mapping = True, False
         self.line: Line | None = None
-        """The user's line that is running."""
+        """The user's line that is running, or ours if none of theirs is."""
         self.bindings: list[tuple[Any, Value]] = []
         """Each target that was assigned to, with its value. This is only for naming things."""
 

@@ -22,7 +22,7 @@ NONE, FIRST_MEMBER = -1, -2
 """An outcome is coded as its place on the tape, and members of an enum from -2 downward."""
 
 _INTEGERS = frozenset(["int", "loose"])
-_MIXED = RefusedError(
+MIXED = RefusedError(
     "it keeps a tuple of unknown length whose items are not all of one simple kind",
     "let it hold only integers, or only bools, outcomes or members of one enum, with None",
 )
@@ -52,12 +52,12 @@ def _coded(value: Value) -> tuple[Any, Term]:
         return "bool", numbers.integer(value)
     if numbers.is_number(value) and (kind := numbers.number(value).kind) in _INTEGERS:
         return kind, numbers.integer(value)
-    raise _MIXED
+    raise MIXED
 
 
 def _compatible(sorts: frozenset[Any]) -> frozenset[Any]:
     if not (sorts <= {"bool", *_INTEGERS} if sorts & _INTEGERS else len(sorts - {None}) <= 1):
-        raise _MIXED
+        raise MIXED
     return sorts
 
 

@@ -25,6 +25,9 @@ from banditproof.proofs.symbolic.python.values import (
 MOST_FLAGS, MOST_INTEGERS = 4, 8
 """A longer tuple of like items is taken to be of any length, and so is an empty one."""
 
+_BULKY = "tuple", "record", "instance", "token", "simulation"
+"""A long tuple of these is a queue too, but not one that can be reasoned about."""
+
 
 class Skeleton(NamedTuple):
     kind: str
@@ -54,7 +57,10 @@ def freeze(path: Path, value: Value, name: str, values: dict[str, Term]) -> Skel
             values.update({f"{name}.length": length, f"{name}.item": item} if sorts else {})
             return Skeleton("queue", sorts)
         case tuple():
-            return Skeleton("tuple", None, parts(value))
+            found = parts(value)
+            if len(found) > MOST_FLAGS and len({*found}) == 1 and found[0].kind in _BULKY:
+                raise queues.MIXED
+            return Skeleton("tuple", None, found)
         case Record(cls, items) if cls.__hash__ is not None:
             return Skeleton("record", cls, parts(items))
         case Instance(cls, fields) if _is_a_value(cls, fields):

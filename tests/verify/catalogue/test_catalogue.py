@@ -31,7 +31,7 @@ def test_a_claim_gets_its_verdict_and_meets_every_kind_of_case(claim, judge, com
     if claim.id == "compaction.bank":
         met = result.to_json()["met"]
         assert min(met[kind] for kind in ("δ ≥ 35", "two size classes at α = 1/8")) >= 20
-    assert re.fullmatch(r"(martingale|truncation|compaction|lp)\.[a-z0-9.-]+", claim.id)
+    assert re.fullmatch(r"(martingale|truncation|compaction|lp|prover)\.[a-z0-9.-]+", claim.id)
 
 
 def claims_of_each_module():

@@ -121,9 +121,8 @@ class Attempt:
             obstacle = self._at(edge, edge.words, edge.advice)
         else:
             name = "each loop ends" if edge.repeats else purpose(edge)
-            obstacle = self._at(edge, f"it is not shown that {name}", HINTS)._replace(
-                obligation=name
-            )
+            cause = f"not ruled out that {edge.words}" if edge.words else f"not shown that {name}"
+            obstacle = self._at(edge, f"it is {cause}", HINTS)._replace(obligation=name)
         when = saved.in_words(inference, edge.assumed[-1]) if edge.assumed else ""
         return obstacle._replace(when=when, state=found.state if found else {})
 

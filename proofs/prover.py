@@ -1,0 +1,185 @@
+"""What `prove` takes for granted: its background facts, and its summary of `VirtualClock`."""
+
+from collections.abc import Callable
+from functools import cache, reduce
+from math import prod
+from operator import or_
+
+from banditproof.model.rules.arithmetic import Scalar, ite, negation
+from banditproof.proofs import trusted
+from banditproof.proofs.kernel import BOOL, COUNT, INT, Theorem, Theory, all_of, implies
+from banditproof.proofs.library.sums import powers
+from banditproof.proofs.symbolic.logic import schemas
+from banditproof.proofs.symbolic.logic.session import Session
+from banditproof.proofs.symbolic.logic.terms import Node, Term
+from banditproof.proofs.symbolic.system import clock_lemma
+
+
+def background_facts(theory: Theory) -> list[Theorem]:
+    return [
+        *_of_counts(theory.section("counts")),
+        *_of_powers(theory.section("powers")),
+        *_of_products(theory.section("products")),
+    ]
+
+
+def _of_counts(theory: Theory) -> list[Theorem]:
+    """A count of plays, for any policy that makes none from the step `end` on."""
+    wants, end = theory.function("wants", [INT], BOOL), theory.constant("end", INT)
+
+    def plays(step: Scalar) -> Scalar:
+        return ite(wants(step) & (step < end), 1, 0)
+
+    count = theory.define(
+        "count", [COUNT], INT, empty=0, step=lambda this, n: this(n) + plays(n + 1)
+    )
+    rise = theory.define(
+        "rise",
+        [COUNT, INT],
+        INT,
+        empty=0,
+        step=lambda this, n, place: ite(count(n) > place, this(n, place), n + 1),
+    )
+    (m, n), (u, v, place) = theory.variables("m n", COUNT), theory.variables("u v place", INT)
+
+    def by(step: Scalar) -> Scalar:
+        return ite(step <= 0, 0, count(step))
+
+    def step_on(step: Scalar, before: Scalar) -> Scalar:
+        return (step <= 0) | (step != before + 1) | (count(step) == count(before) + plays(step))
+
+    one_step = theory.induct(
+        "a count is 0 at the start, and then adds each play",
+        on=m,
+        show=step_on(m, u) & ((m > 0) | (count(m) == 0)),
+    )
+    slowly = theory.induct(
+        "it grows slowly from one step to a later one",
+        on=n,
+        show=(u < 0) | schemas.counts_grow_slowly(u, n, count(u), count(n)),
+        using=[one_step.at(m=u)],
+        step=lambda _, before: [one_step.at(m=u, u=before)],
+    )
+    ended = theory.induct(
+        "it is constant from the end on",
+        on=n,
+        show=(n < end - 1) | (count(n) == by(end - 1)),
+        using=[one_step.at(m=end - 1)],
+        step=lambda _, before: [one_step.at(m=end - 1, u=before), one_step.at(m=before)],
+    )
+    at = rise(n, place)
+    rises = theory.induct(
+        "each play has its step",
+        on=n,
+        show=schemas.count_rises_there(place, count(n), by(at - 1), by(at)),
+        step=lambda _, before: [
+            one_step.at(m=rise(before + 1, place), u=before),
+            one_step.at(m=before),
+            slowly.at(u=0, n=before),
+        ],
+    )
+    everywhere = theory.prove(
+        "the facts about counts hold at every step, before the first one too",
+        show={
+            "it grows slowly": schemas.counts_grow_slowly(u, v, by(u), by(v)),
+            "it is within the steps": schemas.count_is_within(u, by(u)),
+            "it is within the total": by(u) <= by(end - 1),
+        },
+        using=[
+            *(slowly.at(u=a, n=b) for a, b in [(u, v), (0, u), (0, v), (u, end - 1), (0, end - 1)]),
+            ended.at(n=u),
+        ],
+    )
+    return [everywhere, rises]
+
+
+def _of_powers(theory: Theory) -> list[Theorem]:
+    """The bit length of x is the least b for which x is below 2 to the b."""
+    power = powers(theory, 2, INT)
+    bits = theory.define(
+        "bits",
+        [COUNT],
+        INT,
+        empty=0,
+        step=lambda this, n: ite(power(this(n)) <= n + 1, this(n) + 1, this(n)),
+    )
+    (m, n), x = theory.variables("m n", COUNT), theory.variable("x", INT)
+    large = theory.induct("2 to the x is above x", on=n, show=schemas.power_is_large(n, power(n)))
+    one_step = theory.induct(
+        "each power is twice the last",
+        on=m,
+        show=(m <= 0) | (m != x + 1) | (power(m) == 2 * power(x)),
+    )
+    double = theory.induct(
+        "a later power is at least twice as large",
+        on=n,
+        show=schemas.powers_double(x, n, power(x), power(n)),
+        step=lambda _, before: [large.at(n=before)],
+    )
+    enough = theory.induct(
+        "the bits are just enough",
+        on=n,
+        show=schemas.bits_are_enough(n, bits(n), power(bits(n))),
+        step=lambda _, before: [one_step.at(m=bits(before + 1), x=bits(before))],
+    )
+    return [large, double, enough]
+
+
+def _of_products(theory: Theory) -> list[Theorem]:
+    a, b, made, asked = theory.variables("a b made asked", INT)
+    exact = theory.prove(
+        "products and quotients",
+        show={
+            "a product has its sign": schemas.product_has_its_sign(a, b, a * b),
+            "a quotient rounds down": schemas.quotient_rounds_down(a, b, a // b),
+        },
+    )
+    share = theory.prove(
+        "each linear reason gives the share",
+        given={
+            "the denominator and the counts are not negative": (b >= 0) & (made >= 0) & (asked >= 0)
+        },
+        show=implies(schemas.keeps_a_share(made, asked, a, b), made * b >= a * asked),
+    )
+    return [exact, share]
+
+
+def clock_summary(theory: Theory) -> list[Theorem]:
+    restated = _restating(theory)
+    return [
+        theory.prove(
+            name,
+            given={
+                "the background facts hold of the original's count": all_of(*map(restated, facts))
+            },
+            show=negation(restated(failure)),
+            trusting=[trusted.INTERPRETER],
+        )
+        for name, (failure, *facts) in clock_lemma.questions(Session())
+    ]
+
+
+def _restating(theory: Theory) -> Callable[[Node], Scalar]:
+    """The interpreter's terms as the kernel's."""
+    declared = cache(
+        lambda name, arity: (
+            theory.function(name, [INT] * arity, INT) if arity else theory.constant(name, INT)
+        )
+    )
+
+    @cache
+    def restated(node: Node) -> Scalar:
+        if isinstance(node, Term):
+            return sum(factor * prod(map(restated, atoms)) for atoms, factor in node.args)
+        args = list(map(restated, node.args))
+        match node.op:
+            case ">=" | "=":
+                return args[0] >= 0 if node.op == ">=" else args[0] == 0
+            case "and" | "or":
+                return all_of(*args) if node.op == "and" else reduce(or_, args, False)
+            case "not" | "ite":
+                return negation(*args) if node.op == "not" else ite(*args)
+        symbol = declared(node.op, len(args))
+        return symbol(*args) if args else symbol
+
+    return restated
