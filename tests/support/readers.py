@@ -9,6 +9,7 @@ from banditproof.model.lp.formats.certificates import load_certificate
 from banditproof.model.lp.formats.loading import load_lp, parse_lp
 from banditproof.model.lp.formats.matching import to_answer
 from banditproof.model.lp.formats.solutions import read_solution
+from banditproof.verify.checking.symbolic import invariant_file
 from banditproof.verify.witnesses.claim_file import ClaimWitness
 from banditproof.verify.witnesses.files import read_witness
 from banditproof.verify.witnesses.transformation_file import from_document
@@ -19,6 +20,7 @@ _READERS = {
     "model/files/stored/[im]*": load_either,
     "model/files/stored/policy-*": load_policy,
     "model/lp/formats/stored/*": load_certificate,
+    "verify/stored/invariant-*": invariant_file.load,
     "verify/stored/claim-*": lambda path: ClaimWitness.from_document(read_witness(path)),
     "verify/stored/transformation-*": lambda path: from_document(read_witness(path)),
     "fuzzing/samples/*.[lm]p*": lambda path: load_lp(path, relax=True),

@@ -112,6 +112,10 @@ class Clock:
     def left(self) -> float:
         return self._end - time.monotonic()
 
+    def leave(self, seconds: float) -> None:
+        """At least so long for what follows, however late it is."""
+        self._end = max(self._end, time.monotonic() + seconds)
+
     def allowance(self, work: int | None) -> Callable[[], bool]:
         """A test for whether this much work, or half of the time left, have gone by."""
         last = None if work is None else self._watch.work + work

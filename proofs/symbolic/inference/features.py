@@ -267,7 +267,7 @@ def _of_the_queues(location: Location, clocks: Sequence[Term]) -> Iterator[Formu
     for clock in clocks:
         contents.append(asked(clock - LAG) - asked(clock - LAG - 1))
         played = played_at(asked(clock) - 1 - LAG)
-        for base in played, played + DELAY, played + DELAY - clock:
+        for base in played, played + DELAY, played + DELAY - clock, clock - played:
             contents += [base - 1, base, base + 1]
     for name in (name for name in location.variables if name.endswith(".item")):
         length = apply(name.removesuffix("item") + "length")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,6 +11,9 @@ import z3
 FIRST_EFFORT, LATER_EFFORTS = 500_000, (1_000_000, 1_000_000, 4_000_000, 4_000_000, 16_000_000)
 """Z3's own count of steps for each try. A question that is hard as one of a series is often easy
 on its own, or for Z3's other solver of arithmetic."""
+
+PATIENCE = 1.0
+"""A question that takes more seconds than this counts again for each."""
 
 _OPENING = "(set-option :produce-unsat-cores true)(set-logic QF_UFLIA)"
 
@@ -62,10 +65,17 @@ class Session:
     def _check(self, question: str, effort: int) -> str:
         self._spend()
         commands = f"(set-option :rlimit {effort}){question}(set-option :rlimit 0)"
+        asking = self._thread.submit(_send, self._answering, commands)
         try:
-            answer = self._thread.submit(_send, self._answering, commands).result()
+            while wait([asking], PATIENCE).not_done:
+                self._spend()
+            answer = asking.result()
         except z3.Z3Exception:  # a tactic reports its limit as an error
             return "unknown"
+        finally:
+            while wait([asking], 0).not_done:
+                self._answering.interrupt()
+                wait([asking], PATIENCE)
         return answer if answer in ("sat", "unsat") else "unknown"
 
     def core(self) -> list[str]:

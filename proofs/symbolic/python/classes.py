@@ -33,7 +33,15 @@ MISSING = object()
 _BASES: tuple[Any, ...] = (object, ABC, Generic, Protocol, SimpleNamespace)
 _ENUMS = Enum, IntEnum, ReprEnum, StrEnum, int, str
 _METACLASSES = type, ABCMeta, EnumType, type(Protocol)
-_HARMLESS = {"__init__", "__post_init__", "__call__", "__repr__", "__str__", "__init_subclass__"}
+_HARMLESS = {
+    "__init__",
+    "__post_init__",
+    "__call__",
+    "__repr__",
+    "__str__",
+    "__format__",
+    "__init_subclass__",
+}
 
 
 def is_named_tuple(cls: type) -> bool:

@@ -167,8 +167,9 @@ def each(path: Path, value: Value) -> Iterator[Value] | Queue:
     """What a `for` goes through. An iterator is used up by this."""
     if isinstance(value, Lazy):
         path.change(value)
-        items = value.items
-        value.items = iter(()) if isinstance(items, Queue) else items
+        if (items := value.items) is None:
+            raise RefusedError("it goes twice through an iterator of unknown length")
+        value.items = None if isinstance(items, Queue) else items
         return items
     if isinstance(value, Span):
         size = length(value)
@@ -181,7 +182,7 @@ def each(path: Path, value: Value) -> Iterator[Value] | Queue:
         return iter(value.keys)
     if (found := items_of(value)) is None:
         raise refusal("going through", value)
-    return iter(found) if not isinstance(found, Queue) else found if found.sorts else iter(())
+    return found if isinstance(found, Queue) else iter(found)
 
 
 def collected(path: Path, value: Value) -> Items:

@@ -221,8 +221,8 @@ class Interpreter(Evaluator):
 
     def _for(self, node: ast.For, frame: Frame) -> _Exit | None:
         items = containers.each(self.path, self.value(node.iter, frame))
-        if not isinstance(items, Queue):
-            for item in items:
+        if not (isinstance(items, Queue) and items.sorts):
+            for item in () if isinstance(items, Queue) else items:
                 self.assign(node.target, item, frame)
                 if (ending := self._block(node.body, frame)) and ending.kind is not ast.Continue:
                     return ending if ending.kind is ast.Return else None

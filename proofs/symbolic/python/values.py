@@ -114,7 +114,8 @@ class Table(Mutable):
 class Lazy(Mutable):
     """A generator, or what `zip` and the like return."""
 
-    items: Iterator[Value] | Queue
+    items: Iterator[Value] | Queue | None
+    """`None` once a queue has been gone through, since it is not known how far."""
 
 
 @dataclass(frozen=True, eq=False)

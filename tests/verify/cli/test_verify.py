@@ -100,7 +100,7 @@ def test_a_proof_that_fails_exits_3_and_names_the_obligation(command):
         (["verify", "--seed", "x"], "--seed"),
         (["verify", "--sede", "1"], "--sede"),
         (["solve"], "INSTANCE"),
-        (["prove"], "prove"),
+        (["disprove"], "disprove"),
     ],
 )
 def test_bad_usage_exits_2_in_both_forms(command, arguments, message):

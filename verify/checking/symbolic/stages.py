@@ -45,6 +45,7 @@ class Proving:
         if not contract.bounded and contract.gives is None:
             return
         attempts, found, spend = list[Attempt](), dict[str, Success](), self._spender(inquiry)
+        reserve = inquiry.clock.left - self.seconds
         with Solver(effort=budgets.OBLIGATION_EFFORT) as solver:
             try:
                 for goal in goals(contract):
@@ -53,6 +54,7 @@ class Proving:
                     outcome = attempt.run(earlier.get(goal.name))
                     yield from map(Remark, attempt.warnings)
                     if isinstance(outcome, Obstacle):
+                        inquiry.clock.leave(reserve)
                         yield from (outcome, _followed(inquiry, attempt))
                         return
                     found[goal.name] = outcome

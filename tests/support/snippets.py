@@ -1,0 +1,551 @@
+"""Functions of two integers, for the interpreter to read and for Python to run."""
+
+import dataclasses
+import functools
+import math
+import operator
+import random
+import typing
+from abc import ABC, abstractmethod
+from collections import deque, namedtuple
+from dataclasses import InitVar, dataclass, field, replace
+from enum import Enum, IntEnum, StrEnum
+from fractions import Fraction
+from types import SimpleNamespace
+from typing import NamedTuple
+
+from banditproof.model import rational
+from banditproof.model.rules.arithmetic import ceiling, minimum
+
+SENTINEL, OTHER_SENTINEL = object(), object()
+TABLE = {0: "none", 1: "one", (1, 2): "pair"}
+LIST, SET, RANGE, HALF = [4, 5, 6], frozenset([1, 3]), range(1, 4), 0.5
+CHANGED = 1
+
+
+def change():
+    global CHANGED
+    CHANGED += 1
+
+
+class Colour(Enum):
+    RED = 1
+    GREEN = 2
+    BLUE = 3
+    CRIMSON = 1
+
+    def after(self):
+        return Colour.GREEN if self is Colour.RED else Colour.RED
+
+
+class Rank(IntEnum):
+    NONE = 0
+    HIGH = 2
+
+
+class Word(StrEnum):
+    YES = "yes"
+
+
+class Point(NamedTuple):
+    x: int
+    y: int = 7
+
+    @property
+    def both(self):
+        return self.x + self.y
+
+
+Bare = namedtuple("Bare", "first second")
+
+
+@dataclass(frozen=True)
+class Box:
+    width: int
+    height: int = 2
+    tags: tuple = field(default_factory=tuple)
+    depth: int = field(default=3, kw_only=True)
+
+    def __post_init__(self):
+        object.__setattr__(self, "height", abs(self.height))
+
+
+@dataclass(frozen=True, slots=True)
+class Crate(Box):
+    weight: int = 1
+    hidden: int = field(default=9, init=False)
+
+
+class Animal:
+    LEGS = 4
+
+    def __init__(self, size):
+        self.size = size
+
+    def mass(self):
+        return self.size * self.LEGS
+
+    @staticmethod
+    def twice(number):
+        return 2 * number
+
+    @classmethod
+    def small(cls):
+        return cls(1)
+
+    @functools.cached_property
+    def cached(self):
+        return self.size + 1
+
+    def __call__(self, more):
+        return self.size + more
+
+
+class Bird(Animal):
+    LEGS = 2
+
+    def __init__(self, size, wings=2):
+        super().__init__(size + 1)
+        self.wings = wings
+
+    def mass(self):
+        return super().mass() + self.wings
+
+
+class Slotted:
+    __slots__ = ("only",)
+
+
+class Abstract(ABC):
+    @abstractmethod
+    def missing(self): ...
+
+
+class Adding:
+    def __add__(self, other):
+        return 1
+
+
+class Guarded:
+    @property
+    def fixed(self):
+        return 1
+
+
+@dataclass
+class Seeded:
+    seed: InitVar[int]
+
+
+class Meta(type): ...
+
+
+class WithMeta(metaclass=Meta): ...
+
+
+class Listing(list): ...
+
+
+LIVE_BOX, LIVE_BIRD, LIVE_POINT, ADDING = Crate(5), Bird(3), Point(8), Adding()
+LIVE_PARTIAL, LIVE_METHOD = functools.partial(Box, 6, depth=1), LIVE_BIRD.mass
+
+
+def signature(a, /, b=2, *rest, c, d=4, **more):
+    return a, b, rest, c, d, more.get("e", 0)
+
+
+def doubled(function):
+    @functools.wraps(function)
+    def wrapper(*arguments):
+        return 2 * function(*arguments)
+
+    return wrapper
+
+
+@doubled
+def decorated(x):
+    return x + 1
+
+
+def flags(x, y):
+    return (x > 0,) * x + (False,) * y
+
+
+def unpacking(x, y):
+    first, *middle, (a, b) = x, y, 3, [4, y]
+    p = q = tuple(middle)
+    *early, last = flags(x, y)
+    return first, p, q, a, b, tuple(early), last
+
+
+def lists(x, y):
+    items = [x]
+    same = items
+    same.append(y)
+    items += [1, 2]
+    items.extend((3,))
+    return items.pop(0), items.pop(), tuple(same), tuple(items + [0] * 2), items.count(1)
+
+
+def deques(x, y):
+    items = deque((1,) * x)
+    items.append(y)
+    items.extend([5, 6])
+    return items.popleft(), items.pop(), tuple(items), len(items)
+
+
+def dicts(x, y):
+    table = {1: 10, x: 20}
+    table[y] = 30
+    return table[1], table.get(2), table.get(3, -1), len(table), tuple(table), dict(a=x)["a"]
+
+
+def matching(x, y):
+    match (x, y) if x else None if y else Point(x):
+        case None:
+            return "none"
+        case Point(0, y=height) if height > 9:
+            return "tall"
+        case Point(x=width):
+            return width
+        case (1 | 2 as small, 3):
+            return small
+        case [-1, *rest]:
+            return tuple(rest)
+        case (_, _, _):
+            return "three"
+        case (int(first), second) if first < second:
+            return second
+    return "nothing"
+
+
+def matching_others(x, y):
+    match (Colour.RED, True, Box(x), 5, "text")[y]:
+        case Colour.GREEN | False | [_]:
+            return 0
+        case Colour.RED:
+            return 1
+        case True:
+            return 2
+        case Box(width, 2) if width > 1:
+            return width
+        case str():
+            return 4
+        case other:
+            return isinstance(other, Box)
+
+
+def loops(x, y):
+    total = 0
+    for place, item in enumerate((x, y, 2)):
+        if item == 0:
+            continue
+        if item == 1:
+            break
+        if item == 5:
+            return -1
+        total += place * item
+    else:
+        total += 100
+    rounds = 0
+    while rounds < 3:
+        rounds += 1
+        if x == rounds:
+            continue
+        if y == rounds:
+            break
+        if x + y == 7:
+            return -2
+        total -= 1
+    else:
+        total += 1000
+    return total, rounds
+
+
+def closures(x, y):
+    late = [lambda: each for each in (1, 2)]
+    early = [lambda each=each, *, more=x: each + more for each in (1, 2)]
+
+    def reads():
+        return y
+
+    y += 1
+    return late[0](), early[0](), reads()
+
+
+def iterators(x, y):
+    once = (each * x for each in (1, 2, 3) if each != y)
+    long = (not each for each in flags(x, y))
+    return next(once), tuple(once), tuple(once), next(once, None), any(long)
+
+
+def a_local_class(x, y):
+    class Local:
+        """It has a docstring."""
+
+        base = x + 1
+
+        def __init__(self, more):
+            self.more = more
+
+        def total(self):
+            return self.base + self.more + y
+
+    return Local(3).total(), Local.base
+
+
+def statements(x, y):
+    from math import floor as rounded
+
+    total: int = x
+    assert total != 3
+    if y == 3:
+        raise ValueError(y)
+    if y == 4:
+        late = 1
+    animal = Animal(y)
+    animal.size *= 2
+    pass
+    return rounded(rational(total) / 2), animal.size, (late if x == 1 else 0)
+
+
+def falls_off_the_end(x, y):
+    if x > y:
+        return
+    if x == y:
+        return x
+
+
+def caches_while_it_is_built(x, y):
+    animal = Animal(x)
+    before = animal.cached
+    animal.size = y
+    return before, animal.cached, LIVE_BIRD.cached
+
+
+def slots(x, y):
+    made = Slotted()
+    made.only = x
+    return made.only
+
+
+UNDERSTOOD = [
+    lambda x, y: (x + y, x - y, x * y, -x, 3 - x, x * x * y, x**2, x**1, True + x, 2**3),
+    lambda x, y: (x // y, x % y, divmod(y, x)),
+    lambda x, y: (x // 3, x % 3, x // -2, x % -2, -(-x // 4), (6 * x + 7) // 3, -x // (y * y + 1)),
+    lambda x, y: (min(x, y), max(x, y, 1), min((x, 2)), abs(x), abs(x > y), max(x > 0, y)),
+    lambda x, y: (x.bit_length(), (5).bit_length(), x & 3, x & 0, x >> 1, x << 2),
+    lambda x, y: (1 << y, x >> y),
+    lambda x, y: (x < y, x <= y, x > y, x >= y, x == y, x != y, 2 * x == 1, 2 * x + 1 >= 4 * y),
+    lambda x, y: (0 < x <= y < 4, x < 1 < 1 // y),
+    lambda x, y: (x and y, x or y, not x, x > 0 and y > 0 and 5, x if y else 9, bool(x), bool()),
+    lambda x, y: ((x > 0) & (y > 0), (x > 0) | (y > 0), (x > 0) ^ (y > 0), (x > 0) + (y > 0)),
+    lambda x, y: (rational(x) / 3 + y, rational(x) * rational("2/3"), y - rational(x) / -4),
+    lambda x, y: (rational(x) / y, Fraction(x, y), Fraction(x), Fraction("1/3"), Fraction(2, 4)),
+    lambda x, y: (math.floor(q := rational(x) / 3), math.ceil(q), int(q), abs(q), q // 2, q % 2),
+    lambda x, y: (ceiling(rational(x) / 4), minimum(x, y), min(rational(x) / 2, y), int(x > y)),
+    lambda x, y: (rational(x).numerator, x.denominator, rational("2/6").denominator, int()),
+    lambda x, y: (
+        rational(x) / 2 < y,
+        rational(x) / 2 == y,
+        bool(rational(x) / 2),
+        1 / rational(y),
+    ),
+    lambda x, y: (math.gcd(4, 6), math.lcm(4, 6), typing.cast(int, x), 7 // 2 % 2),
+    lambda x, y: 1 // 0 if x > 0 else Fraction(1, 0) if y > 0 else rational("x"),
+    lambda x, y: None < x if y else min(()),
+    lambda x, y: ((1, 2, 3)[x], (1, 2, 3)[y:], (1, 2, 3)[x:y], (1, 2, 3)[:-1], (x, y)[-1]),
+    lambda x, y: ((7,) * x, y * (None,), (1, 2) * 2, (x,) + (y,), len((1,) * x)),
+    lambda x, y: (flags(x, y)[2], flags(x, y)[-1], flags(x, 3)[y]),
+    lambda x, y: (flags(3, 2)[x:y], flags(x, 1)[y:], flags(x, 1)[:y], (*flags(x, y), True, x > y)),
+    lambda x, y: (sum(q := flags(x, y)), any(q), all(q), q.count(False), True in q, bool(q)),
+    lambda x, y: (flags(x, y) == (True, False), (True,) != flags(x, y), flags(x, y) == ()),
+    lambda x, y: ((Colour.RED,) * x + (None, Colour.BLUE, Colour.GREEN))[y],
+    lambda x, y: ((y,) * x + (True,))[0] + 1,
+    lambda x, y: (tuple(n + y for n in range(x)), tuple(map(abs, range(y, x))), len(range(x, y))),
+    lambda x, y: (x in range(y), x in RANGE, x in SET, x not in (1, y), y in {1, x}, x in LIST),
+    lambda x, y: (sum((x, y), 1), any((x, y)), all([x, y]), any(1 // n for n in (x, y))),
+    lambda x, y: (all(1 // n for n in (x, y)), (x, y, 1).count(1), sum(range(3))),
+    lambda x, y: (tuple(zip((x, y), LIST)), tuple(reversed((x, y))), tuple(map(abs, (x, y)))),
+    lambda x, y: (TABLE[x], TABLE.get((x, y)), (x, y) in TABLE, LIST[y], tuple(LIST[1:])),
+    lambda x, y: ((x, y) == (1, 2), (x,) == (x, y), (x,) == [x], [x] == [y], Point(x) == (x, y)),
+    lambda x, y: (x is None, None is None, (x > 0) is True, x is True, (x,) is not None),
+    lambda x, y: (SENTINEL is SENTINEL, SENTINEL is OTHER_SENTINEL, SENTINEL == x, x == "1"),
+    lambda x, y: (
+        Colour.CRIMSON is Colour.RED,
+        Colour.RED == x,
+        Colour.RED.after(),
+        bool(Rank.NONE),
+    ),
+    lambda x, y: (Rank.HIGH == x, Word.YES == "yes", Colour.BLUE.value, Colour.BLUE.name, bool("")),
+    lambda x, y: (Point(x).both, Point(y=x, x=y)._replace(y=1), Bare(x, y).second, LIVE_POINT.y),
+    lambda x, y: Point(x)._replace(z=1) if y else Bare(x),
+    lambda x, y: ((b := Box(x, y)).width, b.height, b.tags, b.depth, replace(b, width=1).height),
+    lambda x, y: ((c := Crate(x, depth=y)).depth, c.weight, c.hidden, LIVE_BOX.width, bool(c)),
+    lambda x, y: Box(x, y, (), 1) if x else Box(1).missing if y else Abstract(),
+    lambda x, y: (
+        Bird(x).mass(),
+        Bird(x, wings=y).mass(),
+        Bird.small().size,
+        Bird(x)(y),
+        Bird.LEGS,
+    ),
+    lambda x, y: (Bird.twice(x), Bird(1).twice(y), Bird(1).small().size, Animal.mass(Bird(x))),
+    lambda x, y: (LIVE_PARTIAL(y).depth, LIVE_METHOD(), SimpleNamespace(a=x).a, decorated(x)),
+    lambda x, y: (signature(x, c=y), signature(1, *(x, y), **{"c": 3}, e=5)),
+    lambda x, y: signature(x) if y else signature(x, c=1, **{"c": 2}) if x else undefined,
+    lambda x, y: functools.partial(signature, x, c=1, d=2)(y, d=3),
+    lambda x, y: (isinstance(x, int), isinstance(x, bool), isinstance(x > 0, (str, bool))),
+    lambda x, y: (
+        isinstance(Bird(x), Animal),
+        isinstance(flags(x, y), tuple),
+        isinstance(None, int),
+    ),
+    lambda x, y: ((lambda: x)(), (lambda: y)(), (lambda a: lambda b: a - b)(x)(y)),
+    lambda x, y: (x, y) if x else (y, x) if y else tuple(next(reversed(iter_of(x)))),
+    *(unpacking, lists, deques, dicts, matching, matching_others, loops, closures, iterators),
+    *(a_local_class, statements, falls_off_the_end, caches_while_it_is_built, slots),
+]
+
+
+def iter_of(x):
+    return (each for each in (x,))
+
+
+def changes_a_global_list(x, y):
+    LIST.append(x)
+
+
+def changes_a_live_object(x, y):
+    LIVE_BIRD.size = x
+
+
+def changes_a_global_dict(x, y):
+    TABLE[x] = y
+
+
+def changes_a_list_in_its_loop(x, y):
+    items = [1]
+    for _ in items:
+        items.append(2)
+
+
+def sets_an_item(x, y):
+    items = [1]
+    items[0] = x
+
+
+def sets_a_frozen_field(x, y):
+    Box(1).width = x
+
+
+def sets_a_property(x, y):
+    Guarded().fixed = x
+
+
+def sets_no_slot(x, y):
+    Slotted().other = x
+
+
+def catches(x, y):
+    try:
+        return 1 // x
+    except ZeroDivisionError:
+        return 0
+
+
+def generates(x, y):
+    if x > 9:
+        yield 1
+
+
+def recurses(x, y):
+    return recurses(x, y)
+
+
+def has_a_special_local_class(x, y):
+    class Local:
+        def __bool__(self):
+            return False
+
+    return Local()
+
+
+def has_a_property_in_a_local_class(x, y):
+    class Local:
+        @property
+        def size(self):
+            return x
+
+    return Local().size
+
+
+REFUSED = [
+    ("float", lambda x, y: x / 2),
+    ("float", lambda x, y: x * HALF),
+    ("float", lambda x, y: x > 0.5),
+    ("float", lambda x, y: 1 / 2),
+    ("float", lambda x, y: 2**-1),
+    ("float", lambda x, y: math.log(x)),
+    ("float", lambda x, y: math.floor(rational(x)) / 2),
+    ("operator on unknown integers", lambda x, y: x | y),
+    ("operator on unknown integers", lambda x, y: x & 5),
+    ("operator on unknown integers", lambda x, y: 3**x),
+    ("operator on unknown integers", lambda x, y: x**5),
+    ("exponent past", lambda x, y: 2**5000),
+    ("may be a fraction", lambda x, y: (1, 2)[rational(x)]),
+    ("type of a number", lambda x, y: isinstance(math.floor(rational(x)), int)),
+    ("arithmetic on", lambda x, y: (rational(x) / 2).numerator + 1),
+    ("`rational` of", lambda x, y: rational(x > 0)),
+    ("gcd of", lambda x, y: math.gcd(x, 2)),
+    ("`is` between", lambda x, y: x is y),
+    ("`is` between", lambda x, y: ((1,) * x + (True,))[0] is True),
+    ("comparing", lambda x, y: flags(x, y) == flags(y, x)),
+    ("comparing", lambda x, y: Box(x) == Box(y)),
+    ("not all of one simple kind", lambda x, y: (1,) * x + (None,)),
+    ("not all of one simple kind", lambda x, y: ((1, 2),) * x),
+    ("not all of one simple kind", lambda x, y: (True,) * x + (Colour.RED,)),
+    ("several items", lambda x, y: (1, 2) * x),
+    ("adds up", lambda x, y: sum((y,) * x)),
+    ("goes twice", lambda x, y: (any(once := (n > 1 for n in range(x))), any(once))),
+    ("filters", lambda x, y: tuple(n for n in range(x) if n)),
+    ("branches on each", lambda x, y: tuple(1 if n else 2 for n in range(x))),
+    (
+        "for each item of another",
+        lambda x, y: tuple(any(m > n for m in range(y)) for n in range(x)),
+    ),
+    ("going through", lambda x, y: max(range(x))),
+    ("going through", lambda x, y: tuple(SET)),
+    ("middle", lambda x, y: [1, 2, 3].pop(1)),
+    ("this operator on", lambda x, y: (1,) + [2]),
+    ("a key that is", lambda x, y: {Box(x): 1}),
+    ("arguments that are not", lambda x, y: range(0, 9, 2)),
+    ("arguments that are not", lambda x, y: max((x, y), key=abs)),
+    ("kind of expression", lambda x, y: (1, 2)[::-1]),
+    ("kind of expression", lambda x, y: f"{x}"),
+    ("kind of expression", lambda x, y: [(z := n) + z for n in (1, 2)]),
+    ("calling", lambda x, y: random.random()),
+    ("calling", lambda x, y: operator.add(x, y)),
+    ("calling", lambda x, y: dataclasses.astuple(Box(x))),
+    ("calling Colour", lambda x, y: Colour(x)),
+    ("`global` or `nonlocal` statement", lambda x, y: CHANGED),
+    ("with yield, global", lambda x, y: change()),
+    ("overrides __add__", lambda x, y: Adding() + x),
+    ("arithmetic on", lambda x, y: ADDING + x),
+    ("metaclass", lambda x, y: WithMeta()),
+    ("class list", lambda x, y: Listing()),
+    ("InitVar", lambda x, y: Seeded(x)),
+    ("__class__", lambda x, y: Box(x).__class__),
+    ("__name__", lambda x, y: __name__),
+    ("Point.x", lambda x, y: Point.x),
+    ("`replace` on", lambda x, y: replace(Point(x), x=1)),
+    *(("outlives", each) for each in (changes_a_global_list, changes_a_live_object)),
+    *(("outlives", each) for each in (changes_a_global_dict, changes_a_list_in_its_loop)),
+    ("setting an item", sets_an_item),
+    *(("frozen, a property", f) for f in (sets_a_frozen_field, sets_a_property, sets_no_slot)),
+    ("kind of statement", catches),
+    ("with yield", generates),
+    ("recurses", recurses),
+    ("no special member", has_a_special_local_class),
+    ("only plain methods", has_a_property_in_a_local_class),
+]
