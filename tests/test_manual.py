@@ -90,11 +90,16 @@ def sessions(text):
 @pytest.mark.slow
 def test_the_readme_shows_real_output(command):
     shutil.copytree(ROOT / "examples", "examples")
-    shown = [each for _, text in blocks("README.md") for each in sessions(text)]
-    assert len(shown) == 5
-    for line, expected in shown:
-        if line != "make test":
+    source, commands = Path("examples/halve.py"), 0
+    for language, text in blocks("README.md"):
+        assert language != "python" or text in source.read_text("utf-8")
+        if language == "diff":
+            old, new = (line[1:] for line in text.splitlines())
+            source.write_text(source.read_text("utf-8").replace(old, new), "utf-8")
+        for line, expected in sessions(text):
             assert shows(expected, command(*line.split()[1:]).out), line
+            commands += 1
+    assert commands == 5
 
 
 @pytest.mark.parametrize("name", ["docs/lp.md", "docs/audit.md"])
@@ -119,6 +124,7 @@ def test_every_reading_is_described():
 TUTORIALS = {
     "docs/tutorial.md": [1, 0, 0, 0, 0],
     "docs/tutorial-counterexamples.md": [0, 1, 1, 1, 0],
+    "docs/tutorial-hints.md": [3, 0, 0],
     "docs/tutorial-audit.md": [0, 1, 1, 0],
 }
 """The exit status of each command."""

@@ -30,6 +30,9 @@ _POLICIES = [
 ]
 _LP = _each("tests/model/lp/test_{}.py", "program certificate corruption")
 _KERNEL = sorted(str(path.relative_to(ROOT)) for path in ROOT.glob("proofs/kernel/[!_]*.py"))
+_INTERPRETER = sorted(
+    str(p.relative_to(ROOT)) for p in ROOT.glob("proofs/symbolic/python/[!_]*.py")
+)
 PARTS = {
     "exact numbers": {"model/exact.py": ["tests/model/test_exact.py"]},
     "evaluator": {
@@ -47,6 +50,9 @@ PARTS = {
     "sign test": {"model/numerics/signs.py": ["tests/model/numerics/test_signs.py"]},
     "proof kernel": {
         **{file: ["tests/proofs/kernel"] for file in _KERNEL},
+        "interpreter": dict.fromkeys(
+            _INTERPRETER, _each("tests/proofs/symbolic/test_{}.py", "python")
+        ),
         "model/worker_process.py": ["tests/model/test_worker_process.py"],
     },
 }

@@ -266,7 +266,7 @@ def closures(x, y):
     late = [lambda: each for each in (1, 2)]
     early = [lambda each=each, *, more=x: each + more for each in (1, 2)]
 
-    def reads():
+    def reads(unused: typing.Optional[tuple[int, ...]] | Box = None) -> "Later":
         return y
 
     y += 1
@@ -283,7 +283,7 @@ def a_local_class(x, y):
     class Local:
         """It has a docstring."""
 
-        base = x + 1
+        base: int = x + 1
 
         def __init__(self, more):
             self.more = more
@@ -480,7 +480,37 @@ def has_a_property_in_a_local_class(x, y):
     return Local().size
 
 
+def annotates_with_a_call(x, y):
+    items = [1]
+
+    def inner(z: items.append(x) = 1): ...
+
+    return len(items)
+
+
+def annotates_with_no_such_name(x, y):
+    def inner() -> nowhere: ...
+
+
+def annotates_with_a_local(x, y):
+    def inner(*z: Box): ...
+
+    Box = 1
+
+
+def annotates_a_class(x, y):
+    class Local:
+        size: LIVE_BIRD.cached = 1
+
+
+def annotates_an_attribute(x, y):
+    nowhere.size: int
+
+
 REFUSED = [
+    *(("annotation", f) for f in (annotates_with_a_call, annotates_with_no_such_name)),
+    *(("annotation", f) for f in (annotates_with_a_local, annotates_a_class)),
+    ("kind of statement", annotates_an_attribute),
     ("float", lambda x, y: x / 2),
     ("float", lambda x, y: x * HALF),
     ("float", lambda x, y: x > 0.5),

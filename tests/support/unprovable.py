@@ -108,7 +108,10 @@ def enough_blocks(setting):
 UNPROVABLE = {
     "a late stop": (late(lambda s, plays: True), "bounds hold when the result stops"),
     "a late stop at one delay": (late(lambda s, _: s.delay == 7_777), "bounds hold"),
-    "a late division by zero": (late(lambda s, n: 0 // (n - 2 * FAR)), "divides by zero"),
+    "a late division by zero": (
+        late(lambda s, n: (1 // (n - 2 * FAR), False)[1]),
+        "divides by zero",
+    ),
     "a late float": (late(lambda s, n: n / 2 < 0), "float"),
     "a late change of a global": (late(lambda s, n: SEEN.append(n)), "outlives"),
     "a late short horizon": (
@@ -168,7 +171,7 @@ UNPROVABLE = {
         "simulation",
     ),
     "a subclass of the clock": (same(lambda p, s: OnAnotherClock(p, s, Hasty(p, s))), "simulation"),
-    "a state that hides a field": (same(lambda p, s: KeepsLooseStates(p)), "holds a Loose"),
+    "a state that hides a field": (same(lambda p, s: KeepsLooseStates(p)), "of type Loose"),
     "a late gap in blocks": (with_a_gap(block_structured), "not block-structured"),
     "a late gap in few blocks": (with_a_gap(well_structured(2)), "not well-structured"),
     "a late gap in delay-free play": (with_a_gap(delay_free("1/2")), "not delay-free"),

@@ -49,6 +49,13 @@ def _dot(row: Row, numbers: Sequence[int]) -> int:
     return sum(map(int.__mul__, row, numbers)) + row[-1]
 
 
+def _is_plausible(equation: Row) -> bool:
+    """A few states lie on many long equations by chance, and a solver finds those very hard."""
+    sizes = sorted(abs(a) for a in equation[:-1] if a)
+    is_plain = len(sizes) <= 6 and sum(size > 2 for size in sizes) <= 1
+    return is_plain and (len(sizes) <= 2 or abs(equation[-1]) <= 12)
+
+
 def _array(rows: Any) -> Any:
     """Exact at any size."""
     array = np.array(rows, dtype=object)
@@ -118,9 +125,8 @@ class Pool:
         if not (groups := self._groups(context)):
             yield Candidate(context, (0,) * self._width + (-1,), False)
             return
-        yield from (
-            Candidate(context, r, True) for r in self._hull(context) if _dot(r, state.numbers)
-        )
+        equations = (row for row in self._hull(context) if _dot(row, state.numbers))
+        yield from (Candidate(context, row, True) for row in equations if _is_plausible(row))
         if context not in self._bounds:
             least = np.minimum.reduce([self._least[truths] for truths in groups])
             self._bounds[context] = np.minimum(least, LARGEST_CONSTANT)

@@ -11,6 +11,7 @@ from typing import Any
 
 from banditproof.proofs.symbolic.logic.terms import Formula
 from banditproof.proofs.symbolic.python import (
+    annotations,
     containers,
     library,
     numbers,
@@ -170,6 +171,10 @@ class Evaluator(ABC):
         defaults = with_names(given, [self.value(each, frame) for each in given.defaults])
         for parameter, default in zip(given.kwonlyargs, given.kw_defaults, strict=True):
             defaults |= {} if default is None else {parameter.arg: self.value(default, frame)}
+        if getattr(node, "type_params", None):
+            raise RefusedError("it defines a function with type parameters")
+        if isinstance(node, ast.FunctionDef):
+            annotations.require_inert(annotations.of_function(node), frame)
         return Closure(node, frame, defaults)
 
     def _generator(self, element: ast.expr, loop: ast.comprehension, frame: Frame) -> Lazy:
@@ -247,5 +252,8 @@ def _modelled(model: Callable[..., Value], arguments: tuple[Value, ...], named: 
     try:
         signature(model).bind(*arguments, **named)
     except TypeError:
-        raise RefusedError("a built-in is called with arguments that are not understood") from None
+        raise RefusedError(
+            "a call has arguments that are not understood",
+            "pass them by position, and see docs/python.md",
+        ) from None
     return model(*arguments, **named)

@@ -10,6 +10,7 @@ from types import FunctionType
 from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 from banditproof.proofs.symbolic.python import (
+    annotations,
     containers,
     methods,
     numbers,
@@ -101,7 +102,7 @@ class Interpreter(Evaluator):
 
     def _statement(self, node: ast.stmt, frame: Frame) -> _Exit | None:
         match node:
-            case ast.Pass() | ast.AnnAssign(value=None):
+            case ast.Pass() | ast.AnnAssign(ast.Name(), value=None):
                 pass
             case ast.Expr(given):
                 self.value(given, frame)
@@ -112,6 +113,11 @@ class Interpreter(Evaluator):
             case ast.AugAssign(ast.Name() | ast.Attribute(ast.Name()) as target, op, given):
                 old = self.value(target, frame)
                 self.assign(target, self._updated(old, op, self.value(given, frame)), frame)
+            case ast.AugAssign():
+                raise RefusedError(
+                    "it updates an item, or an attribute of an attribute, in place",
+                    "keep all that changes in the state, and build a new tuple",
+                )
             case ast.Return(given):
                 return _Exit(ast.Return, given and self.value(given, frame))
             case ast.Break() | ast.Continue():
@@ -191,6 +197,7 @@ class Interpreter(Evaluator):
                 raise RefusedError("a class in a function may hold only plain methods and values")
             else:
                 self._block([node], scope)
+                annotations.require_inert([getattr(node, "annotation", None)], scope)
         if any(each.startswith("__") and each != "__init__" for each in scope.variables):
             raise RefusedError("a class in a function may have no special member but __init__")
         return type(name, (), scope.variables)

@@ -186,13 +186,15 @@ FLOAT = RefusedError(
 def _described(value: Value) -> str:
     match value:
         case Unknown(inner):
-            return f"a {type(inner).__name__}"
+            return f"an object of type {type(inner).__name__}"
         case Instance(cls=cls) | Record(cls) | Cell(cls=cls) | Table(cls=cls):
-            return f"a {cls.__name__}"
+            return f"an object of type {cls.__name__}"
         case Queue():
             return "a tuple of unknown length"
         case Simulated():
             return "a simulation"
-        case Lazy():
-            return "an iterator"
+        case Lazy() | Span():
+            return "an iterator" if isinstance(value, Lazy) else "a range"
+        case Bound() | Primitive():
+            return "a method"
     return getattr(value, "__name__", None) or f"a {type(value).__name__.lower()}"

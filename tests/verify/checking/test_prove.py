@@ -86,7 +86,7 @@ def test_everyday_code_is_proved_with_no_hint(name, attempt):
     assert result.verdict == "proved", str(result)
 
 
-@pytest.mark.parametrize("name", quick_or_slow(UNPROVABLE, list(UNPROVABLE)[::3]))
+@pytest.mark.parametrize("name", quick_or_slow(UNPROVABLE, list(UNPROVABLE)[:22:3]))
 def test_a_fault_that_no_small_run_shows_stops_the_proof(name, attempt):
     contract, reason = UNPROVABLE[name]
     result = attempt(contract, max_seconds=900)

@@ -48,7 +48,7 @@ class Proving:
         reserve = inquiry.clock.left - self.seconds
         with Solver(effort=budgets.OBLIGATION_EFFORT) as solver:
             try:
-                for goal in goals(contract):
+                for goal in list(goals(contract)):
                     inquiry.starting("reading the code")
                     attempts.append(attempt := Attempt(inquiry, goal, solver, spend))
                     outcome = attempt.run(earlier.get(goal.name))
