@@ -50,11 +50,9 @@ PARTS = {
     "sign test": {"model/numerics/signs.py": ["tests/model/numerics/test_signs.py"]},
     "proof kernel": {
         **{file: ["tests/proofs/kernel"] for file in _KERNEL},
-        "interpreter": dict.fromkeys(
-            _INTERPRETER, _each("tests/proofs/symbolic/test_{}.py", "python")
-        ),
         "model/worker_process.py": ["tests/model/test_worker_process.py"],
     },
+    "interpreter": {file: ["tests/proofs/symbolic/test_python.py"] for file in _INTERPRETER},
 }
 
 
