@@ -130,7 +130,9 @@ TUTORIALS = {
 """The exit status of each command."""
 
 
-@pytest.mark.parametrize("name", TUTORIALS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * ("hints" in name)) for name in TUTORIALS]
+)
 def test_a_tutorial_from_start_to_finish(name, command):
     files, statuses = map(Path, re.findall(r"saved (?:the result )?as\s`(.*?)`", page(name))), []
     for language, text in blocks(name):

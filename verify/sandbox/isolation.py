@@ -126,15 +126,20 @@ def _serve(
         signal.signal(signal.SIGALRM, tick)
         signal.setitimer(signal.ITIMER_REAL, TICK, TICK)
         before = set(sys.modules)
-        _in_the_sandbox(work, watch, lambda value: sender.send(("value", value)))
+        _in_the_sandbox(work, watch, lambda value: sender.send(("value", _bare(value))))
         files = (getattr(sys.modules[name], "__file__", None) for name in {*sys.modules} - before)
         sender.send(("done", [os.path.realpath(file) for file in files if file and is_users(file)]))
     except InputError as error:
-        sender.send(("error", error))
+        sender.send(("error", _bare(error)))
     except BaseException:
         sender.send(("error", RuntimeError(traceback.format_exc())))
     finally:
         os._exit(0)
+
+
+def _bare(value: object) -> object:
+    """Once Dask is imported, an error is pickled with its traceback, which can be too deep."""
+    return type(value)(*value.args) if isinstance(value, InputError) else value
 
 
 def _listen(

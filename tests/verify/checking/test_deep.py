@@ -43,7 +43,8 @@ def test_a_deep_fault_is_refuted_at_its_least_size_and_in_few_words(name, tmp_pa
     assert horizon in (None, found["horizon"])
     assert delay in (None, found["delay"])
     assert len(str(result)) < 1_500
-    assert len(json.dumps(result.to_json())) < 12_000
+    figures = len(found.get("found", "")) + len(found.get("original", ""))  # which stay exact
+    assert len(json.dumps(result.to_json())) - figures < 4_000
     assert replay(result.witness, contract).details["counterexample"] == found
 
 

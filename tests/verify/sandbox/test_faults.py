@@ -5,6 +5,8 @@ from textwrap import indent
 
 import pytest
 
+from banditproof.verify import FaultyCode
+
 TEMPLATE = """\
 import dataclasses, itertools, os, random, sys, time
 from banditproof.model import Action
@@ -188,3 +190,10 @@ def test_a_fault_in_one_transformation_does_not_hide_the_others(command):
     Path("mine.py").write_text(program("1 // 0") + other)
     outcome = command("check", "mine.py", "--json")
     assert (outcome.status, outcome.json["results"][0]["verdict"]) == (2, "refuted")
+
+
+def test_an_endless_recursion_is_still_a_fault_once_errors_are_pickled_with_tracebacks(command):
+    pytest.importorskip("tblib.pickling_support").install(FaultyCode)
+    Path("mine.py").write_text(FAULTS["endless recursion"][0])
+    status, _, err = command("check", "mine.py")
+    assert (status, "RecursionError" in err) == (2, True)
