@@ -5,8 +5,6 @@ from textwrap import indent
 
 import pytest
 
-from banditproof.verify import FaultyCode
-
 TEMPLATE = """\
 import dataclasses, itertools, os, random, sys, time
 from banditproof.model import Action
@@ -193,7 +191,8 @@ def test_a_fault_in_one_transformation_does_not_hide_the_others(command):
 
 
 def test_an_endless_recursion_is_still_a_fault_once_errors_are_pickled_with_tracebacks(command):
-    pytest.importorskip("tblib.pickling_support").install(FaultyCode)
+    assert command("check", "missing.py").status == 2  # so that every kind of error is defined
+    pytest.importorskip("tblib.pickling_support").install()  # as importing Dask does
     Path("mine.py").write_text(FAULTS["endless recursion"][0])
     status, _, err = command("check", "mine.py")
     assert (status, "RecursionError" in err) == (2, True)
