@@ -7,7 +7,7 @@ import operator
 import random
 import typing
 from abc import ABC, abstractmethod
-from collections import deque, namedtuple
+from collections import UserList, deque, namedtuple
 from dataclasses import InitVar, dataclass, field, replace
 from enum import Enum, IntEnum, StrEnum
 from fractions import Fraction
@@ -146,6 +146,7 @@ class WithMeta(metaclass=Meta): ...
 class Listing(list): ...
 
 
+EMPTY_LIST = UserList()
 LIVE_BOX, LIVE_BIRD, LIVE_POINT, ADDING = Crate(5), Bird(3), Point(8), Adding()
 LIVE_PARTIAL, LIVE_METHOD = functools.partial(Box, 6, depth=1), LIVE_BIRD.mass
 
@@ -276,7 +277,9 @@ def closures(x, y):
 def iterators(x, y):
     once = (each * x for each in (1, 2, 3) if each != y)
     long = (not each for each in flags(x, y))
-    return next(once), tuple(once), tuple(once), next(once, None), any(long)
+    late = (each + y for each in range(x))
+    y = 3 * x
+    return tuple(late), next(once), tuple(once), tuple(once), next(once, None), any(long)
 
 
 def a_local_class(x, y):
@@ -538,6 +541,9 @@ REFUSED = [
     ("several items", lambda x, y: (1, 2) * x),
     ("adds up", lambda x, y: sum((y,) * x)),
     ("goes twice", lambda x, y: (any(once := (n > 1 for n in range(x))), any(once))),
+    ("bit by bit", lambda x, y: tuple(m for m in (n + y for n in range(x)))),
+    ("the truth of", lambda x, y: bool(EMPTY_LIST)),
+    ("isinstance of", lambda x, y: isinstance(x, WithMeta)),
     ("filters", lambda x, y: tuple(n for n in range(x) if n)),
     ("branches on each", lambda x, y: tuple(1 if n else 2 for n in range(x))),
     (

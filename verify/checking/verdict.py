@@ -54,7 +54,10 @@ def fold(
     else:
         result = _survived(contract, evidence, seed)
         if needs_a_proof and result.verdict is not Verdict.VACUOUS:
-            result = _unproved(result, next(e for e in evidence if isinstance(e, Obstacle)))
+            obstacles = (each for each in evidence if isinstance(each, Obstacle))
+            result = _unproved(
+                result, next(obstacles, Obstacle(contract.name, "it claims nothing"))
+            )
         elif proof is not None:
             result = _with_a_proof(result, contract, proof)
     result = _remarked(result, [each.words for each in evidence if isinstance(each, Remark)])

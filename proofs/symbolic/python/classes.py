@@ -1,6 +1,7 @@
 """Which classes are understood, and how a live object becomes a value."""
 
 import dataclasses
+import sys
 from abc import ABC, ABCMeta
 from collections import deque
 from enum import Enum, EnumType, IntEnum, ReprEnum, StrEnum
@@ -42,6 +43,18 @@ _HARMLESS = {
     "__format__",
     "__init_subclass__",
 }
+_GENERATED = {
+    "__eq__",
+    "__hash__",
+    "__lt__",
+    "__le__",
+    "__gt__",
+    "__ge__",
+    "__new__",
+    "__replace__",
+}
+_GENERATED |= {"__setattr__", "__delattr__", "__getnewargs__", "__getstate__", "__setstate__"}
+_GENERATED |= {"__subclasshook__", "__class_getitem__", "__annotate__"}
 
 
 def is_named_tuple(cls: type) -> bool:
@@ -61,13 +74,18 @@ def vet(cls: type) -> None:
         raise RefusedError(f"the class {cls.__name__} has a metaclass")
     known = _BASES + _ENUMS * issubclass(cls, Enum) + (tuple,) * is_named_tuple(cls)
     for base in (base for base in cls.__mro__ if base not in known):
-        if not base.__flags__ & 1 << 9 or base.__module__ == "enum":  # 1 << 9: written in Python
+        is_in_python = base.__flags__ & 1 << 9
+        if not is_in_python or base.__module__.partition(".")[0] in sys.stdlib_module_names:
             raise RefusedError(f"the class {base.__name__} is not understood")
         for name, member in vars(base).items():
             is_special = name.startswith("__") and name.endswith("__") and name not in _HARMLESS
             is_code = callable(member) or isinstance(member, classmethod | property)
             is_default = name == "__hash__" and member is object.__hash__
-            if is_special and is_code and not (is_default or is_generated(member)):
+            if (
+                is_special
+                and is_code
+                and not (is_default or (name in _GENERATED and is_generated(member)))
+            ):
                 raise RefusedError(
                     f"the class {base.__name__} overrides {name}",
                     "use a plain method, and leave operators, equality and hashing as they are",

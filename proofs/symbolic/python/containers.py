@@ -163,14 +163,19 @@ def contains(path: Path, container: Value, value: Value) -> Formula:
     return some([equal(path, item, sought) for item in items])
 
 
-def each(path: Path, value: Value) -> Iterator[Value] | Queue:
-    """What a `for` goes through. An iterator is used up by this."""
+def each(path: Path, value: Value, *, at_once: bool = False) -> Iterator[Value] | Queue:
+    """What a `for` goes through. `at_once` says that no other code runs between the items."""
     if isinstance(value, Lazy):
         path.change(value)
-        if (items := value.items) is None:
-            raise RefusedError("it goes twice through an iterator of unknown length")
-        value.items = None if isinstance(items, Queue) else items
-        return items
+        if isinstance(items := value.items, Iterator):
+            return items
+        if items is None or not at_once:
+            raise RefusedError(
+                "it goes twice, or bit by bit, through an iterator of unknown length",
+                "make a tuple of it first",
+            )
+        value.items = None
+        return items()
     if isinstance(value, Span):
         size = length(value)
         if size.value is not None and size.value <= LONGEST:
@@ -188,7 +193,7 @@ def each(path: Path, value: Value) -> Iterator[Value] | Queue:
 def collected(path: Path, value: Value) -> Items:
     """A copy of its items."""
     items = items_of(value)
-    found = each(path, value) if items is None else items
+    found = each(path, value, at_once=True) if items is None else items
     return found if isinstance(found, Queue) else tuple(found)
 
 

@@ -5,6 +5,7 @@ import builtins
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from inspect import signature
 from types import FunctionType
 from typing import Any
@@ -191,7 +192,9 @@ class Evaluator(ABC):
             return Lazy(results(items))
         if loop.ifs:
             raise RefusedError("it filters a tuple of unknown length", "slice it, or keep a count")
-        return Lazy(queues.mapped(self.path, items, lambda item: next(results(iter([item])))))
+        return Lazy(
+            partial(queues.mapped, self.path, items, lambda item: next(results(iter([item]))))
+        )
 
     def _call(self, node: ast.Call, frame: Frame) -> Value:
         function, named = self.value(node.func, frame), dict[str, Value]()

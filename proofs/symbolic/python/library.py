@@ -5,9 +5,10 @@ import dataclasses
 import math
 import operator
 import typing
+from abc import ABCMeta
 from collections import deque
 from collections.abc import Callable, Iterator
-from enum import Enum
+from enum import Enum, EnumType
 from functools import partial, reduce
 from types import FunctionType
 from typing import Any
@@ -86,7 +87,9 @@ def _quantifier(is_all: bool, caller: Caller, given: Value, /) -> Value:
     items = containers.items_of(given)
     if isinstance(items, tuple):
         return numbers.flag((every if is_all else some)(map(containers.is_true, items)))
-    if isinstance(found := containers.each(path, given) if items is None else items, Queue):
+    if isinstance(
+        found := containers.each(path, given, at_once=True) if items is None else items, Queue
+    ):
         counted = containers.how_many(path, found, decides)
         return numbers.flag(counted <= 0 if is_all else counted > 0)
     return any(path.decide(decides(item)) for item in found) is not is_all
@@ -112,7 +115,7 @@ def _reversed(caller: Caller, given: Value, /) -> Lazy:
 def _map(caller: Caller, function: Value, given: Value, /) -> Lazy:
     items, call = containers.each(caller.path, given), partial(caller.call, function)
     if isinstance(items, Queue):
-        return Lazy(queues.mapped(caller.path, items, call))
+        return Lazy(partial(queues.mapped, caller.path, items, call))
     return Lazy(map(call, items))
 
 
@@ -126,7 +129,7 @@ def _next(caller: Caller, given: Value, default: Value = MISSING, /) -> Value:
 def _is_instance(caller: Caller, value: Value, cls: Value, /) -> bool:
     if isinstance(cls, tuple):
         return any(_is_instance(caller, value, each) for each in cls)
-    if not isinstance(cls, type) or getattr(cls, "_is_protocol", False):
+    if type(cls) not in (type, ABCMeta, EnumType):
         raise refusal("isinstance of", cls)
     if isinstance(value, Number):
         return numbers.is_instance(value, cls)

@@ -114,8 +114,8 @@ class Table(Mutable):
 class Lazy(Mutable):
     """A generator, or what `zip` and the like return."""
 
-    items: Iterator[Value] | Queue | None
-    """`None` once a queue has been gone through, since it is not known how far."""
+    items: Iterator[Value] | Callable[[], Queue] | None
+    """Over a queue, all its items are made when it is used. After that, it is `None`."""
 
 
 @dataclass(frozen=True, eq=False)
