@@ -510,7 +510,21 @@ def annotates_an_attribute(x, y):
     nowhere.size: int
 
 
+def has_a_hook_in_a_local_class(x, y):
+    class Local:
+        member = ADDING
+
+
+def has_a_mangled_parameter(x, y):
+    class Local:
+        def method(self, __hidden=0): ...
+
+    return Local().method(__hidden=1)
+
+
 REFUSED = [
+    ("class in a function that holds", has_a_hook_in_a_local_class),
+    ("__hidden", has_a_mangled_parameter),
     *(("annotation", f) for f in (annotates_with_a_call, annotates_with_no_such_name)),
     *(("annotation", f) for f in (annotates_with_a_local, annotates_a_class)),
     ("kind of statement", annotates_an_attribute),

@@ -29,6 +29,7 @@ from banditproof.proofs.symbolic.python.values import (
     RaisesError,
     RefusedError,
     Table,
+    Unknown,
     Value,
     refusal,
 )
@@ -78,6 +79,8 @@ class Interpreter(Evaluator):
                 "it calls a function with yield, global or nonlocal in it, or recurses too deeply",
                 "use a loop, and keep all that changes in the state",
             )
+        if mangled := sources.mangled_names(node):
+            raise RefusedError(f"the name {mangled[0]} is not understood", "begin it with one _")
         variables = bind(signature(node.args), arguments, named, defaults)
         body = [ast.Return(node.body)] if isinstance(node, ast.Lambda) else node.body
         own = frozenset(variables).union(*map(sources.assigned_in, ast.iter_child_nodes(node)))
@@ -200,6 +203,9 @@ class Interpreter(Evaluator):
                 annotations.require_inert([getattr(node, "annotation", None)], scope)
         if any(each.startswith("__") and each != "__init__" for each in scope.variables):
             raise RefusedError("a class in a function may have no special member but __init__")
+        for value in scope.variables.values():  # making the class would run its __set_name__
+            if isinstance(value, Unknown) or (isinstance(value, type) and type(value) is not type):
+                raise refusal("a class in a function that holds", value)
         return type(name, (), scope.variables)
 
     def _while(self, node: ast.While, frame: Frame) -> _Exit | None:

@@ -132,3 +132,12 @@ def is_unusual(node: Definition) -> bool:
     """These change what a function means even where they are never reached."""
     kinds = ast.Yield, ast.YieldFrom, ast.Await, ast.Global, ast.Nonlocal
     return any(isinstance(each, kinds) for each in ast.walk(node))
+
+
+@cache
+def mangled_names(node: Definition) -> list[str]:
+    """Within a class, Python renames these wherever they stand."""
+    parts = (each for each in ast.walk(node) if not isinstance(each, ast.Constant))
+    fields = (value for each in parts for _, value in ast.iter_fields(each))
+    words = (word for value in fields for word in (value if isinstance(value, list) else [value]))
+    return [w for w in words if isinstance(w, str) and w.startswith("__") and not w.endswith("__")]

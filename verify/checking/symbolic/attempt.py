@@ -65,9 +65,9 @@ class Attempt:
         native_runs.compare(self.inquiry.examiner, self.goal, self.traces)
         with suppress(InputError):
             if earlier is not None:
-                checked = self._checked(inference, saved.read(inference, earlier))
+                checked = self._checked(inference, invariant := saved.read(inference, earlier))
                 if checked.verdict == "proved":
-                    return Success(earlier, checked, True)
+                    return Success(saved.written(inference, invariant), checked, True)
         if (wrong := inference.sample_more(self.inquiry.options.seed)) is not None:
             return self._wrong_run(wrong)
         try:
