@@ -29,6 +29,11 @@ INDEPENDENT_ARMS = (
     "earns that chain's expected payment."
 )
 
+LP1_PLACES = (
+    "Each place of the LP1 that is built has the chances and the expected payment of the arm's "
+    "posterior, at the outcomes that have landed."
+)
+
 SHARED_COLUMNS = "Identical arms share columns in the LP that is built: they stand for the average."
 
 SAME_COINS = "The policy that is read back flips the proof's two coins, in that order."

@@ -47,7 +47,7 @@ class Recursion:
 
 @dataclass(frozen=True, eq=False)
 class Meaning:
-    """One Z3 symbol's value in an example, over formal parameters."""
+    """One Z3 symbol's value, as an abbreviation or in an example, over formal parameters."""
 
     parameters: list[Expr]
     body: Expr
@@ -63,7 +63,7 @@ class Unfolder:
     def __init__(
         self, recursions: Mapping[int, Recursion], meanings: Mapping[int, Meaning] | None = None
     ) -> None:
-        self._recursions, self._meanings = recursions, meanings or {}
+        self._recursions, self._meanings = recursions, {} if meanings is None else meanings
         # The original is kept with its result, since Z3 reuses the id of a term that is freed.
         self._done: dict[int, tuple[Expr, Expr]] = {}
 

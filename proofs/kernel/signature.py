@@ -22,7 +22,8 @@ class Signature:
         self._variables: dict[str, Kind] = {}
         self._variable_ids: dict[int, Expr] = {}
         self._recursions: dict[int, Recursion] = {}
-        self._unfold = Unfolder(self._recursions)
+        self._abbreviations: dict[int, Meaning] = {}
+        self._unfold = Unfolder(self._recursions, self._abbreviations)
         self._examples: dict[int, Meaning] = {}
 
     def section(self, name: str) -> Self:
@@ -65,6 +66,21 @@ class Signature:
                 if example is not None:  # a variable in it would be captured by a premise's ∀
                     self._require_known(f"the example of {name}", body, _ids(flat))
                 self._examples[head.get_id()] = Meaning(flat, body)
+        self._fix(function.heads.values())
+        return function
+
+    def abbreviation(
+        self, name: str, takes: Sequence[Kind], returns: Kind, body: Callable[..., Scalar]
+    ) -> Function:
+        """A name for `body(*arguments)`. Formulas show the name, and the solver sees the body."""
+        name = self._claim(name)
+        function = Function(name, takes, returns)
+        formals, flat = _formals(name, takes, 1)
+        values = flatten(body(*formals), returns)
+        for value in values:
+            self._require_known(name, value, _ids(flat))
+        for head, value in zip(function.heads.values(), values, strict=True):
+            self._abbreviations[head.get_id()] = Meaning(flat, value)
         self._fix(function.heads.values())
         return function
 

@@ -72,10 +72,13 @@ class Theory(Signature):
         self._theorems: dict[Theorem, Expr] = {}
         self._assumptions: dict[Proof, Expr] = {}
 
-    def assume(self, name: str, condition: Scalar) -> Theorem:
-        """A standing premise about the constants and functions, for all values of the variables."""
+    def assume(self, name: str, condition: Scalar, *, trusting: Iterable[str] = ()) -> Theorem:
+        """A standing premise about the constants and functions, for all values of the variables.
+
+        With `trusting`, it is a link that ought to be derived, and whatever uses it is conditional.
+        """
         statement = self._state(name, {}, {name: condition})
-        proof = Proof(name, (), (name,), (), (), (), assumed=True)
+        proof = Proof(name, (), (name,), (), (), listed(trusting, "trusting"), assumed=True)
         self._assumptions[proof] = statement.formula
         return self._record(proof, statement)
 
@@ -206,7 +209,7 @@ class Theory(Signature):
             statement.name,
             [(sampled, []), *((assumption, self._free(assumption)) for assumption in assumed)],
             self._recursions,
-            self._examples,
+            self._examples | self._abbreviations,
         )
         return obligation(f"{statement.name}: the premises can be met", closed, "sat")
 

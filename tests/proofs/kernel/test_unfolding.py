@@ -211,3 +211,16 @@ class TestExamples:
         least = theory.assume("least", (c <= i * i) & (c >= 0))
         used = theory.prove("used", show=c == 0, using=[least.at(i=0)])
         assert verdict(used, solver=solver) == "proved"
+
+
+def test_an_abbreviation_stands_for_its_body(solver):
+    theory = Theory()
+    x = theory.variable("x", INT)
+    twice = theory.abbreviation("twice", [INT], INT, lambda y: y + y)
+    right, wrong = (
+        theory.prove("it is even", given={"x is 3": twice(x) == 6}, show=twice(x + 1) == total)
+        for total in (8, 7)
+    )
+    assert [verdict(t, solver=solver) for t in (right, wrong)] == ["proved", "unknown"]
+    with pytest.raises(KernelError, match="x is not in scope"):
+        theory.abbreviation("captures", [INT], INT, lambda y: x + y)
