@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from math import isfinite, lcm
-from typing import Any, Protocol, TypeAlias, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar, cast
 
 from gmpy2 import mpq, mpz
 
@@ -53,6 +53,14 @@ class Rational(Protocol):
     def __ge__(self, other: Exact, /) -> bool: ...
 
 
+class Unknown:
+    """A number in a proof. It passes through the checks below, so that the proof can run them."""
+
+    @property
+    def is_integer(self) -> bool:
+        raise NotImplementedError
+
+
 Exact: TypeAlias = Rational | int
 RationalLike: TypeAlias = Rational | numbers.Rational | Decimal | int | str
 
@@ -77,6 +85,8 @@ def rational(value: Any, what: str = "the number") -> Rational:
             return _fraction(operator.index(value.numerator), operator.index(value.denominator))
     if isinstance(value, str | Decimal):
         return _parse(str(value).strip(), what)
+    if isinstance(value, Unknown):
+        return cast(Rational, value)
     if isinstance(value, float):
         raise InputError(f'{what} is the float {value!r}, which is inexact: write "1/3" or "0.1"')
     raise InputError(f'{what} must be an integer, a decimal or "p/q", not {reprlib.repr(value)}')
@@ -136,9 +146,10 @@ def probability(value: object, what: str) -> Rational:
 
 def whole(value: object, what: str, least: int = 0) -> int:
     number = rational(value, what)
-    if number.denominator != 1 or number < least:
+    is_whole = value.is_integer if isinstance(value, Unknown) else number.denominator == 1
+    if not is_whole or number < least:
         raise InputError(f"{what} must be a whole number of at least {least}, not {brief(number)}")
-    return int(number.numerator)
+    return cast(int, value) if isinstance(value, Unknown) else int(number.numerator)
 
 
 def outcome(value: object) -> Exact:
@@ -155,7 +166,7 @@ def show(number: Exact) -> str:
 
 def brief(number: Exact) -> str:
     """As `show`, with the middle of a very long number left out. For messages only."""
-    parts = show(number).split("/")
+    parts = ["an unknown"] if isinstance(number, Unknown) else show(number).split("/")
     return "/".join(part if len(part) <= 40 else f"{part[:15]}...{part[-15:]}" for part in parts)
 
 

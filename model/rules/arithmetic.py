@@ -3,13 +3,13 @@
 from abc import ABC, abstractmethod
 from typing import Any, TypeAlias
 
-from banditproof.model.exact import rational
+from banditproof.model.exact import Unknown, rational
 
 Scalar: TypeAlias = Any
 """An `int`, a `bool` or a `Rational` when the model runs a rule, and `Symbolic` in a proof."""
 
 
-class Symbolic(ABC):
+class Symbolic(Unknown, ABC):
     """A value that stands for many. It supplies the operations that Python has no operator for."""
 
     @abstractmethod

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable
-from typing import Any, NoReturn, TypeAlias
+from contextvars import ContextVar
+from typing import Any, TypeAlias
 
 import z3
 
@@ -18,6 +19,9 @@ from banditproof.model.rules.arithmetic import Scalar, Symbolic
 
 Expr: TypeAlias = Any
 """A bare Z3 expression."""
+
+DECIDE: ContextVar[Callable[[Expr], bool] | None] = ContextVar("DECIDE", default=None)
+"""What takes one side of a condition. It is set only while `branching` runs a function."""
 
 
 class KernelError(InputError):
@@ -32,7 +36,10 @@ def lift(value: Scalar) -> Expr:
         return z3.BoolVal(value)
     if isinstance(value, int):
         return z3.IntVal(exact.show(value))
-    return z3.RealVal(exact.show(exact.rational(value, "a number in a term")))
+    try:
+        return z3.RealVal(exact.show(exact.rational(value, "a number in a term")))
+    except InputError as error:
+        raise KernelError(str(error)) from None
 
 
 def convert(value: Scalar, sort: Any) -> Expr:
@@ -49,6 +56,12 @@ def formula(value: Scalar) -> Expr:
     return convert(value, z3.BoolSort())
 
 
+def _counted(value: Scalar) -> Scalar:
+    """In Python's own code, which `branching` runs, a truth value is also the number 0 or 1."""
+    is_counted = DECIDE.get() is not None and z3.is_bool(lift(value))
+    return Term(z3.If(lift(value), 1, 0)) if is_counted else value
+
+
 def _alike(first: Scalar, second: Scalar) -> tuple[Expr, Expr]:
     left, right = Term(lift(first)), Term(lift(second))
     sort = (right if z3.is_real(right.expr) else left).expr.sort()
@@ -57,7 +70,7 @@ def _alike(first: Scalar, second: Scalar) -> tuple[Expr, Expr]:
 
 def _numeric(operation: Callable[[Expr, Expr], Expr], *, flip: bool = False) -> Any:
     def method(self: Term, other: Scalar) -> Term:
-        left, right = _alike(other, self) if flip else _alike(self, other)
+        left, right = _alike(*map(_counted, (other, self) if flip else (self, other)))
         if not z3.is_arith(left):
             raise KernelError(f"{left} is not a number: count a condition with ite(it, 1, 0)")
         return Term(operation(left, right))
@@ -65,16 +78,26 @@ def _numeric(operation: Callable[[Expr, Expr], Expr], *, flip: bool = False) -> 
     return method
 
 
+def _divisor(right: Expr) -> Expr:
+    if (decide := DECIDE.get()) and decide(right == 0):
+        raise ZeroDivisionError
+    return right
+
+
 def _divide(left: Expr, right: Expr) -> Expr:
     if z3.is_int(left):
         raise KernelError("`/` on two integers is inexact in Python: use ratio(), or //")
-    return left / right
+    return left / _divisor(right)
 
 
 def _floor_divide(left: Expr, right: Expr) -> Expr:
     if not z3.is_int(left):
         raise KernelError("`//` takes two integers: use floor(ratio(a, b))")
-    return z3.If(right > 0, left / right, -left / -right)
+    return z3.If(_divisor(right) > 0, left / right, -left / -right)
+
+
+def _remainder(left: Expr, right: Expr) -> Expr:
+    return left - right * _floor_divide(left, right)
 
 
 class Term(Symbolic):
@@ -86,6 +109,7 @@ class Term(Symbolic):
     __mul__, __rmul__ = _numeric(operator.mul), _numeric(operator.mul, flip=True)
     __truediv__, __rtruediv__ = _numeric(_divide), _numeric(_divide, flip=True)
     __floordiv__, __rfloordiv__ = _numeric(_floor_divide), _numeric(_floor_divide, flip=True)
+    __mod__, __rmod__ = _numeric(_remainder), _numeric(_remainder, flip=True)
     __lt__, __le__ = _numeric(operator.lt), _numeric(operator.le)
     __gt__, __ge__ = _numeric(operator.gt), _numeric(operator.ge)
 
@@ -106,7 +130,9 @@ class Term(Symbolic):
 
     __rand__, __ror__ = __and__, __or__
 
-    def __bool__(self) -> NoReturn:
+    def __bool__(self) -> bool:
+        if decide := DECIDE.get():
+            return decide(self.expr if z3.is_bool(self.expr) else (self != 0).expr)
         raise KernelError(
             "a symbolic value is neither true nor false: use ite, & and | in place of if, and, "
             "or, min, max and chained comparisons"
