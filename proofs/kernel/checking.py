@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from banditproof.proofs.kernel import vacuity
 from banditproof.proofs.kernel.proof import Obligation, Proof, closure
 from banditproof.proofs.kernel.solver import Answer, Solver
 
@@ -16,6 +17,8 @@ class Checked:
     """Every theorem, lemma and standing premise that took part."""
     open: tuple[tuple[Obligation, Answer], ...]
     """The obligations that did not get the answer they need."""
+    examples: tuple[Obligation, ...] = ()
+    """The obligations which show that the theorems that were asked about have cases."""
 
     @property
     def verdict(self) -> Literal["proved", "vacuous", "unknown"]:
@@ -26,7 +29,7 @@ class Checked:
 
     @property
     def obligations(self) -> tuple[Obligation, ...]:
-        return tuple(obligation for proof in self.proofs for obligation in proof.obligations)
+        return (*(o for proof in self.proofs for o in proof.obligations), *self.examples)
 
     @property
     def trusted(self) -> tuple[str, ...]:
@@ -36,6 +39,7 @@ class Checked:
 
 def check(proofs: Iterable[Proof], solver: Solver) -> Checked:
     """Put to the solver every obligation of these proofs, and of the lemmas that they rest on."""
-    everything = closure(proofs)
-    answers = ((o, solver.ask(o)) for proof in everything for o in proof.obligations)
-    return Checked(everything, tuple((o, a) for o, a in answers if a.status != o.needs))
+    proofs = tuple(dict.fromkeys(proofs))
+    everything, examples = closure(proofs), tuple(vacuity.examples_of(proofs))
+    answers = ((o, solver.ask(o)) for o in Checked(everything, (), examples).obligations)
+    return Checked(everything, tuple((o, a) for o, a in answers if a.status != o.needs), examples)

@@ -1,8 +1,8 @@
 """A proof as plain data: SMT-LIB questions, the answers they need, and what else it rests on."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,8 @@ class Proof:
     """Steps from the formal statement to the informal one, which no solver has checked."""
     assumed: bool = False
     """True for a standing premise. Whatever uses it holds only where it does."""
+    origin: Any = field(default=None, repr=False)
+    """The terms behind it, if a `Theory` made it. `check` builds its examples from them."""
 
 
 def closure(proofs: Iterable[Proof]) -> tuple[Proof, ...]:

@@ -11,17 +11,14 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-import z3
-
 from banditproof.model.errors import listed
 from banditproof.model.rules.arithmetic import Scalar
-from banditproof.proofs.kernel import examples
 from banditproof.proofs.kernel.functions import substitute
 from banditproof.proofs.kernel.kinds import COUNT, Shape
-from banditproof.proofs.kernel.proof import Obligation, Proof, closure
+from banditproof.proofs.kernel.proof import Proof
 from banditproof.proofs.kernel.signature import Signature
-from banditproof.proofs.kernel.smtlib import obligation
-from banditproof.proofs.kernel.terms import Expr, KernelError, Term, conjunction, formula, symbols
+from banditproof.proofs.kernel.statements import Origin, Statement, Step
+from banditproof.proofs.kernel.terms import Expr, KernelError, Term, formula
 
 Named: TypeAlias = Mapping[str, Scalar]
 """Conditions, each under the words that a reader would use for it."""
@@ -52,25 +49,12 @@ class Theorem:
         return Fact(substitute(theory._theorems[self], *binding), self)
 
 
-@dataclass(frozen=True, eq=False)
-class _Statement:
-    name: str
-    premises: dict[str, Expr]
-    conclusions: dict[str, Expr]
-
-    @property
-    def formula(self) -> Expr:
-        premises, conclusions = self.premises.values(), self.conclusions.values()
-        return z3.Implies(conjunction(premises), conjunction(conclusions))
-
-
 class Theory(Signature):
     """Symbols, definitions and theorems that belong together. There are no axioms."""
 
     def __init__(self) -> None:
         super().__init__()
         self._theorems: dict[Theorem, Expr] = {}
-        self._assumptions: dict[Proof, Expr] = {}
 
     def assume(self, name: str, condition: Scalar, *, trusting: Iterable[str] = ()) -> Theorem:
         """A standing premise about the constants and functions, for all values of the variables.
@@ -78,9 +62,7 @@ class Theory(Signature):
         With `trusting`, it is a link that ought to be derived, and whatever uses it is conditional.
         """
         statement = self._state(name, {}, {name: condition})
-        proof = Proof(name, (), (name,), (), (), listed(trusting, "trusting"), assumed=True)
-        self._assumptions[proof] = statement.formula
-        return self._record(proof, statement)
+        return self._conclude(statement, [], [], trusting, {}, assumed=True)
 
     def prove(
         self,
@@ -97,8 +79,8 @@ class Theory(Signature):
         `example` gives values to variables, where the default shapes cannot meet the premises.
         """
         statement, facts = self._state(name, _named(name, given), show), _facts(using)
-        obligations = self._deduce(name, statement, facts, [], [])
-        return self._conclude(statement, obligations, facts, trusting, example or {})
+        steps = self._deduce(name, statement, facts, [], [])
+        return self._conclude(statement, steps, facts, trusting, example or {})
 
     def induct(
         self,
@@ -137,9 +119,9 @@ class Theory(Signature):
         facts = [*common, *map(hypothesis, parts), *_facts(step(hypothesis, *fields))]
         facts += [Fact(formula(part >= 0), statement) for part in parts if shape is COUNT]
         base, built = shape.empty.expr, shape.extend(*fields).expr
-        obligations = self._deduce(f"{name}, base", statement, common, [on.expr], [base])
-        obligations += self._deduce(f"{name}, step", statement, facts, [on.expr], [built])
-        return self._conclude(statement, obligations, facts, trusting, example or {})
+        steps = self._deduce(f"{name}, base", statement, common, [on.expr], [base])
+        steps += self._deduce(f"{name}, step", statement, facts, [on.expr], [built])
+        return self._conclude(statement, steps, facts, trusting, example or {})
 
     def _subject(self, name: str, on: Term) -> tuple[str, Shape]:
         for variable, kind in self._variables.items():
@@ -147,11 +129,11 @@ class Theory(Signature):
                 return variable, kind
         raise KernelError(f"{name}: induction needs a variable that is a count, list or forest")
 
-    def _state(self, name: str, given: Named, show: Named | Scalar) -> _Statement:
+    def _state(self, name: str, given: Named, show: Named | Scalar) -> Statement:
         conclusions = show if isinstance(show, Mapping) else {"conclusion": show}
         if not conclusions:
             raise KernelError(f"{name}: there is nothing to show")
-        statement = _Statement(
+        statement = Statement(
             name,
             {words: formula(condition) for words, condition in given.items()},
             {words: formula(condition) for words, condition in conclusions.items()},
@@ -160,74 +142,47 @@ class Theory(Signature):
         return statement
 
     def _deduce(
-        self, case: str, statement: _Statement, facts: list[Fact], old: list[Expr], new: list[Expr]
-    ) -> list[Obligation]:
-        """One obligation for each conclusion, with `new` in place of `old` throughout."""
+        self, case: str, statement: Statement, facts: list[Fact], old: list[Expr], new: list[Expr]
+    ) -> list[Step]:
+        """One step for each conclusion, with `new` in place of `old` throughout."""
         for source in (fact._source for fact in facts):
             if source is not statement and source not in self._theorems:
                 raise KernelError(f"{case}: a fact comes from another theory or another induction")
-        known = [*statement.premises.values(), *(fact._formula for fact in facts)]
-        context = [self._unfold(substitute(expr, old, new)) for expr in known]
-        obligations = []
-        for words, goal in statement.conclusions.items():
-            denial = z3.Not(self._unfold(substitute(goal, old, new)))
-            obligations.append(obligation(f"{case}: {words}", _settled(context, denial), "unsat"))
-        return obligations
+        known: list[tuple[Proof | None, Expr]] = [(None, e) for e in statement.premises.values()]
+        known += [(_lemma(fact), fact._formula) for fact in facts]
+        known = [(lemma, self._unfold(substitute(expr, old, new))) for lemma, expr in known]
+        return [
+            Step(f"{case}: {words}", known, self._unfold(substitute(goal, old, new)))
+            for words, goal in statement.conclusions.items()
+        ]
 
     def _conclude(
         self,
-        statement: _Statement,
-        obligations: list[Obligation],
+        statement: Statement,
+        steps: list[Step],
         facts: list[Fact],
         trusting: Iterable[str],
         example: Named,
+        assumed: bool = False,
     ) -> Theorem:
-        sources = (fact._source for fact in facts)
-        lemmas = tuple(dict.fromkeys(s.proof for s in sources if isinstance(s, Theorem)))
-        assumed = [self._assumptions[proof] for proof in closure(lemmas) if proof.assumed]
-        if statement.premises or assumed:
-            obligations.append(self._satisfiable(statement, assumed, example))
-        premises, conclusions = tuple(statement.premises), tuple(statement.conclusions)
+        self._bind(example := self._in_full(example))  # which refuses a wrong name or kind
         proof = Proof(
             statement.name,
-            premises,
-            conclusions,
-            tuple(obligations),
-            lemmas,
+            tuple(statement.premises),
+            tuple(statement.conclusions),
+            tuple(step.obligation() for step in steps),
+            tuple(dict.fromkeys(filter(None, map(_lemma, facts)))),
             listed(trusting, "trusting"),
+            assumed,
+            Origin(self, statement, tuple(steps), example),
         )
-        return self._record(proof, statement)
-
-    def _satisfiable(
-        self, statement: _Statement, assumed: list[Expr], example: Named
-    ) -> Obligation:
-        premises = conjunction(statement.premises.values())
-        names = {leaf.decl().name()[1:].split(".")[0] for leaf in self._free(premises)}
-        samples = {name: examples.sample(f"{name}.0", self._variables[name]) for name in names}
-        sampled = substitute(premises, *self._bind(samples | self._in_full(example)))
-        closed = examples.concrete(
-            statement.name,
-            [(sampled, []), *((assumption, self._free(assumption)) for assumption in assumed)],
-            self._recursions,
-            self._examples | self._abbreviations,
-        )
-        return obligation(f"{statement.name}: the premises can be met", closed, "sat")
-
-    def _free(self, expr: Expr) -> list[Expr]:
-        return [leaf for leaf in symbols(expr) if leaf.decl().get_id() in self._variable_ids]
-
-    def _record(self, proof: Proof, statement: _Statement) -> Theorem:
         theorem = Theorem(proof, self)
         self._theorems[theorem] = statement.formula
         return theorem
 
 
-def _settled(context: list[Expr], last: Expr) -> list[Expr]:
-    """The same conjunction, with each formula of the context replaced by true within the last.
-
-    Unfolding a sum leaves tests such as n ≥ 0, behind which cvc5 does not see a polynomial.
-    """
-    return [*context, substitute(last, context, [z3.BoolVal(True)] * len(context))]
+def _lemma(fact: Fact) -> Proof | None:
+    return fact._source.proof if isinstance(fact._source, Theorem) else None
 
 
 def _named(name: str, given: Named | None) -> Named:

@@ -10,11 +10,12 @@ def verdict(*theorems, solver):
 
 def first_open(theorems, solver):
     """The first obligation that does not get the answer it needs, with that answer."""
-    for proof in closure(theorem.proof for theorem in theorems):
+    proofs = [theorem.proof for theorem in theorems]
+    for proof in closure(proofs):
         for obligation in proof.obligations:
             if (answer := solver.ask(obligation)).status != obligation.needs:
                 return obligation.name, answer.status
-    return None
+    return next(((o.name, answer.status) for o, answer in check(proofs, solver).open), None)
 
 
 def impatient_solver():

@@ -12,7 +12,7 @@ import z3
 from proving import verdict
 
 from banditproof.model import InputError
-from banditproof.proofs.kernel import INT, Obligation, Solver, Theory, worker
+from banditproof.proofs.kernel import INT, Obligation, Solver, Theory, check, worker
 from banditproof.proofs.kernel.solver import Answer
 
 
@@ -141,7 +141,9 @@ def test_a_solver_prints_nothing_of_its_own(capfd):
 def test_a_script_says_what_it_is_and_what_it_needs():
     theory = Theory()
     x = theory.variable("x", INT)
-    step, example = theory.prove("é", given={"a": x > 0}, show=x + 0 > 0).proof.obligations
+    with Solver() as solver:
+        proof = theory.prove("é", given={"a": x > 0}, show=x + 0 > 0).proof
+        step, example = check([proof], solver).obligations
     assert step.script.splitlines()[:4] == [
         "; banditproof-obligation 1",
         '; "\\u00e9: conclusion"',

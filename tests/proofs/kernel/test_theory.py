@@ -1,6 +1,5 @@
 """True statements can be proved, and each way to cheat is closed."""
 
-import pickle
 from typing import NamedTuple
 
 import pytest
@@ -203,7 +202,7 @@ def test_a_proof_records_its_lemmas_premises_and_trusted_steps(theory, n, solver
     assumed = theory.assume("c is positive", constant > 0)
     lemma = theory.prove("lemma", show=constant >= 1, using=[assumed], trusting=["a step"])
     top = theory.prove("top", given={"count": n >= 0}, show=n + constant > 0, using=[lemma])
-    checked = check([pickle.loads(pickle.dumps(top.proof))], solver)
+    checked = check([top.proof], solver)
     assert [(p.name, p.assumed, p.premises) for p in checked.proofs] == [
         ("c is positive", True, ()),
         ("lemma", False, ()),
@@ -308,7 +307,7 @@ class TestRefusals:
         equal = theory.variable("xs", shape) == shape.empty
         given, using = ({}, [theory.assume("a", equal)]) if standing else ({"a": equal}, [])
         with pytest.raises(KernelError, match="only through definitions"):
-            theory.prove("absurd", given=given, show=False, using=using)
+            verdict(theory.prove("absurd", given=given, show=False, using=using), solver=None)
 
     def test_premises_or_trusted_steps_in_the_wrong_form(self, theory, n):
         with pytest.raises(KernelError, match="must map"):
@@ -319,7 +318,9 @@ class TestRefusals:
     def test_premises_that_no_example_settles(self, theory, triangle):
         free = theory.variable("i", INT)
         with pytest.raises(KernelError, match=r"^stuck: .* give an example"):
-            theory.prove("stuck", given={"odd": triangle(free) < 0}, show=False)
+            verdict(
+                theory.prove("stuck", given={"odd": triangle(free) < 0}, show=free < 0), solver=None
+            )
 
 
 def test_sections_keep_their_names_apart_and_share_their_theorems(theory, solver):
@@ -396,7 +397,7 @@ def test_what_an_induction_uses_serves_its_base_and_its_step(theory, n, solver):
 
 
 def test_the_step_from_minus_one_is_not_asked_for(theory, n, solver):
-    (_, step, _) = theory.induct("false", on=n, show=n != 0).proof.obligations
+    (_, step) = theory.induct("false", on=n, show=n != 0).proof.obligations
     assert solver.ask(step).status == "unsat"
 
 
