@@ -47,7 +47,7 @@ CLAIMS = (
         "lp.theorem-5.premise",
         "Theorem 5",
         "Wherever T_j ≥ 48(8δ+2)·log T_j, the policy of Appendix A earns some share of OPT.",
-        Erratum("missing premise", "lp.theorem-5"),
+        Erratum("artefact of our model", "lp.theorem-5"),
         _earns_something,
         arrivals=st.integers(1, 20),
         delay=st.integers(0, 3),

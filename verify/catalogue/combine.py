@@ -1,4 +1,4 @@
-"""Lemma 6: in Combine each arm keeps 1/8 of its reward, but not on Figure 1's policies."""
+"""Lemma 6: in Combine each arm keeps 1/8 of its reward, but not if Figure 1 is misread."""
 
 from hypothesis import strategies as st
 
@@ -51,9 +51,9 @@ def _each_arm_keeps_an_eighth(instance: Instance) -> dict[str, bool]:
 CLAIMS = (
     false_claim(
         "lp.combine.unscaled",
-        "Figure 1",
-        "On the policies that Figure 1 gives for that solution, each arm keeps 1/8 in Combine.",
-        Erratum("slip of notation", "lp.combine"),
+        "Figure 1, misread",
+        "If each of Figure 1's policies starts for sure, each arm still keeps 1/8 in Combine.",
+        Erratum("misreading", "lp.combine"),
         _last_arm_keeps_an_eighth,
         arms=st.integers(2, 9),
         half=st.just(1),

@@ -1,6 +1,7 @@
-"""Figure 1 as printed, on which the errata of LP2, Lemma 6 and Theorem 4 are built.
+"""Figure 1, misread so that each policy starts for sure, and LP2 with the paper's γT plays.
 
-It scales LP2's solution by 1/γ, which changes no policy, and so breaks Lemma 6.
+Scaling by 1/γ then changes no policy. The paper's x is the chance of reaching a state, so what it
+means is that each policy starts with chance 1/γ.
 """
 
 from banditproof import model

@@ -121,9 +121,10 @@ CLAIMS = (
     ),
     false_claim(
         "lp.lp2.scaling",
-        "Figure 1",
-        "Once LP2's solution is divided by γ, its policies make at most T plays on average.",
-        Erratum("slip of notation", "lp.lp2"),
+        "Figure 1, misread",
+        "Once LP2's solution is divided by γ, its policies make at most T plays on average, even "
+        "if each one starts for sure.",
+        Erratum("misreading", "lp.lp2"),
         _scaling_scales,
         gamma=st.integers(1, 4),
         half=st.integers(1, 4),

@@ -132,7 +132,7 @@ CLAIMS = (
         "martingale.budget.printed",
         "§2",
         "With a budget folded into the states, their rewards are still a martingale.",
-        Erratum("missing premise", "martingale.budget"),
+        Erratum("real gap", "martingale.budget"),
         _budgeted_identity,
         arm=st.builds(
             Arm, priors(binary=True), budget=st.integers(1, 4), budget_rule=st.just("paper")

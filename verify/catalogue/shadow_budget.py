@@ -33,7 +33,7 @@ CLAIMS = (
         "lp.shadow-budget.printed",
         "App. A",
         "Rounding a budget down to a whole number of bids loses at most half of the reward.",
-        Erratum("missing premise", "lp.shadow-budget"),
+        Erratum("real gap", "lp.shadow-budget"),
         _shadow_budget_keeps_half,
         bid=_SMALL,
         budget=_SMALL,

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import product
 from math import prod
+from typing import TypeAlias
 
 from hypothesis import strategies as st
 
@@ -12,15 +13,27 @@ from banditproof.model.numerics.intervals import is_at_least
 from banditproof.proofs.paper import bills, decreasing_rates
 from banditproof.verify.claims.claim import Claim, Erratum, Property, premise, require
 
+_Joint: TypeAlias = list[tuple[Rational, tuple[int, ...]]]
+"""A joint distribution: each way in which the bills can fall, after its chance."""
+
 
 def _require_half_paid(paid: Rational, billed: Rational) -> None:
     require(2 * paid >= billed, f"{show(paid)} is paid, of bills that average {show(billed)}")
 
 
+def _paid_and_billed(joint: _Joint, budget: int) -> tuple[Rational, Rational]:
+    """The means of min(B, ΣZ) and of ΣZ, for bills that meet the printed premises."""
+    billed = sum((chance * sum(due) for chance, due in joint), ZERO)
+    fit = all(size <= budget for _, due in joint for size in due)
+    premise(fit and billed <= budget, "the bills fit in the budget")
+    return sum((chance * min(budget, sum(due)) for chance, due in joint), ZERO), billed
+
+
 def _copies_of_one_bill(copies: int, odds: int) -> None:
-    """Every bill is the whole budget of 1 at the same time, with chance 1/odds, and else 0."""
-    premise(0 < copies <= odds, "the bills' means fit in the budget")
-    _require_half_paid(ONE / odds, ONE * copies / odds)
+    """One die has `odds` faces. On the first, every bill is the whole budget of 1, and else 0."""
+    premise(0 < copies <= 1000 and 0 < odds <= 1000, "there are 1 to 1,000 bills, and faces")
+    joint = [(ONE / odds, (int(face == 0),) * copies) for face in range(odds)]
+    _require_half_paid(*_paid_and_billed(joint, 1))
 
 
 def _require_most_paid(paid: Rational, billed: Rational) -> None:
@@ -37,16 +50,12 @@ def _independent_bills(
     premise(
         len(sizes) == len(odds) <= 12 and all(odds), "there are a few bills, each with its odds"
     )
-    billed = sum((ONE * size / n for size, n in zip(sizes, odds, strict=True)), ZERO)
-    premise(
-        billed <= budget and all(size <= budget for size in sizes), "the bills fit in the budget"
-    )
-    paid = ZERO
-    for due in product((False, True), repeat=len(sizes)):
-        chance = prod(
-            (ONE / n if d else 1 - ONE / n for d, n in zip(due, odds, strict=True)), start=ONE
-        )
-        paid += chance * min(budget, sum(size for size, d in zip(sizes, due, strict=True) if d))
+    alone = [[(ONE / n, size), (1 - ONE / n, 0)] for size, n in zip(sizes, odds, strict=True)]
+    joint = [
+        (prod((chance for chance, _ in fall), start=ONE), tuple(size for _, size in fall))
+        for fall in product(*alone)
+    ]
+    paid, billed = _paid_and_billed(joint, budget)
     judge(paid, billed)
     return {"the budget binds": paid < billed}
 
@@ -73,7 +82,7 @@ CLAIMS = (
         "Any bills of at most B each, whose means add up to at most B, are half paid from B.",
         properties=[Property("copies of one bill", _COPIES, _copies_of_one_bill)],
         paper="Lemma 7",
-        erratum=Erratum("missing premise", "lp.shared-budget"),
+        erratum=Erratum("real gap", "lp.shared-budget"),
     ),
     Claim(
         "lp.shared-budget",

@@ -45,6 +45,8 @@ class Property:
     """Raises `ViolationError`, or says which kinds of case this one is, for counting."""
     examples: int = 100
     """The number of cases in the quick profile."""
+    tests: Sequence[str] = ()
+    """The trusted steps that it tests directly, each in the words that a proof trusts."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class Erratum:
     """Marks a claim as known to be false, so that refuting it is the expected result."""
 
     kind: str
+    """In the catalogue: real gap, slip of notation, misreading, or artefact of our model."""
     repair: str
     """The id of the claim that holds in its place."""
 

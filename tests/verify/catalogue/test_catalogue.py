@@ -1,13 +1,17 @@
 """Each claim gets its verdict, its generators reach the hard cases, and its properties can fail."""
 
 import re
+from collections import Counter
 from importlib import import_module
+from pathlib import Path
 from pkgutil import iter_modules
 
 import pytest
 from mutants import mutants, shifted
 
+from banditproof import model
 from banditproof.model import exact
+from banditproof.model.policies.scripts import Script
 from banditproof.model.rules import bayes, bounds, compaction, flow, payment, truncation
 from banditproof.verify import catalogue
 from banditproof.verify.catalogue import CATALOGUE, lp1, select, solver_agreement, tight_example
@@ -130,3 +134,20 @@ def test_the_tight_examples_gap_rises_toward_two():
     """The manual's figures. At n = 10 an independent computation gave 1.71."""
     gaps = [exact.approximate(tight_example.gap(n), 4) for n in (2, 10, 20, 50, 100)]
     assert gaps == ["1.123", "1.713", "1.846", "1.935", "1.967"]
+
+
+def test_the_manual_counts_each_kind_of_finding():
+    page = (Path(__file__).parents[3] / "docs/paper.md").read_text(encoding="utf-8")
+    listed = {kind: int(n) for kind, n in re.findall(r"^\| ([a-z ]+) \| (\d+) \|", page, re.M)[:4]}
+    assert listed == Counter(claim.erratum.kind for claim in CATALOGUE if claim.erratum)
+
+
+@pytest.mark.parametrize("blocks", [1, 7, 40])
+@pytest.mark.parametrize(("delay", "share"), [(1, "1/13"), (2, "1/9"), (3, "5/41"), (4, "7/55")])
+def test_what_lemma_5_keeps_does_not_depend_on_the_horizon(delay, share, blocks):
+    """The manual's figures, for T/(8δ) empty blocks and then a play at every step up to 2T."""
+    horizon, arm = 8 * delay * blocks, model.Arm(model.Bernoulli(1), delay=delay)
+    policy = Script(tuple(range(blocks * (2 * delay + 1) + 1, 2 * horizon + 1)), end=2 * horizon)
+    cut = model.cut_at_half(policy, model.Setting(horizon, delay))
+    kept, whole = (model.evaluate(each, arm, 2 * horizon).reward for each in (cut, policy))
+    assert kept / whole == exact.rational(share)
