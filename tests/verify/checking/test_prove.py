@@ -110,9 +110,10 @@ def tightened(contract, part):
     clauses, step = contract.terms, rational("1/1000")
     clause = getattr(clauses, part) or Clause(part, lambda s: s.horizon, clauses.premise.read)
     given, extra = clause.given, {"reward": step, "plays": -step, "horizon": -1}[part]
+    is_a_function = callable(given)
 
     def changed(setting, **named):
-        value = given(setting, **named) if callable(given) else given
+        value = given(setting, **named) if is_a_function else given
         return value + extra if setting.horizon == 10**6 + 8 else value
 
     read = clause.read if part != "horizon" else lambda value, _: int(value)
