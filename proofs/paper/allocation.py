@@ -15,7 +15,7 @@ from banditproof.proofs.library.sums import summation
 from banditproof.proofs.library.worlds import Worlds
 from banditproof.proofs.paper.bills import Bills, Node
 from banditproof.proofs.paper.main_theorems import Theorem3
-from banditproof.proofs.paper.relaxation import by_doubling
+from banditproof.proofs.paper.routes import by_doubling
 from banditproof.proofs.trusted import EVERY_CASE, SEPARATE_TYPES
 
 

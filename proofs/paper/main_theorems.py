@@ -11,13 +11,14 @@ from banditproof.model.rules import bounds
 from banditproof.model.rules.arithmetic import Scalar, maximum, ratio
 from banditproof.proofs.kernel import BOOL, COUNT, INT, Theorem, Theory, all_of
 from banditproof.proofs.library.sums import summation
-from banditproof.proofs.library.worlds import Quantity, Tapes, Worlds
+from banditproof.proofs.library.worlds import Worlds
 from banditproof.proofs.paper.arm_policies import ArmPolicies
 from banditproof.proofs.paper.combine import Lemma6
 from banditproof.proofs.paper.decreasing_rates import Chain
 from banditproof.proofs.paper.lp2 import TrueDelay
 from banditproof.proofs.paper.occupation import Occupation
-from banditproof.proofs.paper.relaxation import Relaxation, Route, by_compaction, by_doubling
+from banditproof.proofs.paper.relaxation import Relaxation
+from banditproof.proofs.paper.routes import Originals, Route, by_compaction, by_doubling
 from banditproof.proofs.paper.upper_bound import weak_duality
 from banditproof.proofs.trusted import READ_BACK, ROUNDING_IN_TURN
 
@@ -105,7 +106,7 @@ def theorem_2(theory: Theory) -> list[Theorem]:
 
 
 class Theorem3:
-    def __init__(self, theory: Theory, by: Callable[[Tapes, Scalar, Quantity], Route]) -> None:
+    def __init__(self, theory: Theory, by: Callable[[Theory, Originals], Route]) -> None:
         self.theory, self.rival = theory, Occupation(theory.section("rival"))
         self.arm, self.n = theory.variable("arm", INT), theory.variable("n", COUNT)
         horizon, arms = self.rival.horizon, self.rival.arms

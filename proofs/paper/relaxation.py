@@ -5,66 +5,15 @@ of the reward by Theorem 1. The charges grow by Γ, so each arm starts with chan
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
-from banditproof.model.algorithms.guarantees import CREDIT
-from banditproof.model.exact import Rational
-from banditproof.model.rules import bounds
 from banditproof.model.rules.arithmetic import Scalar, ite, minimum, ratio
 from banditproof.model.rules.truncation import play_limit
 from banditproof.proofs.kernel import COUNT, INT, REAL, Theorem, Theory, all_of, implies
-from banditproof.proofs.kernel.theory import Fact
 from banditproof.proofs.library.sums import summation
-from banditproof.proofs.library.worlds import Quantity, Tapes, in_example
-from banditproof.proofs.paper import lp2_paths
+from banditproof.proofs.library.worlds import Tapes, in_example
 from banditproof.proofs.paper.arm_policies import ArmPolicies
-from banditproof.proofs.paper.lp2_paths import Path
-from banditproof.proofs.trusted import EVERY_CASE, PATHS_ARE_A_POINT, TREES_AND_TAPES
-
-
-class Route(NamedTuple):
-    """A way to turn runs into paths, with the facts that it keeps β for a charge of Γ."""
-
-    beta: Rational
-    factor: int
-    path: Callable[[Scalar, Scalar], Path]
-    facts: list[Theorem | Fact]
-
-
-def by_doubling(tapes: Tapes, horizon: Scalar, wanted: Quantity) -> Route:
-    theory, arm = tapes.theory, tapes.arm
-    doubled = lp2_paths.Doubled(theory.section("doubling"), horizon)
-    delay, rounds = (theory.function(f, [INT], INT, example=lambda _: 0) for f in ("delay", "q"))
-    room = theory.assume(
-        "each arm has T ≥ 4q(2δ+1) + 2, for a q ≥ ⌊log₂ δ⌋",
-        all_of(*doubled.premises(rounds(arm), delay(arm)).values()),
-    )
-    return Route(
-        lp2_paths.DOUBLING_KEEPS,
-        bounds.doubling_factor(),
-        lambda i, k: doubled.path(rounds(i), wanted(i, k), delay(i)),
-        [room, doubled.theorem.at(q=rounds(arm), d=delay(arm), n=wanted(arm, tapes.world))],
-    )
-
-
-def by_compaction(tapes: Tapes, horizon: Scalar, wanted: Quantity) -> Route:
-    """Lemma 4 is about one δ, so its result is carried over to each arm as a premise."""
-    theory, where = tapes.theory, (tapes.arm, tapes.world)
-    beta, factor = lp2_paths.COMPACTION_KEEPS, bounds.compaction_factor(CREDIT)
-    path = theory.function(
-        "path", [INT, INT], Path(INT, INT), example=lambda i, k: Path(wanted(i, k), wanted(i, k))
-    )
-    stands = path(*where).stands_for(wanted(*where), horizon, beta, factor)
-    carried = theory.prove(
-        "compaction, for each arm",
-        show=stands,
-        using=[
-            theory.assume("each arm has T ≥ 6(L+1)(2δ+1), and so a path from compaction", stands),
-            lp2_paths.compacted(theory.section("compaction")),
-        ],
-        trusting=[EVERY_CASE],
-    )
-    return Route(beta, factor, path, [carried])
+from banditproof.proofs.paper.routes import Originals, Route, by_compaction
+from banditproof.proofs.trusted import PATHS_ARE_A_POINT, TREES_AND_TAPES
 
 
 class Relaxation:
@@ -75,14 +24,24 @@ class Relaxation:
         theory: Theory,
         horizon: Scalar,
         arms: Scalar,
-        by: Callable[[Tapes, Scalar, Quantity], Route],
+        by: Callable[[Theory, Originals], Route],
     ) -> None:
         tapes, trees = Tapes(theory), ArmPolicies(theory.section("trees"), horizon)
         arm, world, n = tapes.arm, tapes.world, theory.variable("n", COUNT)
-        wanted = theory.function(
-            "wanted", [INT, INT], COUNT, example=lambda i, _: ite(in_example(i), 1, 0)
+        made = theory.function(
+            "made", [INT] * 3, INT, example=lambda t, i, _: ite(in_example(i) & (t > 0), 1, 0)
         )
-        beta, factor, path, facts = by(tapes, horizon, wanted)
+        delay = theory.function("delay", [INT], INT, example=lambda _: 0)
+        u, t = theory.variables("u t", INT)
+        more = made(t, arm, world) - made(u, arm, world)
+        counts = theory.assume(
+            "a policy makes at most one play a step",
+            implies(t <= 0, made(t, arm, world) == 0)
+            & implies(u <= t, (more >= 0) & (more <= t - u)),
+        )
+        originals = Originals(arm, world, horizon, delay, made, lambda u, t: [counts.at(u=u, t=t)])
+        wanted = originals.wanted
+        beta, factor, path, facts = by(theory.section("route"), originals)
 
         def truncated(i: Scalar, k: Scalar) -> Scalar:
             return minimum(wanted(i, k), play_limit(beta, horizon))
