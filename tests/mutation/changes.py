@@ -6,6 +6,7 @@ mutmut's own runner is not used, since it passes over properties and code at the
 from collections import Counter
 from itertools import accumulate, takewhile
 from operator import eq
+from random import Random
 from typing import NamedTuple
 
 import libcst as cst
@@ -100,6 +101,16 @@ def mutants(source):
             line, difference = _difference(source, changed)
             repeats[change := f"{scope}: {difference}"] += 1
             yield Mutant(line, change + f" (#{repeats[change]})" * (repeats[change] > 1), changed)
+
+
+def sample(every, size, seed):
+    """So many of all the files' mutants, by file, or all of them if `size` is None.
+
+    A mutant's lot is drawn from its name, so an edit elsewhere leaves most of the sample as it is.
+    """
+    names = [(file, mutant.change) for file, own in every.items() for mutant in own]
+    drawn = set(sorted(names, key=lambda name: Random(f"{seed} {name}").random())[:size])
+    return {file: [m for m in own if (file, m.change) in drawn] for file, own in every.items()}
 
 
 def _compiles(source):

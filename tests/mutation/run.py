@@ -1,7 +1,8 @@
 """Mutation testing of the trusted code: `make mutation`, or `make mutation ARGS=model/exact.py`.
 
-Each part answers to its own unit tests alone. The exit status is 1 if a mutant survives that
-equivalent.toml does not explain, or if that file explains one that is killed or gone.
+`ARGS="evaluator --sample 60"` takes a seeded sample of one part. Each part answers to its own unit
+tests alone. The exit status is 1 if a mutant survives that equivalent.toml does not explain, or if
+that file explains one that is killed or gone.
 """
 
 import argparse
@@ -14,7 +15,7 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from changes import mutants
+from changes import mutants, sample
 from trials import ROOT, Bench
 
 SURVIVORS = ROOT / "build" / "survivors.json"
@@ -79,10 +80,8 @@ def explained(file):
     return {change for group in tomllib.loads(text).get(file, ()) for change in group["changes"]}
 
 
-def judge(file, tests, pool, jobs, only):
-    """Count the file's mutants by their fate, and print what is amiss."""
-    every = list(mutants((ROOT / file).read_text(encoding="utf-8")))
-    chosen = [mutant for mutant in every if only is None or mutant.change in only]
+def judge(file, tests, every, chosen, pool, jobs):
+    """Count the chosen mutants by their fate, and print what is amiss."""
     batches = [batch for k in range(jobs) if (batch := chosen[k::jobs])]
     results = pool.map(fates, [file] * jobs, [tests] * jobs, batches)
     pairs = sorted(
@@ -103,26 +102,39 @@ def judge(file, tests, pool, jobs, only):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="*", help="source files, or folders of them")
+    parser.add_argument("names", nargs="*", help="parts, source files, or folders of them")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--survivors", action="store_true", help="only those of the last run")
+    parser.add_argument(
+        "--sample", type=int, metavar="N", help="N mutants of each part; 0 only counts"
+    )
+    parser.add_argument("--seed", type=int, default=0, help="of the sample")
     options = parser.parse_args()
     last = json.loads(SURVIVORS.read_text(encoding="utf-8")) if SURVIVORS.exists() else {}
     SURVIVORS.parent.mkdir(exist_ok=True)
-    totals = {part: Counter() for part in PARTS}
+    whole = Counter()
     with ProcessPoolExecutor(options.jobs) as pool:
-        for part, files in PARTS.items():
-            for file, tests in files.items():
-                if file.startswith(tuple(options.files) or ""):
-                    only = last.get(file) if options.survivors else None
-                    counts, last[file] = judge(file, tests, pool, options.jobs, only)
-                    totals[part] += counts
-                    SURVIVORS.write_text(json.dumps(last, indent=1), encoding="utf-8")
-    for part, counts in totals.items():
-        if counts:
-            print(f"{part}: " + ", ".join(f"{counts[fate]} {fate}" for fate in sorted(counts)))
-    whole = sum(totals.values(), Counter())
-    return 1 if whole["survived"] or whole["stale"] or not whole else 0
+        for part, tests in PARTS.items():
+            prefixes = "" if part in options.names else tuple(options.names) or ""
+            every = {
+                file: list(mutants((ROOT / file).read_text(encoding="utf-8")))
+                for file in tests
+                if file.startswith(prefixes)
+            }
+            counts = Counter()
+            for file, chosen in sample(every, options.sample, options.seed).items():
+                if options.survivors and file in last:
+                    chosen = [mutant for mutant in chosen if mutant.change in last[file]]
+                found, last[file] = judge(
+                    file, tests[file], every[file], chosen, pool, options.jobs
+                )
+                counts += found
+                SURVIVORS.write_text(json.dumps(last, indent=1), encoding="utf-8")
+            if every:
+                words = "".join(f", {counts[fate]} {fate}" for fate in sorted(counts))
+                print(f"{part}: {sum(map(len, every.values()))} mutants{words}", flush=True)
+            whole += counts
+    return 1 if whole["survived"] or whole["stale"] or not (whole or options.sample == 0) else 0
 
 
 if __name__ == "__main__":
