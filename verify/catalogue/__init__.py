@@ -25,6 +25,7 @@ from banditproof.verify.catalogue import (
     truncation,
     window_bound,
 )
+from banditproof.verify.catalogue.steps.table import with_its_rows
 from banditproof.verify.claims.claim import Claim
 
 _PARTS = (
@@ -104,7 +105,7 @@ _ORDER = (
 
 CATALOGUE: tuple[Claim, ...] = tuple(
     sorted(
-        (claim for part in _PARTS for claim in part.CLAIMS),
+        (with_its_rows(claim) for part in _PARTS for claim in part.CLAIMS),
         key=lambda claim: _ORDER.index(claim.id),  # fails on a claim that has no place
     )
 )

@@ -1,0 +1,81 @@
+"""Which property tests which trusted step, and in which claim it runs.
+
+A step's property runs once, in the claim that brings the step in, and not again in each theorem
+that uses that claim. Steps go by their names in `proofs/trusted.py`.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from banditproof.model.algorithms.guarantees import COMPACTION, DOUBLING
+from banditproof.proofs import trusted
+from banditproof.verify.catalogue.steps import (
+    clocks,
+    evaluators,
+    failures,
+    interpreter,
+    paths,
+    places,
+    turns,
+)
+from banditproof.verify.claims.claim import Claim, Property
+
+
+class Row(NamedTuple):
+    claim: str
+    property: Property | str
+    """A name stands for a property that the claim has already."""
+    steps: str = ""
+    """Empty for code that no proof speaks of, such as the constructor of a prior."""
+
+
+TABLE = (
+    Row("martingale.beta", evaluators.BETA),
+    Row("martingale.dirichlet", evaluators.DIRICHLET, "SAME_SUMS"),
+    Row("martingale.mixture", evaluators.MIXTURE, "NESTING"),
+    Row("martingale.budget", evaluators.BILL),
+    Row("martingale.budget", "the payments along a path", "HAS_A_THETA"),
+    Row("truncation.paths", evaluators.RUNS, "POLICY_TREES TREES_AND_TAPES"),
+    Row("truncation.paths", evaluators.LONG_RUNS, "POLICY_TREES TREES_AND_TAPES"),
+    Row("truncation.play-limit", "truncate", "SAME_MACHINE"),
+    Row("compaction.blocks", clocks.COUNTS, "COUNTS_STAND_FOR_POLICIES ONE_TAPE"),
+    Row("compaction.blocks", "on a tape", "SAME_MACHINE"),
+    Row("compaction.delay-free", "on a tape", "SAME_MACHINE"),
+    Row("compaction.doubling", "on a tape", "SAME_MACHINE"),
+    Row("compaction.bank", "on a tape", "SAME_MACHINE ENOUGH_ROUNDS"),
+    Row("truncation.half-horizon", "on a tape", "SAME_MACHINE"),
+    Row("lp.occupation", places.LP1, "LP1_PLACES SHARED_COLUMNS"),
+    Row("lp.occupation", evaluators.JOINT_RUNS, "INDEPENDENT_ARMS"),
+    Row("lp.occupation", "a policy's point", "INDEPENDENT_ARMS SHARED_COLUMNS"),
+    Row("lp.readback", places.FLOWS, "SAME_COINS FORWARD_EQUATIONS READ_BACK"),
+    Row("lp.rounding", turns.ROUNDING, "ROUNDING_IN_TURN READ_BACK"),
+    Row("lp.lp2", places.LP2, "LP2_PATHS PATHS_ARE_A_POINT"),
+    Row("lp.lp2", places.LARGE_LP2, "LP2_PATHS PATHS_ARE_A_POINT"),
+    Row("lp.lp2", paths.CHANCES, "LP2_PATHS"),
+    Row("lp.lp2", paths.LONG_CHANCES, "LP2_PATHS"),
+    Row("lp.combine", turns.CLOCKS, "LOCAL_CLOCKS INDEPENDENT_TURNS"),
+    Row("lp.combine", turns.LONG_CLOCKS, "LOCAL_CLOCKS INDEPENDENT_TURNS"),
+    Row("lp.combine", turns.OPTIMAL),
+    Row("lp.theorem-3", paths.of_trees(DOUBLING), "PATHS_ARE_A_POINT"),
+    Row("lp.theorem-3", paths.of_scripts(DOUBLING), "PATHS_ARE_A_POINT"),
+    Row("lp.theorem-4", paths.of_trees(COMPACTION), "PATHS_ARE_A_POINT"),
+    Row("lp.theorem-4", paths.of_scripts(COMPACTION), "PATHS_ARE_A_POINT FEW_BLOCKS"),
+    Row("lp.theorem-4", "LP2's share", "EVERY_CASE"),
+    Row("lp.theorem-5", turns.TYPES, "SEPARATE_TYPES"),
+    Row("lp.shared-budget", "independent bills", "INDEPENDENT_PAYMENTS"),
+    Row("lp.shared-budget.sharp", "the worst case", "EXPONENTIAL"),
+    Row("lp.tight", failures.PATH, "PATH_OF_FAILURES"),
+    Row("lp.tight", failures.POINT, "PATH_OF_FAILURES"),
+    Row("prover.clock", clocks.AS_IF_ALONE, "COUNTS_STAND_FOR_POLICIES"),
+    Row("prover.clock", interpreter.READINGS, "INTERPRETER"),
+)
+
+
+def with_its_rows(claim: Claim) -> Claim:
+    """The claim with the table's properties after its own, each marked with the steps it tests."""
+    properties = {each.name: each for each in claim.properties}
+    for _, given, names in (row for row in TABLE if row.claim == claim.id):
+        property = properties[given] if isinstance(given, str) else given
+        steps = tuple(getattr(trusted, name) for name in names.split() if hasattr(trusted, name))
+        properties[property.name] = replace(property, tests=steps)
+    return replace(claim, properties=list(properties.values()))
