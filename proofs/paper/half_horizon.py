@@ -1,83 +1,77 @@
-"""Lemma 5, repaired: what is left of a well-structured policy when it is cut at step ⌊T/2⌋.
+"""Lemma 5, repaired: what is left of a well-structured policy when `cut_at_half` has cut it.
 
-A run is the list of its steps, each a play or a wait. Well-structured means that it waits only
-within its first q blocks.
+Well-structured means that it waits only within its first q blocks. Its own horizon is the one that
+blocks stretched, and T is the horizon before that.
 """
 
-from typing import NamedTuple
-
+from banditproof.model.policies.machine import Setting
 from banditproof.model.rules import bounds
-from banditproof.model.rules.arithmetic import Scalar, ite, minimum, negation, ratio
+from banditproof.model.rules.arithmetic import ite, minimum, negation, ratio
 from banditproof.model.rules.timing import block_length
-from banditproof.model.rules.truncation import half_horizon, is_used_up
-from banditproof.proofs.kernel import BOOL, INT, Theorem, Theory, all_of, implies
-from banditproof.proofs.trusted import ONE_TAPE, SAME_MACHINE
-
-
-class Run(NamedTuple):
-    steps: Scalar
-    plays: Scalar
-    kept: Scalar
-    """The plays that are made before the cut."""
-    last: Scalar
-    """The step of the last of those."""
-    well_structured: Scalar
+from banditproof.model.transformations import truncation
+from banditproof.proofs.kernel import COUNT, INT, Theorem, Theory
+from banditproof.proofs.paper.play_limit import rationed
+from banditproof.proofs.stand_ins.original import any_original
+from banditproof.proofs.trusted import COUNTS_STAND_FOR_POLICIES
 
 
 def cut_at_half(theory: Theory) -> list[Theorem]:
-    horizon, delay, blocks = (theory.constant(name, INT) for name in ("T", "delay", "q"))
-    half, in_blocks = half_horizon(horizon), blocks * block_length(delay)
-
-    def advance(run: Run, plays: Scalar) -> Run:
-        keeps = plays & negation(is_used_up(run.steps, half))
-        return Run(
-            run.steps + 1,
-            run.plays + ite(plays, 1, 0),
-            run.kept + ite(keeps, 1, 0),
-            ite(keeps, run.steps + 1, run.last),
-            run.well_structured & (plays | (run.steps < in_blocks)),
-        )
-
-    runs = theory.lists("runs", BOOL)
-    steps = theory.variable("steps", runs)
-    run = theory.define(
-        "run",
-        [runs],
-        Run(INT, INT, INT, INT, BOOL),
-        empty=Run(0, 0, 0, 0, True),
-        step=lambda this, rest, plays: advance(this(rest), plays),
-    )(steps)
-    given = {
-        "T is positive": horizon >= 1,
-        "δ and q are counts": (delay >= 0) & (blocks >= 0),
-        "the run waits only in its first q blocks": run.well_structured,
-    }
+    original = any_original(theory, horizon="stretched")
+    delay, last, count, total = original.delay, original.last, original.count, original.total
+    horizon, t = theory.constant("T", INT), theory.variable("t", COUNT)
+    run = rationed(
+        theory, original, lambda policy: truncation.cut_at_half(policy, Setting(horizon, delay))
+    )(t)
+    half, positive = horizon // 2, {"T is positive": horizon >= 1}
     invariant = theory.induct(
-        "all steps but those of the blocks are plays",
-        on=steps,
-        given=given,
+        "until the cut, it counts the original's steps",
+        on=t,
+        given=positive,
         show={
-            "counts": all_of(run.kept >= 0, run.kept <= run.plays, run.last <= half),
-            "plays": run.plays >= run.steps - in_blocks,
-            "before the cut": implies(run.steps <= half, run.kept == run.plays),
-            "after the cut": implies(run.steps >= half, run.kept >= half - in_blocks),
+            "it raises no error": negation(run.raises),
+            "the plays": run.made == count(minimum(t, half)),
+            "the state": ite(
+                run.ended,
+                t >= minimum(half, last),
+                (run.inner == t) & (run.used == t) & (t <= half),
+            ),
         },
+        using=[*original.setting, *original.grows(0, 0)],
+        step=lambda _, before: original.grows(before, before + 1),
     )
-    original, surviving = theory.variable("n", INT), bounds.surviving_plays(horizon, delay, blocks)
-    lemma = theory.prove(
-        "Lemma 5: the cut keeps β = (⌊T/2⌋ − q(2δ+1))/T of the original's plays",
-        given={
-            **given,
-            "the original makes n ≤ T plays": (original >= 0) & (original <= horizon),
-            "the run makes at least those": run.plays >= original,
-        },
+    cut = theory.prove(
+        "on every tape, `cut_at_half` makes the plays of the first ⌊T/2⌋ steps",
+        given={**positive, "t is a count": t >= 0},
         show={
-            "it ends by step T/2": 2 * run.last <= horizon,
-            "it adds no play": run.kept <= run.plays,
-            "it keeps the plays that fit": run.kept >= minimum(run.plays, surviving),
-            "which are β·n or more": run.kept >= ratio(surviving, horizon) * original,
+            "it raises no error, and steps the original in order": negation(run.raises),
+            "it plays as the original does, and ends by step T/2": run.made
+            == count(minimum(t, half)),
         },
         using=[invariant],
-        trusting=[SAME_MACHINE, ONE_TAPE],
+        trusting=[COUNTS_STAND_FOR_POLICIES],
     )
-    return [lemma]
+    blocks, wanted = theory.variables("q n", INT)
+    in_blocks = blocks * block_length(delay)
+    surviving = bounds.surviving_plays(horizon, delay, blocks)
+    lemma = theory.prove(
+        "Lemma 5: the cut keeps β = (⌊T/2⌋ − q(2δ+1))/T of the plays",
+        given={
+            **positive,
+            "the cut is past": t >= half,
+            "the original waits only in its first q blocks": (blocks >= 0)
+            & (total - count(in_blocks) >= last - in_blocks),
+            "it makes n ≤ T plays, or more": (wanted >= 0) & (wanted <= minimum(horizon, total)),
+        },
+        show={
+            "it adds no play": run.made <= total,
+            "it keeps the plays that fit": run.made >= minimum(total, surviving),
+            "which are β·n or more": run.made >= ratio(surviving, horizon) * wanted,
+        },
+        using=[
+            cut,
+            *original.setting,
+            *original.grows(0, in_blocks, half, last),
+            *original.grows(0, half),
+        ],
+    )
+    return [cut, lemma]

@@ -16,7 +16,7 @@ from banditproof.model.policies.machine import Action, Coin, Feedback, Policy, S
 from banditproof.model.policies.scripts import Script
 from banditproof.model.policies.tree import PolicyTree
 from banditproof.model.transformations.truncation import truncate
-from banditproof.proofs.paper import truncation
+from banditproof.proofs.paper import play_limit, truncation
 from banditproof.verify.catalogue.cases import (
     false_claim,
     jackpot_then_steady,
@@ -201,8 +201,12 @@ CLAIMS = (
     ),
     Claim(
         "truncation.play-limit",
-        "Stopping after ⌈βT⌉ plays is such a cut.",
-        truncation.by_play_limit,
+        "Stopping after ⌈βT⌉ plays is such a cut, and on every tape `truncate` makes just the "
+        "first min(n, ⌈βT⌉) of the original's n plays.",
+        lambda theory: [
+            *truncation.by_play_limit(theory),
+            *play_limit.truncated(theory.section("truncate")),
+        ],
         [Property("truncate", small_cases(beta=chances()), _play_limit, examples=150)],
         paper="Theorem 1",
     ),

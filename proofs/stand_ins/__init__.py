@@ -1,0 +1,1 @@
+"""What a transformation's own code is given in a proof, in place of a policy and its clock."""
