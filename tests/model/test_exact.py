@@ -232,3 +232,25 @@ def test_dot_products_agree_with_fractions(lines, vector):
 
 def test_a_number_of_a_million_digits_is_approximated():
     assert exact.approximate(rational("1e-999999") / 3, 3) == "3.33e-1000000"
+
+
+class Positive(exact.Unknown):
+    """Some number above 1, which may be known to be whole."""
+
+    is_integer = None
+
+    def __init__(self, is_integer):
+        self.is_integer = is_integer
+
+    def __lt__(self, other):
+        return False
+
+
+def test_a_number_in_a_proof_passes_through_the_checks_as_it_is():
+    whole, fraction = Positive(is_integer=True), Positive(is_integer=False)
+    assert rational(fraction) is fraction
+    assert exact.whole(whole, "n") is whole
+    with pytest.raises(InputError, match=r"n must be a whole number .*, not an unknown$"):
+        exact.whole(fraction, "n")
+    with pytest.raises(NotImplementedError):
+        _ = exact.Unknown().is_integer

@@ -8,6 +8,7 @@ import random
 import typing
 from abc import ABC, abstractmethod
 from collections import UserList, deque, namedtuple
+from collections.abc import Callable
 from dataclasses import InitVar, dataclass, field, replace
 from enum import Enum, IntEnum, StrEnum
 from fractions import Fraction
@@ -149,6 +150,22 @@ class Listing(list): ...
 EMPTY_LIST = UserList()
 LIVE_BOX, LIVE_BIRD, LIVE_POINT, ADDING = Crate(5), Bird(3), Point(8), Adding()
 LIVE_PARTIAL, LIVE_METHOD = functools.partial(Box, 6, depth=1), LIVE_BIRD.mass
+
+
+class Tagged(Point):
+    """Unlike a plain named tuple, it has a `__dict__`, which may hide a method."""
+
+
+TAGGED = Tagged(1)
+TAGGED.tag = 2
+Rule = Callable[[int], int]
+
+
+def annotates_with_aliases(x, y):
+    def apply(rule: Rule, other: typing.Optional[int] = None) -> int | None:
+        return rule(x)
+
+    return apply(lambda n: n + y)
 
 
 def signature(a, /, b=2, *rest, c, d=4, **more):
@@ -332,7 +349,32 @@ def slots(x, y):
     return made.only
 
 
+def adds_up_in_a_loop(x, y):
+    total = 0
+    for k in range(x):
+        if k == y:
+            continue
+        total += 2 * k + y
+    return total
+
+
+def leaves_a_loop(x, y):
+    steps = 0
+    while x > 0:
+        x, steps = x - 2, steps + 1
+        if x == y:
+            break
+        if steps == -y:
+            return None
+    else:
+        steps += 10
+    return steps, x
+
+
+LOOPS = [adds_up_in_a_loop, leaves_a_loop]
+
 UNDERSTOOD = [
+    annotates_with_aliases,
     lambda x, y: (x + y, x - y, x * y, -x, 3 - x, x * x * y, x**2, x**1, True + x, 2**3),
     lambda x, y: (x // y, x % y, divmod(y, x)),
     lambda x, y: (x // 3, x % 3, x // -2, x % -2, -(-x // 4), (6 * x + 7) // 3, -x // (y * y + 1)),
@@ -431,6 +473,11 @@ def changes_a_list_in_its_loop(x, y):
     items = [1]
     for _ in items:
         items.append(2)
+
+
+def adds_to_an_item(x, y):
+    items = [1]
+    items[0] += x
 
 
 def sets_an_item(x, y):
@@ -592,6 +639,8 @@ REFUSED = [
     *(("outlives", each) for each in (changes_a_global_list, changes_a_live_object)),
     *(("outlives", each) for each in (changes_a_global_dict, changes_a_list_in_its_loop)),
     ("setting an item", sets_an_item),
+    ("updates an item", adds_to_an_item),
+    ("Tagged", lambda x, y: TAGGED.x),
     *(("frozen, a property", f) for f in (sets_a_frozen_field, sets_a_property, sets_no_slot)),
     ("kind of statement", catches),
     ("with yield", generates),

@@ -2,11 +2,12 @@
 
 import runpy
 from fractions import Fraction
+from functools import partial
 from itertools import product
 from random import Random
 
 import pytest
-from snippets import REFUSED, UNDERSTOOD
+from snippets import LOOPS, REFUSED, UNDERSTOOD
 
 from banditproof.proofs.symbolic.inference.worlds import Moment, World
 from banditproof.proofs.symbolic.logic.terms import apply, term
@@ -36,14 +37,30 @@ class WithoutLoops(Interpreter):
         raise RefusedError("a loop of unknown length")
 
 
-def paths_of(function):
+class NextRoundError(Exception):
+    """Ends a round of a loop, and holds the variables for the next."""
+
+
+class RoundByRound(Interpreter):
+    def __init__(self, carried, path):
+        super().__init__(path)
+        self.carried = carried
+
+    def cut(self, variables):
+        def again(now):
+            raise NextRoundError(now)
+
+        return dict(self.carried or variables), again
+
+
+def paths_of(function, interpreter=WithoutLoops):
     """The conditions of each path, and its value or its error."""
     scripts = [()]
     while scripts:
         path = Path(scripts.pop(), (), lambda _: True)
         try:
-            value = WithoutLoops(path).call(function, Number(apply("x")), Number(apply("y")))
-        except (RaisesError, RefusedError) as error:
+            value = interpreter(path).call(function, Number(apply("x")), Number(apply("y")))
+        except (RaisesError, RefusedError, NextRoundError) as error:
             value = error
         scripts += path.alternatives
         yield path.conditions, value
@@ -91,6 +108,22 @@ def test_just_one_path_fits_each_pair_of_numbers_and_it_does_what_python_does(fu
         else:
             assert not isinstance(value, Exception), (x, y, value)
             assert_alike(value, real, moment)
+
+
+@pytest.mark.parametrize("function", LOOPS, ids=line_of)
+def test_a_loop_of_unknown_length_goes_round_by_round_as_in_python(function):
+    for x, y in product(range(-1, 6), range(-2, 3)):
+        moment, value = Moment(WORLD, {"x": x, "y": y}), NextRoundError(None)
+        while isinstance(value, NextRoundError):
+            paths = paths_of(function, partial(RoundByRound, *value.args))
+            (value,) = (v for tests, v in paths if all(moment[test] for test in tests))
+        assert_alike(value, function(x, y), moment)
+
+
+def test_a_tuple_of_unknown_length_gives_back_the_outcomes_that_it_holds():
+    held = queues.queue([queues.landed(term(4)), None, queues.landed(term(7))])
+    found = [queues.item(Deciding(Moment(WORLD, {})), held, term(k)) for k in range(3)]
+    assert list(map(queues.place_of, found)) == [term(4), None, term(7)]
 
 
 @pytest.mark.parametrize(
