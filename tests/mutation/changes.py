@@ -4,7 +4,7 @@ mutmut's own runner is not used, since it passes over properties and code at the
 """
 
 from collections import Counter
-from itertools import accumulate, takewhile
+from itertools import accumulate, pairwise, takewhile
 from operator import eq
 from random import Random
 from typing import NamedTuple
@@ -42,10 +42,31 @@ def _removals(node):
             yield node.with_changes(func=cst.Name(_OPPOSITES[name]))
 
 
-def _replacements(node):
+def _swaps(node):
+    """A call with two neighbouring arguments the wrong way round."""
+    symmetric = m.Call(m.Name("min") | m.Name("max"))
+    args = node.args if isinstance(node, cst.Call) and not m.matches(node, symmetric) else ()
+    for at, (first, second) in enumerate(pairwise(args)):
+        if not any(
+            a.keyword or a.star or isinstance(a.value, cst.BaseString) for a in (first, second)
+        ):
+            pair = first.with_changes(value=second.value), second.with_changes(value=first.value)
+            yield node.with_changes(args=[*args[:at], *pair, *args[at + 2 :]])
+
+
+_BLUNT = ("assignment", "argument.keyword", "argument.removal", "lambda", "string.wrap")
+"""mutmut's operators that drop an argument, put `None` for a value, or garble a string."""
+
+
+def _replacements(node, subtle):
     yield from _removals(node)
+    yield from _swaps(node) if subtle else ()
     for kind, name, operator in mutation_operators:
-        if isinstance(node, kind) and name not in ("string.lower", "string.upper"):
+        if isinstance(node, kind) and name not in (
+            "string.lower",
+            "string.upper",
+            *_BLUNT * subtle,
+        ):
             yield from operator(node)
 
 
@@ -59,21 +80,29 @@ _NOT_RUN = (
     | m.Assert()
     | _STRICT
 )
+_GUARD = m.Name(m.MatchRegex("_?require_.*"))
+_NO_MATHEMATICS = (
+    m.Raise()
+    | m.If(body=m.IndentedBlock([m.ZeroOrMore(), m.SimpleStatementLine([m.Raise()])]))
+    | m.Expr(m.Call(_GUARD | m.Attribute(attr=_GUARD)))
+    | m.FunctionDef(_GUARD | m.Name("__repr__"))
+    | m.Decorator()
+)
 
 
-def _places(node, scope):
+def _places(node, scope, left_alone):
     """Each node that is open to change, with the name of the function that it is in.
 
     Left alone are types, the wording of an error, and `zip`'s assertion that lengths agree.
     """
-    if m.matches(node, _NOT_RUN):
+    if m.matches(node, left_alone):
         return
     if isinstance(node, cst.FunctionDef | cst.ClassDef):
         scope = (*scope, node.name.value)
     yield node, ".".join(scope) or "module"
     if not isinstance(node, cst.Raise):
         for child in node.children:
-            yield from _places(child, scope)
+            yield from _places(child, scope, left_alone)
 
 
 def _only_relaxes_zip(old, new):
@@ -82,13 +111,17 @@ def _only_relaxes_zip(old, new):
     return all(arg in new.args for arg in old.args if not m.matches(arg, _STRICT))
 
 
-def mutants(source):
+def mutants(source, *, subtle=False):
+    """Subtle mutants are those that might give a wrong number, where the others mostly crash.
+
+    They include swapped arguments, and leave alone the code that refuses bad or large input.
+    """
     wrapper = MetadataWrapper(cst.parse_module(source))
     module, positions = wrapper.module, wrapper.resolve(WhitespaceInclusivePositionProvider)
     starts = [0, *accumulate(map(len, source.splitlines(keepends=True)))]
     seen, repeats = {source}, Counter()
-    for node, scope in _places(module, ()):
-        for replacement in _replacements(node):
+    for node, scope in _places(module, (), _NOT_RUN | _NO_MATHEMATICS if subtle else _NOT_RUN):
+        for replacement in _replacements(node, subtle):
             span = positions[node]
             start, end = (starts[at.line - 1] + at.column for at in (span.start, span.end))
             if source[start:end] == module.code_for_node(node):  # splicing is 20 times as fast

@@ -1,4 +1,4 @@
-"""Run tests on a private copy of the source, in a forked process, up to the first failure."""
+"""Run checks on a private copy of the source, in a forked process, up to the first failure."""
 
 import compileall
 import contextlib
@@ -27,6 +27,8 @@ class Trial(NamedTuple):
     """The test that failed or hung, or the file that could not be imported."""
     hung: bool
     seconds: dict[str, float]
+    status: int | None = None
+    """The fork's exit status, or the signal that ended it."""
 
 
 class _Reporter:
@@ -60,20 +62,27 @@ class Bench:
         hypothesis.settings.load_profile("unshrunk")
 
     def run(self, file, source, tests, order=(), patience=lambda test: 600):
+        with self.changing(file, source):
+            return self.fork(lambda pipe: self._test(tests, _Reporter(order, pipe)), patience)
+
+    @contextlib.contextmanager
+    def changing(self, file, source):
         path = self.folder / "banditproof" / file
         original = path.read_bytes()
         Path(cache_from_source(path)).unlink(missing_ok=True)
         path.write_text(source, encoding="utf-8")
         try:
-            return self._fork(tests, order, patience)
+            yield
         finally:
             path.write_bytes(original)
 
-    def _fork(self, tests, order, patience):
+    def fork(self, work, patience=lambda test: 600):
+        """`work` sends the name of each check down a pipe as it begins, and returns a status."""
         heard, pipe = Pipe(duplex=False)
         if not (child := os.fork()):
             try:
-                os._exit(self._test(tests, _Reporter(order, pipe)))
+                self._isolate()
+                os._exit(work(pipe))
             finally:
                 os._exit(1)
         pipe.close()
@@ -85,14 +94,14 @@ class Bench:
             return Trial(test, True, seconds)
         except EOFError:
             status = os.waitid(os.P_PID, child, os.WEXITED | os.WNOWAIT).si_status
-            return Trial(test if status else None, False, seconds)
+            return Trial(test if status else None, False, seconds, status)
         finally:
             heard.close()
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(child, signal.SIGKILL)  # with any solver that it left running
             os.waitpid(child, 0)
 
-    def _test(self, tests, reporter):
+    def _isolate(self):
         os.setsid()
         os.chdir(ROOT)
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))
@@ -100,6 +109,8 @@ class Bench:
             os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
         sys.path.insert(0, str(self.folder))
         sys.dont_write_bytecode = True
+
+    def _test(self, tests, reporter):
         os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
         options = [*_PYTEST, f"--basetemp={self.folder / 'tmp'}"]
         return int(pytest.main([*options, *tests], plugins=[reporter]))
