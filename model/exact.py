@@ -155,7 +155,8 @@ def whole(value: object, what: str, least: int = 0) -> int:
 def outcome(value: object) -> Exact:
     """An outcome as policies see it: an `int` where it is whole, so that it can index a list."""
     number = non_negative(value, "an outcome")
-    return int(number.numerator) if number.denominator == 1 else number
+    is_whole = not isinstance(number, Unknown) and number.denominator == 1
+    return int(number.numerator) if is_whole else number
 
 
 def show(number: Exact) -> str:

@@ -3,13 +3,6 @@
 The suite's property tests run the real code against each claim, and so test these steps.
 """
 
-SAME_SUMS = "A prior's `branches` adds up its step rules as the proof's sums do."
-
-NESTING = (
-    "Each component of a mixture is a Dirichlet prior, a known distribution or a smaller mixture, "
-    "and so meets the mixture's premise."
-)
-
 POLICY_TREES = (
     "A policy on an arm unfolds into a finite tree, whose branches are coins and outcomes and "
     "whose values are the expected payment of the next play."

@@ -1,4 +1,8 @@
-"""Priors, each presented as a posterior DAG that is expanded on demand."""
+"""Priors, each presented as a posterior DAG that is expanded on demand.
+
+The proofs run this file's constructors, `root`, `branches` and `mean` on sequences of unknown
+length. So those keep to comprehensions, which is what `proofs/library/translation.py` reads.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Mapping
@@ -201,17 +205,29 @@ class Mixture(IidPrior):
         )
 
     def branches(self, node: tuple[_Candidate, ...]) -> tuple[Branch, ...]:
-        survivors: dict[Exact, list[_Candidate]] = {}
-        for index, weight, inner in node:
-            for outcome, likelihood, after in self.components[index][1].branches(inner):
-                survivor = _Candidate(index, reweigh(weight, likelihood), after)
-                survivors.setdefault(outcome, []).append(survivor)
-        branches = []
-        for outcome, candidates in sorted(survivors.items()):
-            chance = sum((candidate.weight for candidate in candidates), ZERO)
-            posterior = tuple(c._replace(weight=normalise(c.weight, chance)) for c in candidates)
-            branches.append(Branch(outcome, chance, posterior))
-        return tuple(branches)
+        tables = [
+            (index, weight, {b.outcome: b for b in self.components[index][1].branches(inner)})
+            for index, weight, inner in node
+        ]
+        survivors = ((outcome, _survivors(tables, outcome)) for outcome in self.outcomes)
+        return tuple(_normalised(outcome, left) for outcome, left in survivors if left)
 
     def moment(self, counts: Mapping[Exact, int]) -> Rational:
         return sum((weight * prior.moment(counts) for weight, prior in self.components), ZERO)
+
+
+def _survivors(
+    tables: list[tuple[int, Rational, dict[Exact, Branch]]], outcome: Exact
+) -> list[tuple[int, Rational, Hashable]]:
+    """The components that can give this outcome, each with its weight and its node afterwards."""
+    return [
+        (index, reweigh(weight, table[outcome].chance), table[outcome].posterior)
+        for index, weight, table in tables
+        if outcome in table
+    ]
+
+
+def _normalised(outcome: Exact, survivors: list[tuple[int, Rational, Hashable]]) -> Branch:
+    chance = sum((weight for _, weight, _ in survivors), ZERO)
+    posterior = (_Candidate(index, normalise(w, chance), node) for index, w, node in survivors)
+    return Branch(outcome, chance, tuple(posterior))

@@ -60,6 +60,7 @@ def interchange(
     n: Scalar,
     by_rows: Callable[[Scalar], Scalar],
     by_columns: Callable[[Scalar], Scalar],
+    n_is_called: str = "n",
 ) -> Theorem:
     """Two orders of a double sum agree: by_rows(n) = by_columns(n), where both mention m.
 
@@ -80,5 +81,5 @@ def interchange(
         given={"m is a count": m >= 0} if m.is_integer else {},
         show=by_rows(n) == by_columns(n),
         using=[one_more],
-        step=lambda _, before: [one_more.at(n=before)],
+        step=lambda _, before: [one_more.at(**{n_is_called: before})],
     )

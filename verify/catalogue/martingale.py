@@ -109,21 +109,23 @@ _BUDGETED = st.builds(
 CLAIMS = (
     Claim(
         "martingale.beta",
-        "Under Beta(a, b), for any a, b > 0, a node's mean is the average of its children's.",
+        "Under Beta(a, b), for any a, b > 0, the mean is a/(a+b), and is the average of the "
+        "children's means. Those are Beta(a+1, b) and Beta(a, b+1).",
         martingale.beta,
         _identity(betas()),
         paper="§2",
     ),
     Claim(
         "martingale.dirichlet",
-        "The same holds under a Dirichlet prior on any number of outcomes, whatever each is worth.",
+        "At each node of a Dirichlet prior, on any number of outcomes, the children's chances of "
+        "an outcome average to its chance. So do their means, whatever each outcome is worth.",
         martingale.dirichlet,
         _identity(dirichlets(max_outcomes=6)),
         paper="§2",
     ),
     Claim(
         "martingale.mixture",
-        "The same holds for a known distribution, and for any finite mixture of such priors.",
+        "The same holds for a known distribution, and for mixtures nested to any depth.",
         martingale.mixture,
         _identity(mixtures(priors())),
         paper="§2",

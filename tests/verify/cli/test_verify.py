@@ -15,7 +15,7 @@ def test_the_table_gives_verdict_scope_and_trusted_steps(command):
     assert (status, err) == (0, "")
     row = " ".join(out.splitlines()[1].split())
     assert row == "martingale.dirichlet §2 proved 1 every size; 147 cases from seed 7"
-    assert "1.  A prior's `branches`" in out
+    assert "1.  The interpreter gives the code" in out
     assert list(Path().iterdir()) == []
 
 

@@ -31,8 +31,8 @@ class Row(NamedTuple):
 
 TABLE = (
     Row("martingale.beta", evaluators.BETA),
-    Row("martingale.dirichlet", evaluators.DIRICHLET, "SAME_SUMS"),
-    Row("martingale.mixture", evaluators.MIXTURE, "NESTING"),
+    Row("martingale.dirichlet", evaluators.DIRICHLET, "INTERPRETER"),
+    Row("martingale.mixture", evaluators.MIXTURE, "INTERPRETER"),
     Row("martingale.budget", evaluators.BILL),
     Row("martingale.budget", "the payments along a path", "HAS_A_THETA"),
     Row("truncation.paths", evaluators.RUNS, "POLICY_TREES TREES_AND_TAPES"),
