@@ -5,11 +5,16 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from banditproof.model.files.documents import write_text
-from banditproof.proofs.kernel import Obligation, Proof, Solver, check
+from banditproof.proofs.kernel import Obligation, Proof, Solver
+from banditproof.proofs.kernel.proof import closure
 
 
-def second_opinion(proofs: Iterable[Proof], second: Solver) -> dict[str, list[str]]:
-    doubts = check(proofs, second).open
+def second_opinion(
+    proofs: Iterable[Proof], second: Solver, examples: Iterable[Obligation] = ()
+) -> dict[str, list[str]]:
+    """The second solver gets the very questions that the first one answered."""
+    asked = [*(o for proof in closure(proofs) for o in proof.obligations), *examples]
+    doubts = [(o, answer) for o in asked if (answer := second.ask(o)).status != o.needs]
     return {
         "undecided": [o.name for o, answer in doubts if answer.status == "unknown"],
         "disputed": [o.name for o, answer in doubts if answer.status != "unknown"],

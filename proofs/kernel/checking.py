@@ -1,12 +1,15 @@
 """Decide what a solver's answers establish."""
 
+import copyreg
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
-from banditproof.proofs.kernel import vacuity
+from banditproof.proofs.kernel.example_search import meet
 from banditproof.proofs.kernel.proof import Obligation, Proof, closure
+from banditproof.proofs.kernel.seals import require_seal
 from banditproof.proofs.kernel.solver import Answer, Solver
+from banditproof.proofs.kernel.vacuity import demands
 
 
 @dataclass(frozen=True)
@@ -38,8 +41,29 @@ class Checked:
 
 
 def check(proofs: Iterable[Proof], solver: Solver) -> Checked:
-    """Put to the solver every obligation of these proofs, and of the lemmas that they rest on."""
+    """Put to the solver every obligation of these proofs, and of the lemmas that they rest on.
+
+    These proofs, but not their lemmas, must also have examples that meet their premises.
+    """
     proofs = tuple(dict.fromkeys(proofs))
-    everything, examples = closure(proofs), tuple(vacuity.examples_of(proofs))
-    answers = ((o, solver.ask(o)) for o in Checked(everything, (), examples).obligations)
-    return Checked(everything, tuple((o, a) for o, a in answers if a.status != o.needs), examples)
+    everything = closure(proofs)
+    for proof in everything:
+        if proof.origin is not None:
+            require_seal(proof)
+    examples = [meet(demand, solver) for demand in demands(proofs)]
+    steps = [(o, solver.ask(o)) for proof in everything for o in proof.obligations]
+    unmet = tuple((o, answer) for o, answer in steps + examples if answer.status != o.needs)
+    return Checked(everything, unmet, tuple(example for example, _ in examples))
+
+
+def _as_data(proof: Proof) -> tuple[type[Proof], tuple[Any, ...]]:
+    """Terms cannot be pickled, so a copy holds its default examples as obligations instead."""
+    bare: dict[Proof, Proof] = {}
+    for each in closure([proof]):
+        bare[each] = replace(each, lemmas=tuple(bare[used] for used in each.lemmas), origin=None)
+    examples = (demand.first_example() for demand in demands([proof]))
+    copy = replace(bare[proof], obligations=(*proof.obligations, *examples))
+    return Proof, tuple(vars(copy).values())
+
+
+copyreg.pickle(Proof, lambda p: _as_data(p) if p.origin else (Proof, tuple(vars(p).values())))

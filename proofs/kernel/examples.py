@@ -1,71 +1,140 @@
-"""Show that premises can be met, so that a theorem is not true for want of any case.
+"""Show that conditions can be met, so that a theorem is not true for want of any case.
 
-An uninterpreted function can meet premises that its definition cannot. So every count, list and
-forest is given a small concrete shape, after which each definition unfolds completely. Only
-numbers are then left, and a solver's model is a real example.
+An uninterpreted function can meet conditions that its definition cannot. So whatever a definition
+recurses on is given a small concrete shape, after which it unfolds completely. Only numbers are
+then left, and a solver's model in which nothing is divided by zero is a real example.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from itertools import count
+from math import inf
 from typing import Any
 
 import z3
 
+from banditproof.model.errors import LimitError
 from banditproof.model.rules.arithmetic import Scalar
 from banditproof.proofs.kernel.functions import Meaning, Recursion, Unfolder
-from banditproof.proofs.kernel.kinds import COUNT, Kind, Shape, build, flatten, unknown
-from banditproof.proofs.kernel.terms import Expr, KernelError, symbols
+from banditproof.proofs.kernel.kinds import COUNT, Kind, Shape, Structure, build, flatten, unknown
+from banditproof.proofs.kernel.terms import Expr, KernelError, applications, conjunction, symbols
 
 SAMPLE_SIZE = 2
+DEEPEST = 160
+"""Levels of unfolding in an example that is searched for. Python's stack allows few more."""
+
+_DIVISIONS = z3.Z3_OP_DIV, z3.Z3_OP_IDIV, z3.Z3_OP_MOD, z3.Z3_OP_REM
 
 
-def sample(name: str, kind: Kind) -> Scalar:
-    """A value whose numbers are unknown and whose shapes have two items, or two levels of two."""
+def sample(name: str, kind: Kind, size: int = SAMPLE_SIZE) -> Scalar:
+    """A value whose numbers are unknown and whose shapes have `size` items, on `size` levels."""
 
     def leaf(path: str, sort: Any) -> Expr:
-        value = _sample_shape(path, sort) if isinstance(sort, Shape) else unknown(path, sort)
+        value = _sample_shape(path, sort, size) if isinstance(sort, Shape) else unknown(path, sort)
         return flatten(value, sort)[0]
 
     return build(name, kind, leaf)
 
 
-def _sample_shape(name: str, shape: Shape) -> Scalar:
+def _sample_shape(name: str, shape: Shape, size: int) -> Scalar:
     if shape is COUNT:
-        return SAMPLE_SIZE
+        return size
     numbers = count()
     item = next(kind for kind in shape.fields.values() if kind is not shape)
 
     def level(depth: int) -> Scalar:
         value = shape.empty
-        for _ in range(SAMPLE_SIZE if depth else 0):
-            children = [level(depth - 1)] if "children" in shape.fields else []
-            value = shape.extend(value, sample(f"{name}.{next(numbers)}", item), *children)
+        for place in range(size if depth else 0):
+            below = depth - 1 if place == 0 or size == SAMPLE_SIZE else 0
+            children = [level(below)] if "children" in shape.fields else []
+            value = shape.extend(value, sample(f"{name}.{next(numbers)}", item, size), *children)
         return value
 
-    return level(SAMPLE_SIZE)
+    return level(size)
 
 
-def concrete(
-    name: str,
-    formulas: Sequence[tuple[Expr, list[Expr]]],
-    recursions: Mapping[int, Recursion],
-    examples: Mapping[int, Meaning],
-) -> list[Expr]:
-    """Each formula at the examples, for all values of the variables that are listed with it."""
-    unfold, results = Unfolder(recursions, examples), []
-    for formula, universal in formulas:
-        unfolded = unfold(formula)
-        for call in symbols(unfolded):
-            if call.decl().get_id() in recursions:
+class Evaluator(Unfolder):
+    """Unfolds at one example, in at most `limit` steps, and compares concrete lists by item."""
+
+    def __init__(
+        self,
+        recursions: Mapping[int, Recursion],
+        meanings: Mapping[int, Meaning],
+        shapes: Mapping[int, Structure],
+        limit: float = inf,
+    ) -> None:
+        super().__init__(recursions, meanings)
+        self._shapes, self._limit, self.work = shapes, limit, 0
+        self._room = inf if limit == inf else DEEPEST
+
+    def _unfold(self, expr: Expr) -> Expr:
+        self.work += 1
+        self._room -= 1
+        if self.work > self._limit or self._room < 0:
+            raise LimitError("the example is too large")
+        result = super()._unfold(expr)
+        self._room += 1
+        if z3.is_eq(result) and (shape := self._shapes.get(result.arg(0).sort().get_id())):
+            sides = result.children()
+            first, second = map(shape.take_apart, sides)
+            if first and second:
+                return conjunction(self(a == b) for a, b in zip(first[1], second[1], strict=True))
+            if all(shape.is_empty(side) or shape.take_apart(side) for side in sides):
+                return z3.BoolVal(not (first or second))
+        return result
+
+    def unsettled(self, unfolded: Iterable[Expr]) -> list[Expr]:
+        """The calls of definitions, and the lists and forests, that unfolding has not removed."""
+        return [
+            call
+            for call in symbols(conjunction(unfolded))
+            if call.decl().get_id() in self._recursions or call.sort().get_id() in self._shapes
+        ]
+
+    def require_settled(self, name: str, unfolded: Iterable[Expr]) -> None:
+        for call in self.unsettled(unfolded):
+            if call.decl().get_id() in self._recursions:
                 raise KernelError(
-                    f"{name}: to show that its premises can be met, give an example for what "
-                    f"{call.decl().name()[1:]} recurses on: {call.arg(0)}. A standing premise "
-                    "cannot recurse on a variable: put it under `given`"
+                    f"{name}: to show that, give an example for what {call.decl().name()[1:]} "
+                    f"recurses on: {call.arg(0)}. A standing premise cannot recurse on a "
+                    "variable: put it under `given`"
                 )
-            if call.sort().kind() == z3.Z3_UNINTERPRETED_SORT:
-                raise KernelError(
-                    f"{name}: a premise may speak of a list or forest only through definitions, "
-                    "or nothing can show that it can be met"
-                )
-        results.append(z3.ForAll(universal, unfolded) if universal else unfolded)
-    return results
+            raise KernelError(
+                f"{name}: nothing can show that, since {call} is left over. A standing premise may "
+                "speak of a list or forest only through definitions, and a function of one "
+                "needs an example"
+            )
+
+
+def holds(condition: Expr) -> Expr:
+    """The condition is true, and that does not hang on the value of a quotient by zero."""
+    done: dict[int, Expr | None] = {}
+
+    def defined(expr: Expr) -> Expr | None:
+        """None stands for everywhere."""
+        if (key := expr.get_id()) not in done:
+            children = expr.children()
+            done[key] = _defined(expr, children, list(map(defined, children)))
+        return done[key]
+
+    if next(applications(condition, *_DIVISIONS), None) is None:
+        return condition
+    return condition if (guard := defined(condition)) is None else z3.And(guard, condition)
+
+
+def _defined(expr: Expr, children: list[Expr], guards: list[Expr | None]) -> Expr | None:
+    kind, needed = expr.decl().kind(), [guard for guard in guards if guard is not None]
+    if kind in _DIVISIONS and not z3.is_true(nonzero := z3.simplify(children[1] != 0)):
+        needed.append(nonzero)
+    if not needed:
+        return None
+    each = [z3.BoolVal(True) if guard is None else guard for guard in guards]
+    if kind == z3.Z3_OP_ITE:
+        return z3.And(each[0], z3.If(children[0], each[1], each[2]))
+    # One operand of a connective can settle its value, whatever the others are.
+    settling = {
+        z3.Z3_OP_AND: [False] * len(children),
+        z3.Z3_OP_OR: [True] * len(children),
+        z3.Z3_OP_IMPLIES: [False, True],
+    }.get(kind, [])
+    settled = (z3.And(g, child == v) for g, child, v in zip(each, children, settling, strict=False))
+    return z3.Or(conjunction(needed), *settled) if settling else conjunction(needed)

@@ -13,10 +13,10 @@ import z3
 
 from banditproof.model.rules.arithmetic import Scalar
 from banditproof.proofs.kernel.kinds import Kind, Shape, build, flatten, leaves, symbol
-from banditproof.proofs.kernel.terms import Expr, KernelError
+from banditproof.proofs.kernel.terms import Expr, Incomparable, KernelError
 
 
-class Function:
+class Function(Incomparable):
     """A function symbol. One that returns a record is one Z3 symbol for each field."""
 
     def __init__(self, name: str, takes: Sequence[Kind], returns: Kind) -> None:

@@ -145,6 +145,13 @@ class Structure(Shape):
         self.empty = unknown(f"{name}.empty", self)
         self.constructor = z3.Function(symbol(f"{name}.extend"), *sorts, self.sort)
 
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Structure | Term):
+            raise KernelError("a kind of list or forest is not a term: compare its values instead")
+        return False
+
+    __hash__ = object.__hash__
+
     def extend(self, *fields: Scalar) -> Scalar:
         """A list from `(rest, item)`, or a forest from `(siblings, node, children)`."""
         return Term(self.constructor(*self.flatten_fields(list(fields))))

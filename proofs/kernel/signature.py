@@ -19,12 +19,18 @@ class Signature:
         self._prefix = ""
         self._fixed: dict[int, object] = {}
         """The Z3 symbols that mean the same in every theorem, by id."""
+        self._arbitrary: set[int] = set()
+        """Those of them that are constants and functions, and so have no definition."""
         self._variables: dict[str, Kind] = {}
         self._variable_ids: dict[int, Expr] = {}
         self._recursions: dict[int, Recursion] = {}
         self._abbreviations: dict[int, Meaning] = {}
         self._unfold = Unfolder(self._recursions, self._abbreviations)
+        self._shapes: dict[int, Structure] = {}
+        """Each kind of list and forest, by the id of its sort."""
         self._examples: dict[int, Meaning] = {}
+        self._samples: dict[int, Meaning] = {}
+        """The default example of each constant that was given none."""
 
     def section(self, name: str) -> Self:
         """The same theory with names of its own, so that lemmas written apart can be combined."""
@@ -62,10 +68,12 @@ class Signature:
         formals, flat = _formals(name, takes, 1)
         if example is not None or not takes:
             value = sample(f"{name}.0", returns) if example is None else example(*formals)
+            table = self._samples if example is None else self._examples
             for head, body in zip(function.heads.values(), flatten(value, returns), strict=True):
                 if example is not None:  # a variable in it would be captured by a premise's ∀
                     self._require_known(f"the example of {name}", body, _ids(flat))
-                self._examples[head.get_id()] = Meaning(flat, body)
+                table[head.get_id()] = Meaning(flat, body)
+        self._arbitrary.update(head.get_id() for head in function.heads.values())
         self._fix(function.heads.values())
         return function
 
@@ -137,6 +145,7 @@ class Signature:
         name = self._claim(name)
         structure = Structure(name, item, branching=branching)
         self._fix([structure.empty.expr.decl(), structure.constructor])
+        self._shapes[structure.sort.get_id()] = structure
         return structure
 
     def _claim(self, name: str, *kinds: Kind) -> str:
@@ -164,6 +173,19 @@ class Signature:
                     f"{name}: {head.name()[1:]} is not in scope. A function sees earlier symbols "
                     "and its own arguments, and a statement sees constants and variables"
                 )
+
+    def _reached(self, exprs: Iterable[Expr]) -> dict[int, Expr]:
+        """The fixed symbols in these, and in the definitions of those, by id."""
+        found, waiting = dict[int, Expr](), list(exprs)
+        while waiting:
+            for head in (call.decl() for call in symbols(waiting.pop())):
+                if (key := head.get_id()) in self._fixed and key not in found:
+                    found[key] = head
+                    if rule := self._recursions.get(key):
+                        waiting += [rule.empty, rule.step]
+                    elif meaning := self._abbreviations.get(key):
+                        waiting.append(meaning.body)
+        return found
 
     def _variable_leaves(self, name: str) -> list[Expr]:
         if name not in self._variables:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import z3
 
 from banditproof.model.rules.arithmetic import Scalar
+from banditproof.proofs.kernel.antecedents import Reading
 from banditproof.proofs.kernel.functions import substitute
 from banditproof.proofs.kernel.proof import Obligation, Proof
 from banditproof.proofs.kernel.signature import Signature
@@ -16,8 +17,8 @@ from banditproof.proofs.kernel.terms import Expr, conjunction
 @dataclass(frozen=True, eq=False)
 class Statement:
     name: str
-    premises: dict[str, Expr]
-    conclusions: dict[str, Expr]
+    premises: Mapping[str, Expr]
+    conclusions: Mapping[str, Expr]
 
     @property
     def formula(self) -> Expr:
@@ -52,3 +53,10 @@ class Origin:
     """One for each of the proof's obligations, in the same order."""
     example: Mapping[str, Scalar]
     """Values to try first for some variables, by their full names."""
+
+    def plain_truths(self) -> list[str]:
+        """The conclusions that are Python's `True`, or all of them if none asserts more than it."""
+        conclusions, reading = self.statement.conclusions, Reading(self.signature._abbreviations)
+        if all(map(reading.is_plain_truth, conclusions.values())):
+            return list(conclusions)
+        return [words for words, conclusion in conclusions.items() if z3.is_true(conclusion)]

@@ -7,9 +7,9 @@ integer division differs from Python's below zero, and it takes a float for a ne
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
-from typing import Any, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 import z3
 
@@ -28,10 +28,24 @@ class KernelError(InputError):
     """A definition or a theorem is ill formed. Nothing has been said about its truth."""
 
 
+class Incomparable:
+    """Python's own `==` would compare two of these as objects, and pass for a formula's value."""
+
+    def __eq__(self, other: object) -> NoReturn:
+        raise KernelError(
+            f"a {type(self).__name__} is not a term, so == and != cannot state anything about it. "
+            "Compare values, as in f(n) == g(n)"
+        )
+
+    __hash__ = object.__hash__
+
+
 def lift(value: Scalar) -> Expr:
     """The Z3 expression for a term, a truth value, an integer or a rational."""
     if isinstance(value, Term):
         return value.expr
+    if isinstance(value, Incomparable):
+        raise KernelError(f"a {type(value).__name__} is not a term")
     if isinstance(value, bool):
         return z3.BoolVal(value)
     if isinstance(value, int):
@@ -174,13 +188,22 @@ def implies(condition: Scalar, consequence: Scalar) -> Scalar:
     return Term(z3.Implies(formula(condition), formula(consequence)))
 
 
-def symbols(expr: Expr) -> Iterable[Expr]:
-    """Each distinct application in an expression whose head is not built into the logic."""
-    seen, stack = set(), [expr]
+def applications(expr: Expr, *kinds: int) -> Iterator[Expr]:
+    """Each distinct part of an expression whose head is of one of these kinds.
+
+    This walks Z3's own nodes, since wrapping each in a Python object takes five times as long.
+    """
+    context, seen, stack = expr.ctx_ref(), set(), [expr.as_ast()]
     while stack:
         node = stack.pop()
-        if node.get_id() not in seen:
-            seen.add(node.get_id())
-            if node.decl().kind() == z3.Z3_OP_UNINTERPRETED:
-                yield node
-            stack += node.children()
+        if node.value not in seen:
+            seen.add(node.value)
+            if z3.Z3_get_decl_kind(context, z3.Z3_get_app_decl(context, node)) in kinds:
+                yield z3.z3._to_expr_ref(node, expr.ctx)
+            places = range(z3.Z3_get_app_num_args(context, node))
+            stack += [z3.Z3_get_app_arg(context, node, place) for place in places]
+
+
+def symbols(expr: Expr) -> Iterable[Expr]:
+    """Each distinct application in an expression whose head is not built into the logic."""
+    return applications(expr, z3.Z3_OP_UNINTERPRETED)

@@ -7,8 +7,9 @@ is never asked to invent an instance or an induction.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import TypeAlias
 
 from banditproof.model.errors import listed
@@ -16,16 +17,17 @@ from banditproof.model.rules.arithmetic import Scalar
 from banditproof.proofs.kernel.functions import substitute
 from banditproof.proofs.kernel.kinds import COUNT, Shape
 from banditproof.proofs.kernel.proof import Proof
+from banditproof.proofs.kernel.seals import require_seal, seal
 from banditproof.proofs.kernel.signature import Signature
 from banditproof.proofs.kernel.statements import Origin, Statement, Step
-from banditproof.proofs.kernel.terms import Expr, KernelError, Term, formula
+from banditproof.proofs.kernel.terms import Expr, Incomparable, KernelError, Term, formula, lift
 
 Named: TypeAlias = Mapping[str, Scalar]
 """Conditions, each under the words that a reader would use for it."""
 
 
 @dataclass(frozen=True, eq=False)
-class Fact:
+class Fact(Incomparable):
     """An instance of a theorem, or of the hypothesis of one induction step."""
 
     _formula: Expr
@@ -33,7 +35,7 @@ class Fact:
 
 
 @dataclass(frozen=True, eq=False)
-class Theorem:
+class Theorem(Incomparable):
     """A statement from `Theory.prove` or `Theory.induct`, for later proofs to use.
 
     Stating it asks the solver nothing. It is established only once `check` accepts its `proof`.
@@ -44,9 +46,10 @@ class Theorem:
 
     def at(self, **values: Scalar) -> Fact:
         """This theorem, with these values for the variables of these names in its section."""
+        require_seal(self)
         theory = self._theory
         binding = theory._bind(theory._in_full(values))
-        return Fact(substitute(theory._theorems[self], *binding), self)
+        return seal(Fact(substitute(theory._theorems[self], *binding), self))
 
 
 class Theory(Signature):
@@ -107,18 +110,18 @@ class Theory(Signature):
         statement, common = self._state(name, premises, show), _facts(using)
         fields = shape.unknown_fields(subject)
         parts = shape.parts(fields)
+        smaller = [part.expr for part in parts]
+        base, built = shape.empty.expr, shape.extend(*fields).expr
 
         def hypothesis(part: Term, **values: Scalar) -> Fact:
             values = self._in_full(values)
-            if subject in values or not any(part is smaller for smaller in parts):
+            if subject in values or not any(map(lift(part).eq, smaller)):
                 raise KernelError(f"{name}: the hypothesis holds only for a smaller part")
-            return Fact(
-                substitute(statement.formula, *self._bind({**values, subject: part})), statement
-            )
+            binding = self._bind({**values, subject: part})
+            return seal(Fact(substitute(statement.formula, *binding), statement))
 
-        facts = [*common, *map(hypothesis, parts), *_facts(step(hypothesis, *fields))]
-        facts += [Fact(formula(part >= 0), statement) for part in parts if shape is COUNT]
-        base, built = shape.empty.expr, shape.extend(*fields).expr
+        counted = [Fact(formula(part >= 0), statement) for part in parts if shape is COUNT]
+        facts = [*common, *map(hypothesis, parts), *_facts(step(hypothesis, *fields)), *counted]
         steps = self._deduce(f"{name}, base", statement, common, [on.expr], [base])
         steps += self._deduce(f"{name}, step", statement, facts, [on.expr], [built])
         return self._conclude(statement, steps, facts, trusting, example or {})
@@ -135,8 +138,8 @@ class Theory(Signature):
             raise KernelError(f"{name}: there is nothing to show")
         statement = Statement(
             name,
-            {words: formula(condition) for words, condition in given.items()},
-            {words: formula(condition) for words, condition in conclusions.items()},
+            MappingProxyType({words: formula(each) for words, each in given.items()}),
+            MappingProxyType({words: formula(each) for words, each in conclusions.items()}),
         )
         self._require_known(name, statement.formula, self._variable_ids)
         return statement
@@ -176,9 +179,29 @@ class Theory(Signature):
             assumed,
             Origin(self, statement, tuple(steps), example),
         )
-        theorem = Theorem(proof, self)
+        theorem = seal(Theorem(seal(proof), self))
         self._theorems[theorem] = statement.formula
         return theorem
+
+
+def claimed(theorems: Sequence[object], name: str) -> list[Proof]:
+    """The proofs of a claim's theorems. Each must be the kernel's own, and say something."""
+    proofs = []
+    for theorem in theorems:
+        if not isinstance(theorem, Theorem) or theorem.proof.assumed:
+            raise KernelError(f"{name} must return theorems from `prove` or `induct`")
+        require_seal(theorem)
+        require_seal(proof := theorem.proof)
+        for words in proof.origin.plain_truths():
+            raise KernelError(
+                f"{proof.name}: {words}: this is a plain True, which Python worked out before "
+                "any solver saw it. Compare terms, and not the objects that hold them. For a rule "
+                "at fixed numbers, run it on a variable, with a premise such as n == 2"
+            )
+        proofs.append(proof)
+    if len({id(proof.origin.signature._names) for proof in proofs}) > 1:
+        raise KernelError(f"{name} must return theorems of one theory: use `section` to part them")
+    return proofs
 
 
 def _lemma(fact: Fact) -> Proof | None:
@@ -195,4 +218,6 @@ def _facts(using: Iterable[Theorem | Fact]) -> list[Fact]:
     facts = [item.at() if isinstance(item, Theorem) else item for item in using]
     if not all(isinstance(fact, Fact) for fact in facts):
         raise KernelError("only a theorem or an instance of one can be used, not a bare formula")
+    for fact in facts:
+        require_seal(fact)
     return facts

@@ -1,32 +1,108 @@
-"""Which examples a claim needs. Its lemmas need none: a vacuous lemma is still true."""
+"""The examples that a claim needs. Its lemmas need none, since a vacuous lemma is still true."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import z3
 
 from banditproof.proofs.kernel import examples
-from banditproof.proofs.kernel.functions import substitute
+from banditproof.proofs.kernel.antecedents import Reading
+from banditproof.proofs.kernel.functions import Meaning, substitute
+from banditproof.proofs.kernel.kinds import unknown
 from banditproof.proofs.kernel.proof import Obligation, Proof, closure
+from banditproof.proofs.kernel.signature import Signature
 from banditproof.proofs.kernel.smtlib import obligation
+from banditproof.proofs.kernel.statements import Origin
 from banditproof.proofs.kernel.terms import Expr, conjunction, symbols
 
+_APART = ". To state separate cases, use a variable in place of the constant, or two claims"
 
-def examples_of(proofs: Sequence[Proof]) -> Iterator[Obligation]:
-    standing = [proof.origin for proof in closure(proofs) if proof.assumed and proof.origin]
-    for origin in (proof.origin for proof in proofs if proof.origin and not proof.assumed):
-        theory, statement = origin.signature, origin.statement
-        assumed = [o.statement.formula for o in standing if o.signature._names is theory._names]
 
-        def free(expr: Expr, ids: dict[int, Expr] = theory._variable_ids) -> list[Expr]:
-            return [leaf for leaf in symbols(expr) if leaf.decl().get_id() in ids]
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """Some value of the constants and functions must meet all of this at once."""
 
-        if statement.premises or assumed:
-            premises = conjunction(statement.premises.values())
-            names = {leaf.decl().name()[1:].split(".")[0] for leaf in free(premises)}
-            samples = {n: examples.sample(f"{n}.0", theory._variables[n]) for n in names}
-            sampled = substitute(premises, *theory._bind(samples | origin.example))
-            closed = examples.concrete(
-                statement.name,
-                [(sampled, []), *((each, free(each)) for each in assumed)],
-                theory._recursions,
-                theory._examples | theory._abbreviations,
-            )
-            yield obligation(f"{statement.name}: the premises can be met", closed, "sat")
+    name: str
+    signature: Signature
+    standing: Sequence[Expr]
+    """Each must hold for all values of its variables."""
+    conditions: Sequence[tuple[Origin, Expr]]
+    """Each must hold for some values of its variables, which it shares with no other."""
+    advice: str = ""
+
+    def formulas(self, *, hinted: bool, sampled: bool) -> list[Expr]:
+        """The conditions, at the theorems' examples or sample shapes if asked, then the rest."""
+        theory, formulas = self.signature, []
+        make = examples.sample if sampled else unknown
+        for number, (origin, condition) in enumerate(self.conditions):
+            at_hints = substitute(condition, *theory._bind(origin.example if hinted else {}))
+            names = {leaf.decl().name()[1:].split(".")[0] for leaf in self.variables(at_hints)}
+            own = {name: make(f"{name}@{number}", theory._variables[name]) for name in names}
+            formulas.append(substitute(at_hints, *theory._bind(own)))
+        return [*formulas, *self.standing]
+
+    def variables(self, expr: Expr) -> list[Expr]:
+        ids = self.signature._variable_ids
+        return [leaf for leaf in symbols(expr) if leaf.decl().get_id() in ids]
+
+    def evaluator(self, meanings: Mapping[int, Meaning], *limit: float) -> examples.Evaluator:
+        theory = self.signature
+        meanings = {**meanings, **theory._abbreviations}
+        return examples.Evaluator(theory._recursions, meanings, theory._shapes, *limit)
+
+    def question(self, unfolded: Sequence[Expr]) -> Obligation:
+        """`unsat` rules out the example, or every example if none was put in."""
+        closed = []
+        for formula in unfolded:
+            universal = self.variables(formula)
+            closed.append(z3.ForAll(universal, formula) if universal else formula)
+        return obligation(self.name, closed, "sat")
+
+    def example(self, evaluator: examples.Evaluator, formulas: Sequence[Expr]) -> Obligation:
+        """`sat` shows that the demand is met."""
+        unfolded = list(map(evaluator, formulas))
+        evaluator.require_settled(self.name, unfolded)
+        return self.question(list(map(examples.holds, unfolded)))
+
+    def first_example(self) -> Obligation:
+        evaluator = self.evaluator(self.signature._samples | self.signature._examples)
+        return self.example(evaluator, self.formulas(hinted=True, sampled=True))
+
+
+def demands(proofs: Sequence[Proof]) -> Iterator[Demand]:
+    """Each theorem's premises, all of those together, and each antecedent of a conclusion."""
+    theories: dict[int, list[Proof]] = {}
+    for proof in proofs:
+        if proof.origin is not None and not proof.assumed:
+            theories.setdefault(id(proof.origin.signature._names), []).append(proof)
+    for theorems in theories.values():
+        yield from _within_one_theory(theorems)
+
+
+def _within_one_theory(proofs: Sequence[Proof]) -> Iterator[Demand]:
+    theory = proofs[0].origin.signature
+    standing = [proof.origin.statement.formula for proof in closure(proofs) if proof.assumed]
+    given = {p.origin: conjunction(p.origin.statement.premises.values()) for p in proofs}
+    for origin, premises in given.items():
+        if origin.statement.premises or standing:
+            name = f"{origin.statement.name}: the premises can be met"
+            yield Demand(name, theory, standing, [(origin, premises)])
+    about_constants = [
+        (origin, premises)
+        for origin, premises in given.items()
+        if not theory._arbitrary.isdisjoint(theory._reached([premises]))
+    ]
+    if len(about_constants) > 1:
+        name = "the premises of all the theorems can be met together"
+        yield Demand(name, theory, standing, about_constants, _APART)
+    for origin, premises in given.items():
+        for name, antecedent in _antecedents(origin):
+            yield Demand(name, theory, standing, [(origin, z3.And(premises, antecedent))])
+
+
+def _antecedents(origin: Origin) -> Iterator[tuple[str, Expr]]:
+    for words, conclusion in origin.statement.conclusions.items():
+        found = Reading(origin.signature._abbreviations).antecedents(conclusion)
+        for number, antecedent in enumerate(found, 1):
+            which = f"antecedent {number}" if len(found) > 1 else "the antecedent"
+            yield f"{origin.statement.name}: {words}: {which} can be met", antecedent

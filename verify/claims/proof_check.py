@@ -2,8 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from banditproof.model.errors import InputError, listed
-from banditproof.proofs.kernel import Checked, Solver, Theorem, Theory, check
+from banditproof.model.errors import listed
+from banditproof.proofs.kernel import Checked, Solver, Theory, check
+from banditproof.proofs.kernel.theory import claimed
 from banditproof.verify.claims.claim import Claim
 from banditproof.verify.obligations import second_opinion
 from banditproof.verify.verdicts import Verdict
@@ -19,9 +20,7 @@ class Proving(NamedTuple):
 def prove(claim: Claim, solver: Solver, second: Solver | None) -> Proving:
     assert claim.proof is not None
     theorems = listed(claim.proof(Theory()), f"what the proof of {claim.id} returns")
-    if not all(isinstance(each, Theorem) and not each.proof.assumed for each in theorems):
-        raise InputError(f"the proof of {claim.id} must return theorems from `prove` or `induct`")
-    proofs = [theorem.proof for theorem in theorems]
+    proofs = claimed(theorems, f"the proof of {claim.id}")
     checked = check(proofs, solver)
     verdict, total = Verdict(checked.verdict), len(checked.obligations)
     premises = [premise for proof in proofs for premise in proof.premises]
@@ -37,7 +36,7 @@ def prove(claim: Claim, solver: Solver, second: Solver | None) -> Proving:
     if verdict is not Verdict.PROVED:
         return Proving(verdict, _why_not(checked), checked, details)
     if second is not None:
-        details[second.name] = doubts = second_opinion(proofs, second)
+        details[second.name] = doubts = second_opinion(checked.proofs, second, checked.examples)
         if disputed := doubts["disputed"]:
             scope = f"{second.name} contradicts {solver.name} on {disputed[0]!r}"
             return Proving(Verdict.UNKNOWN, scope, checked, details)
@@ -51,7 +50,7 @@ def _why_not(checked: Checked) -> str:
     obligation, answer = min(checked.open, key=lambda pair: pair[1].status != "unsat")
     cause = {
         "sat": "does not follow",
-        "unsat": "fails for the example tried",
+        "unsat": f"fails ({answer.reason})",
         "unknown": f"is undecided ({answer.reason})",
     }[answer.status]
     return (

@@ -1,5 +1,6 @@
 """True statements can be proved, and each way to cheat is closed."""
 
+import pickle
 from typing import NamedTuple
 
 import pytest
@@ -183,9 +184,11 @@ def test_an_example_does_not_narrow_the_theorem(theory, solver):
     assert verdict(one, solver=solver) == "unknown"
 
 
-def test_an_example_can_replace_the_default_shape(theory, n, solver):
-    default = theory.prove("a", given={"large": n > 5}, show=n > 4)
-    chosen = theory.prove("b", given={"large": n > 5}, show=n > 4, example={"n": 6})
+def test_an_example_can_replace_the_default_shape(theory, n, triangle, solver):
+    m = theory.variable("m", COUNT)
+    given = {"apart": (triangle(n) == 21) & (triangle(m) == 28)}
+    default = theory.prove("a", given=given, show=triangle(n) > 4)
+    chosen = theory.prove("b", given=given, show=triangle(n) > 4, example={"n": 6, "m": 7})
     assert (verdict(default, solver=solver), verdict(chosen, solver=solver)) == (
         "vacuous",
         "proved",
@@ -202,7 +205,7 @@ def test_a_proof_records_its_lemmas_premises_and_trusted_steps(theory, n, solver
     assumed = theory.assume("c is positive", constant > 0)
     lemma = theory.prove("lemma", show=constant >= 1, using=[assumed], trusting=["a step"])
     top = theory.prove("top", given={"count": n >= 0}, show=n + constant > 0, using=[lemma])
-    checked = check([top.proof], solver)
+    checked = check([pickle.loads(pickle.dumps(top.proof))], solver)
     assert [(p.name, p.assumed, p.premises) for p in checked.proofs] == [
         ("c is positive", True, ()),
         ("lemma", False, ()),
@@ -301,13 +304,11 @@ class TestRefusals:
         with pytest.raises(KernelError, match="loop is not in scope"):
             theory.function("loop", [INT], INT, example=lambda i: namesake(i) + 1)
 
-    @pytest.mark.parametrize("standing", [False, True])
-    def test_a_premise_that_only_a_collapsed_or_padded_list_could_meet(self, theory, standing):
+    def test_a_standing_premise_that_only_a_collapsed_list_could_meet(self, theory, solver):
         shape = theory.lists("lists", INT)
-        equal = theory.variable("xs", shape) == shape.empty
-        given, using = ({}, [theory.assume("a", equal)]) if standing else ({"a": equal}, [])
+        equal = theory.assume("a", theory.variable("xs", shape) == shape.empty)
         with pytest.raises(KernelError, match="only through definitions"):
-            verdict(theory.prove("absurd", given=given, show=False, using=using), solver=None)
+            verdict(theory.prove("absurd", show=False, using=[equal]), solver=solver)
 
     def test_premises_or_trusted_steps_in_the_wrong_form(self, theory, n):
         with pytest.raises(KernelError, match="must map"):
@@ -315,12 +316,11 @@ class TestRefusals:
         with pytest.raises(InputError, match=r"^trusting must be a list"):
             theory.prove("text", show=n == n, trusting="one step")
 
-    def test_premises_that_no_example_settles(self, theory, triangle):
+    def test_premises_that_no_example_settles(self, theory, triangle, solver):
         free = theory.variable("i", INT)
+        odd = theory.assume("odd", triangle(free) < 0)
         with pytest.raises(KernelError, match=r"^stuck: .* give an example"):
-            verdict(
-                theory.prove("stuck", given={"odd": triangle(free) < 0}, show=free < 0), solver=None
-            )
+            verdict(theory.prove("stuck", show=free < 0, using=[odd]), solver=solver)
 
 
 def test_sections_keep_their_names_apart_and_share_their_theorems(theory, solver):

@@ -9,6 +9,7 @@ from proving import verdict
 
 from banditproof.model.rules.arithmetic import ite, maximum
 from banditproof.proofs.kernel import BOOL, COUNT, INT, REAL, KernelError, Theory
+from banditproof.proofs.kernel.vacuity import demands
 
 
 class Pair(NamedTuple):
@@ -167,8 +168,10 @@ class TestExamples:
     """By default a count is 2, a list has two items, and a forest has two levels of two."""
 
     def can_be_met(self, theory, solver, condition):
+        """By the example that is tried first."""
         theorem = theory.prove("met", given={"premise": condition}, show=True)
-        return {"proved": True, "vacuous": False}[verdict(theorem, solver=solver)]
+        (demand,) = demands([theorem.proof])
+        return {"sat": True, "unsat": False}[solver.ask(demand.first_example()).status]
 
     def test_counts(self, theory, solver):
         m, n = theory.variable("m", COUNT), theory.constant("n", COUNT)

@@ -1,0 +1,131 @@
+"""Look for an example among small shapes. This only proposes: `Demand.example` decides."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import islice, product
+
+import z3
+
+from banditproof.model.errors import LimitError
+from banditproof.proofs.kernel.examples import SAMPLE_SIZE, Evaluator, holds, sample
+from banditproof.proofs.kernel.functions import Meaning
+from banditproof.proofs.kernel.kinds import LARGEST_UNFOLDED_COUNT
+from banditproof.proofs.kernel.proof import Obligation
+from banditproof.proofs.kernel.solver import Answer, Solver
+from banditproof.proofs.kernel.terms import Expr, KernelError, convert, symbols
+from banditproof.proofs.kernel.vacuity import Demand
+
+MOST_SHAPES = 400
+MOST_WORK = 15_000
+"""Steps of unfolding, over all the shapes that are tried for one demand after the first."""
+MOST_UNDECIDED = 3
+LARGEST_STRUCTURE = 4
+
+IMPOSSIBLE = "no values meet it"
+BY_ZERO = "no values meet it without dividing by zero"
+NOT_FOUND = "no small example meets it: if a larger one does, pass it as `example=`"
+
+
+def meet(demand: Demand, solver: Solver) -> tuple[Obligation, Answer]:
+    """An example that the solver accepts, or else the question that best says why there is none."""
+    failures, refusal = dict[Obligation, Answer](), None
+    try:
+        first = demand.first_example()
+        failures[first] = solver.ask(first)
+        if failures[first].status == "sat":
+            return first, failures[first]
+    except KernelError as error:
+        refusal = error
+    # With no shape put in, a definition is an arbitrary function: only `unsat` means anything.
+    anywhere = list(map(demand.evaluator({}), demand.formulas(hinted=False, sampled=False)))
+    for formulas, reason in (anywhere, IMPOSSIBLE), (list(map(holds, anywhere)), BY_ZERO):
+        if solver.ask(relaxed := demand.question(formulas)).status == "unsat":
+            return relaxed, Answer("unsat", reason + demand.advice)
+    for example in _Search(demand).examples():
+        failures[example] = solver.ask(example)
+        if failures[example].status == "sat":
+            return example, failures[example]
+        if sum(answer.status == "unknown" for answer in failures.values()) >= MOST_UNDECIDED:
+            break
+    if refusal is not None and not failures:
+        raise refusal
+    undecided = (pair for pair in failures.items() if pair[1].status == "unknown")
+    return next(undecided, (next(iter(failures)), Answer("unsat", NOT_FOUND)))
+
+
+class _Search:
+    """Only what a definition recurses on gets a size. The solver chooses every other number."""
+
+    def __init__(self, demand: Demand) -> None:
+        self._demand, self._work = demand, 0
+        self._sized: dict[str, None] = {}
+        """The names of the symbols that have needed a size so far."""
+
+    def examples(self) -> Iterator[Obligation]:
+        """The author's examples are only hints, so each shape is also tried with fewer of them."""
+        demand, hints = self._demand, self._demand.signature._examples
+        hinted, free = (demand.formulas(hinted=each, sampled=False) for each in (True, False))
+        starts = [(hinted, hints)]
+        of_functions = {key: meaning for key, meaning in hints.items() if meaning.parameters}
+        if len(of_functions) < len(hints) or any(o.example for o, _ in demand.conditions):
+            starts.append((free, of_functions))
+        if of_functions:
+            starts.append((free, {}))
+        for usual, sizes in islice(self._shapes(), MOST_SHAPES):
+            for formulas, meanings in starts:
+                with suppress(KernelError, LimitError):
+                    yield demand.example(self._settle(formulas, meanings, usual, sizes), formulas)
+            if not self._sized or self._work >= MOST_WORK:
+                return
+
+    def _shapes(self) -> Iterator[tuple[int, dict[str, int]]]:
+        """The size of most symbols, with the exceptions. Smaller and plainer ones come first."""
+        for size in (SAMPLE_SIZE, 1, 0, 3, 4, -1):
+            yield size, {}
+        names = list(self._sized) if len(self._sized) > 1 else []
+        for size, name in product((1, 0, 3, 4), names):
+            yield SAMPLE_SIZE, {name: size}
+        for sizes in islice(product(range(4), repeat=len(names)), 64):
+            yield SAMPLE_SIZE, dict(zip(names, sizes, strict=True))
+        for size in range(5, LARGEST_UNFOLDED_COUNT + 1):
+            yield size, {}
+            for name in names:
+                yield SAMPLE_SIZE, {name: size}
+
+    def _settle(
+        self,
+        formulas: Sequence[Expr],
+        hints: Mapping[int, Meaning],
+        usual: int,
+        sizes: Mapping[str, int],
+    ) -> Evaluator:
+        meanings = dict(hints)
+        while True:
+            evaluator = self._demand.evaluator(meanings, MOST_WORK - self._work)
+            try:
+                stuck = evaluator.unsettled(map(evaluator, formulas))
+            finally:
+                self._work += evaluator.work
+            if not (heads := self._to_size(stuck)):
+                return evaluator
+            for head in heads:
+                self._sized[head.name()] = None
+                meanings[head.get_id()] = self._everywhere(head, sizes.get(head.name(), usual))
+
+    def _to_size(self, stuck: Sequence[Expr]) -> list[Expr]:
+        """The arbitrary symbols that these wait for. A standing premise's variables stay free."""
+        theory = self._demand.signature
+        settled = {*theory._recursions, *theory._variable_ids}
+        for shape in theory._shapes.values():
+            settled |= {shape.empty.expr.decl().get_id(), shape.constructor.get_id()}
+        calls = [call for call in stuck if call.decl().get_id() in theory._recursions]
+        waiting = [*stuck, *(leaf for call in calls for leaf in symbols(call.arg(0)))]
+        heads = {leaf.decl().get_id(): leaf.decl() for leaf in waiting if not z3.is_bool(leaf)}
+        return [head for key, head in heads.items() if key not in settled]
+
+    def _everywhere(self, head: Expr, size: int) -> Meaning:
+        name, sort = head.name()[1:], head.range()
+        shape = self._demand.signature._shapes.get(sort.get_id())
+        value = size if shape is None else sample(f"{name}@", shape, min(size, LARGEST_STRUCTURE))
+        formals = [z3.Const(f"{name}#{i}", head.domain(i)) for i in range(head.arity())]
+        return Meaning(formals, convert(value, sort))
