@@ -41,10 +41,6 @@ ROUNDING_IN_TURN = (
     "its own tree does not depend on s, and s averages the N of the policies before it."
 )
 
-INDEPENDENT_PAYMENTS = (
-    "The bills are independent, so the mean of that product is the product of the means."
-)
-
 READ_BACK = (
     "The single-arm policies in the chain are those that `lp.readback` gives for a point of LP1, "
     "which `lp.occupation` shows to be feasible."
@@ -88,8 +84,6 @@ SEPARATE_TYPES = (
     "Within one type, a policy for a market is a randomised policy for that type's arms. The runs "
     "of Combine for two types share no arm and no coin."
 )
-
-EXPONENTIAL = "The exponential function is convex, is at least 1 + x, and turns sums into products."
 
 PATH_OF_FAILURES = (
     "In the tight example a policy is summed up by its path of failures, with a fresh arm at hand "

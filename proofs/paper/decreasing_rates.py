@@ -1,14 +1,12 @@
-"""Lemma 1 with its indices repaired, and the half that Theorem 2 and Lemma 7 take from it.
+"""Lemma 1 with its indices repaired, and the half that Theorem 2 takes from it.
 
 Item i has a weight w_i and a reward r_i, its rate times its weight. The rates never rise.
 """
 
-from banditproof.model.rules.arithmetic import Scalar, minimum
-from banditproof.model.rules.payment import capped_payment
-from banditproof.proofs.kernel import COUNT, INT, REAL, Theorem, Theory, all_of
+from banditproof.model.rules.arithmetic import Scalar
+from banditproof.proofs.kernel import COUNT, INT, REAL, Theorem, Theory
 from banditproof.proofs.library.inequalities import Inequalities
 from banditproof.proofs.library.sums import summation
-from banditproof.proofs.trusted import INDEPENDENT_PAYMENTS
 
 
 class Chain:
@@ -47,7 +45,7 @@ class Chain:
             ],
         )
 
-    def half(self, name: str, *trusting: str) -> Theorem:
+    def half(self, name: str) -> Theorem:
         theory, k, rate, weight = self.theory, self.k, self.rate, self.weight
         earning = self.earning = theory.assume("no rate is negative", rate(self.i) >= 0)
         signs = theory.induct(
@@ -73,23 +71,8 @@ class Chain:
                 signs,
                 self.algebra.scale(self.rewards(k), self.weights(k), self.room),
             ],
-            trusting=trusting,
         )
 
 
 def lemma_1(theory: Theory) -> list[Theorem]:
     return [Chain(theory).lemma]
-
-
-def shared_budget(theory: Theory) -> list[Theorem]:
-    """The weights are the bills' means, each rate is 1, and the room is the budget."""
-    chain = Chain(theory)
-    bill, earlier = theory.variables("bill earlier", REAL)
-    budget: Scalar = chain.room
-    settled = theory.prove(
-        "a bill is paid at least in proportion to the budget that earlier ones leave",
-        given={"the bills are in range": all_of(bill >= 0, bill <= budget, earlier >= 0)},
-        show=budget * capped_payment(minimum(earlier, budget), bill, budget)
-        >= bill * (budget - earlier),
-    )
-    return [settled, chain.half("Lemma 7: half of the bills is paid", INDEPENDENT_PAYMENTS)]

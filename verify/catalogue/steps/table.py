@@ -62,8 +62,6 @@ TABLE = (
     Row("lp.theorem-4", paths.of_scripts(COMPACTION), "PATHS_ARE_A_POINT FEW_BLOCKS"),
     Row("lp.theorem-4", "LP2's share", "EVERY_CASE"),
     Row("lp.theorem-5", turns.TYPES, "SEPARATE_TYPES"),
-    Row("lp.shared-budget", "independent bills", "INDEPENDENT_PAYMENTS"),
-    Row("lp.shared-budget.sharp", "the worst case", "EXPONENTIAL"),
     Row("lp.tight", failures.PATH, "PATH_OF_FAILURES"),
     Row("lp.tight", failures.POINT, "PATH_OF_FAILURES"),
     Row("prover.clock", clocks.AS_IF_ALONE, "COUNTS_STAND_FOR_POLICIES"),
