@@ -3,11 +3,6 @@
 The suite's property tests run the real code against each claim, and so test these steps.
 """
 
-POLICY_TREES = (
-    "A policy on an arm unfolds into a finite tree, whose branches are coins and outcomes and "
-    "whose values are the expected payment of the next play."
-)
-
 SAME_MACHINE = "The transformation strings its step rules together as the proof's machine does."
 
 ONE_TAPE = (
@@ -17,41 +12,15 @@ ONE_TAPE = (
 
 ENOUGH_ROUNDS = "`size_class` stops after as many rounds as the size has bits, which is enough."
 
-INDEPENDENT_ARMS = (
-    "Arms are independent, so within a global policy each arm moves by its own chain, and a play "
-    "earns that chain's expected payment."
-)
-
 LP1_PLACES = (
-    "Each place of the LP1 that is built has the chances and the expected payment of the arm's "
-    "posterior, at the outcomes that have landed."
-)
-
-SHARED_COLUMNS = "Identical arms share columns in the LP that is built: they stand for the average."
-
-SAME_COINS = "The policy that is read back flips the proof's two coins, in that order."
-
-FORWARD_EQUATIONS = (
-    "The chance that a policy reaches each place solves the chain's forward equations, and its R "
-    "and N are the sums over places."
+    "The LP1 that is built is the proof's: each place has the chances and the expected payment of "
+    "the arm's posterior, at the outcomes that have landed."
 )
 
 ROUNDING_IN_TURN = (
-    "In the rounding, a policy that starts after s plays is cut to T − s. Arms are independent, so "
-    "its own tree does not depend on s, and s averages the N of the policies before it."
+    "`rounding` runs the policies one after another, by falling R/N, and each makes the plays that "
+    "it would alone until T are used up."
 )
-
-READ_BACK = (
-    "The single-arm policies in the chain are those that `lp.readback` gives for a point of LP1, "
-    "which `lp.occupation` shows to be feasible."
-)
-
-HAS_A_THETA = (
-    "Each arm's outcomes are i.i.d. given a θ, so by `martingale.budget` the values in its tree "
-    "form a supermartingale."
-)
-
-TREES_AND_TAPES = "A policy's tree and its runs on tapes describe the same plays."
 
 PATHS_ARE_A_POINT = (
     "A path of blocks and continuous play decides only on outcomes that its place in LP2 has seen. "
@@ -69,13 +38,8 @@ FEW_BLOCKS = (
 )
 
 LOCAL_CLOCKS = (
-    "Combine's local clocks are the proof's, taken at the worst of an arm's own runs. On its local "
-    "clock an arm acts as it would alone."
-)
-
-INDEPENDENT_TURNS = (
-    "An arm's coin for taking part, its own outcomes, and what the arms ahead of it do, are "
-    "independent."
+    "Combine's local clocks are the proof's: the first arm that wants a step gets it, and on its "
+    "local clock an arm acts as it would alone."
 )
 
 EVERY_CASE = "What is proved for an arbitrary arm or type is restated as a premise about each."

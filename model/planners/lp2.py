@@ -87,12 +87,19 @@ class _State(NamedTuple):
     last_play: int
 
 
-class _Figure1:
+class Figure1:
     """The paper's Figure 1, under true delay."""
 
-    def __init__(self, point: Point, lp2: Lp2, arm: Arm) -> None:
-        self.point, self.numbers, self.beliefs = point, lp2.numbers[arm], Beliefs(arm)
-        self.delay, self.last = arm.delay, half_horizon(lp2.instance.horizon)
+    def __init__(
+        self,
+        point: Point,
+        numbers: dict[tuple[Stage, Belief], int],
+        beliefs: Beliefs,
+        horizon: int,
+        delay: int,
+    ) -> None:
+        self.point, self.numbers, self.beliefs = point, numbers, beliefs
+        self.delay, self.last = delay, half_horizon(horizon)
         self.start = _State(1, self.beliefs.start, Stage(1, BLOCKS), 0)
 
     def step(self, state: _State, feedback: Feedback, coin: Coin) -> tuple[Action, _State]:
@@ -122,5 +129,8 @@ class _Figure1:
 def lp2_policies(lp2: Lp2, point: Sequence[RationalLike]) -> tuple[Policy, ...]:
     """For each arm, a policy that ends by step ⌊T/2⌋ and earns its LP reward within its plays."""
     checked = Point(lp2, point)
-    policies = {arm: _Figure1(checked, lp2, arm) for arm in lp2.starts}
+    policies = {
+        arm: Figure1(checked, lp2.numbers[arm], Beliefs(arm), lp2.instance.horizon, arm.delay)
+        for arm in lp2.starts
+    }
     return tuple(policies[arm] for arm in lp2.instance.arms)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import z3
 
-from banditproof.proofs.kernel.functions import Meaning, substitute
+from banditproof.proofs.kernel.expressions import substitute
+from banditproof.proofs.kernel.functions import Meaning
 from banditproof.proofs.kernel.terms import Expr, conjunction
 
 

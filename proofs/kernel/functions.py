@@ -12,6 +12,7 @@ from typing import Any
 import z3
 
 from banditproof.model.rules.arithmetic import Scalar
+from banditproof.proofs.kernel.expressions import applied, children, substitute, updated
 from banditproof.proofs.kernel.kinds import Kind, Shape, build, flatten, leaves, symbol
 from banditproof.proofs.kernel.terms import Expr, Incomparable, KernelError
 
@@ -31,7 +32,7 @@ class Function(Incomparable):
         if len(arguments) != len(self.takes):
             raise KernelError(f"{self.name} takes {len(self.takes)} arguments")
         flat = [expr for pair in zip(arguments, self.takes, strict=True) for expr in flatten(*pair)]
-        return build(self.name, self.returns, lambda path, _: self.heads[path](*flat))
+        return build(self.name, self.returns, lambda path, _: applied(self.heads[path], flat))
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +54,6 @@ class Meaning:
     body: Expr
 
 
-def substitute(expr: Expr, old: Sequence[Expr], new: Sequence[Expr]) -> Expr:
-    return z3.substitute(expr, *zip(old, new, strict=True))
-
-
 class Unfolder:
     """Both tables are keyed by the id of a Z3 symbol. `meanings` fixes some of the others."""
 
@@ -74,24 +71,25 @@ class Unfolder:
         return self._done[key][1]
 
     def _unfold(self, expr: Expr) -> Expr:
-        head, children = expr.decl(), expr.children()
-        arguments = list(map(self, children))
-        if meaning := self._meanings.get(head.get_id()):
+        head, arguments = expr.decl(), list(map(self, children(expr)))
+        if meaning := self._meanings.get(key := head.get_id()):
             return self(substitute(meaning.body, meaning.parameters, arguments))
-        if head.get_id() in self._recursions:
+        if key in self._recursions:
             return self._apply(head, *arguments)
-        return expr.update(*arguments) if arguments else expr
+        return updated(expr, arguments) if arguments else expr
 
     def _apply(self, head: Any, subject: Expr, *arguments: Expr) -> Expr:
         rule = self._recursions[head.get_id()]
         if z3.is_app_of(subject, z3.Z3_OP_ITE):
             condition, *branches = subject.children()
-            return z3.If(condition, *(self(head(branch, *arguments)) for branch in branches))
+            return z3.If(
+                condition, *(self(applied(head, [branch, *arguments])) for branch in branches)
+            )
         if rule.shape.is_empty(subject):
             return self(substitute(rule.empty, rule.parameters, arguments))
         built = rule.shape.take_apart(subject)
         if built is None:
-            return head(subject, *arguments)
+            return applied(head, [subject, *arguments])
         condition, fields = built
         step = self(substitute(rule.step, rule.fields + rule.parameters, [*fields, *arguments]))
         if z3.is_true(condition):

@@ -22,10 +22,13 @@ class Signature:
         self._arbitrary: set[int] = set()
         """Those of them that are constants and functions, and so have no definition."""
         self._variables: dict[str, Kind] = {}
+        self._leaves: dict[str, list[Expr]] = {}
         self._variable_ids: dict[int, Expr] = {}
         self._recursions: dict[int, Recursion] = {}
         self._abbreviations: dict[int, Meaning] = {}
-        self._unfold = Unfolder(self._recursions, self._abbreviations)
+        self._visible: dict[int, Meaning] = {}
+        """The abbreviations whose bodies the solver always sees."""
+        self._unfold = Unfolder(self._recursions, self._visible)
         self._shapes: dict[int, Structure] = {}
         """Each kind of list and forest, by the id of its sort."""
         self._examples: dict[int, Meaning] = {}
@@ -42,7 +45,7 @@ class Signature:
         """A symbol that each theorem holds for all values of. `Theorem.at` gives it one."""
         name = self._claim(name, kind)
         self._variables[name] = kind
-        exprs = self._variable_leaves(name)
+        exprs = self._leaves[name] = flatten(unknown(name, kind), kind)
         self._variable_ids.update((expr.decl().get_id(), expr) for expr in exprs)
         return unknown(name, kind)
 
@@ -78,9 +81,18 @@ class Signature:
         return function
 
     def abbreviation(
-        self, name: str, takes: Sequence[Kind], returns: Kind, body: Callable[..., Scalar]
+        self,
+        name: str,
+        takes: Sequence[Kind],
+        returns: Kind,
+        body: Callable[..., Scalar],
+        *,
+        closed: bool = False,
     ) -> Function:
-        """A name for `body(*arguments)`. Formulas show the name, and the solver sees the body."""
+        """A name for `body(*arguments)`. Formulas show the name, and the solver sees the body.
+
+        If it is `closed`, the solver sees the body only where a proof cites `opened`.
+        """
         name = self._claim(name)
         function = Function(name, takes, returns)
         formals, flat = _formals(name, takes, 1)
@@ -88,7 +100,9 @@ class Signature:
         for value in values:
             self._require_known(name, value, _ids(flat))
         for head, value in zip(function.heads.values(), values, strict=True):
-            self._abbreviations[head.get_id()] = Meaning(flat, value)
+            self._abbreviations[head.get_id()] = meaning = Meaning(flat, value)
+            if not closed:
+                self._visible[head.get_id()] = meaning
         self._fix(function.heads.values())
         return function
 
@@ -190,7 +204,7 @@ class Signature:
     def _variable_leaves(self, name: str) -> list[Expr]:
         if name not in self._variables:
             raise KernelError(f"{name!r} is not a variable: {suggestion(name, self._variables)}")
-        return flatten(unknown(name, self._variables[name]), self._variables[name])
+        return self._leaves[name]
 
     def _bind(self, values: Mapping[str, Scalar]) -> tuple[list[Expr], list[Expr]]:
         """The variables of these names, and their values, as two lists for a substitution."""

@@ -7,7 +7,7 @@ import z3
 
 from banditproof.model.rules.arithmetic import Scalar
 from banditproof.proofs.kernel.antecedents import Reading
-from banditproof.proofs.kernel.functions import substitute
+from banditproof.proofs.kernel.expressions import substitute
 from banditproof.proofs.kernel.proof import Obligation, Proof
 from banditproof.proofs.kernel.signature import Signature
 from banditproof.proofs.kernel.smtlib import obligation

@@ -16,6 +16,7 @@ import z3
 from banditproof.model import exact
 from banditproof.model.errors import InputError
 from banditproof.model.rules.arithmetic import Scalar, Symbolic
+from banditproof.proofs.kernel.expressions import has_sort
 
 Expr: TypeAlias = Any
 """A bare Z3 expression."""
@@ -59,7 +60,7 @@ def lift(value: Scalar) -> Expr:
 def convert(value: Scalar, sort: Any) -> Expr:
     """As `lift`, into a given sort. The only conversion is from an integer to a real."""
     expr = lift(value)
-    if expr.sort() == sort:
+    if has_sort(expr, sort):
         return expr
     if z3.is_int(expr) and sort == z3.RealSort():
         return z3.ToReal(expr)

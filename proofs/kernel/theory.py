@@ -14,13 +14,21 @@ from typing import TypeAlias
 
 from banditproof.model.errors import listed
 from banditproof.model.rules.arithmetic import Scalar
-from banditproof.proofs.kernel.functions import substitute
+from banditproof.proofs.kernel.expressions import substitute
 from banditproof.proofs.kernel.kinds import COUNT, Shape
 from banditproof.proofs.kernel.proof import Proof
 from banditproof.proofs.kernel.seals import require_seal, seal
 from banditproof.proofs.kernel.signature import Signature
 from banditproof.proofs.kernel.statements import Origin, Statement, Step
-from banditproof.proofs.kernel.terms import Expr, Incomparable, KernelError, Term, formula, lift
+from banditproof.proofs.kernel.terms import (
+    Expr,
+    Incomparable,
+    KernelError,
+    Term,
+    conjunction,
+    formula,
+    lift,
+)
 
 Named: TypeAlias = Mapping[str, Scalar]
 """Conditions, each under the words that a reader would use for it."""
@@ -66,6 +74,15 @@ class Theory(Signature):
         """
         statement = self._state(name, {}, {name: condition})
         return self._conclude(statement, [], [], trusting, {}, assumed=True)
+
+    def opened(self, *calls: Scalar) -> Fact:
+        """The fact that each of these calls of an abbreviation equals its body."""
+        equations = []
+        for call in map(lift, calls):
+            if (meaning := self._abbreviations.get(call.decl().get_id())) is None:
+                raise KernelError(f"{call} is not a call of an abbreviation")
+            equations.append(call == substitute(meaning.body, meaning.parameters, call.children()))
+        return seal(Fact(conjunction(equations), self._abbreviations))
 
     def prove(
         self,
@@ -149,7 +166,8 @@ class Theory(Signature):
     ) -> list[Step]:
         """One step for each conclusion, with `new` in place of `old` throughout."""
         for source in (fact._source for fact in facts):
-            if source is not statement and source not in self._theorems:
+            is_own = source is statement or source is self._abbreviations
+            if not is_own and not (isinstance(source, Theorem) and source in self._theorems):
                 raise KernelError(f"{case}: a fact comes from another theory or another induction")
         known: list[tuple[Proof | None, Expr]] = [(None, e) for e in statement.premises.values()]
         known += [(_lemma(fact), fact._formula) for fact in facts]

@@ -7,7 +7,8 @@ import z3
 
 from banditproof.proofs.kernel import examples
 from banditproof.proofs.kernel.antecedents import Reading
-from banditproof.proofs.kernel.functions import Meaning, substitute
+from banditproof.proofs.kernel.expressions import substitute
+from banditproof.proofs.kernel.functions import Meaning
 from banditproof.proofs.kernel.kinds import unknown
 from banditproof.proofs.kernel.proof import Obligation, Proof, closure
 from banditproof.proofs.kernel.signature import Signature

@@ -1,5 +1,7 @@
 """Nonlinear steps, proved once, so that the obligations which use them are linear in effect."""
 
+from functools import cached_property
+
 from banditproof.model.rules.arithmetic import Scalar, ratio
 from banditproof.proofs.kernel import REAL, Theorem, Theory, implies
 from banditproof.proofs.kernel.theory import Fact
@@ -18,6 +20,27 @@ class Inequalities:
     def scale(self, factor: Scalar, low: Scalar, high: Scalar) -> Fact:
         """If factor ≥ 0 and low ≤ high, then factor·low ≤ factor·high."""
         return self._scaling.at(factor=factor, low=low, high=high)
+
+    def cancel(self, factor: Scalar, low: Scalar, high: Scalar) -> Fact:
+        """If factor > 0 and factor·low ≤ factor·high, then low ≤ high."""
+        return self._cancelling.at(factor=factor, low=low, high=high)
+
+    @cached_property
+    def _cancelling(self) -> Theorem:
+        factor, low, high = self._variables
+        scaled = (factor > 0) & (factor * low <= factor * high)
+        return self._theory.prove("cancelling a factor", show=implies(scaled, low <= high))
+
+    def times(self, factor: Scalar, low: Scalar, high: Scalar) -> Fact:
+        """If low = high, then factor·low = factor·high."""
+        return self._equal.at(factor=factor, low=low, high=high)
+
+    @cached_property
+    def _equal(self) -> Theorem:
+        factor, low, high = self._variables
+        return self._theory.prove(
+            "scaling an equation", show=implies(low == high, factor * low == factor * high)
+        )
 
     def divide(self, factor: Scalar, low: Scalar, high: Scalar) -> Fact:
         """If factor > 0, then factor·low compares with high as low does with high/factor."""

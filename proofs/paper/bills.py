@@ -8,7 +8,7 @@ below 1 − x + x²/2, for x the sum of the means.
 from collections.abc import Callable
 from typing import NamedTuple
 
-from banditproof.model.rules.arithmetic import Scalar, ite, maximum, minimum
+from banditproof.model.rules.arithmetic import Scalar, ite, maximum, minimum, ratio
 from banditproof.model.rules.payment import capped_payment
 from banditproof.proofs.kernel import BOOL, COUNT, INT, REAL, Theorem, Theory, all_of, implies
 from banditproof.proofs.kernel.functions import Function
@@ -47,7 +47,7 @@ class Bills:
         if known:
             mean, self.is_share = known.mean, known.is_share(self.j)
         else:
-            mean = theory.function("mean", [INT, INT], REAL, example=lambda *_: 0)
+            mean = theory.function("mean", [INT, INT], REAL, example=lambda *_: ratio(1, 4))
             self.is_share = theory.assume(
                 "each bill's mean is between 0 and the budget",
                 (mean(self.bidder, self.j) >= 0) & (mean(self.bidder, self.j) <= 1),

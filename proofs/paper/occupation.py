@@ -1,321 +1,340 @@
 """Every global policy's occupation measure is feasible for LP1, with the same reward.
 
-A global policy is a tree with one level for each step. A node names the arm that is played (or
-none of them) and a history, which fixes the place of every arm. Its children are the results of
-coins and of feedback. The occupation measure of a column is the total chance of the nodes at which
-the arm is in that place and makes that move.
+The occupation measure of an arm's column is the chance that the arm is ever in that place and makes
+that move. A kind's column is the average of those of its arms.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import cached_property
 
-from banditproof.model.rules.arithmetic import Scalar, ite, maximum
-from banditproof.proofs.kernel import BOOL, COUNT, INT, REAL, Theorem, Theory, all_of
-from banditproof.proofs.kernel.functions import Function
-from banditproof.proofs.library.sums import interchange, summation
+from banditproof.model.rules.arithmetic import Scalar, ite
+from banditproof.proofs.kernel import BOOL, INT, REAL, Theorem, all_of
+from banditproof.proofs.library.ranges import Facts, Indexed
 from banditproof.proofs.paper.flows import Flows, Weights, both_moves
-from banditproof.proofs.trusted import INDEPENDENT_ARMS, SHARED_COLUMNS
-
-
-class Node(NamedTuple):
-    chance: Scalar
-    history: Scalar
-    played: Scalar
-
-
-NODE = Node(REAL, INT, INT)
-
-
-class Product(NamedTuple):
-    """A row of one arm times the occupation measure, and the theorem that it is an expectation."""
-
-    over_columns: Callable[..., Scalar]
-    over_nodes: Callable[..., Scalar]
-    agree: Theorem
-    picks: Theorem
-    """What one node contributes."""
+from banditproof.proofs.paper.places import Walk
+from banditproof.proofs.paper.policies import Policy
 
 
 class Occupation:
-    def __init__(self, theory: Theory) -> None:
-        self.theory, self.flows = theory, Flows(theory)
-        self.shape = shape = theory.forests("policies", NODE)
-        self.forest, self.node = theory.variable("forest", shape), theory.variable("node", NODE)
-        last = shape.extend(shape.empty, Node(1, 1, 1), shape.empty)
-        example = shape.extend(shape.empty, Node(1, 0, 0), last)
-        self.policy = theory.constant("policy", shape, example=example)
-        self.arms = theory.constant("arms", COUNT)
-        self.horizon = theory.constant("T", INT, example=2)
-        self._place = theory.function(
-            "place_of", [INT, INT], INT, example=lambda arm, history: ite(history == 0, 0, 1)
+    """One arm's measure. Its policy has not stopped by step t + 1 if `active(t, arm, world)`."""
+
+    def __init__(
+        self,
+        flows: Flows,
+        policy: Policy,
+        active: Callable[..., Scalar] = lambda *_: True,
+        plays_if_active: Callable[[Scalar, Scalar], Facts] = lambda *_: [],
+        is_known: Facts | None = None,
+    ) -> None:
+        tapes, theory = policy.tapes, policy.theory
+        self.flows, self.policy, self.tapes, self.theory = flows, policy, tapes, theory
+        self.walk, self._active, self._plays_if_active = (
+            Walk(flows, policy),
+            active,
+            plays_if_active,
         )
-        self.measure = self._total("measure", self._is_at, INT, INT, BOOL)
-        self._state_premises()
-        flows = self.flows
-        self.row = self._product("row", flows.row, flows.target)
-        self.cost, self.gain = self._product("cost", flows.cost), self._product("gain", flows.gain)
-        self.signs, self.rows = self._signs(), self._rows()
-        self.plays, self.plays_fit = self._plays()
-        self.reward, self.objective, self.same_reward = self._reward()
+        self._is_known, self.kind = is_known or [], flows.kind_of(tapes.arm)
+        self.is_an_arm = {"it is an arm": tapes.arms.has(tapes.arm)}
+        self.measure = theory.abbreviation(
+            f"{policy.name}_occupation",
+            [INT, INT, BOOL],
+            REAL,
+            lambda a, place, plays: self.over_time(lambda t, w: self._is_at(t, a, w, place, plays)),
+            closed=True,
+        )
+        self.reach = theory.abbreviation(
+            f"{policy.name}_reach",
+            [INT, INT],
+            REAL,
+            lambda a, place: self.over_time(lambda t, w: self._reaches(t, a, w, place)),
+            closed=True,
+        )
+        """The chance that an arm gets to a place, whether or not it stops there."""
 
-    def point(self, arm: Scalar) -> Weights:
-        return lambda place, plays: self.measure(self.policy, arm, place, plays)
+    def of(self, a: Scalar) -> Weights:
+        return lambda place, plays: self.measure(a, place, plays)
 
-    def _is_at(self, node: Node, arm: Scalar, place: Scalar, plays: Scalar) -> Scalar:
-        """1 if at this node the arm is in the place and makes the move, and 0 if not."""
+    def over_time(
+        self, of: Callable[[Scalar, Scalar], Scalar], steps: Indexed | None = None
+    ) -> Scalar:
+        return (steps or self.tapes.entries)(lambda t: self.tapes.worlds.mean(lambda w: of(t, w)))
+
+    def _is_at(self, t: Scalar, a: Scalar, w: Scalar, place: Scalar, plays: Scalar) -> Scalar:
+        there = (place == self.walk.place(t, a, w)) & (self.policy.plays(t, a, w) == plays)
+        return ite(there & self._active(t, a, w), 1, 0)
+
+    def _reaches(self, t: Scalar, a: Scalar, w: Scalar, place: Scalar) -> Scalar:
         return ite(
-            (self._place(arm, node.history) == place) & ((node.played == arm) == plays), 1, 0
+            (self.walk.place(t, a, w) == place) & ((t == 0) | self._active(t - 1, a, w)), 1, 0
         )
 
-    def _total(self, name: str, gain: Callable[..., Scalar], *takes: object) -> Function:
-        """The expected sum of `gain(node, ...)` along a path."""
-        return self.theory.define(
-            name,
-            [self.shape, *takes],
-            REAL,
-            empty=0,
-            step=lambda this, siblings, node, children, *others: (
-                this(siblings, *others)
-                + node.chance * (gain(node, *others) + this(children, *others))
+    def _stepwise(
+        self,
+        claim: Callable[..., Scalar],
+        because: Callable[[Scalar, Scalar], Facts] = lambda *_: [],
+    ) -> Facts:
+        """Facts that give `claim(over_time)`, for a linear claim true at each step and world."""
+        return self.tapes.entries.termwise(
+            lambda steps: claim(lambda of: self.over_time(of, steps)),
+            lambda t: self.tapes.worlds.on_average(
+                lambda mean: claim(lambda of: mean(lambda w: of(t, w))), lambda w: because(t, w)
             ),
         )
 
-    def _state_premises(self) -> None:
-        theory, flows, shape, policy = self.theory, self.flows, self.shape, self.policy
-        arm, target = flows.arm, flows.target
-        self._reach = theory.define(
-            "reach",
-            [shape],
-            REAL,
-            empty=0,
-            step=lambda this, siblings, node, _: this(siblings) + node.chance,
-        )
-        self._mass = theory.define(
-            "mass",
-            [shape, INT, INT],
-            REAL,
-            empty=0,
-            step=lambda this, siblings, node, _, arm, target: (
-                this(siblings, arm, target)
-                + ite(self._place(arm, node.history) == target, node.chance, 0)
-            ),
-        )
-        self._depth = theory.define(
-            "depth",
-            [shape],
-            INT,
-            empty=0,
-            step=lambda this, siblings, _, children: maximum(this(siblings), 1 + this(children)),
-        )
-        self._has_chances = theory.define(
-            "has_chances",
-            [shape],
-            BOOL,
-            empty=True,
-            step=lambda this, siblings, node, children: all_of(
-                this(siblings), this(children), node.chance >= 0, self._reach(children) <= 1
-            ),
+    def _entry(self, weights: Weights) -> Callable[[Scalar, Scalar], Scalar]:
+        a = self.tapes.arm
+        return lambda t, w: ite(
+            self._active(t, a, w), weights(self.walk.place(t, a, w), self.policy.plays(t, a, w)), 0
         )
 
-        def follows(
-            this: Function, siblings: Scalar, node: Node, below: Scalar, arm: Scalar, to: Scalar
-        ) -> Scalar:
-            allowed = flows.arrival(arm, self._place(arm, node.history), node.played == arm, to)
-            here = self._mass(below, arm, to) <= allowed
-            return all_of(this(siblings, arm, to), this(below, arm, to), here)
+    def _expectation(self, name: str, weights: Weights) -> Theorem:
+        """The measure times some weights is the expected sum of the weights of the moves."""
+        flows, tapes, theory, worlds = self.flows, self.tapes, self.theory, self.tapes.worlds
+        a, t, place, places = tapes.arm, self.policy.setting.t, flows.place, flows.places
 
-        self._follows = theory.define("follows", [shape, INT, INT], BOOL, empty=True, step=follows)
-        self._chances = theory.assume(
-            "the policy's branches have chances that sum to at most 1",
-            self._has_chances(policy) & (self._reach(policy) <= 1),
-        )
-        self._in_time = theory.assume(
-            "it takes at most T steps", self._depth(policy) <= self.horizon
-        )
-        self._starts = theory.assume(
-            "each arm starts in its first place",
-            self._mass(policy, arm, target) <= ite(target == 0, 1, 0),
-        )
-        self._moves = theory.assume(
-            "each arm moves by its own chain, unless the policy ends",
-            self._follows(policy, arm, target),
-        )
-        self.in_range = theory.assume(
-            "each arm is always in one of its places",
-            flows.has(self._place(arm, theory.variable("history", INT))),
-        )
-        self.counts = theory.assume("the number of arms is a count", self.arms >= 0)
+        def picked(place: Scalar, t: Scalar, w: Scalar) -> Scalar:
+            return ite(self._active(t, a, w), weights(place, self.policy.plays(t, a, w)), 0)
 
-    def _product(self, name: str, weights: Callable[..., Weights], *extra: Scalar) -> Product:
-        theory, flows, forest = self.theory, self.flows, self.forest
-        indices = [INT] * (1 + len(extra))
+        def cell(place: Scalar, t: Scalar, w: Scalar) -> Scalar:
+            return ite(place == self.walk.place(t, a, w), picked(place, t, w), 0)
 
-        def pick(this: Function, place: Scalar, node: Node, arm: Scalar, *extra: Scalar) -> Scalar:
-            here = both_moves(
-                place, lambda *column: self._is_at(node, arm, *column), weights(arm, *extra)
-            )
-            return this(place, node, arm, *extra) + here
+        def at_step(place: Scalar, t: Scalar) -> Scalar:
+            return worlds.mean(lambda w: cell(place, t, w))
 
-        picked = theory.define(f"{name}_picked", [COUNT, NODE, *indices], REAL, empty=0, step=pick)
-        node, arm, n = self.node, flows.arm, flows.n
-        place = self._place(arm, node.history)
-        entry = weights(arm, *extra)(place, node.played == arm)
-        below_n = theory.induct(
-            f"a node picks its own entry of the {name}, from the first n places",
-            on=n,
-            show=picked(n, node, arm, *extra) == ite((place >= 0) & (place < n), entry, 0),
+        def column(over_time: Callable[..., Scalar]) -> Scalar:
+            def visits(place: Scalar, plays: Scalar) -> Scalar:
+                return over_time(lambda t, w: self._is_at(t, a, w, place, plays))
+
+            return both_moves(place, visits, weights) == over_time(lambda t, w: cell(place, t, w))
+
+        one_place = theory.prove(
+            f"{name}: one place",
+            show=both_moves(place, self.of(a), weights)
+            == tapes.entries(lambda t: at_step(place, t)),
+            using=[
+                *(tapes.in_range, *self._stepwise(column)),
+                theory.opened(self.measure(a, place, False), self.measure(a, place, True)),
+            ],
         )
-        picks = theory.prove(
-            f"a node picks its own entry of the {name}",
-            show=picked(flows.places, node, arm, *extra) == entry,
-            using=[below_n.at(n=flows.places), self.in_range.at(history=node.history)],
+        one_step = theory.prove(
+            f"{name}: one step",
+            given={"t is a count": t >= 0},
+            show=places(lambda p: at_step(p, t))
+            == worlds.mean(lambda w: self._entry(weights)(t, w)),
+            using=[
+                *(flows.counts, places.swaps(worlds.mean, lambda p, w: cell(p, t, w))),
+                *worlds.on_average(
+                    lambda mean: (
+                        mean(lambda w: places(lambda p: cell(p, t, w)))
+                        == mean(lambda w: self._entry(weights)(t, w))
+                    ),
+                    lambda w: [
+                        self.walk.in_range.at(world=w),
+                        places.picks(lambda p: picked(p, t, w), self.walk.place(t, a, w)),
+                    ],
+                ),
+            ],
         )
-        over_nodes = self._total(
-            f"{name}_over_nodes", lambda node, n, *others: picked(n, node, *others), INT, *indices
+        return theory.prove(
+            f"{name} of the occupation measure is an expectation",
+            show=flows.product(self.of(a), weights) == self.over_time(self._entry(weights)),
+            using=[
+                *(flows.counts, tapes.in_range, places.swaps(tapes.entries, at_step)),
+                *places.termwise(
+                    lambda total: (
+                        flows.product(self.of(a), weights, total)
+                        == total(lambda p: tapes.entries(lambda t: at_step(p, t)))
+                    ),
+                    lambda p: [one_place.at(place=p)],
+                ),
+                *tapes.entries.termwise(
+                    lambda total: (
+                        total(lambda t: places(lambda p: at_step(p, t)))
+                        == self.over_time(self._entry(weights), total)
+                    ),
+                    lambda t: [one_step.at(t=t)],
+                ),
+            ],
         )
-        over_columns = theory.define(
-            f"{name}_over_columns",
-            [COUNT, self.shape, *indices],
-            REAL,
-            empty=0,
-            step=lambda this, place, forest, arm, *extra: (
-                this(place, forest, arm, *extra)
-                + both_moves(
-                    place, lambda *column: self.measure(forest, arm, *column), weights(arm, *extra)
+
+    @cached_property
+    def forward(self) -> Theorem:
+        """The forward equations: a place is reached at the start, or by a move."""
+        flows, tapes, worlds, target = self.flows, self.tapes, self.tapes.worlds, self.flows.target
+        a, t, arrivals = tapes.arm, self.policy.setting.t, flows.arrivals(self.kind, flows.target)
+        moves = self.walk.moves(lambda t, w: self._active(t, a, w), self._is_known)
+        horizon = self.policy.horizon
+
+        def reaches(t: Scalar, mean: Indexed = worlds.mean) -> Scalar:
+            return mean(lambda w: self._reaches(t, a, w, target))
+
+        def arrives(t: Scalar, mean: Indexed) -> Scalar:
+            def moved(w: Scalar) -> Scalar:
+                return all_of(
+                    self._active(t, a, w), t + 1 < horizon, self.walk.place(t + 1, a, w) == target
                 )
-            ),
+
+            return mean(lambda w: ite(moved(w), 1, 0))
+
+        so_far = self.theory.induct(
+            "the forward equations, over the first t steps",
+            on=t,
+            given={**self.is_an_arm, "there are t steps": t <= horizon},
+            show=tapes.over(t)(reaches) + ite(t < horizon, reaches(t), 0)
+            == flows.bound(target) + self.over_time(self._entry(arrivals), tapes.over(t)),
+            using=[
+                *(tapes.in_range, worlds.certain),
+                *worlds.on_average(
+                    lambda mean: reaches(t, mean) == ite(target == 0, mean(lambda _: 1), 0)
+                ),
+            ],
+            step=lambda _, t: [
+                moves.at(t=t),
+                *worlds.on_average(
+                    lambda mean: ite(t + 1 < horizon, reaches(t + 1, mean), 0) == arrives(t, mean)
+                ),
+            ],
         )
-        agree = interchange(
-            theory,
-            f"the {name} of the occupation measure is an expectation",
-            forest,
-            flows.n,
-            lambda n: over_nodes(forest, n, flows.arm, *extra),
-            lambda n: over_columns(n, forest, flows.arm, *extra),
-        )
-        return Product(
-            lambda *others, n=flows.places: over_columns(n, self.policy, *others),
-            lambda forest, *others: over_nodes(forest, flows.places, *others),
-            agree,
-            picks,
+        return self.theory.prove(
+            "the forward equations",
+            given=self.is_an_arm,
+            show=self.reach(a, target) == flows.bound(target) + flows.product(self.of(a), arrivals),
+            using=[
+                *(so_far.at(t=horizon), self._expectation("what arrives", arrivals)),
+                *(tapes.in_range, self.theory.opened(self.reach(a, target))),
+            ],
         )
 
-    def _signs(self) -> Theorem:
-        flows, forest = self.flows, self.forest
-        anywhere = self.theory.induct(
+    @cached_property
+    def signs(self) -> Theorem:
+        a, place, plays = self.tapes.arm, self.flows.place, self.flows.plays
+        return self.theory.prove(
             "no occupation is negative",
-            on=forest,
-            given={"there are chances": self._has_chances(forest)},
-            show=self.measure(forest, flows.arm, flows.place, flows.plays) >= 0,
+            show=self.measure(a, place, plays) >= 0,
+            using=[
+                *(self.tapes.in_range, self.theory.opened(self.measure(a, place, plays))),
+                *self._stepwise(
+                    lambda total: total(lambda t, w: self._is_at(t, a, w, place, plays)) >= 0
+                ),
+            ],
+        )
+
+    @cached_property
+    def rows(self) -> Theorem:
+        """For a policy that never stops."""
+        flows, a, target = self.flows, self.tapes.arm, self.flows.target
+
+        def leaves(total: Callable[..., Scalar], plays: bool) -> Scalar:
+            return total(lambda t, w: self._is_at(t, a, w, target, plays))
+
+        return self.theory.prove(
+            "an arm's measure meets each flow row",
+            given={**self.is_an_arm, "it is a place": flows.places.has(target)},
+            show=flows.product(self.of(a), flows.row(self.kind, target)) <= flows.bound(target),
+            using=[
+                *(self.forward, self.tapes.in_range, *flows.net(self.of(a), self.kind)),
+                self.theory.opened(
+                    self.reach(a, target), *(self.measure(a, target, m) for m in (False, True))
+                ),
+                *self._stepwise(
+                    lambda total: (
+                        leaves(total, False) + leaves(total, True)
+                        == total(lambda t, w: self._reaches(t, a, w, target))
+                    )
+                ),
+            ],
+        )
+
+    def _summed(
+        self,
+        name: str,
+        of_step: Callable[[Scalar, Scalar], Scalar],
+        of_plays: Callable[..., Scalar],
+    ) -> Theorem:
+        """`of_plays(n, world)` is the sum of `of_step(t, world)` over the steps."""
+        tapes, policy, worlds = self.tapes, self.policy, self.tapes.worlds
+        a, w, t = tapes.arm, worlds.world, policy.setting.t
+        one_world = self.theory.induct(
+            f"{name}, step by step",
+            on=t,
+            show=tapes.over(t)(lambda s: of_step(s, w)) == of_plays(policy.made(t, a, w), w),
+            using=[policy.none_yet(t, a, w), tapes.one_more.at(k=policy.made(t, a, w))],
+            step=lambda _, t: [
+                *(policy.one_more.at(t=t), policy.grows.at(t=t)),
+                tapes.one_more.at(k=policy.made(t + 1, a, w), j=policy.made(t, a, w)),
+            ],
         )
         return self.theory.prove(
-            "the occupation measure is within the columns' bounds",
-            show=self.point(flows.arm)(flows.place, flows.plays) >= 0,
-            using=[anywhere.at(forest=self.policy), self._chances],
+            f"{name}, on average",
+            show=self.over_time(of_step) == worlds.mean(lambda w: of_plays(policy.total(a, w), w)),
+            using=[
+                *(tapes.in_range, tapes.entries.swaps(worlds.mean, of_step)),
+                *worlds.on_average(
+                    lambda mean: (
+                        mean(lambda w: tapes.entries(lambda t: of_step(t, w)))
+                        == mean(lambda w: of_plays(policy.total(a, w), w))
+                    ),
+                    lambda w: [one_world.at(t=policy.horizon, world=w)],
+                ),
+            ],
         )
 
-    def _rows(self) -> Theorem:
-        flows, forest, policy = self.flows, self.forest, self.policy
-        arm, target = flows.arm, flows.target
-        telescopes = self.theory.induct(
-            "what leaves a place has arrived there, or was there at the start",
-            on=forest,
-            given={
-                "there are chances": self._has_chances(forest),
-                "the arm follows its chain": self._follows(forest, arm, target),
-            },
-            show=self.row.over_nodes(forest, arm, target) <= self._mass(forest, arm, target),
-            step=lambda _, siblings, node, children: [self.row.picks.at(node=node)],
-            example={"forest": policy},
-        )
+    @cached_property
+    def same_plays(self) -> Theorem:
+        a, policy, cost = self.tapes.arm, self.policy, self.flows.cost(self.kind)
+
+        def played(t: Scalar, w: Scalar) -> Scalar:
+            return ite(policy.plays(t, a, w), 1, 0)
+
         return self.theory.prove(
-            "the occupation measure meets each flow row",
-            show=self.row.over_columns(arm, target) <= flows.bound(target),
+            "an arm's measure has its N",
+            show=self.flows.product(self.of(a), cost) == policy.count(a),
             using=[
-                telescopes.at(forest=policy),
-                self.row.agree.at(forest=policy, n=flows.places),
-                *(self.in_range, self._chances, self._starts, self._moves),
+                *(
+                    self._expectation("the cost", cost),
+                    self._summed("plays", played, lambda n, _: n),
+                ),
+                self.tapes.in_range,
+                *self._stepwise(
+                    lambda total: total(self._entry(cost)) == total(played), self._plays_if_active
+                ),
             ],
-            trusting=[INDEPENDENT_ARMS, SHARED_COLUMNS],
         )
 
-    def _over_arms(
-        self, name: str, product: Product, of_a_play: Callable[[Node], Scalar]
-    ) -> tuple[Function, Function, Theorem]:
-        """The policy's total over the first n arms is the sum of those arms' products."""
-        theory, forest, n = self.theory, self.forest, self.flows.n
-        total = self._total(
-            f"policy_{name}",
-            lambda node, n: ite((node.played >= 0) & (node.played < n), of_a_play(node), 0),
-            INT,
-        )
-        one_more = theory.induct(
-            f"one more arm's {name}",
-            on=forest,
-            given={"n is a count": n >= 0},
-            show={
-                "no arms": total(forest, 0) == 0,
-                "one more": total(forest, n + 1)
-                == total(forest, n) + product.over_nodes(forest, n),
-            },
-            step=lambda _, siblings, node, children: [product.picks.at(arm=n, node=node)],
-        )
-        summed = summation(theory, f"lp_{name}", product.over_columns)
-        agree = theory.induct(
-            f"the arms' {name} add up to the policy's",
-            on=n,
-            show=summed(n) == total(self.policy, n),
-            using=[one_more.at(forest=self.policy), self.in_range],
-            step=lambda _, arm: [
-                one_more.at(forest=self.policy, n=arm),
-                product.agree.at(forest=self.policy, n=self.flows.places, arm=arm),
-            ],
-        )
-        return total, summed, agree
+    @cached_property
+    def same_reward(self) -> Theorem:
+        tapes, policy, gain = self.tapes, self.policy, self.flows.gain(self.kind)
+        a, worlds = tapes.arm, tapes.worlds
 
-    def _plays(self) -> tuple[Function, Theorem]:
-        theory, forest, arms = self.theory, self.forest, self.arms
-        total, summed, agree = self._over_arms("plays", self.cost, lambda _: 1)
-        steps = theory.variable("steps", INT)
-        one_a_step = theory.induct(
-            "there is at most one play in each step",
-            on=forest,
-            given={
-                "there are chances": self._has_chances(forest),
-                "no path is longer": self._depth(forest) <= steps,
-            },
-            show=(self._depth(forest) >= 0) & (total(forest, arms) <= steps * self._reach(forest)),
-            step=lambda hypothesis, siblings, node, children: [
-                hypothesis(children, steps=steps - 1)
-            ],
-        )
-        return summed, theory.prove(
-            "the occupation measure meets the row of plays",
-            show={
-                "it has the policy's N": summed(arms) == total(self.policy, arms),
-                "which is at most T": summed(arms) <= self.horizon,
-            },
+        def paid(t: Scalar, w: Scalar) -> Scalar:
+            return ite(policy.plays(t, a, w), tapes.payment(policy.made(t, a, w), a, w), 0)
+
+        def counted(t: Scalar, w: Scalar) -> Scalar:
+            return ite(
+                policy.plays(t, a, w), self.flows.payment(self.kind, self.walk.place(t, a, w)), 0
+            )
+
+        return self.theory.prove(
+            "an arm's measure has its R",
+            given=self.is_an_arm,
+            show=self.flows.product(self.of(a), gain) == policy.reward(a),
             using=[
-                agree.at(n=arms),
-                one_a_step.at(forest=self.policy, steps=self.horizon),
-                *(self.counts, self._chances, self._in_time),
+                *(self._expectation("the gain", gain), tapes.in_range),
+                self._summed("earnings", paid, lambda n, w: tapes.earned(n, a, w)),
+                *tapes.entries.termwise(
+                    lambda total: (
+                        self.over_time(self._entry(gain), total) == self.over_time(paid, total)
+                    ),
+                    lambda t: [
+                        self.walk.pays.at(t=t),
+                        *worlds.on_average(
+                            lambda mean: (
+                                mean(lambda w: self._entry(gain)(t, w))
+                                == mean(lambda w: counted(t, w))
+                            ),
+                            lambda w: self._plays_if_active(t, w),
+                        ),
+                    ],
+                ),
             ],
         )
-
-    def _reward(self) -> tuple[Scalar, Function, Theorem]:
-        def earned(node: Node) -> Scalar:
-            return self.flows.payment(node.played, self._place(node.played, node.history))
-
-        total, summed, agree = self._over_arms("rewards", self.gain, earned)
-        reward = total(self.policy, self.arms)
-        same = self.theory.prove(
-            "the occupation measure's objective is the policy's R",
-            show=summed(self.arms) == reward,
-            using=[agree.at(n=self.arms), self.counts],
-        )
-        return reward, summed, same
-
-
-def feasible(theory: Theory) -> list[Theorem]:
-    occupation = Occupation(theory)
-    return [occupation.signs, occupation.rows, occupation.plays_fit, occupation.same_reward]

@@ -1,337 +1,270 @@
-"""Claim 1 and Theorem 1 (truncation), for trees of any depth and branching.
+"""Claim 1 and Theorem 1 (truncation), for any policy, delay, budget and number of outcomes.
 
-A node is a point at which the policy may play. It has the chance of being reached from its parent,
-and a value r: what the next play is expected to pay, given the outcomes of the plays above it. A
-node with no children ends its path. A policy with delay is one that ignores its latest outcomes,
-and a randomised one has nodes that branch without playing, so both are among these trees.
+Write r_k for what an arm's next play is expected to pay once k entries of its tape are read, and n
+and n′ for the plays of a policy and of its cut. Both proofs follow a quantity along the tape, whose
+mean cannot fall. Depth counts plays. Counted in steps, the theorem is false: wait, and then play.
 """
 
 from collections.abc import Callable
 from typing import NamedTuple
 
-from banditproof.model.rules.arithmetic import Scalar, ite, maximum, negation
-from banditproof.model.rules.truncation import is_used_up, play_limit
-from banditproof.proofs.kernel import BOOL, INT, REAL, Theorem, Theory, all_of
-from banditproof.proofs.kernel.functions import Function
-from banditproof.proofs.kernel.theory import Fact
-from banditproof.proofs.library.inequalities import Inequalities
-from banditproof.proofs.library.sums import average
-from banditproof.proofs.trusted import POLICY_TREES, SAME_MACHINE
+from banditproof.model.rules.arithmetic import Scalar, ite, minimum, negation
+from banditproof.model.rules.truncation import play_limit
+from banditproof.proofs.kernel import REAL, Theorem, Theory, all_of
+from banditproof.proofs.kernel.theory import Named
+from banditproof.proofs.library.probability import Worlds
+from banditproof.proofs.library.ranges import Facts, Indexed
+from banditproof.proofs.paper.machines import AnyMachine
+from banditproof.proofs.paper.payments import Payments
+from banditproof.proofs.paper.policies import Policy, Setting, any_policy
+from banditproof.proofs.paper.tapes import Ending, Tapes
 
 
-class Node(NamedTuple):
-    chance: Scalar
-    value: Scalar
-    plays: Scalar
-    quits: Scalar
-    """Whether a truncation that may stop anywhere stops here."""
-
-
-NODE = Node(REAL, REAL, BOOL, BOOL)
-
-
-def _deeper(depth: Scalar, node: Node) -> Scalar:
-    """Depth counts plays. Counted in steps, the theorem is false: wait, and then play."""
-    return depth + ite(node.plays, 1, 0)
-
-
-class _Trees:
-    """A function of a forest averages over its trees. A policy is a forest of one, at chance 1."""
-
-    def __init__(self, theory: Theory) -> None:
-        self.theory = theory
-        self.shape = theory.forests("forests", NODE)
-        self.forest, self.depth = theory.variable("forest", self.shape), theory.variable("d", INT)
-        self.value = self.average("value", lambda _, node, children: node.value)
-        self.reward = self.average(
-            "reward", lambda this, node, children: ite(node.plays, node.value, 0) + this(children)
-        )
-
-    def average(self, name: str, of: Callable[..., Scalar], *takes: object) -> Function:
-        return average(self.theory, name, self.shape, of, *takes)
-
-    def everywhere(self, name: str, holds: Callable[[Node, Scalar], Scalar]) -> Function:
-        return self.theory.define(
-            name,
-            [self.shape],
-            BOOL,
-            empty=True,
-            step=lambda this, siblings, node, children: all_of(
-                this(siblings), this(children), holds(node, children)
-            ),
-        )
+def _earned_by(tapes: Tapes, k: Scalar, n: Scalar, w: Scalar) -> Scalar:
+    """What n plays have earned from the first k entries."""
+    return ite(k <= n, tapes.earned(k, tapes.arm, w), tapes.earned(n, tapes.arm, w))
 
 
 def path_sum(theory: Theory) -> list[Theorem]:
-    """Claim 1. Given the mean μ every value is μ, which is the case that the paper states."""
-    trees = _Trees(theory)
-    forest, depth, reach = trees.forest, trees.depth, theory.variable("reach", REAL)
-    is_leaf = theory.define("is_leaf", [trees.shape], BOOL, empty=True, step=lambda *_: False)
+    """Claim 1. A world is a path. Given the mean μ every r_k is μ, which is the paper's case."""
+    tapes = Tapes(worlds := Worlds(theory))
+    setting, a, k, w = Setting(tapes), tapes.arm, tapes.k, worlds.world
+    policy, given = (
+        any_policy(setting, "policy"),
+        {"it has no budget": negation(tapes.has_budget(a))},
+    )
 
-    def over_paths(
-        this: Function, siblings: Scalar, node: Node, children: Scalar, reach: Scalar, depth: Scalar
-    ) -> Scalar:
-        here = reach * node.chance
-        below = this(children, here, _deeper(depth, node))
-        return this(siblings, reach, depth) + ite(
-            is_leaf(children), here * depth * node.value, below
-        )
+    def staked(k: Scalar, w: Scalar) -> Scalar:
+        return k * tapes.value(a, tapes.node(k, a, w))
 
-    paths = theory.define("paths", [trees.shape, REAL, INT], REAL, empty=0, step=over_paths)
-    leaves = theory.induct(
-        "nothing is earned below a leaf",
-        on=forest,
-        given={"the forest is empty": is_leaf(forest)},
-        show=trees.reward(forest) == 0,
-        example={"forest": trees.shape.empty},
-    )
-    martingale = trees.everywhere(
-        "is_martingale",
-        lambda node, children: is_leaf(children) | (trees.value(children) == node.value),
-    )
-    complete = trees.everywhere(
-        "is_complete", lambda node, children: negation(node.plays & is_leaf(children))
-    )
-    claim = theory.induct(
+    def fortune(k: Scalar, w: Scalar) -> Scalar:
+        n = policy.total(a, w)
+        return _earned_by(tapes, k, n, w) - ite(k <= n, staked(k, w), staked(n, w))
+
+    def reads(k: Scalar, w: Scalar) -> Scalar:
+        return ite(k < policy.total(a, w), 1, 0)
+
+    game = _Bet(tapes, reads, lambda k, w: reads(k, w) * (k + 1))
+    claim = tapes.game(
         "Claim 1: reward is the sum over paths of chance × plays × final value",
-        on=forest,
-        given={
-            "the values form a martingale": martingale(forest),
-            "every play has an outcome": complete(forest),
-        },
-        show=paths(forest, reach, depth)
-        == reach * (depth * trees.value(forest) + trees.reward(forest)),
-        step=lambda hypothesis, siblings, node, children: [
-            hypothesis(children, reach=reach * node.chance, d=_deeper(depth, node)),
-            leaves.at(forest=children),
-        ],
-        trusting=[POLICY_TREES],
+        fortune,
+        game.stake,
+        given=given,
+        moves=[*game.price(), Payments(tapes).unbudgeted.at(at=tapes.node(k, a, w))],
+        settled=[*policy.is_stopping(), *tapes.node_is_known(k, w)],
+        ending=Ending(
+            lambda w: policy.earned(a, w),
+            lambda w: staked(policy.total(a, w), w),
+            lambda w: [policy.within.at(world=w)],
+        ),
     )
-    return [claim]
+    return [claim, AnyMachine(setting, "machine").blind]
 
 
-class _Truncation:
-    """Theorem 1 for a rule `stops(node, depth, β)` that says where the policy is cut."""
+class _Bet(NamedTuple):
+    """On entry k: so many times its payment, less so many times the r_(k+1) that it leads to."""
 
-    def __init__(self, trees: _Trees, stops: Callable[[Node, Scalar, Scalar], Scalar]) -> None:
-        self.trees, self.stops = trees, stops
-        self.beta = trees.theory.variable("beta", REAL)
-        theory, shape = trees.theory, trees.shape
-        self.longest = theory.define(
-            "longest",
-            [shape],
-            INT,
-            empty=0,
-            step=lambda this, siblings, node, children: maximum(
-                this(siblings), _deeper(this(children), node)
+    tapes: Tapes
+    payments: Callable[[Scalar, Scalar], Scalar]
+    values: Callable[[Scalar, Scalar], Scalar]
+
+    def stake(self, k: Scalar, w: Scalar, o: Scalar) -> Scalar:
+        tapes, a = self.tapes, self.tapes.arm
+        node = tapes.node(k, a, w)
+        after = tapes.value(a, tapes.after(a, node, o))
+        return self.payments(k, w) * tapes.pay(a, node, o) - self.values(k, w) * after
+
+    def price(self) -> Facts:
+        tapes, a, k, w = self.tapes, self.tapes.arm, self.tapes.k, self.tapes.worlds.world
+        node = tapes.node(k, a, w)
+        return [
+            *(tapes.in_range, tapes.theory.opened(tapes.value(a, node))),
+            *tapes.outcomes.termwise(
+                lambda total: (
+                    tapes.expected(a, node, lambda o: self.stake(k, w, o), total)
+                    == self.payments(k, w)
+                    * tapes.expected(a, node, lambda o: tapes.pay(a, node, o), total)
+                    - self.values(k, w) * tapes.later_value(a, node, total)
+                )
             ),
-        )
-        self.kept_reward = self._kept("kept_reward", lambda node: node.value)
+        ]
 
-        def cuts_late(
-            this: Function, rest: Scalar, node: Node, children: Scalar, depth: Scalar, beta: Scalar
-        ) -> Scalar:
-            below = _deeper(depth, node)
-            late = depth >= beta * (below + self.longest(children))
-            here = ite(stops(node, depth, beta), late, this(children, below, beta))
-            return this(rest, depth, beta) & here
 
-        takes = [shape, INT, REAL]
-        self.cuts_late = theory.define("cuts_late", takes, BOOL, empty=True, step=cuts_late)
-        self._has_chances = trees.everywhere("has_chances", lambda node, _: node.chance >= 0)
-        # A leaf's children average 0, which is what keeps every value from being negative.
-        self._is_supermartingale = trees.everywhere(
-            "is_supermartingale", lambda node, children: trees.value(children) <= node.value
-        )
-        self.chances = {"no chance is negative": self._has_chances(trees.forest)}
-        self.values = self.values_of(trees.forest)
+class Cut(NamedTuple):
+    """On each tape, n′ = `kept(world)` of a policy's n plays: a share β = `share(world)`."""
 
-    def values_of(self, forest: Scalar) -> dict[str, Scalar]:
-        return {
-            "no chance is negative": self._has_chances(forest),
-            "the values form a non-negative supermartingale": self._is_supermartingale(forest),
-        }
+    kept: Indexed
+    share: Indexed
+    holds: Callable[[Scalar], Facts]
+    """For a world: that 0 ≤ β ≤ 1 and βn ≤ n′ ≤ n."""
+    is_known: Facts
+    """That β, and whether n′ > k, are known before entry k."""
 
-    def _kept(self, name: str, gain: Callable[[Node], Scalar]) -> Function:
-        def of(this: Function, node: Node, children: Scalar, depth: Scalar, beta: Scalar) -> Scalar:
-            onward = ite(node.plays, gain(node), 0) + this(children, _deeper(depth, node), beta)
-            return ite(self.stops(node, depth, beta), 0, onward)
 
-        return self.trees.average(name, of, INT, REAL)
+def truncated(name: str, payments: Payments, policy: Policy, cut: Cut, given: Named) -> Theorem:
+    """Theorem 1: the mean of what n′ plays earn is at least that of β times what n plays earn.
 
-    def reward_bound(self) -> Theorem:
-        """The invariant d·r + R′ ≥ β·(d·r + R) at depth d. At the root it is R′ ≥ β·R."""
-        trees, beta, longest, kept = self.trees, self.beta, self.longest, self.kept_reward
-        theory, forest, depth, value = trees.theory, trees.forest, trees.depth, trees.value
-        scale = Inequalities(theory).scale
+    After k entries the cut is min(k, n′) − β·min(k, n) ≥ 0 plays ahead. Its lead in earnings, less
+    r_k for each of those plays, starts at 0 and does not fall on average.
+    """
+    tapes, theory, worlds = payments.tapes, payments.theory, payments.tapes.worlds
+    a, k, w, horizon, scale = tapes.arm, tapes.k, worlds.world, tapes.entries.count, payments.scale
 
-        def onward(node: Node, children: Scalar) -> Scalar:
-            return ite(node.plays, node.value, 0) + trees.reward(children)
-
-        def plays_from(node: Node, children: Scalar) -> Scalar:
-            return _deeper(longest(children), node)
-
-        most = theory.variable("most", INT)
-        ceiling = theory.induct(
-            "no play is expected to pay more than the first",
-            on=forest,
-            given={**self.values, "no path has more plays": longest(forest) <= most},
-            show={
-                "signs": (value(forest) >= 0) & (longest(forest) >= 0),
-                "ceiling": trees.reward(forest) <= most * value(forest),
-            },
-            step=lambda hypothesis, siblings, node, children: [
-                hypothesis(children, most=longest(children)),
-                scale(longest(children), value(children), node.value),
-                scale(node.value, plays_from(node, children), most),
-                scale(node.chance, onward(node, children), most * node.value),
-            ],
-        )
-        node, below = theory.variable("node", NODE), forest
-        after = _deeper(depth, node)
-        target = beta * (depth * node.value + onward(node, below))
-        setting = {"β is in [0, 1]": (beta >= 0) & (beta <= 1), "d is a count": depth >= 0}
-        at_a_cut = theory.prove(
-            "at a cut, the plays made are β of all that could follow",
-            given={
-                **self.values,
-                "β is not negative": beta >= 0,
-                "the node is sound": value(below) <= node.value,
-                "the cut is late": depth >= beta * (after + longest(below)),
-            },
-            show=depth * node.value >= target,
-            using=[
-                ceiling.at(most=longest(below)),
-                scale(longest(below), value(below), node.value),
-                scale(beta, onward(node, below), plays_from(node, below) * node.value),
-                scale(node.value, beta * (after + longest(below)), depth),
-            ],
-        )
-
-        def invariant(forest: Scalar, depth: Scalar) -> Scalar:
-            before = depth * value(forest)
-            return before + kept(forest, depth, beta) >= beta * (before + trees.reward(forest))
-
-        def earned(node: Node, children: Scalar) -> Scalar:
-            return ite(node.plays, node.value, 0) + kept(children, _deeper(depth, node), beta)
-
-        elsewhere = theory.prove(
-            "elsewhere, the children's invariant gives the node's",
-            given={
-                **setting,
-                "the node is sound": value(below) <= node.value,
-                "the children have it": invariant(below, after),
-            },
-            show=depth * node.value + earned(node, below) >= target,
-            using=[
-                scale(1 - beta, 0, after),
-                scale((1 - beta) * after, value(below), node.value),
-            ],
-        )
-        return theory.induct(
-            "the truncation invariant",
-            on=forest,
-            given={
-                **self.values,
-                **setting,
-                "every cut is late": self.cuts_late(forest, depth, beta),
-            },
-            show=invariant(forest, depth),
-            step=lambda hypothesis, siblings, node, children: [
-                hypothesis(children, d=_deeper(depth, node)),
-                at_a_cut.at(node=node, forest=children),
-                elsewhere.at(node=node, forest=children),
-                scale(
-                    node.chance,
-                    beta * (depth * node.value + onward(node, children)),
-                    depth * node.value
-                    + ite(self.stops(node, depth, beta), 0, earned(node, children)),
-                ),
-            ],
-        )
-
-    def theorem(self, name: str, premises: dict[str, Scalar], *using: Theorem) -> Theorem:
-        trees, beta = self.trees, self.beta
-        theory, forest, depth = trees.theory, trees.forest, trees.depth
-        plays = trees.average(
-            "plays", lambda this, node, children: ite(node.plays, 1, 0) + this(children)
-        )
-        kept_plays = self._kept("kept_plays", lambda _: 1)
-        fewer = theory.induct(
-            "a cut adds no plays",
-            on=forest,
-            given=self.chances,
-            show=(plays(forest) >= 0) & (kept_plays(forest, depth, beta) <= plays(forest)),
-            step=lambda hypothesis, _, node, children: [
-                hypothesis(children, d=_deeper(depth, node))
-            ],
-        )
-        return theory.prove(
+    def compared(
+        name: str, of: Callable[[Scalar, Scalar, Scalar], Scalar]
+    ) -> Callable[..., Scalar]:
+        """What `of(k, plays, world)` is for the cut, less β times what it is for the policy."""
+        return worlds.ranges.closed(
             name,
-            given={**self.values, "β is in [0, 1]": (beta >= 0) & (beta <= 1), **premises},
-            show={
-                "R′ ≥ β·R": self.kept_reward(forest, 0, beta) >= beta * trees.reward(forest),
-                "N′ ≤ N": kept_plays(forest, 0, beta) <= plays(forest),
-            },
-            using=[theorem.at(d=0) for theorem in (self.reward_bound(), fewer, *using)],
-            trusting=[POLICY_TREES],
+            2,
+            lambda k, w: of(k, cut.kept(w), w) - cut.share(w) * of(k, policy.total(a, w), w),
         )
+
+    ahead = compared("ahead", lambda k, n, _: minimum(k, n))
+    gained = compared("gained", lambda k, n, _: ite(k < n, 1, 0))
+    lead = compared("lead", lambda k, n, w: _earned_by(tapes, k, n, w))
+
+    def value(k: Scalar, w: Scalar) -> Scalar:
+        return tapes.value(a, tapes.node(k, a, w))
+
+    def fortune(k: Scalar, w: Scalar) -> Scalar:
+        return lead(k, w) - ahead(k, w) * value(k, w)
+
+    def kept(w: Scalar) -> Scalar:
+        return tapes.earned(cut.kept(w), a, w)
+
+    def owed(w: Scalar) -> Scalar:
+        return cut.share(w) * policy.earned(a, w)
+
+    n, beta, opened = policy.total(a, w), cut.share(w), theory.opened
+    counted = {**given, "k is a count": k >= 0}
+    is_ahead = theory.prove(
+        f"{name}: the cut is never behind",
+        given=counted,
+        show=ahead(k, w) >= 0,
+        using=[
+            *(*cut.holds(w), policy.within, opened(ahead(k, w))),
+            *(scale(k, beta, 1), scale(beta, k, n), scale(n, beta, 1)),
+        ],
+    )
+    one_entry = theory.prove(
+        f"{name}: what one entry adds",
+        given=counted,
+        show={
+            "in plays": ahead(k + 1, w) == ahead(k, w) + gained(k, w),
+            "in earnings": lead(k + 1, w) == lead(k, w) + gained(k, w) * tapes.payment(k, a, w),
+        },
+        using=[opened(gained(k, w), *(f(j, w) for f in (ahead, lead) for j in (k, k + 1)))],
+    )
+    in_the_end = theory.prove(
+        f"{name}: in the end its lead is in its earnings",
+        given=given,
+        show=kept(w) - owed(w) >= fortune(horizon, w) - fortune(0, w),
+        using=[
+            *(*cut.holds(w), policy.within, is_ahead.at(k=horizon), tapes.in_range),
+            *(opened(lead(horizon, w), lead(0, w), ahead(0, w)), scale(beta, 0, n)),
+            payments.supermartingale.at(k=horizon),
+            scale(ahead(horizon, w), 0, value(horizon, w)),
+        ],
+    )
+    twin = tapes.known(a, k, w)
+    is_known = theory.prove(
+        f"{name}: who reads entry k is known before it",
+        given={**given, "k is an entry": tapes.entries.has(k)},
+        show=(gained(k, w) == gained(k, twin)) & (ahead(k + 1, w) == ahead(k + 1, twin)),
+        using=[
+            *(*policy.is_stopping(), *cut.is_known),
+            opened(gained(k, w), gained(k, twin), ahead(k + 1, w), ahead(k + 1, twin)),
+        ],
+    )
+    game = _Bet(tapes, gained, lambda k, w: ahead(k + 1, w))
+    return tapes.game(
+        name,
+        fortune,
+        game.stake,
+        given=given,
+        moves=[
+            *(*game.price(), one_entry, is_ahead.at(k=k + 1), payments.supermartingale),
+            scale(ahead(k + 1, w), tapes.later_value(a, tapes.node(k, a, w)), value(k, w)),
+        ],
+        settled=[is_known, *tapes.node_is_known(k, w)],
+        ending=Ending(kept, owed, lambda w: [in_the_end.at(world=w)]),
+        is_fair=False,
+    )
+
+
+def _by_a_fraction(
+    name: str, payments: Payments, policy: Policy, cut: Cut, beta: Scalar, given: Named
+) -> Theorem:
+    tapes, worlds, a = payments.tapes, payments.tapes.worlds, payments.tapes.arm
+    return payments.theory.prove(
+        name,
+        given=given,
+        show={
+            "R′ ≥ β·R": worlds.mean(lambda w: tapes.earned(cut.kept(w), a, w))
+            >= beta * policy.reward(a),
+            "N′ ≤ N": worlds.mean(cut.kept) <= policy.count(a),
+        },
+        using=[
+            truncated("truncation", payments, policy, cut, given),
+            *worlds.on_average(
+                lambda mean: (
+                    mean(lambda w: beta * policy.earned(a, w))
+                    == beta * mean(lambda w: policy.earned(a, w))
+                )
+            ),
+            *worlds.on_average(
+                lambda mean: mean(cut.kept) <= mean(lambda w: policy.total(a, w)), cut.holds
+            ),
+        ],
+    )
 
 
 def inequality(theory: Theory) -> list[Theorem]:
     """Theorem 1, for cuts that may fall anywhere."""
-    trees = _Trees(theory)
-    cut = _Truncation(trees, lambda node, *_: node.quits)
-    premise = {"every path keeps β of its plays": cut.cuts_late(trees.forest, 0, cut.beta)}
-    return [cut.theorem("Theorem 1: truncation keeps β of the reward", premise)]
+    tapes = Tapes(Worlds(theory))
+    setting, a, beta = Setting(tapes), tapes.arm, theory.constant("beta", REAL)
+    policy, shorter = any_policy(setting, "policy"), any_policy(setting, "cut")
+    n, kept = (each.total(a, tapes.worlds.world) for each in (policy, shorter))
+    fraction = theory.assume("β is in [0, 1]", (beta >= 0) & (beta <= 1))
+    keeps = theory.assume("on every path, the cut keeps β of the plays", kept >= beta * n)
+    cuts = theory.assume("it adds none", kept <= n)
+    cut = Cut(
+        lambda w: shorter.total(a, w),
+        lambda _: beta,
+        lambda w: [fraction, keeps.at(world=w), cuts.at(world=w)],
+        shorter.is_stopping(),
+    )
+    name = "Theorem 1: truncation keeps β of the reward"
+    theorem = _by_a_fraction(name, Payments(tapes), policy, cut, beta, {})
+    return [theorem, AnyMachine(setting, "machine").blind]
 
 
 class PlayLimit:
-    """Theorem 1 for the model's `truncate`, which stops after ⌈βT⌉ plays."""
+    """Theorem 1 for a policy that stops after ⌈βT⌉ plays. Its `theorem` has the variable `beta`."""
 
-    def __init__(self, theory: Theory, horizon: Scalar) -> None:
-        self.theory, self.horizon, self.trees = theory, horizon, _Trees(theory)
-        self.cut = cut = _Truncation(
-            self.trees, lambda _, depth, beta: is_used_up(depth, play_limit(beta, horizon))
-        )
-        forest, depth, beta = self.trees.forest, self.trees.depth, cut.beta
-        fits = depth + cut.longest(forest) <= horizon
-        late = theory.induct(
+    def __init__(self, payments: Payments, policy: Policy) -> None:
+        theory, tapes, self.policy = payments.theory, payments.tapes, policy
+        a, w, beta = tapes.arm, tapes.worlds.world, theory.variable("beta", REAL)
+        given, n = {"β is in [0, 1]": (beta >= 0) & (beta <= 1)}, policy.total(a, w)
+        kept = self.kept(beta, a, w)
+        late = theory.prove(
             "a cut after ⌈βT⌉ plays is late",
-            on=forest,
-            given={"β is not negative": beta >= 0, "no path has more than T plays": fits},
-            show=cut.cuts_late(forest, depth, beta),
-            step=self._descend,
+            given=given,
+            show=all_of(beta * n <= kept, kept <= n, kept >= 0),
+            using=[
+                *(policy.within, payments.scale(beta, 0, n), payments.scale(n, beta, 1)),
+                payments.scale(beta, n, policy.horizon),
+            ],
         )
-        premise = {"no path has more than T plays": cut.longest(forest) <= horizon}
-        self.keeps = cut.theorem("stopping after ⌈βT⌉ plays keeps β of the reward", premise, late)
+        cut = Cut(lambda w: self.kept(beta, a, w), lambda _: beta, lambda w: [late.at(world=w)], [])
+        name = "stopping after ⌈βT⌉ plays keeps β of the reward"
+        self.theorem = _by_a_fraction(name, payments, policy, cut, beta, given)
 
-    def _descend(
-        self, hypothesis: Callable[..., Fact], _: Scalar, node: Node, below: Scalar
-    ) -> list[Fact]:
-        return [hypothesis(below, d=_deeper(self.trees.depth, node))]
-
-    def is_short(self) -> Theorem:
-        theory, cut, forest, depth = self.theory, self.cut, self.trees.forest, self.trees.depth
-
-        def last_play(
-            this: Function, rest: Scalar, node: Node, children: Scalar, depth: Scalar, beta: Scalar
-        ) -> Scalar:
-            below = this(children, _deeper(depth, node), beta)
-            return maximum(this(rest, depth, beta), ite(cut.stops(node, depth, beta), depth, below))
-
-        takes, room = [self.trees.shape, INT, REAL], cut.beta * self.horizon + 1
-        most = theory.define("most_kept", takes, INT, empty=lambda d, _: d, step=last_play)
-        return theory.induct(
-            "no truncated path has βT + 1 plays",
-            on=forest,
-            given={"the plays so far are within the limit": depth < room},
-            show=most(forest, depth, cut.beta) < room,
-            step=self._descend,
-            trusting=[SAME_MACHINE],
-        )
+    def kept(self, beta: Scalar, a: Scalar, w: Scalar) -> Scalar:
+        return minimum(self.policy.total(a, w), play_limit(beta, self.policy.horizon))
 
 
 def by_play_limit(theory: Theory) -> list[Theorem]:
-    limit = PlayLimit(theory, theory.constant("T", INT))
-    return [limit.keeps, limit.is_short()]
+    tapes = Tapes(Worlds(theory))
+    return [PlayLimit(Payments(tapes), any_policy(Setting(tapes), "policy")).theorem]

@@ -5,94 +5,121 @@ each place, and a price for a play. Their objective is that value, and it bounds
 """
 
 from banditproof.model.rules.arithmetic import Scalar
-from banditproof.proofs.kernel import BOOL, COUNT, INT, REAL, Theorem, Theory, implies
-from banditproof.proofs.library.sums import interchange, summation
-from banditproof.proofs.paper.flows import both_moves
-from banditproof.proofs.paper.occupation import Occupation
+from banditproof.proofs.kernel import INT, REAL, Theorem, Theory, implies
+from banditproof.proofs.library.probability import Worlds
+from banditproof.proofs.library.ranges import Indexed
+from banditproof.proofs.paper.feasibility import Feasibility
+from banditproof.proofs.paper.flows import Flows, Weights, both_moves
+from banditproof.proofs.paper.policies import GlobalPolicy, Setting
+from banditproof.proofs.paper.tapes import Tapes
 
 
 def upper_bound(theory: Theory) -> list[Theorem]:
-    return [weak_duality(Occupation(theory))[1]]
+    tapes = Tapes(Worlds(theory))
+    return [weak_duality(Flows(tapes), GlobalPolicy(Setting(tapes), "policy"))[1]]
 
 
-def weak_duality(policy: Occupation) -> tuple[Scalar, Theorem]:
+def weak_duality(flows: Flows, policy: GlobalPolicy) -> tuple[Scalar, Theorem]:
     """The objective of the duals, and the theorem that the policy earns no more."""
-    theory, flows, arms = policy.theory, policy.flows, policy.arms
-    arm, place, plays, n, places = flows.arm, flows.place, flows.plays, flows.n, flows.places
-    m = theory.variable("m", COUNT)
+    theory, rival, scale = (
+        flows.theory,
+        Feasibility(flows, policy),
+        flows.tapes.worlds.algebra.scale,
+    )
+    kind, place, plays, places = flows.kind, flows.place, flows.plays, flows.places
     price = theory.constant("price", REAL, example=1)
     value = theory.function("dual", [INT, INT], REAL, example=lambda *_: 0)
+    point, copies = rival.point(kind), flows.copies(kind)
 
-    priced = theory.define(
-        "priced",
-        [COUNT, INT, INT, BOOL],
-        REAL,
-        empty=0,
-        step=lambda this, target, arm, place, plays: (
-            this(target, arm, place, plays)
-            + flows.row(arm, target)(place, plays) * value(arm, target)
-        ),
-    )
-    signs = theory.assume("no dual is negative", (price >= 0) & (value(arm, place) >= 0))
+    def priced(total: Indexed = places) -> Weights:
+        return lambda *column: total(lambda q: flows.row(kind, q)(*column) * value(kind, q))
+
+    def surplus(place: Scalar, plays: Scalar) -> Scalar:
+        return copies * (flows.gain(kind)(place, plays) - price * flows.cost(kind)(place, plays))
+
+    def cell(place: Scalar, target: Scalar) -> Scalar:
+        return both_moves(place, point, flows.row(kind, target)) * value(kind, target)
+
+    def supplied(kind: Scalar, total: Indexed = places) -> Scalar:
+        return total(lambda target: value(kind, target) * flows.bound(target))
+
+    signs = theory.assume("no dual is negative", (price >= 0) & (value(kind, place) >= 0))
     covers = theory.assume(
         "no column earns more than the duals charge for it",
         implies(
-            flows.has(place),
-            flows.gain(arm)(place, plays)
-            <= priced(places, arm, place, plays) + price * flows.cost(arm)(place, plays),
+            flows.kinds.has(kind) & places.has(place),
+            surplus(place, plays) <= priced()(place, plays),
         ),
     )
-
-    def column_part(place: Scalar, n: Scalar, arm: Scalar) -> Scalar:
-        return both_moves(place, policy.point(arm), lambda *column: priced(n, arm, *column))
-
-    def row_part(target: Scalar, m: Scalar, arm: Scalar) -> Scalar:
-        return value(arm, target) * policy.row.over_columns(arm, target, n=m)
-
-    by_columns = summation(theory, "charged", column_part, 2)
-    by_rows = summation(theory, "collected", row_part, 2)
-    swapped = interchange(
-        theory,
-        "(y·A)·x = y·(A·x)",
-        m,
-        n,
-        lambda n: by_columns(m, n, arm),
-        lambda n: by_rows(n, m, arm),
-    )
-    columns = theory.induct(
-        "an arm earns at most what its columns are charged",
-        on=m,
-        given={"there are that many places": m <= places},
-        show=policy.gain.over_columns(arm, n=m)
-        <= by_columns(m, places, arm) + price * policy.cost.over_columns(arm, n=m),
-        step=lambda _, place: [
-            theorem.at(place=place, plays=plays)
-            for theorem in (covers, policy.signs)
-            for plays in (False, True)
+    is_a_kind = {"it is a kind": flows.kinds.has(kind)}
+    column = theory.prove(
+        "a place earns at most what its columns are charged",
+        given={**is_a_kind, "it is a place": places.has(place)},
+        show=both_moves(place, point, surplus) <= places(lambda target: cell(place, target)),
+        using=[
+            *(each.at(plays=move) for each in (covers, rival.signs) for move in (False, True)),
+            *(scale(point(place, m), surplus(place, m), priced()(place, m)) for m in (False, True)),
+            *places.termwise(
+                lambda total: (
+                    both_moves(place, point, priced(total)) == total(lambda q: cell(place, q))
+                )
+            ),
         ],
     )
-    supplied = summation(theory, "supplied", lambda j, arm: value(arm, j) * flows.bound(j), 1)
-    rows = theory.induct(
-        "its rows collect at most the value of their bounds",
-        on=n,
-        show=by_rows(n, places, arm) <= supplied(n, arm),
-        step=lambda _, target: [policy.rows.at(target=target), signs.at(place=target)],
-    )
-    bounds = summation(theory, "all_supplied", lambda arm: supplied(places, arm))
-    summed = theory.induct(
-        "weak duality, arm by arm",
-        on=n,
-        show=policy.objective(n) <= bounds(n) + price * policy.plays(n),
-        step=lambda _, arm: [
-            policy.in_range,
-            columns.at(m=places, arm=arm),
-            swapped.at(m=places, n=places, arm=arm),
-            rows.at(n=places, arm=arm),
+    target = flows.target
+    activity = flows.product(point, flows.row(kind, target))
+    row = theory.prove(
+        "a row collects at most the value of its bound",
+        given={**is_a_kind, "it is a place": places.has(target)},
+        show=places(lambda p: cell(p, target)) <= value(kind, target) * flows.bound(target),
+        using=[
+            *(rival.rows, signs.at(place=target)),
+            scale(value(kind, target), activity, flows.bound(target)),
+            *places.termwise(
+                lambda total: (
+                    total(lambda p: cell(p, target))
+                    == value(kind, target) * flows.product(point, flows.row(kind, target), total)
+                )
+            ),
         ],
     )
-    objective = bounds(arms) + price * policy.horizon
+
+    def net(total: Indexed | None = None) -> Scalar:
+        gain, cost = (flows.product(point, each(kind), total) for each in (flows.gain, flows.cost))
+        return copies * gain - price * (copies * cost)
+
+    one_kind = theory.prove(
+        "weak duality, for one kind",
+        given=is_a_kind,
+        show=net() <= supplied(kind),
+        using=[
+            *(flows.counts, places.swaps(places, cell)),
+            *places.termwise(
+                lambda total: net(total) <= total(lambda p: places(lambda q: cell(p, q))),
+                lambda p: [column.at(place=p)],
+            ),
+            *places.termwise(
+                lambda total: (
+                    total(lambda q: places(lambda p: cell(p, q))) <= supplied(kind, total)
+                ),
+                lambda q: [row.at(target=q)],
+            ),
+        ],
+    )
+    objective = flows.kinds(supplied) + price * policy.horizon
     return objective, theory.prove(
         "no policy earns more than LP1's dual objective",
-        show=policy.reward <= objective,
-        using=[summed.at(n=arms), policy.same_reward, policy.plays_fit, policy.counts, signs],
+        show=flows.arms(policy.reward) <= objective,
+        using=[
+            *(rival.same_reward, rival.plays_fit, flows.counts, signs),
+            scale(price, flows.whole(rival.point, flows.cost), policy.horizon),
+            *flows.kinds.termwise(
+                lambda total: (
+                    flows.whole(rival.point, flows.gain, total)
+                    - price * flows.whole(rival.point, flows.cost, total)
+                    <= total(supplied)
+                ),
+                lambda g: [one_kind.at(kind=g)],
+            ),
+        ],
     )

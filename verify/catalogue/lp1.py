@@ -14,7 +14,7 @@ from banditproof.model.planners.lp1 import Lp1, build_lp1, column_of
 from banditproof.model.planners.optimum import optimum
 from banditproof.model.planners.pricing import solve_lp1
 from banditproof.model.planners.readback import lp1_policies
-from banditproof.proofs.paper import occupation, readback, upper_bound
+from banditproof.proofs.paper import feasibility, readback, upper_bound
 from banditproof.verify.catalogue.cases import kinds_of_instance
 from banditproof.verify.claims.claim import Claim, Property, premise, require
 from banditproof.verify.strategies.arms import arms, betas, instances
@@ -119,7 +119,7 @@ CLAIMS = (
     Claim(
         "lp.occupation",
         "Every global policy's occupation measure meets LP1's constraints, with the same reward.",
-        occupation.feasible,
+        feasibility.feasible,
         [Property("a policy's point", _WITH_PICKS, _occupation_is_feasible)],
         paper="LP1",
     ),

@@ -92,9 +92,7 @@ CLAIMS = (
     ),
     Claim(
         "lp.theorem-4",
-        "If every arm has a θ and T ≥ 6(L+1)(2δ+1), compaction at α = 1/8 turns LP1's policies "
-        "into paths of LP2 with 1/8 of their reward and 18 times their plays. So "
-        "LP2 ≥ LP1/144.",
+        "If every arm has a θ and T ≥ 6(L+1)(2δ+1), then LP2 ≥ LP1/144, by compaction at α = 1/8.",
         relaxation.theorem_4,
         [_just_room(COMPACTION, st.integers(0, 1))],
         paper="Theorem 4, repaired",

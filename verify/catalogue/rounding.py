@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from banditproof import model
 from banditproof.model.arms.arm import Instance
 from banditproof.model.exact import show
-from banditproof.proofs.paper import main_theorems
+from banditproof.proofs.paper import rounding
 from banditproof.verify.catalogue.cases import (
     crowds,
     on_instances,
@@ -27,7 +27,7 @@ CLAIMS = (
         "lp.rounding",
         "If every arm has a θ and no delay, running LP1's policies by decreasing R/N earns "
         "LP1/2 ≥ OPT/2.",
-        main_theorems.theorem_2,
+        rounding.theorem_2,
         [
             on_instances(
                 "its reward", crowds(st.just(0), st.integers(2, 6), 4), _rounding_keeps_half

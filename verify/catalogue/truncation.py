@@ -186,7 +186,7 @@ CLAIMS = (
     ),
     Claim(
         "truncation.inequality",
-        "If expected payments are a non-negative supermartingale, a cut that keeps a fraction β of "
+        "If an arm has a θ, or martingale means and no budget, a cut that keeps a fraction β of "
         "the plays on every path has R′ ≥ β·R and N′ ≤ N.",
         truncation.inequality,
         [

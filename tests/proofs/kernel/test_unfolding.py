@@ -227,3 +227,36 @@ def test_an_abbreviation_stands_for_its_body(solver):
     assert [verdict(t, solver=solver) for t in (right, wrong)] == ["proved", "unknown"]
     with pytest.raises(KernelError, match="x is not in scope"):
         theory.abbreviation("captures", [INT], INT, lambda y: x + y)
+
+
+def test_a_closed_abbreviation_is_seen_only_where_it_is_opened(solver):
+    theory = Theory()
+    x = theory.variable("x", INT)
+    twice = theory.abbreviation("twice", [INT], INT, lambda y: y + y, closed=True)
+
+    def attempt(claim, *opened):
+        facts = [theory.opened(call) for call in opened]
+        return verdict(theory.prove("it", show=claim, using=facts), solver=solver)
+
+    assert attempt(twice(x) == 2 * x) == "unknown"
+    assert attempt(twice(x) == 2 * x, twice(x + 1)) == "unknown"
+    assert attempt(twice(x) == 2 * x, twice(x)) == "proved"
+    assert attempt(twice(x) == 3 * x, twice(x)) == "unknown"
+
+
+def test_only_an_abbreviation_of_the_same_theory_can_be_opened():
+    theory, other = Theory(), Theory()
+    with pytest.raises(KernelError, match="not a call of an abbreviation"):
+        theory.opened(theory.function("f", [INT], INT)(1))
+    own = theory.abbreviation("g", [INT], INT, lambda y: y, closed=True)
+    foreign = other.abbreviation("g", [INT], INT, lambda y: y + 1, closed=True)
+    with pytest.raises(KernelError, match="another theory"):
+        theory.prove("it", show=own(0) == 1, using=[other.opened(foreign(0))])
+
+
+def test_a_closed_abbreviation_hides_no_contradiction(solver):
+    theory = Theory()
+    x = theory.variable("x", INT)
+    twice = theory.abbreviation("twice", [INT], INT, lambda y: y + y, closed=True)
+    theorem = theory.prove("it", given={"it is odd": twice(x) == 1}, show=twice(x) > 0)
+    assert verdict(theorem, solver=solver) == "vacuous"
