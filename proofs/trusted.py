@@ -49,11 +49,6 @@ SEPARATE_TYPES = (
     "of Combine for two types share no arm and no coin."
 )
 
-PATH_OF_FAILURES = (
-    "In the tight example a policy is summed up by its path of failures, with a fresh arm at hand "
-    "at every step, and LP1 has the point that the premise describes."
-)
-
 INTERPRETER = (
     "The interpreter gives the code the meaning that Python does. It was compared with real runs."
 )

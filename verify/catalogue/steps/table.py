@@ -12,10 +12,10 @@ from banditproof.proofs import trusted
 from banditproof.verify.catalogue.steps import (
     clocks,
     evaluators,
-    failures,
     interpreter,
     paths,
     places,
+    tight,
     turns,
 )
 from banditproof.verify.claims.claim import Claim, Property
@@ -61,8 +61,8 @@ TABLE = (
     Row("lp.theorem-4", paths.of_scripts(COMPACTION), "PATHS_ARE_A_POINT FEW_BLOCKS"),
     Row("lp.theorem-4", "LP2's share", "EVERY_CASE"),
     Row("lp.theorem-5", turns.TYPES, "SEPARATE_TYPES"),
-    Row("lp.tight", failures.PATH, "PATH_OF_FAILURES"),
-    Row("lp.tight", failures.POINT, "PATH_OF_FAILURES"),
+    Row("lp.tight", tight.POLICY),
+    Row("lp.tight", tight.POINT, "LP1_PLACES"),
     Row("prover.clock", clocks.AS_IF_ALONE, "COUNTS_STAND_FOR_POLICIES"),
     Row("prover.clock", interpreter.READINGS, "INTERPRETER"),
 )
