@@ -8,7 +8,7 @@ from operator import or_
 from banditproof.model.rules.arithmetic import Scalar, ite, negation
 from banditproof.proofs import trusted
 from banditproof.proofs.kernel import BOOL, COUNT, INT, Theorem, Theory, all_of, implies
-from banditproof.proofs.library.sums import powers
+from banditproof.proofs.stand_ins.bits import Bits
 from banditproof.proofs.symbolic.logic import schemas
 from banditproof.proofs.symbolic.logic.session import Session
 from banditproof.proofs.symbolic.logic.terms import Node, Term
@@ -94,35 +94,8 @@ def _of_counts(theory: Theory) -> list[Theorem]:
 
 
 def _of_powers(theory: Theory) -> list[Theorem]:
-    """The bit length of x is the least b for which x is below 2 to the b."""
-    power = powers(theory, 2, INT)
-    bits = theory.define(
-        "bits",
-        [COUNT],
-        INT,
-        empty=0,
-        step=lambda this, n: ite(power(this(n)) <= n + 1, this(n) + 1, this(n)),
-    )
-    (m, n), x = theory.variables("m n", COUNT), theory.variable("x", INT)
-    large = theory.induct("2 to the x is above x", on=n, show=schemas.power_is_large(n, power(n)))
-    one_step = theory.induct(
-        "each power is twice the last",
-        on=m,
-        show=(m <= 0) | (m != x + 1) | (power(m) == 2 * power(x)),
-    )
-    double = theory.induct(
-        "a later power is at least twice as large",
-        on=n,
-        show=schemas.powers_double(x, n, power(x), power(n)),
-        step=lambda _, before: [large.at(n=before)],
-    )
-    enough = theory.induct(
-        "the bits are just enough",
-        on=n,
-        show=schemas.bits_are_enough(n, bits(n), power(bits(n))),
-        step=lambda _, before: [one_step.at(m=bits(before + 1), x=bits(before))],
-    )
-    return [large, double, enough]
+    bits = Bits(theory)
+    return [bits.large, bits.double, bits.enough]
 
 
 def _of_products(theory: Theory) -> list[Theorem]:

@@ -3,15 +3,6 @@
 The suite's property tests run the real code against each claim, and so test these steps.
 """
 
-SAME_MACHINE = "The transformation strings its step rules together as the proof's machine does."
-
-ONE_TAPE = (
-    "A policy fed from a first-in, first-out bank acts as it would alone on the same tape. So a "
-    "bound on plays for every tape is a bound on N, and making at least its plays earns at least R."
-)
-
-ENOUGH_ROUNDS = "`size_class` stops after as many rounds as the size has bits, which is enough."
-
 LP1_PLACES = (
     "The LP1 that is built is the proof's: each place has the chances and the expected payment of "
     "the arm's posterior, at the outcomes that have landed."
@@ -32,17 +23,10 @@ LP2_PATHS = (
     "makes one decision for each outcome that lands, as the proof's machine does."
 )
 
-FEW_BLOCKS = (
-    "Compaction is given the blocks of `compaction.blocks`, and each block that it keeps takes "
-    "2δ+1 steps."
-)
-
 LOCAL_CLOCKS = (
     "Combine's local clocks are the proof's: the first arm that wants a step gets it, and on its "
     "local clock an arm acts as it would alone."
 )
-
-EVERY_CASE = "What is proved for an arbitrary arm or type is restated as a premise about each."
 
 SEPARATE_TYPES = (
     "Within one type, a policy for a market is a randomised policy for that type's arms. The runs "

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from banditproof.model.errors import PolicyError
 from banditproof.model.policies.machine import Action, Coin, Feedback, Policy, Setting
 from banditproof.model.rules.delay_free import keeps_playing
-from banditproof.model.rules.timing import block_length, block_plays_now, next_offset, window_length
+from banditproof.model.rules.timing import block_plays_now, next_offset, window_length
 from banditproof.model.transformations.virtual_clock import Simulation, VirtualClock
 
 
@@ -61,7 +61,7 @@ class BlockPlayer(ABC):
 
     def read_block(self, simulation: Simulation, coin: Coin) -> tuple[Simulation, int]:
         """Take a block-structured original through its wait, and count its next block's plays."""
-        waited = self._run_fed(simulation, coin, -simulation.steps % block_length(self.delay))
+        waited = self._run_fed(simulation, coin, self.delay if simulation.steps else 0)
         if waited.asked != simulation.asked:
             raise PolicyError(
                 f"the policy is not block-structured at delay {self.delay}: it plays in the wait "

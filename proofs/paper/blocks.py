@@ -1,79 +1,195 @@
-"""Lemma 2: any policy can be made block-structured, with the same plays, in under 2T steps.
+"""Lemma 2: `to_blocks` makes any policy block-structured, with the same plays, in under 2T steps.
 
-The machine takes one real step at a time. When a block opens, the original is run through its
-next window, and the list supplies how many plays it makes there. That number is arbitrary, so the
-lemma holds for every policy, tape and coin.
+The k-th block makes the plays of the original's k-th window of δ+1 steps. None of those can depend
+on another's outcome, so the outcomes of the earlier blocks take the original through the window.
 """
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
+from banditproof.model.policies.machine import Setting
 from banditproof.model.rules import bounds
-from banditproof.model.rules.arithmetic import Scalar, ite, maximum, minimum
-from banditproof.model.rules.timing import (
-    block_length,
-    block_plays_now,
-    next_offset,
-    usable_from,
-    window_length,
-)
-from banditproof.proofs.kernel import BOOL, INT, Theorem, Theory, all_of, implies
-from banditproof.proofs.trusted import ONE_TAPE, SAME_MACHINE
+from banditproof.model.rules.arithmetic import Scalar, minimum, negation
+from banditproof.model.rules.timing import block_length, usable_from, window_length
+from banditproof.model.transformations import blocks
+from banditproof.proofs.kernel import INT, Theorem, Theory, all_of, implies
+from banditproof.proofs.kernel.branching import branched
+from banditproof.proofs.library.inequalities import Inequalities
+from banditproof.proofs.paper.block_player import Runs
+from banditproof.proofs.paper.plans import Plans, Player, Reading
+from banditproof.proofs.stand_ins.clock import Clock
+from banditproof.proofs.stand_ins.original import Facts, Original, any_original
+from banditproof.proofs.trusted import COUNTS_STAND_FOR_POLICIES
 
 
-class Run(NamedTuple):
-    steps: Scalar
-    blocks: Scalar
-    """The blocks that have opened."""
-    offset: Scalar
-    size: Scalar
-    read: Scalar
-    """The original's steps that have been simulated."""
-    asked: Scalar
-    made: Scalar
-    last_play: Scalar
-    last_due: Scalar
-    """The step from which every play so far is usable."""
-    in_time: Scalar
-    """Whether the original has played at most once in each step, and only up to its horizon."""
+class InBlocks(NamedTuple):
+    """A block-structured original."""
+
+    original: Original
+    waits: Callable[[Scalar], Facts]
+    """For any k, the facts that it makes no play in the last δ steps of its k-th block."""
 
 
-def advance(run: Run, wanted: Scalar, horizon: Scalar, delay: Scalar) -> Run:
-    opens, step, window = run.offset == 0, run.steps + 1, window_length(delay)
-    size = ite(opens, wanted, run.size)
-    plays = block_plays_now(run.offset, size)
-    room = maximum(0, minimum(window, horizon - run.read))
-    return Run(
-        step,
-        run.blocks + ite(opens, 1, 0),
-        next_offset(run.offset, delay),
-        size,
-        run.read + ite(opens, window, 0),
-        run.asked + ite(opens, wanted, 0),
-        run.made + ite(plays, 1, 0),
-        ite(plays, step, run.last_play),
-        ite(plays, usable_from(step, delay), run.last_due),
-        run.in_time & ite(opens, (wanted >= 0) & (wanted <= room), True),
+def any_in_blocks(theory: Theory) -> InBlocks:
+    original, k = any_original(theory), theory.variable("block", INT)
+    end, count = k * block_length(original.delay), original.count
+    waits = theory.assume(
+        "the original waits in the last δ steps of each block",
+        count(end - original.delay) == count(end),
     )
+    return InBlocks(original, lambda k: [waits.at(block=k)])
 
 
-START = Run(0, 0, 0, 0, 0, 0, 0, 0, 0, True)
+class Blocks:
+    """`plays` is about step t, which is the j-th after k whole blocks. So is `finishes`."""
+
+    def __init__(self, theory: Theory, original: Original) -> None:
+        self._theory, self._original = theory, original
+        horizon, delay, count = original.horizon, original.delay, original.count
+        window, length = window_length(delay), block_length(delay)
+        clock = Clock(theory.section("clock"), original)
+        plans = Plans(theory.section("plans"), Player(clock, delay, blocks.to_blocks))
+        stage, k, reading = plans.stage, plans.k, Reading(theory.section("reading"), clock)
+        self.player = plans.player
+        windows = plans.theory.induct(
+            "each block is the original's next window",
+            on=k,
+            show={
+                **plans.are_sound,
+                "the windows": negation(stage.plan.continuous)
+                & (stage.plan.steps == minimum(k * window, original.last))
+                & (stage.made == count(k * window)),
+                "the one before": (
+                    (stage.start + length == k * length) & (stage.before == count((k - 1) * window))
+                )
+                | (stage.start + length <= (k - 1) * length) & (original.last <= (k - 1) * window),
+            },
+            using=[*original.setting, *original.grows(-window, 0)],
+            step=lambda _, k: [
+                *(plans.calendar.at(k=k), plans.ending.at(k=k)),
+                *reading.window(plans.after(k).plan.steps, plans.after(k).made),
+                *original.grows(k * window, (k + 1) * window),
+            ],
+        )
+        self.runs = runs = Runs(theory, plans, windows)
+        t, made, opened = runs.t, runs.run.made, runs.run.opened
+        k, j = theory.variables("k j", INT)
+        self.placed = {
+            "t is the j-th step after k blocks": all_of(k >= 0, j >= 1, j <= length)
+            & (t == k * length + j)
+        }
+        self._scale = scale = Inequalities(theory).scale
+        number = theory.prove(
+            "that step is in block k + 1",
+            given=self.placed,
+            show=(t >= 0) & (opened == k + 1),
+            using=[
+                *(runs.invariant, runs.calendar, *original.setting, scale(length, 0, k)),
+                *(scale(length, opened, k), scale(length, k + 2, opened)),
+            ],
+        )
+        first, last = count(k * window), count((k + 1) * window)
+        self.plays = theory.prove(
+            "Lemma 2: each block opens with the plays of the original's next δ+1 steps",
+            given=self.placed,
+            show={
+                "it raises no error, and feeds the original in order": negation(runs.run.raises),
+                "it makes those plays, and then waits": made == minimum(first + j, last),
+                "there are at most δ+1": last - first <= delay + 1,
+            },
+            using=[
+                *(number, runs.invariant, runs.calendar, *original.setting),
+                *(windows.at(k=opened), *original.grows(k * window, (k + 1) * window)),
+            ],
+            trusting=[COUNTS_STAND_FOR_POLICIES],
+        )
+
+        self.stretched, refuses = branched(
+            lambda: blocks.block_setting(Setting(horizon, delay)).horizon
+        )
+        positive, needed = {"T is positive": horizon >= 1}, bounds.block_count(horizon, delay)
+        self.counted = theory.prove(
+            "⌈T/(δ+1)⌉ windows cover the horizon",
+            given=positive,
+            show={
+                "the stretched horizon": negation(refuses)
+                & (self.stretched == horizon + (needed - 1) * delay),
+                "they cover it": (needed * window >= horizon) & (needed >= 1),
+                "no later one starts within it": implies(
+                    k * window < horizon, horizon + k * delay <= self.stretched
+                ),
+                "it is under 2T": (self.stretched >= horizon) & (self.stretched < 2 * horizon),
+            },
+            using=original.setting,
+        )
+        done = opened - 1
+        self.finishes = theory.prove(
+            "Lemma 2: every play is made by step T + (⌈T/(δ+1)⌉ − 1)δ < 2T",
+            given={**positive, "t is at least that step": t >= self.stretched},
+            show={
+                "it has made the original's plays, and no more": made == original.total,
+                "`block_setting` gives that step": (self.stretched < 2 * horizon)
+                & (self.stretched == horizon + (needed - 1) * delay),
+            },
+            using=[
+                *(runs.invariant, runs.calendar, self.plays.at(k=done, j=t - done * length)),
+                *(self.counted.at(k=done), self.counted.at(k=opened), *original.setting),
+                *original.grows(opened * window, done * window, original.last),
+            ],
+        )
+
+    def result(self, positive: Theorem) -> tuple[InBlocks, Theorem]:
+        """The result as the original of a later lemma, and the theorem that it has the same plays.
+
+        `positive` must give T ≥ 1.
+        """
+        theory, original, runs = self._theory, self._original, self.runs
+        delay, length = original.delay, block_length(original.delay)
+        grows, k = runs.grows(), theory.variable("whole", INT)
+        stretched, is_stretched = original.named(theory, "stretched", lambda _: self.stretched)
+        last = stretched(0)
+        setting = theory.prove(
+            "the result has a setting",
+            show=(delay >= 0) & (last >= 0),
+            using=[self.counted, positive, *is_stretched(0)],
+        )
+        result, meaning = replace(
+            original,
+            horizon=last,
+            last=last,
+            count=runs.made,
+            rises=lambda u, t: [grows.at(s=u, t=t)],
+            setting=[setting],
+        ).counting(theory.section("blocked"))
+        ends = [k * length - delay, k * length]
+        waits = theory.prove(
+            "the result waits in the last δ steps of each block",
+            show=result.count(ends[0]) == result.count(ends[1]),
+            using=[
+                *(self._scale(length, k, 0), self._scale(length, 1, k)),
+                *(fact for end in ends for fact in meaning(end)),
+                *(
+                    self.plays.at(t=t, k=k - 1, j=t - (k - 1) * length)
+                    for t in map(result.within, ends)
+                ),
+            ],
+        )
+        same_plays = theory.prove(
+            "the result makes the original's plays, within ⌈T/(δ+1)⌉ blocks",
+            show=(result.total == original.total)
+            & (last <= bounds.block_count(original.horizon, delay) * length),
+            using=[
+                *(self.finishes.at(t=result.within(last)), self.counted, positive),
+                *(*meaning(last), *is_stretched(0)),
+            ],
+        )
+        return InBlocks(result, lambda k: [waits.at(whole=k)]), same_plays
 
 
 def to_blocks(theory: Theory) -> list[Theorem]:
-    horizon, delay = theory.constant("T", INT), theory.constant("delay", INT)
-    runs = theory.lists("runs", INT)
-    steps = theory.variable("steps", runs)
-    after = theory.define(
-        "run",
-        [runs],
-        Run._make([INT] * 9 + [BOOL]),
-        empty=START,
-        step=lambda this, rest, wanted: advance(this(rest), wanted, horizon, delay),
-    )
-    setting = {"T is positive": horizon >= 1, "δ is a count": delay >= 0}
-    count, last_step = bounds.block_count(horizon, delay), bounds.block_horizon(horizon, delay)
-
-    step, start = theory.variables("step start", INT)
+    original = any_original(theory)
+    delay, (step, start) = original.delay, theory.variables("step start", INT)
     windows = theory.prove(
         "a window needs no outcome of its own plays",
         given={"the play is in the window that follows `start`": step > start},
@@ -82,58 +198,5 @@ def to_blocks(theory: Theory) -> list[Theorem]:
             "which is past the window": usable_from(step, delay) > start + window_length(delay),
         },
     )
-    earlier = theory.variable("earlier", INT)
-    counted = theory.prove(
-        "⌈T/(δ+1)⌉ windows cover the horizon",
-        given=setting,
-        show={
-            "they cover it": count * window_length(delay) >= horizon,
-            "no later one starts within it": implies(
-                earlier * window_length(delay) < horizon, horizon + earlier * delay <= last_step
-            ),
-            "the stretched horizon is under 2T": last_step < 2 * horizon,
-        },
-    )
-
-    run = after(steps)
-    between, left = run.offset == 0, ite(run.offset == 0, 0, block_length(delay) - run.offset)
-    given = {**setting, "the original plays at most once a step, up to T": run.in_time}
-    invariant = theory.induct(
-        "the block invariant",
-        on=steps,
-        given=given,
-        show={
-            "ranges": all_of(run.offset >= 0, run.offset <= 2 * delay, run.size <= delay + 1),
-            "the clock": run.steps + left == run.blocks * (2 * delay + 1),
-            "the original's clock": run.read == run.blocks * (delay + 1),
-            "the plays fit": implies(run.size > 0, run.read - (delay + 1) + run.size <= horizon),
-            "the plays owed": run.asked - run.made
-            == ite(between, 0, maximum(0, run.size - run.offset)),
-            "feedback lands in the block": run.last_due <= run.steps + left + 1,
-            "the last play": run.last_play <= last_step,
-        },
-        using=[counted],
-        step=lambda _, rest, wanted: [
-            counted.at(earlier=after(rest).blocks),
-            counted.at(earlier=after(rest).blocks - 1),
-        ],
-    )
-    lemma = theory.prove(
-        "Lemma 2: blocks make the same plays",
-        given=given,
-        show={
-            "a block is 2δ+1 steps, with at most δ+1 plays": (run.size <= delay + 1)
-            & implies(between, run.steps == run.blocks * (2 * delay + 1)),
-            "it never plays more than asked": run.made <= run.asked,
-            "between blocks, every play is made": implies(between, run.made == run.asked),
-            "and has landed": implies(between, run.last_due <= run.steps + 1),
-            "⌈T/(δ+1)⌉ blocks finish the original": implies(
-                run.blocks >= count, run.read >= horizon
-            ),
-            "the last play is by T + (⌈T/(δ+1)⌉ − 1)δ < 2T": (run.last_play <= last_step)
-            & (last_step < 2 * horizon),
-        },
-        using=[invariant, counted],
-        trusting=[SAME_MACHINE, ONE_TAPE],
-    )
-    return [windows, lemma]
+    lemma = Blocks(theory, original)
+    return [windows, lemma.player.accepts(theory), lemma.plays, lemma.finishes]

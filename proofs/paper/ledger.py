@@ -1,11 +1,19 @@
 """Compaction's ledger of kept blocks, and what one attempt to spend a credit does to it."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial, reduce
+from operator import eq
+from typing import Any, NamedTuple
 
 from banditproof.model.rules.arithmetic import Scalar, ite, negation
-from banditproof.model.rules.compaction import Kept, offer
-from banditproof.proofs.kernel import BOOL, INT, Theory, all_of, implies
+from banditproof.model.rules.compaction import Kept
+from banditproof.model.transformations import compaction
+from banditproof.proofs.kernel import BOOL, COUNT, INT, KernelError, Theory, all_of, implies
+from banditproof.proofs.kernel.branching import merged
+from banditproof.proofs.kernel.kinds import Structure
 from banditproof.proofs.paper.size_classes import SizeClasses
+from banditproof.proofs.stand_ins.loops import Loop
+from banditproof.proofs.stand_ins.original import Facts, Original, folded, require
 
 
 class Spent(NamedTuple):
@@ -23,25 +31,37 @@ class Summary(NamedTuple):
     """Each entry is in range, and those with credit have strictly rising classes."""
 
 
+class Entries:
+    """A ledger of any length, for code that only unpacks it or appends to it."""
+
+    def __init__(self, shape: Structure, term: Scalar) -> None:
+        self._shape, self.term = shape, term
+
+    def append(self, kept: Kept) -> None:
+        self.term = self._shape.extend(self.term, kept)
+
+    def __iter__(self) -> Iterator["Entries"]:
+        """One item stands for them all."""
+        yield Entries(self._shape, self.term)
+
+    def __bool__(self) -> bool:
+        raise KernelError("the proof cannot follow code that asks whether a ledger is empty")
+
+
 class Ledgers:
     """Ledgers of blocks that start with `credit` and have sizes from 1 up to `largest`."""
 
     def __init__(
-        self, theory: Theory, credit: Scalar, largest: Scalar, classes: SizeClasses
+        self,
+        theory: Theory,
+        original: Original,
+        credit: Scalar,
+        largest: Scalar,
+        classes: SizeClasses,
     ) -> None:
-        self.shape = shape = theory.lists("ledgers", Kept(INT, INT, INT))
-
-        def spend(older: Spent, kept: Kept, level: Scalar) -> Spent:
-            kept, served = offer(kept, level, older.served)
-            return Spent(shape.extend(older.ledger, kept), served)
-
-        self.spend = theory.define(
-            "spend",
-            [shape, INT],
-            Spent(shape, BOOL),
-            empty=Spent(shape.empty, False),
-            step=lambda this, rest, kept, level: spend(this(rest, level), kept, level),
-        )
+        self.shape = theory.lists("ledgers", Kept(INT, INT, INT))
+        self.credit, self.largest, self.classes = credit, largest, classes
+        shape, self.spend = self.shape, self._spend(theory)
 
         def summarise(older: Summary, kept: Kept) -> Summary:
             return Summary(
@@ -57,7 +77,8 @@ class Ledgers:
                 ),
             )
 
-        self.summary = theory.define(
+        self.summary = original.define(
+            theory,
             "summary",
             [shape],
             Summary(INT, INT, INT, BOOL),
@@ -67,6 +88,22 @@ class Ledgers:
 
         ledger, size = theory.variable("ledger", shape), theory.variable("size", INT)
         before = self.summary(ledger)
+        n, kept = theory.variable("n", COUNT), theory.variable("kept", Kept(INT, INT, INT))
+        longer = original.hidden(
+            theory, "longer", [shape, Kept(INT, INT, INT)], shape, shape.extend
+        )
+        self.longer = partial(longer, folded(original.horizon))
+        """As `extend`. The solver sees what that does to the summary only by `lengthening`."""
+        extended = longer(n, ledger, kept)
+        extends = theory.induct(
+            "one more entry",
+            on=n,
+            show=(extended == shape.extend(ledger, kept))
+            & all_of(*map(eq, self.summary(extended), summarise(before, kept))),
+        )
+        self.lengthening: Callable[[Scalar, Kept], Facts] = lambda ledger, kept: [
+            extends.at(n=folded(original.horizon), ledger=ledger, kept=kept)
+        ]
         self.bounded = theory.induct(
             "each class holds at most m credits",
             on=ledger,
@@ -99,4 +136,41 @@ class Ledgers:
             },
             using=[classes.ordered.at(x=size, y=size)],
             step=lambda _, rest, kept: [classes.ordered.at(x=size, y=kept.size)],
+        )
+
+    def as_term(self, ledger: Any) -> Scalar:
+        """A ledger as the code holds it: some `Entries`, or none, and then single ones."""
+        items = list(ledger)
+        term = items.pop(0).term if items and isinstance(items[0], Entries) else self.shape.empty
+        return reduce(self.shape.extend, items, term)
+
+    def _spend(self, theory: Theory) -> Callable[[Scalar, Scalar], Spent]:
+        """The model's `_spend`. Its body sees the ledger only one entry at a time."""
+        loop, whole, shape = Loop(compaction._spend, "after served"), object(), self.shape
+
+        def as_terms(pair: Iterable[Any]) -> Spent:
+            ledger, served = pair
+            return Spent(self.as_term(ledger), served)
+
+        def carried(spent: Spent) -> tuple[Entries, Scalar]:
+            return Entries(shape, spent.ledger), spent.served
+
+        def enter(level: Scalar) -> Spent:
+            entered = loop.enter(whole, level)
+            require(entered.over is whole)
+            return as_terms(entered.carried)
+
+        rounds = theory.define(
+            "spend",
+            [shape, INT],
+            Spent(shape, BOOL),
+            empty=lambda level: merged(lambda: enter(level)),
+            step=lambda this, rest, kept, level: merged(
+                lambda: as_terms(
+                    loop.take(whole, level, carried=carried(this(rest, level)), item=kept)
+                )
+            ),
+        )
+        return lambda ledger, level: merged(
+            lambda: as_terms(loop.resume(whole, level, carried=carried(rounds(ledger, level))))
         )

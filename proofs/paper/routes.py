@@ -7,11 +7,11 @@ from banditproof.model.algorithms.guarantees import CREDIT
 from banditproof.model.exact import Rational
 from banditproof.model.rules import bounds
 from banditproof.model.rules.arithmetic import Scalar
-from banditproof.proofs.kernel import INT, Theorem, Theory, all_of
+from banditproof.proofs.kernel import INT, Theorem, Theory
 from banditproof.proofs.kernel.theory import Fact
 from banditproof.proofs.paper import lp2_paths
 from banditproof.proofs.paper.lp2_paths import Path
-from banditproof.proofs.trusted import EVERY_CASE
+from banditproof.proofs.stand_ins.original import Original
 
 
 class Originals(NamedTuple):
@@ -41,36 +41,42 @@ class Route(NamedTuple):
 
 
 def by_doubling(theory: Theory, originals: Originals) -> Route:
-    arm, horizon, wanted = originals.arm, originals.horizon, originals.wanted
-    doubled = lp2_paths.Doubled(theory.section("doubling"), horizon)
-    delay, rounds = originals.delay, theory.function("q", [INT], INT, example=lambda _: 0)
-    room = theory.assume(
-        "each arm has T ≥ 4q(2δ+1) + 2, for a q ≥ ⌊log₂ δ⌋",
-        all_of(*doubled.premises(rounds(arm), delay(arm)).values()),
-    )
-    return Route(
-        lp2_paths.DOUBLING_KEEPS,
-        bounds.doubling_factor(),
-        lambda i, k: doubled.path(rounds(i), wanted(i, k), delay(i)),
-        [room, doubled.theorem.at(q=rounds(arm), d=delay(arm), n=wanted(arm, originals.world))],
-    )
+    keeps = lp2_paths.DOUBLING_KEEPS, bounds.doubling_factor()
+    return _route(theory, originals, lp2_paths.doubled, *keeps)
 
 
 def by_compaction(theory: Theory, originals: Originals) -> Route:
-    """Lemma 4 is about one δ, so its result is carried over to each arm as a premise."""
-    where, horizon, wanted = (originals.arm, originals.world), originals.horizon, originals.wanted
-    beta, factor = lp2_paths.COMPACTION_KEEPS, bounds.compaction_factor(CREDIT)
-    path = theory.function(
-        "path", [INT, INT], Path(INT, INT), example=lambda i, k: Path(wanted(i, k), wanted(i, k))
+    keeps = lp2_paths.COMPACTION_KEEPS, bounds.compaction_factor(CREDIT)
+    return _route(theory, originals, lp2_paths.compacted, *keeps)
+
+
+def _route(
+    theory: Theory,
+    originals: Originals,
+    to_path: Callable[[Theory, Original], tuple[Path, Theorem]],
+    beta: Rational,
+    factor: int,
+) -> Route:
+    """The lemmas are proved of the policy at `arm` and `world`, which are variables."""
+    arm, world, horizon = originals.arm, originals.world, originals.horizon
+    delay = originals.delay(arm)
+    original, meaning = Original(
+        horizon,
+        delay,
+        last=horizon,
+        count=lambda t: originals.made(t, arm, world),
+        rises=originals.grows,
+        setting=[theory.assume("T and each arm's δ are counts", (horizon >= 0) & (delay >= 0))],
+        indices=(arm, world),
+    ).counting(theory)
+    found, theorem = to_path(theory.section("lemmas"), original)
+    path = theory.abbreviation(
+        "path", [INT, INT], Path(INT, INT), lambda *at: original.at(at, found)
     )
-    stands = path(*where).stands_for(wanted(*where), horizon, beta, factor)
-    carried = theory.prove(
-        "compaction, for each arm",
-        show=stands,
-        using=[
-            theory.assume("each arm has T ≥ 6(L+1)(2δ+1), and so a path from compaction", stands),
-            lp2_paths.compacted(theory.section("compaction")),
-        ],
-        trusting=[EVERY_CASE],
+    whole = original.within(horizon)
+    stands = theory.prove(
+        "each arm's policy has such a path in each world",
+        show=path(arm, world).stands_for(originals.wanted(arm, world), horizon, beta, factor),
+        using=[theorem, *meaning(horizon), *originals.grows(whole, horizon)],
     )
-    return Route(beta, factor, path, [carried])
+    return Route(beta, factor, path, [stands])

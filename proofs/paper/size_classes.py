@@ -1,71 +1,83 @@
-"""Size classes, ⌊log₂ size⌋, as compaction computes them."""
+"""The model's `size_class` is ⌊log₂ size⌋: as many rounds as the size has bits are enough."""
 
-from banditproof.model.rules.arithmetic import Scalar
-from banditproof.model.rules.compaction import Rung, climb, lowest_rung
+from typing import NamedTuple
+
+from banditproof.model.rules.arithmetic import Scalar, negation
+from banditproof.model.rules.compaction import Rung
+from banditproof.model.transformations.compaction import size_class
 from banditproof.proofs.kernel import COUNT, INT, Theory, all_of, implies
-from banditproof.proofs.library.sums import powers
-from banditproof.proofs.trusted import ENOUGH_ROUNDS
+from banditproof.proofs.kernel.branching import Branched, branched, merged
+from banditproof.proofs.stand_ins.bits import Bits
+from banditproof.proofs.stand_ins.loops import Loop
+from banditproof.proofs.stand_ins.original import folded
+
+
+class _Range(NamedTuple):
+    rounds: Scalar
 
 
 class SizeClasses:
-    """The classes of the sizes from 1 up to `largest`, and a theorem on two of them, x and y."""
+    """`level` is the class of a size, and `ordered` is a theorem on two sizes, x and y."""
 
-    def __init__(self, theory: Theory, largest: Scalar) -> None:
-        rounds, (x, y) = theory.variable("rounds", COUNT), theory.variables("x y", INT)
-        self._largest = largest
-        self._rung = theory.define(
+    def __init__(self, theory: Theory) -> None:
+        bits = Bits(theory.section("bits"))
+        loop = Loop(size_class, "rung", range=_Range, int=lambda level: level)
+
+        def enter(size: Scalar) -> Branched:
+            return branched(lambda: loop.enter(bits.sized(size)))
+
+        rung = theory.define(
             "rung",
             [COUNT, INT],
             Rung(INT, INT),
-            empty=lowest_rung(),
-            step=lambda this, before, size: climb(this(before, size), size),
+            empty=lambda size: enter(size).value.carried[0],
+            step=lambda this, n, size: merged(
+                lambda: loop.take(size, carried=[this(n, size)], item=n)[0]
+            ),
         )
-        power = powers(theory, 2, INT)
-        first, second = self._rung(rounds, x), self._rung(rounds, y)
+
+        def level(size: Scalar) -> Scalar:
+            top = rung(folded(enter(size).value.over.rounds), size)
+            return merged(lambda: loop.resume(size, carried=[top]))
+
+        self.level = theory.abbreviation("size_class", [INT], INT, level)
+        rounds, (x, y) = theory.variable("rounds", COUNT), theory.variables("x y", INT)
+        power, reached = bits.power, rung(rounds, x)
         climbing = theory.induct(
             "a rung climbs until it is within half of the size",
             on=rounds,
             given={"x is a size": x >= 1},
             show={
-                "it is a power of 2": (first.level >= 0) & (first.least == power(first.level)),
-                "it is not past the size": (first.least >= 1) & (first.least <= x),
-                "it has arrived, or risen in each round": (x < 2 * first.least)
-                | (first.least > rounds),
+                "it is a power of 2": (reached.level >= 0)
+                & (reached.least == power(reached.level)),
+                "it is not past the size": (reached.least >= 1) & (reached.least <= x),
+                "it has arrived, or doubled in each round": (x < 2 * reached.least)
+                | (reached.least == power(rounds)),
             },
         )
-
-        def fell_behind(low: Rung, size: Scalar, high: Rung) -> Scalar:
-            return all_of(low.level < high.level, size < 2 * low.least, 2 * low.least <= high.least)
-
-        together = theory.induct(
-            "two rungs climb together until one arrives",
-            on=rounds,
-            show=(first.least >= 1)
-            & (second.least >= 1)
-            & (
-                ((first.level == second.level) & (first.least == second.least))
-                | fell_behind(first, x, second)
-                | fell_behind(second, y, first)
-            ),
-        )
-        least = power(self.level(x))
-        self.ordered = theory.prove(
-            "size classes are ⌊log₂ size⌋",
-            given={"x and y are sizes": all_of(x >= 1, x <= largest, y >= 1, y <= largest)},
+        low, high = self.level(x), self.level(y)
+        self.logarithm = theory.prove(
+            "`size_class` is ⌊log₂ size⌋",
+            given={"x is a size": x >= 1},
             show={
-                "2^class ≤ x < 2^(class+1)": all_of(self.level(x) >= 0, least <= x, x < 2 * least),
-                "a larger size has no lower class": implies(x <= y, self.level(x) <= self.level(y)),
-                "a class is under twice any size at or above it": implies(
-                    self.level(x) <= self.level(y), x < 2 * y
-                ),
+                "it raises no error": negation(enter(x).raises),
+                "2^class ≤ x < 2^(class+1)": all_of(low >= 0, power(low) <= x, x < 2 * power(low)),
             },
             using=[
-                climbing.at(rounds=largest),
-                climbing.at(rounds=largest, x=y),
-                together.at(rounds=largest),
+                climbing.at(rounds=folded(enter(x).value.over.rounds)),
+                bits.enough.at(n=folded(x)),
             ],
-            trusting=[ENOUGH_ROUNDS],
         )
-
-    def level(self, size: Scalar) -> Scalar:
-        return self._rung(self._largest, size).level
+        self.ordered = theory.prove(
+            "size classes are in the order of their sizes",
+            given={"x and y are sizes": (x >= 1) & (y >= 1)},
+            show={
+                "a class is a count": low >= 0,
+                "a larger size has no lower class": implies(x <= y, low <= high),
+                "a class is under twice any size at or above it": implies(low <= high, x < 2 * y),
+            },
+            using=[
+                *(self.logarithm, self.logarithm.at(x=y)),
+                *(bits.double.at(x=low, n=high), bits.double.at(x=high, n=low)),
+            ],
+        )

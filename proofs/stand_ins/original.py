@@ -1,14 +1,18 @@
 """The policy that a transformation is given, on one tape and with its coins fixed."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 from typing import TypeAlias
 
 from banditproof.model.errors import PolicyError
 from banditproof.model.policies.machine import Action
 from banditproof.model.rules.arithmetic import Scalar, maximum, minimum
-from banditproof.proofs.kernel import INT, Theorem, Theory, all_of, implies
+from banditproof.proofs.kernel import COUNT, INT, Theorem, Theory, all_of, implies
+from banditproof.proofs.kernel.functions import substitute
+from banditproof.proofs.kernel.kinds import Kind
+from banditproof.proofs.kernel.terms import Term, lift
 from banditproof.proofs.kernel.theory import Fact
 
 Facts: TypeAlias = list[Theorem | Fact]
@@ -35,16 +39,14 @@ class Original:
     horizon: Scalar
     delay: Scalar
     last: Scalar
-    made: Callable[[Scalar], Scalar]
-    """The plays of the first t steps, for t from 0 to `last`."""
+    count: Callable[[Scalar], Scalar]
+    """The plays up to and including a step, which may be any integer."""
     rises: Callable[[Scalar, Scalar], Facts]
-    """For such u and t, the facts that made(0) = 0, and 0 ≤ made(t) − made(u) ≤ t − u if u ≤ t."""
+    """For any two steps, the facts that `is_a_count` holds of them."""
     setting: Facts
     """The facts that δ ≥ 0 and 0 ≤ last ≤ T."""
-
-    def count(self, step: Scalar) -> Scalar:
-        """The plays up to and including this step, which may be any integer."""
-        return self.made(self._within(step))
+    indices: tuple[Scalar, ...] = ()
+    """If it is one of many, the integer variables that say which, such as an arm and a world."""
 
     @property
     def total(self) -> Scalar:
@@ -52,29 +54,121 @@ class Original:
 
     def grows(self, *steps: Scalar) -> Facts:
         """The facts that compare the count at each of these steps with that at the next."""
-        within = list(map(self._within, steps))
-        return [fact for pair in pairwise(within) for fact in self.rises(*pair)]
+        return [fact for pair in pairwise(steps) for fact in self.rises(*pair)]
 
-    def _within(self, step: Scalar) -> Scalar:
+    def define(
+        self,
+        theory: Theory,
+        name: str,
+        takes: Sequence[Kind],
+        returns: Kind,
+        *,
+        empty: Scalar,
+        step: Callable[..., Scalar],
+    ) -> Callable[..., Scalar]:
+        """As `Theory.define`, about this original. Its indices become hidden arguments."""
+        many = len(self.indices)
+
+        def about(body: Callable[..., Scalar], arguments: Sequence[Scalar]) -> Scalar:
+            own = len(arguments) - many
+            return self.at(arguments[own:], body(*arguments[:own]))
+
+        def hiding(function: Callable[..., Scalar]) -> Callable[..., Scalar]:
+            return lambda *arguments: function(*arguments, *self.indices)
+
+        function = theory.define(
+            name,
+            [*takes, *[INT] * many],
+            returns,
+            empty=lambda *others: about(empty if callable(empty) else lambda *_: empty, others),
+            step=lambda this, *others: about(partial(step, hiding(this)), others),
+        )
+        return hiding(function)
+
+    def hidden(
+        self,
+        theory: Theory,
+        name: str,
+        takes: Sequence[Kind],
+        returns: Kind,
+        body: Callable[..., Scalar],
+    ) -> Callable[..., Scalar]:
+        """`body`, after a first argument that is a count and makes no difference.
+
+        The solver sees the body only in an induction on that count, so other obligations are small.
+        """
+        return self.define(
+            theory, name, [COUNT, *takes], returns, empty=body, step=lambda this, *same: this(*same)
+        )
+
+    def at(self, indices: Sequence[Scalar], value: Scalar) -> Scalar:
+        """What this term, or record of terms, is for the original with these indices."""
+        if isinstance(value, tuple):
+            return type(value)(*(self.at(indices, field) for field in value))
+        return Term(substitute(lift(value), [*map(lift, self.indices)], [*map(lift, indices)]))
+
+    def is_a_count(self, u: Scalar, t: Scalar) -> Scalar:
+        """It is 0 at the start, rises by at most 1 a step, and is constant after the last step."""
+        count, total = self.count, self.total
+        return all_of(
+            implies(u <= t, (count(u) <= count(t)) & (count(t) - count(u) <= t - u)),
+            *((count(step) >= 0) & (count(step) <= total) for step in (u, t)),
+            *(implies(step <= 0, count(step) == 0) for step in (u, t)),
+            *(implies(step >= self.last, count(step) == total) for step in (u, t)),
+        )
+
+    def within(self, step: Scalar) -> Scalar:
+        """The nearest step from 0 to `last`."""
         return folded(maximum(0, minimum(step, self.last)))
+
+    def named(
+        self, theory: Theory, name: str, body: Callable[[Scalar], Scalar]
+    ) -> tuple[Callable[[Scalar], Scalar], Callable[[Scalar], Facts]]:
+        """A function that is equal to `body`, which the solver sees only through the facts."""
+        theory, gate = theory.section(name), folded(self.horizon)
+        function = self.hidden(theory, "value", [INT], INT, body)
+        n, x = theory.variable("n", COUNT), theory.variable("x", INT)
+        equal = theory.induct(f"what `{name}` stands for", on=n, show=function(n, x) == body(x))
+        return partial(function, gate), lambda x: [equal.at(n=gate, x=x), *self.setting]
+
+    def counting(self, theory: Theory) -> tuple["Original", Callable[[Scalar], Facts]]:
+        """For a count that is known only from step 0 to `last`, with 0 at the start.
+
+        This gives the same original with a count for every step, and the facts that define that.
+        """
+        count, meaning = self.named(theory, "count", lambda t: self.count(self.within(t)))
+        result, (u, t) = replace(self, count=count), theory.variables("earlier later", INT)
+        first, second, last = map(self.within, (u, t, self.last))
+        pairs = [(first, second), *((0, step) for step in (0, first, second))]
+        pairs += [(step, last) for step in (first, second)]
+        counts = theory.prove(
+            "the policy's plays are a count",
+            show=result.is_a_count(u, t),
+            using=[
+                *(fact for step in (u, t, self.last) for fact in meaning(step)),
+                *(fact for pair in pairs for fact in self.rises(*pair)),
+            ],
+        )
+        return replace(result, rises=lambda u, t: [counts.at(earlier=u, later=t)]), meaning
 
 
 def any_original(theory: Theory, horizon: str = "T") -> Original:
     """One that is arbitrary, so that what is proved of it holds for every policy and tape."""
-    steps, delay, last = (theory.constant(name, INT) for name in (horizon, "delay", "last_step"))
-    made = theory.function("original", [INT], INT, example=lambda t: t)
-    u, t = theory.variables("earlier later", INT)
-    counts = theory.assume(
-        "the original makes at most one play a step",
-        (made(0) == 0) & implies(u <= t, all_of(made(u) <= made(t), made(t) - made(u) <= t - u)),
-    )
+    steps, last = (theory.constant(name, INT, example=2) for name in (horizon, "last_step"))
+    delay = theory.constant("delay", INT, example=4)
+    count = theory.function("original", [INT], INT, example=lambda t: maximum(0, minimum(t, last)))
     setting = theory.assume(
         "δ is a count, and the original ends within its horizon",
         all_of(delay >= 0, last >= 0, last <= steps),
     )
-    return Original(
-        steps, delay, last, made, lambda u, t: [counts.at(earlier=u, later=t)], [setting]
+    original = Original(
+        steps, delay, last, count, lambda u, t: [counts.at(earlier=u, later=t)], [setting]
     )
+    counts: Theorem = theory.assume(
+        "the original makes at most one play a step, and none after it ends",
+        original.is_a_count(*theory.variables("earlier later", INT)),
+    )
+    return original
 
 
 @dataclass(frozen=True, eq=False)

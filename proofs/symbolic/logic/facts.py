@@ -89,9 +89,8 @@ def _definition(atom: Atom) -> Formula:
 
 def is_reach(start: Term, deposits: Term, limit: Term, step: Term) -> Formula:
     """The summary of `VirtualClock.run`, which `system.clock_lemma` proves of its source."""
-    was_fed = (step <= limit) & ~is_starved(step - 1, deposits)
-    is_over = (step >= limit) | is_starved(step, deposits)
-    return (step >= start) & ((step <= start) | was_fed) & is_over
+    was_fed, starves = ~is_starved(step - 1, deposits), is_starved(step, deposits)
+    return schemas.clock_stops_there(start, limit, step, was_fed, starves)  # type: ignore[no-any-return]
 
 
 @cache

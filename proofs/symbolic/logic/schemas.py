@@ -48,3 +48,14 @@ def bits_are_enough(x: Scalar, bits: Scalar, power: Scalar) -> Scalar:
 def keeps_a_share(made: Scalar, asked: Scalar, top: Scalar, bottom: Scalar) -> Scalar:
     """Linear reasons for made ≥ (top/bottom)·asked, where the counts are not negative."""
     return (top <= 0) | (made >= asked) & (top <= bottom) | (made >= top) & (asked <= bottom)
+
+
+def clock_stops_there(
+    start: Scalar, limit: Scalar, step: Scalar, was_fed: Scalar, starves: Scalar
+) -> Scalar:
+    """A virtual clock runs from `start` to its limit, or to the first step at which it starves.
+
+    It is the claim `prover.clock` that proves this one, from the clock's source.
+    """
+    is_over = (step >= limit) | starves
+    return (step >= start) & ((step <= start) | (step <= limit) & was_fed) & is_over
