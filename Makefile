@@ -7,7 +7,7 @@ SOURCES := pyproject.toml $(addsuffix /.,$(shell find model proofs verify -type 
 INSTALL := $(BIN)/python -m pip install --quiet --config-settings editable_mode=strict --editable
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: verify test test-all lint mutation fuzz clean
+.PHONY: verify test test-all theorems lint mutation fuzz clean
 
 verify: $(VENV)/.installed
 	$(BIN)/banditproof verify $(ARGS)
@@ -17,6 +17,9 @@ test: $(VENV)/.installed-test
 
 test-all: test
 	$(PYTEST) -m slow $(ARGS)
+
+theorems: $(VENV)/.installed
+	$(BIN)/python tests/support/theorem_index.py
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

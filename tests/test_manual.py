@@ -7,6 +7,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+import theorem_index
 import typer
 
 from banditproof import verify
@@ -73,6 +74,14 @@ def test_the_table_of_statements_is_true_to_the_catalogue():
     assert listed == expected
 
 
+@pytest.mark.slow
+def test_the_index_of_theorems_is_current():
+    written, current = (
+        text.splitlines() for text in (page("docs/theorems.md"), theorem_index.text())
+    )
+    assert written == current, "run `make theorems`"
+
+
 def shows(shown, output):
     return doctest.OutputChecker().check_output(shown, output, doctest.ELLIPSIS)
 
@@ -109,6 +118,12 @@ def test_the_commands_print_what_is_shown(name, command):
     assert shown
     for line, expected in shown:
         assert command(*line.split()[1:]).out == expected
+
+
+def test_the_formulas_are_printed_as_shown(command):
+    shutil.copytree(ROOT / "examples", "examples")
+    ((line, expected),) = (each for _, text in blocks("docs/proofs.md") for each in sessions(text))
+    assert shows(expected, command(*line.split()[1:]).out)
 
 
 def test_every_reading_is_described():

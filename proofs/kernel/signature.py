@@ -1,7 +1,9 @@
 """The symbols of a theory: what they are called, what they range over, and how they are defined."""
 
+import inspect
 import re
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from contextlib import suppress
 from copy import copy
 from typing import Self
 
@@ -9,7 +11,7 @@ from banditproof.model.errors import suggestion
 from banditproof.model.rules.arithmetic import Scalar
 from banditproof.proofs.kernel.examples import sample
 from banditproof.proofs.kernel.functions import Function, Meaning, Recursion, Unfolder
-from banditproof.proofs.kernel.kinds import Kind, Shape, Structure, flatten, leaves, unknown
+from banditproof.proofs.kernel.kinds import COUNT, Kind, Shape, Structure, flatten, leaves, unknown
 from banditproof.proofs.kernel.terms import Expr, KernelError, symbols
 
 
@@ -34,6 +36,10 @@ class Signature:
         self._examples: dict[int, Meaning] = {}
         self._samples: dict[int, Meaning] = {}
         """The default example of each constant that was given none."""
+        self._counts: set[int] = set()
+        """The ids of the variables and constants that are counts."""
+        self._parameters: dict[str, dict[str, str]] = {}
+        """What the Python code of each definition calls its formals, for formulas to show."""
 
     def section(self, name: str) -> Self:
         """The same theory with names of its own, so that lemmas written apart can be combined."""
@@ -47,6 +53,7 @@ class Signature:
         self._variables[name] = kind
         exprs = self._leaves[name] = flatten(unknown(name, kind), kind)
         self._variable_ids.update((expr.decl().get_id(), expr) for expr in exprs)
+        self._counts.update(expr.decl().get_id() for expr in exprs if kind is COUNT)
         return unknown(name, kind)
 
     def variables(self, names: str, kind: Kind) -> list[Scalar]:
@@ -76,6 +83,8 @@ class Signature:
                 if example is not None:  # a variable in it would be captured by a premise's ∀
                     self._require_known(f"the example of {name}", body, _ids(flat))
                 table[head.get_id()] = Meaning(flat, body)
+        if returns is COUNT and not takes:
+            self._counts.add(function.heads[name].get_id())
         self._arbitrary.update(head.get_id() for head in function.heads.values())
         self._fix(function.heads.values())
         return function
@@ -97,6 +106,7 @@ class Signature:
         function = Function(name, takes, returns)
         formals, flat = _formals(name, takes, 1)
         values = flatten(body(*formals), returns)
+        self._parameters[name] = _called(body, [f"{name}.{k + 1}" for k in range(len(takes))])
         for value in values:
             self._require_known(name, value, _ids(flat))
         for head, value in zip(function.heads.values(), values, strict=True):
@@ -140,6 +150,9 @@ class Signature:
         formal_fields = shape.flatten_fields(fields)
         bases = flatten(empty(*others) if callable(empty) else empty, returns)
         steps = flatten(step(this, *fields, *others), returns)
+        in_order = [f"{name}.1.{field}" for field in shape.fields]
+        in_order += [f"{name}.{k + 1}" for k in range(1, len(takes))]
+        self._parameters[name] = _called(step, in_order, skip=1)
         heads = {head.get_id() for head in this.heads.values()}
         parts = {part.expr.get_id() for part in shape.parts(fields)}
         for base, body in zip(bases, steps, strict=True):
@@ -216,6 +229,16 @@ def _formals(name: str, kinds: Sequence[Kind], first: int) -> tuple[list[Scalar]
     """A stand-in for each argument, and all of their expressions."""
     values = [unknown(f"{name}.{place}", kind) for place, kind in enumerate(kinds, first)]
     return values, [expr for pair in zip(values, kinds, strict=True) for expr in flatten(*pair)]
+
+
+def _called(code: Callable[..., Scalar], formals: Sequence[str], skip: int = 0) -> dict[str, str]:
+    """The code's own name for each formal, or else x1, x2, ..."""
+    named: list[str] = []
+    with suppress(TypeError, ValueError):  # a built-in may have no signature
+        each = inspect.signature(code).parameters.values()
+        named = [p.name.strip("_") for p in each if p.kind <= p.POSITIONAL_OR_KEYWORD][skip:]
+    named += [""] * len(formals)
+    return {formal: named[k] or f"x{k + 1}" for k, formal in enumerate(formals)}
 
 
 def _ids(constants: Iterable[Expr]) -> set[int]:

@@ -25,6 +25,7 @@ from banditproof.verify.catalogue import (
     truncation,
     window_bound,
 )
+from banditproof.verify.catalogue.places import place_name
 from banditproof.verify.catalogue.steps.table import with_its_rows
 from banditproof.verify.claims.claim import Claim
 
@@ -101,7 +102,7 @@ _ORDER = (
     "prover.facts",
     "prover.clock",
 )
-"""The order in which results are printed. Programs rely on it, so it is apart from the modules."""
+"""The order of the JSON form. Programs rely on it, so it is apart from the modules."""
 
 CATALOGUE: tuple[Claim, ...] = tuple(
     sorted(
@@ -112,14 +113,15 @@ CATALOGUE: tuple[Claim, ...] = tuple(
 
 
 def select(names: Sequence[str], claims: Sequence[Claim] = CATALOGUE) -> list[Claim]:
-    """The claims with these ids, or under these subjects. No names means all of them."""
+    """The claims with these ids, subjects or places in the paper. No names means all of them."""
 
     ids = {claim.id for claim in claims}
 
     def names_of(claim: Claim) -> list[str]:
         parts = claim.id.split(".")
-        prefixes = (".".join(parts[:length]) for length in range(1, len(parts)))
-        return [claim.id, *(prefix for prefix in prefixes if prefix not in ids)]
+        groups = [".".join(parts[:length]) for length in range(1, len(parts))]
+        groups.append(place_name(claim.paper))
+        return [claim.id, *(group for group in groups if group and group not in ids)]
 
     known = dict.fromkeys(name for claim in claims for name in names_of(claim))
     for name in names:

@@ -78,6 +78,8 @@ class Claim:
     def __post_init__(self) -> None:
         if not (isinstance(self.id, str) and re.fullmatch(r"\w[\w.-]*", self.id)):
             raise InputError(f"a claim's id is letters, digits, dots and dashes, not {self.id!r}")
+        if not isinstance(self.paper, str):
+            raise InputError(f"the `paper` of {self.id} must be text, such as 'Lemma 4'")
         if len({each.name for each in self.properties}) < len(self.properties):
             raise InputError(f"two properties of {self.id} have the same name")
 

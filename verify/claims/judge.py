@@ -4,11 +4,13 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import asdict, dataclass, replace
+from math import inf
 from pathlib import Path
 
 from banditproof.model.errors import InputError
 from banditproof.model.files.documents import write_json
 from banditproof.proofs.kernel import Solver
+from banditproof.proofs.kernel.explanations.statements import formulas_of
 from banditproof.verify.claims import proof_check
 from banditproof.verify.claims.claim import Claim, Property
 from banditproof.verify.claims.properties import Tally, find_violation, violation
@@ -25,6 +27,9 @@ from banditproof.verify.witnesses.files import (
 PROFILES = {"quick": 1, "thorough": 20}
 """The factor on each property's number of cases."""
 
+SECONDS_FOR_IDLE = 10.0
+"""For trying a user's proof without each lemma, which must fit in the time limit on that proof."""
+
 
 @dataclass(frozen=True)
 class Judge:
@@ -34,6 +39,8 @@ class Judge:
     profile: str
     out: Path
     smtlib: Path | None = None
+    formulas: bool = False
+    """Whether to write out the statements of the catalogue. Those of a user always are."""
 
     def judge(self, claim: Claim, source: Path | None = None) -> Result:
         """`source` is the file of a user's own claim."""
@@ -62,7 +69,12 @@ class Judge:
             undecided = Verdict.UNKNOWN if tally.too_large else Verdict.VACUOUS
             verdict = Verdict.TESTED if tally.passed and not tally.untested else undecided
             return Result(claim.id, verdict, tested, details=details)
-        verdict, scope, checked, more = proof_check.prove(claim, self.solver, self.second)
+        proofs = proof_check.theorems_of(claim)
+        verdict, scope, checked, more = proof_check.prove(proofs, self.solver, self.second)
+        if proofs and (self.formulas or source is not None):
+            more["formulas"] = formulas_of(proofs)
+        if not checked.open and (self.profile == "thorough" or source is not None):
+            more |= proof_check.idle_lemmas(proofs, inf if source is None else SECONDS_FOR_IDLE)
         if self.smtlib is not None:
             export(checked.obligations, self.smtlib / claim.id)
         scope += f"; {tested}" if claim.properties else ""
@@ -92,11 +104,16 @@ def _is_for(claim: Claim, source: Path | None, path: Path) -> bool:
 
 @contextmanager
 def sitting(
-    seed: int, profile: str, cvc5: bool, out: Path, smtlib: Path | None = None
+    seed: int,
+    profile: str,
+    cvc5: bool,
+    out: Path,
+    smtlib: Path | None = None,
+    formulas: bool = False,
 ) -> Iterator[Judge]:
     """A judge whose solvers run for as long as the context lasts."""
     with Solver() as solver, Solver("cvc5") if cvc5 else nullcontext() as second:
-        yield Judge(solver, second, seed, profile, out, smtlib)
+        yield Judge(solver, second, seed, profile, out, smtlib, formulas)
 
 
 def replay(claim: Claim, witness: ClaimWitness, path: Path) -> Result:

@@ -1,13 +1,19 @@
 """Check a claim's proof, and say what it rests on."""
 
+from collections.abc import Sequence
+from time import monotonic
 from typing import Any, NamedTuple
 
 from banditproof.model.errors import listed
-from banditproof.proofs.kernel import Checked, Solver, Theory, check
+from banditproof.proofs.kernel import Checked, Proof, Solver, Theory, check
+from banditproof.proofs.kernel.explanations import citations, statements
+from banditproof.proofs.kernel.explanations.countermodels import Countermodel, countermodel
 from banditproof.proofs.kernel.theory import claimed
 from banditproof.verify.claims.claim import Claim
 from banditproof.verify.obligations import second_opinion
 from banditproof.verify.verdicts import Verdict
+
+MOST_COUNTERMODELS = 3
 
 
 class Proving(NamedTuple):
@@ -17,10 +23,13 @@ class Proving(NamedTuple):
     details: dict[str, Any]
 
 
-def prove(claim: Claim, solver: Solver, second: Solver | None) -> Proving:
+def theorems_of(claim: Claim) -> list[Proof]:
     assert claim.proof is not None
     theorems = listed(claim.proof(Theory()), f"what the proof of {claim.id} returns")
-    proofs = claimed(theorems, f"the proof of {claim.id}")
+    return claimed(theorems, f"the proof of {claim.id}")
+
+
+def prove(proofs: Sequence[Proof], solver: Solver, second: Solver | None) -> Proving:
     checked = check(proofs, solver)
     verdict, total = Verdict(checked.verdict), len(checked.obligations)
     premises = [premise for proof in proofs for premise in proof.premises]
@@ -30,8 +39,10 @@ def prove(claim: Claim, solver: Solver, second: Solver | None) -> Proving:
         "lemmas": [[proof.name, [numbers[used] for used in proof.lemmas]] for proof in numbers],
         "theorems": {proof.name: list(proof.conclusions) for proof in proofs},
         "premises": list(dict.fromkeys(premises)),
+        "conditional_on": conditions(checked.proofs),
         "obligations": total,
         "open": {o.name: " ".join(answer).strip() for o, answer in checked.open},
+        "countermodels": _countermodels(checked),
     }
     if verdict is not Verdict.PROVED:
         return Proving(verdict, _why_not(checked), checked, details)
@@ -40,7 +51,40 @@ def prove(claim: Claim, solver: Solver, second: Solver | None) -> Proving:
         if disputed := doubts["disputed"]:
             scope = f"{second.name} contradicts {solver.name} on {disputed[0]!r}"
             return Proving(Verdict.UNKNOWN, scope, checked, details)
-    return Proving(verdict, "every size", checked, details)
+    return Proving(*_reach(proofs, details["conditional_on"]), checked, details)
+
+
+def conditions(everything: Sequence[Proof]) -> list[str]:
+    """The standing premises that stand in for a step which ought to be derived."""
+    return list(dict.fromkeys(each.name for each in everything if each.assumed and each.trusted))
+
+
+def idle_lemmas(proofs: Sequence[Proof], seconds: float) -> dict[str, Any]:
+    """The lemmas that do no work, and how many there was no time to try without."""
+    cited, end, idle, tried = list(citations.citations(proofs)), monotonic() + seconds, [], 0
+    with citations.impatient_solver() as solver:
+        while tried < len(cited) and monotonic() < end:
+            if (each := cited[tried]).is_idle(solver):
+                idle.append({"lemma": each.lemma.name, "cited_by": [p.name for p in each.cited_by]})
+            tried += 1
+    return {"idle": idle, "not_tried": len(cited) - tried}
+
+
+def _reach(proofs: Sequence[Proof], conditional_on: Sequence[str]) -> tuple[Verdict, str]:
+    """Theorems that hold may still say less than `proved` does."""
+    for proof in proofs:
+        if (premise := statements.restated_premise(proof)) is not None:
+            return Verdict.VACUOUS, f"{proof.name!r} concludes only its own premise {premise!r}"
+    proviso = ", conditional on " * bool(conditional_on) + " and ".join(map(repr, conditional_on))
+    if limits := statements.size_limits(proofs):
+        return Verdict.EXHAUSTED, f"only where {', '.join(limits)}{proviso}"
+    return Verdict.PROVED, f"every size{proviso}"
+
+
+def _countermodels(checked: Checked) -> dict[str, Countermodel]:
+    failed = [obligation for obligation, answer in checked.open if answer.status == "sat"]
+    found = {o.name: countermodel(checked.proofs, o) for o in failed[:MOST_COUNTERMODELS]}
+    return {name: values for name, values in found.items() if values is not None}
 
 
 def _why_not(checked: Checked) -> str:
@@ -50,7 +94,7 @@ def _why_not(checked: Checked) -> str:
     obligation, answer = min(checked.open, key=lambda pair: pair[1].status != "unsat")
     cause = {
         "sat": "does not follow",
-        "unsat": f"fails ({answer.reason})",
+        "unsat": f"fails: {answer.reason}",
         "unknown": f"is undecided ({answer.reason})",
     }[answer.status]
     return (

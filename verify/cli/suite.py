@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from banditproof.verify.cli.claim_table import print_claims
 from banditproof.verify.cli.options import (
     WITNESSES,
     AsJson,
@@ -29,7 +30,7 @@ from banditproof.verify.cli.output import (
     status_line,
     warn,
 )
-from banditproof.verify.cli.tables import print_claims, print_table
+from banditproof.verify.cli.tables import print_table
 from banditproof.verify.reports import entries, report_files
 from banditproof.verify.verdicts import Result
 
@@ -44,7 +45,9 @@ class Profile(StrEnum):
 def verify(
     names: Annotated[
         list[str] | None,
-        Argument(metavar="[CLAIM]...", help="Ids, subjects such as `lp`, or FILE.py[::ID]."),
+        Argument(
+            metavar="[CLAIM]...", help="Ids, subjects such as `lp`, `theorem-3`, or FILE.py[::ID]."
+        ),
     ] = None,
     only_list: Annotated[bool, Option("--list", help="List the claims without running.")] = False,
     profile: Annotated[
@@ -56,7 +59,7 @@ def verify(
         Path | None, Option(metavar="DIR", help="Export the obligations as SMT-LIB.")
     ] = None,
     verbose: Annotated[
-        bool, Option("--verbose", "-v", help="Show statements, premises and the cases met.")
+        bool, Option("--verbose", "-v", help="Show formulas, trusted steps and the cases met.")
     ] = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -67,17 +70,20 @@ def verify(
 ) -> int:
     """Prove and test the paper's statements."""
     refuse_overwriting([Path(name.partition("::")[0]) for name in names or ()], [html, junit])
+    formulas = verbose or as_json or html is not None
     with scratch_for_hypothesis():
         from banditproof.model.errors import InputError
+        from banditproof.verify.catalogue.places import position, position_of_result
         from banditproof.verify.claims.judge import sitting
         from banditproof.verify.parallel.spread import Spread
         from banditproof.verify.suite import selection, shards
 
         def rows(chosen: list[selection.Chosen], _: object) -> list[tuple[str, ...]]:
+            chosen = chosen if as_json else sorted(chosen, key=lambda each: position(*each))
             return [(c.id, c.paper, c.on_record.value, c.statement) for c, _ in chosen]
 
         def judged(chosen: list[selection.Chosen], watch: Any) -> Iterator[_News]:
-            with sitting(seed, profile, cvc5, out, smtlib) as judge:
+            with sitting(seed, profile, cvc5, out, smtlib, formulas) as judge:
                 for number, (claim, source) in enumerate(chosen, 1):
                     yield f"{number}/{len(chosen)} {claim.id}"
                     work = partial(judge.judge, claim, source)
@@ -98,7 +104,7 @@ def verify(
             status_line(quiet=as_json) as show,
             Spread(out, jobs=jobs, scheduler=scheduler, show=show, note=note) as spread,
         ):
-            options = seed, profile.value, cvc5
+            options = seed, profile.value, cvc5, formulas
             known = {} if smtlib else shards.judged_apart(names or [], spread, *options)
             try:
                 for news in selection.run(names or [], judged):
@@ -110,10 +116,11 @@ def verify(
                         errors.append(str(news))
             except InputError as error:
                 errors.append(str(error))
-            report += map(entries.of_result, _told_apart(results))
+            shown = _told_apart(sorted(results, key=position_of_result))
+            report += map(entries.of_result, shown)
             report += map(entries.of_error, errors)
     if results and not as_json:
-        print_claims(_told_apart(results), verbose=verbose)
+        print_claims(shown, verbose=verbose)
     return conclude(results, errors, as_json, seed=seed, profile=profile)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from banditproof.verify.reports.proof_notes import failures, formula_lines, idle_notes
 from banditproof.verify.verdicts import Result
 
 if TYPE_CHECKING:
@@ -19,13 +20,15 @@ class Entry(NamedTuple):
     trusted: Sequence[str] = ()
     lemmas: Sequence[tuple[str, Sequence[int]]] = ()
     exhibit: "Exhibit | None" = None
+    formulas: str = ""
 
 
 def of_result(result: Result, exhibit: "Exhibit | None" = None) -> Entry:
     details = result.details
     lines = [details.get("statement"), result.explanation]
+    lines += [f"conditional on: {link}" for link in details.get("conditional_on", ())]
     lines += [f"premise: {premise}" for premise in details.get("premises", ())]
-    lines += [f"open: {name} ({answer})" for name, answer in details.get("open", {}).items()]
+    lines += [*failures(details), *idle_notes(details)]
     lines += [f"witness: {result.witness}"] * bool(result.witness and not result.explanation)
     expected = " (as on record)" * (result.witness is not None and not result.exit_status)
     return Entry(
@@ -37,6 +40,7 @@ def of_result(result: Result, exhibit: "Exhibit | None" = None) -> Entry:
         result.trusted,
         details.get("lemmas", ()),
         exhibit,
+        "\n".join(formula_lines(details["formulas"], width=110)) if "formulas" in details else "",
     )
 
 

@@ -61,6 +61,8 @@ def _section(number: int, entry: Entry) -> Iterator[str]:
     verdict = f'<span class="s{entry.status}">{_text(entry.verdict)}</span>'
     yield f'<h2 id="r{number}">{_text(entry.name)}: {verdict}</h2>'
     yield f"<pre>{_text(entry.text or entry.scope)}</pre>"
+    if entry.formulas:
+        yield f"<h3>The formal statement</h3><pre>{_text(entry.formulas)}</pre>"
     if entry.trusted:
         steps = "".join(f"<li>{_text(step)}</li>" for step in entry.trusted)
         yield f"<h3>Trusted, and checked by no solver</h3><ul>{steps}</ul>"

@@ -15,9 +15,11 @@ from banditproof.verify.suite import selection
 from banditproof.verify.verdicts import Result, Verdict
 
 
-def judge_one(path: Path | None, claim: str, seed: int, profile: str, cvc5: bool, _: float) -> Any:
+def judge_one(
+    path: Path | None, claim: str, seed: int, profile: str, cvc5: bool, formulas: bool, _: float
+) -> Any:
     def judged(chosen: list[selection.Chosen], watch: Watch) -> Iterator[Result]:
-        with sitting(seed, profile, cvc5, Path(scratch)) as judge:
+        with sitting(seed, profile, cvc5, Path(scratch), None, formulas) as judge:
             yield selection.blaming(path, watch, partial(judge.judge, *chosen[0]))
 
     with scratch_for_hypothesis() as scratch:

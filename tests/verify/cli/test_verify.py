@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -8,6 +9,7 @@ from mutants import shifted
 
 from banditproof.model.rules import bounds
 from banditproof.verify.catalogue import CATALOGUE
+from banditproof.verify.catalogue.places import PLACES
 
 
 def test_the_table_gives_verdict_scope_and_trusted_steps(command):
@@ -15,8 +17,67 @@ def test_the_table_gives_verdict_scope_and_trusted_steps(command):
     assert (status, err) == (0, "")
     row = " ".join(out.splitlines()[1].split())
     assert row == "martingale.dirichlet §2 proved 1 every size; 147 cases from seed 7"
-    assert "1.  The interpreter gives the code" in out
+    assert "-v prints them" in out
     assert list(Path().iterdir()) == []
+
+
+def test_formulas_trusted_steps_and_the_cases_met_are_behind_verbose(command):
+    parts = "1.  The interpreter gives the code", "cases met: ", "p is a Dirichlet:  family(p) = 0"
+    brief, full = (command("verify", "martingale.dirichlet", *flag).out for flag in ([], ["-v"]))
+    assert [(part in brief, part in full) for part in parts] == [(False, True)] * 3
+
+
+def test_json_and_the_page_have_the_formulas(command):
+    (result,) = command("verify", "martingale.beta", "--json").json["results"]
+    assert result["formulas"]["theorems"][0]["premises"]["a is positive"] == "a > 0"
+    assert result["conditional_on"] == []
+    command("verify", "martingale.beta", "lp.chain", "--html", "r.html")
+    assert "a is positive:  a &gt; 0" in Path("r.html").read_text(encoding="utf-8")
+
+
+def first_column(table):
+    return [line.split()[0] for line in table.splitlines()[1:] if line[:1].strip()]
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("theorem-3", ["lp.theorem-3", "lp.theorem-3.compaction", "lp.theorem-3.any-martingale"]),
+        ("lemma-4", ["compaction.bank.construction", "compaction.bank"]),
+        ("section-3", ["truncation.global"]),
+        ("appendix-a", ["lp.shadow-budget.printed", "lp.shadow-budget"]),
+        ("lp.theorem-3", ["lp.theorem-3"]),
+    ],
+)
+def test_the_papers_number_selects_its_claims(command, name, expected):
+    assert first_column(command("verify", "--list", name).out) == expected
+
+
+def test_each_place_in_the_paper_has_a_claim_and_each_claim_a_place():
+    assert {claim.paper.partition(",")[0] for claim in CATALOGUE} == {*PLACES, ""}
+
+
+def test_the_table_follows_the_paper_and_the_summary_tells_findings_apart(command):
+    names = [
+        "martingale.budget.printed",
+        "truncation.by-steps",
+        "lp.chain.printed",
+        "lp.chain",
+        "lp.shadow-budget.printed",
+    ]
+    status, out, _ = command("verify", *reversed(names))
+    table, summary = out.split("\n\n")
+    assert (status, first_column(table)) == (0, names)
+    assert summary.startswith("1 proved, 4 refuted.")
+    assert "on record: 2 real gaps, 1 slip of notation, 1 misreading." in summary
+    assert "slip of notation: 4/3 < 3/2" in table
+
+
+def test_a_long_table_has_one_line_for_each_claim(command, monkeypatch):
+    monkeypatch.setattr("banditproof.verify.cli.claim_table.MOST_FULL_ROWS", 1)
+    _, printed, repaired, blank, *_ = command("verify", "lemma-1").out.splitlines()
+    assert (printed.split("  ")[-1], blank) == ("slip of notation", "")
+    assert re.search(r"proved +every size; \d+ cases$", repaired)
 
 
 @pytest.fixture
@@ -57,7 +118,7 @@ def test_list_runs_nothing_and_a_subject_selects_its_claims(command):
         claim.id for claim in CATALOGUE
     ]
     listed = command("verify", "--list", "compaction", "martingale.beta").out
-    names = [line.split()[0] for line in listed.splitlines()[1:] if not line.startswith(" ")]
+    names = first_column(listed)
     assert names[0] == "martingale.beta"
     assert {name.split(".")[0] for name in names[1:]} == {"compaction"}
 
@@ -90,12 +151,14 @@ def test_a_proof_that_fails_exits_3_and_names_the_obligation(command):
         status, out, _ = command("verify", "compaction.bank")
     assert status == 3
     assert "open: Lemma 4: the sparse blocks" in out
+    assert "countermodel: " in out
 
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
         (["verify", "truncaton"], "did you mean 'truncation'?"),
+        (["verify", "lemma4"], "did you mean 'lemma-4'?"),
         (["verify", "--profile", "slow"], "--profile"),
         (["verify", "--seed", "x"], "--seed"),
         (["verify", "--sede", "1"], "--sede"),

@@ -1,0 +1,1 @@
+"""What a proof says, why a step fails, and which lemmas do no work. None of it proves anything."""

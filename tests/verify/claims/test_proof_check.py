@@ -1,0 +1,150 @@
+"""What is said beside a proof: its reach, its conditions, its idle lemmas and its countermodels."""
+
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+from banditproof.proofs.kernel import COUNT, INT, REAL
+from banditproof.verify.claims.claim import Claim
+from banditproof.verify.claims.judge import Judge
+from banditproof.verify.cli.claim_table import print_claims
+from banditproof.verify.reports.entries import of_result
+
+MISLEADING = Path(__file__).with_name("misleading_claims.py")
+
+
+@pytest.fixture
+def judge(solver, tmp_path):
+    def run(proof, source=Path("mine.py"), profile="quick"):
+        return Judge(solver, None, 0, profile, tmp_path).judge(Claim("mine", "", proof), source)
+
+    return run
+
+
+def test_no_misleading_claim_is_proved(command):
+    outcome = command("verify", MISLEADING, "--json")
+    assert {result["claim"]: result["verdict"] for result in outcome.json["results"]} == {
+        "pinned": "exhausted",
+        **dict.fromkeys(["hidden_premise", "joint", "by_zero", "assumed"], "vacuous"),
+    }
+    message = outcome.json["error"]["message"]
+    assert (outcome.status, "claim uncalled" in message, "claim forged" in message) == (2, 1, 1)
+
+
+def test_a_users_formulas_and_idle_lemmas_are_printed_unasked(command):
+    out = command("verify", f"{MISLEADING}::pinned", f"{MISLEADING}::assumed").out
+    assert "exhausted          only where n = 2\n" in out
+    assert "premise  n is a count:  n = 2\n" in out
+    assert "'optimal' concludes only its own premise 'by Lemma 6'" in out
+    assert "premise    by Lemma 6:  got ≥ OPT\n" in out
+    assert "idle: 'Lemma 6' does no work, and can be dropped from 'optimal'" in out
+
+
+@pytest.mark.parametrize("declared", ["variable", "constant"])
+@pytest.mark.parametrize(
+    ("premise", "verdict", "scope"),
+    [
+        (lambda n, m: (n >= 0) & (n < 5), "exhausted", "only where n < 5"),
+        (lambda n, m: (n >= 0) & (5 >= n), "exhausted", "only where n ≤ 5"),  # noqa: SIM300
+        (lambda n, m: n >= 5, "proved", "every size"),
+        (lambda n, m: (n >= 0) & (n <= m), "proved", "every size"),
+    ],
+)
+def test_a_premise_that_caps_a_count_caps_the_verdict(judge, declared, premise, verdict, scope):
+    def proof(theory):
+        n, m = getattr(theory, declared)("n", COUNT), theory.variable("m", COUNT)
+        return [theory.prove("it", given={"n is a count": premise(n, m)}, show=n + 1 > 0)]
+
+    result = judge(proof)
+    assert (result.verdict, result.scope) == (verdict, scope)
+
+
+def test_a_special_case_beside_a_general_theorem_caps_nothing(judge):
+    def proof(theory):
+        n = theory.variable("n", COUNT)
+        small = theory.prove("small", given={"n is 2": n == 2}, show=n * n == 4)
+        return [small, theory.prove("general", show=n * n >= 0)]
+
+    assert judge(proof).verdict == "proved"
+
+
+def conditional(theory):
+    got, lp, best = (theory.constant(name, REAL) for name in ("got", "LP", "OPT"))
+    link = theory.assume("the LP bounds OPT", lp >= best, trusting=["The LP is a relaxation."])
+    half = theory.assume("half is earned", 2 * got >= lp)
+    lemma = theory.prove("lemma", show=2 * got >= best, using=[link, half])
+    return [theory.prove("it", show=4 * got >= 2 * best, using=[lemma])]
+
+
+def test_a_link_that_is_not_derived_makes_a_claim_conditional(judge, capsys):
+    result = judge(conditional)
+    assert result.to_json()["conditional_on"] == ["the LP bounds OPT"]
+    assert result.scope == "every size, conditional on 'the LP bounds OPT'"
+    assert "conditional on: the LP bounds OPT" in of_result(result).text
+    print_claims([result], verbose=False)
+    out = capsys.readouterr().out
+    assert all(words in out for words in ("1 proved (1 conditional).", "The LP is a relaxation."))
+    assert result.details["idle"] == []
+
+
+def with_spare_lemmas(theory):
+    n, f = theory.variable("n", COUNT), theory.function("f", [INT], INT)
+    total = theory.define("total", [COUNT], INT, empty=0, step=lambda this, k: this(k) + f(k))
+    needed, small = theory.assume("needed", f(n) >= 0), theory.assume("small", f(n) <= 9)
+    spare = theory.prove("spare", show=f(n) <= 10, using=[small])
+    lemma = theory.induct(
+        "lemma", on=n, show=total(n) >= 0, using=[spare], step=lambda _, k: [needed.at(n=k)]
+    )
+    return [theory.prove("it", given={"a count": n >= 0}, show=total(n) > -1, using=[lemma])]
+
+
+def test_an_idle_lemma_is_found_at_any_depth_and_leaves_the_verdict_alone(judge):
+    result = judge(with_spare_lemmas)
+    assert (result.verdict, result.details["not_tried"]) == ("proved", 0)
+    assert result.details["idle"] == [{"lemma": "spare", "cited_by": ["lemma"]}]
+
+
+def test_the_catalogue_is_searched_for_idle_lemmas_only_in_the_thorough_profile(judge):
+    assert "idle" not in judge(with_spare_lemmas, source=None).details
+    assert judge(with_spare_lemmas, source=None, profile="thorough").details["idle"]
+
+
+def test_lemmas_that_there_was_no_time_for_are_counted(judge, monkeypatch):
+    monkeypatch.setattr("banditproof.verify.claims.judge.SECONDS_FOR_IDLE", 0)
+    result = judge(with_spare_lemmas)
+    assert (result.verdict, result.details["idle"]) == ("proved", [])
+    assert "no time to try the proof without 4 of its lemmas" in of_result(result).text
+
+
+def test_a_countermodel_meets_the_premises_and_breaks_the_goal(judge):
+    def proof(theory):
+        x, y = theory.variables("x y", REAL)
+        premises = {"x is a chance": (x > 0) & (x < 1), "y is negative": y + 3 * x == 0}
+        return [theory.prove("it", given=premises, show=x * x >= x)]
+
+    result = judge(proof)
+    found = result.to_json()["countermodels"]["it: conclusion"]
+    x, y = (Fraction(found["values"][name].replace("−", "-")) for name in "xy")
+    assert (result.verdict, found["goal"]) == ("unknown", "x·x ≥ x")
+    assert (0 < x < 1, y) == (True, -3 * x)
+    assert f"countermodel: x = {x}, y = −{-y}" in of_result(result).text
+
+
+def test_a_countermodel_of_an_induction_step_gives_the_values_before_it(judge):
+    def proof(theory):
+        n = theory.variable("n", COUNT)
+        twice = theory.define("twice", [COUNT], INT, empty=0, step=lambda this, k: this(k) + 2)
+        return [theory.induct("it", on=n, show=twice(n) != 7)]
+
+    ((name, found),) = judge(proof).details["countermodels"].items()
+    assert (name, found["values"]["twice(n.before)"]) == ("it, step: conclusion", "5")
+
+
+def test_an_irrational_value_is_marked_as_rounded(judge):
+    def proof(theory):
+        x = theory.variable("x", REAL)
+        return [theory.prove("it", given={"x is positive": x > 0}, show=x * x != 2)]
+
+    (found,) = judge(proof).details["countermodels"].values()
+    assert found["values"] == {"x": "about 1.414213"}
