@@ -33,7 +33,8 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     known = list(choices)
     nearest = get_close_matches(word.lower(), known, n=1) or get_close_matches(word, known, n=1)
     plain = ", ".join(name if name.isprintable() else repr(name) for name in known)
-    return f"did you mean {nearest[0]!r}?" if nearest else f"expected one of {plain}"
+    listing = f"expected one of {plain}" if known else "there is none to choose from"
+    return f"did you mean {nearest[0]!r}?" if nearest else listing
 
 
 def require_extra(module: str, extra: str) -> None:

@@ -89,6 +89,7 @@ def _of_counts(theory: Theory) -> list[Theorem]:
             *(slowly.at(u=a, n=b) for a, b in [(u, v), (0, u), (0, v), (u, end - 1), (0, end - 1)]),
             ended.at(n=u),
         ],
+        example={"u": -1},
     )
     return [everywhere, rises]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice, product
 
 import z3
@@ -9,10 +10,10 @@ import z3
 from banditproof.model.errors import LimitError
 from banditproof.proofs.kernel.examples import SAMPLE_SIZE, Evaluator, holds, sample
 from banditproof.proofs.kernel.functions import Meaning
-from banditproof.proofs.kernel.kinds import LARGEST_UNFOLDED_COUNT
+from banditproof.proofs.kernel.kinds import COUNT, LARGEST_UNFOLDED_COUNT
 from banditproof.proofs.kernel.proof import Obligation
 from banditproof.proofs.kernel.solver import Answer, Solver
-from banditproof.proofs.kernel.terms import Expr, KernelError, convert, symbols
+from banditproof.proofs.kernel.terms import Expr, KernelError, conjunction, convert, symbols
 from banditproof.proofs.kernel.vacuity import Demand
 
 MOST_SHAPES = 400
@@ -23,7 +24,8 @@ LARGEST_STRUCTURE = 4
 
 IMPOSSIBLE = "no values meet it"
 BY_ZERO = "no values meet it without dividing by zero"
-NOT_FOUND = "no small example meets it: if a larger one does, pass it as `example=`"
+NOT_FOUND = "no small example meets it: if a larger or an empty one does, pass it as `example=`"
+ONLY_EMPTY = ", though only an empty example was found"
 
 
 def meet(demand: Demand, solver: Solver) -> tuple[Obligation, Answer]:
@@ -41,12 +43,13 @@ def meet(demand: Demand, solver: Solver) -> tuple[Obligation, Answer]:
     for formulas, reason in (anywhere, IMPOSSIBLE), (list(map(holds, anywhere)), BY_ZERO):
         if solver.ask(relaxed := demand.question(formulas)).status == "unsat":
             return relaxed, Answer("unsat", reason + demand.advice)
-    for example in _Search(demand).examples():
-        failures[example] = solver.ask(example)
-        if failures[example].status == "sat":
-            return example, failures[example]
-        if sum(answer.status == "unknown" for answer in failures.values()) >= MOST_UNDECIDED:
-            break
+    for least in (1, 0) if demand.may_be_empty else (1,):
+        for example in _Search(demand, least).examples():
+            answer = failures[example] = solver.ask(example)
+            if answer.status == "sat":
+                return replace(example, name=example.name + ONLY_EMPTY * (least == 0)), answer
+            if sum(each.status == "unknown" for each in failures.values()) >= MOST_UNDECIDED:
+                break
     if refusal is not None and not failures:
         raise refusal
     undecided = (pair for pair in failures.items() if pair[1].status == "unknown")
@@ -54,10 +57,13 @@ def meet(demand: Demand, solver: Solver) -> tuple[Obligation, Answer]:
 
 
 class _Search:
-    """Only what a definition recurses on gets a size. The solver chooses every other number."""
+    """Only what a definition recurses on gets a size. The solver chooses every other number.
 
-    def __init__(self, demand: Demand) -> None:
-        self._demand, self._work = demand, 0
+    No count is below `least`. If that is 1, nor is any other size.
+    """
+
+    def __init__(self, demand: Demand, least: int) -> None:
+        self._demand, self._least, self._work = demand, least, 0
         self._sized: dict[str, None] = {}
         """The names of the symbols that have needed a size so far."""
 
@@ -71,12 +77,24 @@ class _Search:
             starts.append((free, of_functions))
         if of_functions:
             starts.append((free, {}))
-        for usual, sizes in islice(self._shapes(), MOST_SHAPES):
+        starts = [(each + self._bounds(each, meanings), meanings) for each, meanings in starts]
+        shapes = (s for s in self._shapes() if not self._least or min([s[0], *s[1].values()]) > 0)
+        for usual, sizes in islice(shapes, MOST_SHAPES):
             for formulas, meanings in starts:
                 with suppress(KernelError, LimitError):
                     yield demand.example(self._settle(formulas, meanings, usual, sizes), formulas)
             if not self._sized or self._work >= MOST_WORK:
                 return
+
+    def _bounds(self, formulas: Sequence[Expr], hints: Mapping[int, Meaning]) -> list[Expr]:
+        """A lower bound for each count that no example of the author's fixes."""
+        theory = self._demand.signature
+        constants = theory._counts & theory._reached(formulas).keys() - hints.keys()
+        counts = [theory._fixed[key]() for key in sorted(constants)]  # type: ignore[operator]
+        for leaf in symbols(conjunction(formulas)):
+            name, is_own, _ = leaf.decl().name()[1:].partition("@")
+            counts += [leaf] if is_own and theory._variables.get(name) is COUNT else []
+        return [count >= self._least for count in counts]
 
     def _shapes(self) -> Iterator[tuple[int, dict[str, int]]]:
         """The size of most symbols, with the exceptions. Smaller and plainer ones come first."""

@@ -14,6 +14,7 @@ import z3
 
 from banditproof.model.errors import LimitError
 from banditproof.model.rules.arithmetic import Scalar
+from banditproof.proofs.kernel import expressions
 from banditproof.proofs.kernel.functions import Meaning, Recursion, Unfolder
 from banditproof.proofs.kernel.kinds import COUNT, Kind, Shape, Structure, build, flatten, unknown
 from banditproof.proofs.kernel.terms import Expr, KernelError, applications, conjunction, symbols
@@ -23,6 +24,7 @@ DEEPEST = 160
 """Levels of unfolding in an example that is searched for. Python's stack allows few more."""
 
 _DIVISIONS = z3.Z3_OP_DIV, z3.Z3_OP_IDIV, z3.Z3_OP_MOD, z3.Z3_OP_REM
+_VALUES = z3.Z3_OP_ANUM, z3.Z3_OP_TRUE, z3.Z3_OP_FALSE
 
 
 def sample(name: str, kind: Kind, size: int = SAMPLE_SIZE) -> Scalar:
@@ -71,7 +73,12 @@ class Evaluator(Unfolder):
         self._room -= 1
         if self.work > self._limit or self._room < 0:
             raise LimitError("the example is too large")
-        result = super()._unfold(expr)
+        result = (
+            self._chosen(*expr.children())
+            if z3.is_app_of(expr, z3.Z3_OP_ITE)
+            else super()._unfold(expr)
+        )
+        result = _worked_out(result)
         self._room += 1
         if z3.is_eq(result) and (shape := self._shapes.get(result.arg(0).sort().get_id())):
             sides = result.children()
@@ -81,6 +88,12 @@ class Evaluator(Unfolder):
             if all(shape.is_empty(side) or shape.take_apart(side) for side in sides):
                 return z3.BoolVal(not (first or second))
         return result
+
+    def _chosen(self, condition: Expr, then: Expr, otherwise: Expr) -> Expr:
+        """A branch that the example does not take is not unfolded."""
+        if _is_value(test := self(condition)):
+            return self(then if z3.is_true(test) else otherwise)
+        return z3.If(test, self(then), self(otherwise))
 
     def unsettled(self, unfolded: Iterable[Expr]) -> list[Expr]:
         """The calls of definitions, and the lists and forests, that unfolding has not removed."""
@@ -103,6 +116,17 @@ class Evaluator(Unfolder):
                 "speak of a list or forest only through definitions, and a function of one "
                 "needs an example"
             )
+
+
+def _is_value(expr: Expr) -> bool:
+    return expr.decl().kind() in _VALUES
+
+
+def _worked_out(expr: Expr) -> Expr:
+    """An operation on values gives a value. A quotient by zero is none, so `holds` sees it."""
+    if (operands := expressions.children(expr)) and all(map(_is_value, operands)):
+        return value if _is_value(value := z3.simplify(expr)) else expr
+    return expr
 
 
 def holds(condition: Expr) -> Expr:

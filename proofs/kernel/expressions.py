@@ -1,7 +1,8 @@
 """The operations that a proof spends its time in, as direct calls of Z3's C interface.
 
 They give what Z3's own Python methods do. Those check each argument's type again in Python, which
-takes most of their time. Z3 itself still refuses an argument of the wrong sort.
+takes most of their time. Z3 itself still refuses an argument of the wrong sort. A numeral comes
+back without `as_long` and its kin, which `z3.simplify` restores.
 """
 
 from collections.abc import Sequence

@@ -5,6 +5,7 @@ A solver can overrun that on a nonlinear goal, so it runs in a process that is e
 """
 
 import sys
+from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -24,6 +25,10 @@ class Answer(NamedTuple):
     reason: str = ""
 
 
+_DECIDED: dict[tuple[str, int, bytes], Answer] = {}
+"""By solver, effort and digest of the script. One process may start a solver for each claim."""
+
+
 class Solver:
     """A context manager. Answers are remembered, since theories share many of their lemmas."""
 
@@ -33,7 +38,7 @@ class Solver:
         require_extra(name, name)
         self.name, self._effort, self._seconds = name, effort or EFFORT[name], seconds
         self._worker: WorkerProcess | None = None
-        self._answers: dict[str, Answer] = {}
+        self._undecided: dict[tuple[str, int, bytes], Answer] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -42,9 +47,10 @@ class Solver:
         self._stop()
 
     def ask(self, obligation: Obligation) -> Answer:
-        if obligation.script not in self._answers:
-            self._answers[obligation.script] = self._ask(obligation.script)
-        return self._answers[obligation.script]
+        key = self.name, self._effort, sha256(obligation.script.encode()).digest()
+        answer = _DECIDED.get(key) or self._undecided.get(key) or self._ask(obligation.script)
+        (self._undecided if answer.status == "unknown" else _DECIDED)[key] = answer
+        return answer
 
     def _ask(self, script: str) -> Answer:
         worker = self._worker = self._worker or self._start()

@@ -122,7 +122,7 @@ class Theory(Signature):
         subject, shape = self._subject(name, on)
         premises = dict(_named(name, given))
         if shape is COUNT:
-            words = f"{subject.removeprefix(self._prefix)} is not negative"
+            words = f"{subject.rpartition('$')[2]} is not negative"
             premises[words] = (on >= 0) & premises[words] if words in premises else on >= 0
         statement, common = self._state(name, premises, show), _facts(using)
         fields = shape.unknown_fields(subject)

@@ -30,6 +30,8 @@ class Demand:
     conditions: Sequence[tuple[Origin, Expr]]
     """Each must hold for some values of its variables, which it shares with no other."""
     advice: str = ""
+    may_be_empty: bool = False
+    """Whether a count of 0 or an empty list will do. Those meet any condition on each item."""
 
     def formulas(self, *, hinted: bool, sampled: bool) -> list[Expr]:
         """The conditions, at the theorems' examples or sample shapes if asked, then the rest."""
@@ -98,7 +100,8 @@ def _within_one_theory(proofs: Sequence[Proof]) -> Iterator[Demand]:
         yield Demand(name, theory, standing, about_constants, _APART)
     for origin, premises in given.items():
         for name, antecedent in _antecedents(origin):
-            yield Demand(name, theory, standing, [(origin, z3.And(premises, antecedent))])
+            conditions = [(origin, z3.And(premises, antecedent))]
+            yield Demand(name, theory, standing, conditions, may_be_empty=True)
 
 
 def _antecedents(origin: Origin) -> Iterator[tuple[str, Expr]]:

@@ -21,16 +21,6 @@ class Inequalities:
         """If factor ≥ 0 and low ≤ high, then factor·low ≤ factor·high."""
         return self._scaling.at(factor=factor, low=low, high=high)
 
-    def cancel(self, factor: Scalar, low: Scalar, high: Scalar) -> Fact:
-        """If factor > 0 and factor·low ≤ factor·high, then low ≤ high."""
-        return self._cancelling.at(factor=factor, low=low, high=high)
-
-    @cached_property
-    def _cancelling(self) -> Theorem:
-        factor, low, high = self._variables
-        scaled = (factor > 0) & (factor * low <= factor * high)
-        return self._theory.prove("cancelling a factor", show=implies(scaled, low <= high))
-
     def times(self, factor: Scalar, low: Scalar, high: Scalar) -> Fact:
         """If low = high, then factor·low = factor·high."""
         return self._equal.at(factor=factor, low=low, high=high)
@@ -51,11 +41,6 @@ class Inequalities:
         factor, low, high = self._variables
         inverse = ratio(1, factor)
         positive = {"the factor is positive": factor > 0}
-        cancels = self._theory.prove(
-            "an inverse cancels",
-            given=positive,
-            show=(inverse > 0) & (factor * inverse * high == high),
-        )
         return self._theory.prove(
             "dividing an inequality",
             given=positive,
@@ -64,8 +49,6 @@ class Inequalities:
                 "at least": (factor * low >= high) == (low >= inverse * high),
             },
             using=[
-                cancels,
-                cancels.at(high=low),
                 *(self.scale(inverse, *pair) for pair in _both_ways(factor * low, high)),
                 *(self.scale(factor, *pair) for pair in _both_ways(low, inverse * high)),
             ],

@@ -263,22 +263,10 @@ class Range:
 
             def step(_: object, i: Scalar) -> Facts:
                 later = failure(i + 1, *parts)
-                facts: Facts = [equal(later, i), equal(later, failure(i, *parts))]
-                if self.weight:
-                    terms = [form.filled(k, [i], parts) for k in range(1, len(sums) + 1)]
-                    facts.append(scaled(theory, form.filled(-1, [i], parts), terms, parts))
-                return facts
+                return [equal(later, i), equal(later, failure(i, *parts))]
 
             name = "sums compare as their terms do"
             return theory.induct(name, on=n, show=shown, step=step), failure
-
-        def scaled(theory: Theory, by: Scalar, terms: list[Scalar], parts: list[Scalar]) -> Fact:
-            names = [f"x{k}" for k in range(len(terms))]
-            factor, *xs = theory.variables(" ".join(["by", *names]), REAL)
-            before = form.filled(0, [0, *xs], parts) & (z3.is_eq(linear) or factor >= 0)
-            after = form.filled(0, [0, *(factor * x for x in xs)], parts)
-            lemma = theory.prove("a weight keeps a comparison", show=implies(before, after))
-            return lemma.at(by=by, **dict(zip(names, terms, strict=True)))
 
         fact, at = self.ranges.instance("weighed" if weights else "terms", form, prove, self.count)
         return [fact, *because(at)]

@@ -16,6 +16,7 @@ from banditproof.proofs.paper.bills import Bills, Node
 from banditproof.proofs.paper.combine import example_tapes
 from banditproof.proofs.paper.main_theorems import Theorem3
 from banditproof.proofs.paper.routes import by_doubling
+from banditproof.proofs.stand_ins.bits import Bits
 from banditproof.proofs.trusted import PATHS_ARE_A_POINT, SEPARATE_TYPES
 
 EIGHTH = bounds.combined_share()
@@ -23,16 +24,27 @@ KEPT = EIGHTH * (1 - EIGHTH / 2)
 
 
 def _premise_implies_room(theory: Theory) -> Theorem:
-    """ℓ is log T, to any base from 2 to 16. For T ≥ 2, ℓ ≥ 1/4 and q ≤ log₂ δ ≤ 4ℓ."""
-    (horizon, delay, blocks), log = theory.variables("T delay q", INT), theory.variable("l", REAL)
+    """ℓ is log T, to any base from 2 to 16. So it is at least k/4, for k = ⌊log₂ T⌋."""
+    horizon, delay, blocks, bits = theory.variables("T delay q k", INT)
+    log, n, two = (
+        theory.variable("l", REAL),
+        theory.variable("n", COUNT),
+        Bits(theory.section("two")),
+    )
+    power = two.power
+    first = theory.induct("2 to the 0 is 1", on=n, show=implies(n == 0, power(n) == 1))
     return theory.prove(
         "for T ≥ 2, the printed premise implies doubling's",
         given={
-            "δ is a count": delay >= 0,
-            "ℓ ≥ 1/4, and q ≤ 4ℓ": (4 * log >= 1) & (blocks <= 4 * log),
+            "T ≥ 2, and δ is a count": (horizon >= 2) & (delay >= 0),
+            "q ≤ ⌊log₂ δ⌋, or 0": (blocks == 0) | (power(blocks) <= delay),
+            "k ≥ ⌊log₂ T⌋": (bits >= 0) & (horizon < power(bits + 1)),
+            "ℓ ≥ k/4": 4 * log >= bits,
             "T ≥ 48(8δ+2)·ℓ": horizon >= 48 * (8 * delay + 2) * log,
         },
         show=horizon >= bounds.doubling_room(delay, blocks),
+        using=[first.at(n=bits), two.double.at(n=blocks, x=bits)],
+        example={"k": 8, "q": 0},
     )
 
 
@@ -198,7 +210,6 @@ class _Market:
             & (budget(bidder) * share(bidder) >= 0),
             using=[
                 *(solution, separate, self.counts, all_bills.at(n=types)),
-                algebra.cancel(budget(bidder), aim, bills.means(types, bidder)),
                 bills.below_parabola().at(forest=tree(bidder), j=types, bidder=bidder, x=aim),
                 algebra.scale(share(bidder), share(bidder), 1),
                 algebra.scale(budget(bidder), 0, share(bidder)),

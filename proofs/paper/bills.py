@@ -160,23 +160,16 @@ class Bills:
     def below_parabola(self) -> Theorem:
         """If the means of j bills add up to x or more, at most 1 − x + x²/2 is left."""
         theory, forest, bidder = self.theory, self.forest, self.bidder
-        n, j, x, y = self.n, self.j, self.x, self.y
+        n, j, x = self.n, self.j, self.x
 
         def parabola(x: Scalar) -> Scalar:
             return 1 - x + x * x / 2
-
-        decays = theory.prove(
-            "the parabola decays",
-            given={"x and y are not negative": (x >= 0) & (y >= 0)},
-            show=(parabola(x) >= 0) & (parabola(x) * (1 - y) <= parabola(x + y)),
-            using=[self.scale(y, 0, x * x)],
-        )
 
         def step(hypothesis: Callable[..., Scalar], j: Scalar) -> list[Scalar]:
             mean = self.mean(bidder, j)
             before, last = maximum(0, x - mean), minimum(x, mean)
             return [
-                *(hypothesis(j, x=before), decays.at(x=before, y=last), self.is_share.at(j=j)),
+                *(hypothesis(j, x=before), self.is_share.at(j=j)),
                 self.scale(1 - mean, self.product(j, bidder), parabola(before)),
                 self.scale(parabola(before), 1 - mean, 1 - last),
             ]

@@ -277,7 +277,6 @@ class Lemma6:
                     self.payments.is_positive(policy),
                 ),
                 algebra.scale(hoped, mean(self._ahead), chance * horizon),
-                algebra.cancel(horizon, (1 - 2 * chance) * hoped, kept),
                 *worlds.on_average(
                     lambda mean: (
                         horizon * mean(lambda w: self.combined.earned(a, w))

@@ -205,11 +205,6 @@ class Invariant:
                 *(self._ledgers.bounded.at(ledger=old.memory.ledger), *self._known),
             ],
         )
-        rests = theory.prove(
-            "and so does a loop that has returned",
-            given={**before, "it has returned": scan.returned},
-            show=then,
-        )
         at_first = self.holds(Planned(steps, False, 0, books), made, kept)
         return theory.induct(
             "the compaction invariant, in each round of a plan",
@@ -217,7 +212,5 @@ class Invariant:
             given={"it holds at the start": all_of(*at_first.values(), negation(books.is_dropped))},
             show=is_well(loop.after(n, *entry), n),
             using=self._known,
-            step=lambda _, n: [
-                case.at(scan=loop.after(n, *entry), n=n) for case in (goes_on, rests)
-            ],
+            step=lambda _, n: [goes_on.at(scan=loop.after(n, *entry), n=n)],
         )

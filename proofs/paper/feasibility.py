@@ -15,7 +15,7 @@ from banditproof.proofs.paper.tapes import Tapes
 
 class Feasibility:
     def __init__(self, flows: Flows, policy: GlobalPolicy) -> None:
-        theory, tapes, algebra = flows.theory, flows.tapes, flows.tapes.worlds.algebra
+        theory, tapes = flows.theory, flows.tapes
         self.flows, self.policy, self._each = flows, policy, Occupation(flows, policy)
         kind, place, plays, target = flows.kind, flows.place, flows.plays, flows.target
         self._average = theory.abbreviation(
@@ -40,7 +40,6 @@ class Feasibility:
             show=self._average(kind, place, plays) >= 0,
             using=[
                 *(used, self._scaled, tapes.in_range),
-                algebra.cancel(copies, 0, self._average(kind, place, plays)),
                 *flows.arms.termwise(
                     lambda total: self._together(kind, total)(place, plays) >= 0,
                     lambda a: [self._each.signs.at(arm=a)],
@@ -54,7 +53,6 @@ class Feasibility:
             show=flows.product(self.point(kind), row) <= bound,
             using=[
                 *(used, tapes.in_range, self._shared("a row", row)),
-                algebra.cancel(copies, flows.product(self.point(kind), row), bound),
                 *flows.arms.termwise(
                     lambda total: (
                         flows.among(kind, lambda a: self._of(a, row), total)

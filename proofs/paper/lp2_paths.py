@@ -12,7 +12,7 @@ from banditproof.model.rules import bounds
 from banditproof.model.rules.arithmetic import Scalar, maximum, minimum
 from banditproof.model.rules.timing import largest_block
 from banditproof.model.rules.truncation import half_horizon, play_limit
-from banditproof.proofs.kernel import INT, Theorem, Theory, all_of, implies
+from banditproof.proofs.kernel import Theorem, Theory, implies
 from banditproof.proofs.library.inequalities import Inequalities
 from banditproof.proofs.paper.blocks import Blocks
 from banditproof.proofs.paper.compaction import Compaction
@@ -120,31 +120,13 @@ def compacted(theory: Theory, original: Original) -> tuple[Path, Theorem]:
         "each arm has T ≥ 6(L+1)(2δ+1), unless L = 0 and so no block is kept",
         (lemma_4.levels == 0) | (horizon >= bounds.compaction_room(delay, lemma_4.levels)),
     )
-    most, length = bounds.block_count(horizon, delay), plans.length
-    kept, seen, levels = theory.variables("kept seen levels", INT)
-    scale = Inequalities(theory).scale
-    survives = theory.prove(
-        "an eighth of T is left after the blocks that are kept",
-        given={
-            "counts": all_of(delay >= 0, seen >= 0, levels >= 0),
-            "Lemma 2": seen <= most,
-            "Lemma 4": kept <= bounds.kept_blocks(seen, levels, CREDIT),
-            "there is room": horizon >= bounds.compaction_room(delay, levels),
-        },
-        show=bounds.surviving_plays(horizon, delay, kept) >= beta * horizon,
-        using=[
-            scale(delay + 1, seen, most),
-            scale(length, (CREDIT + 1) * kept, seen + CREDIT * levels),
-        ],
-    )
-    stage = plans.stage
+    most = bounds.block_count(horizon, delay)
     each_plan = plans.theory.prove(
         "compaction's blocks leave an eighth of T, and its plays are at most 18n",
         given={"k is a count": plans.k >= 0},
         show=_needs(original, plans, most, beta, factor),
         using=[
             *(lemma_4.invariant, lemma_4.plays, lemma_4.blocks.at(span=most), same_plays),
-            survives.at(kept=stage.blocks, seen=stage.plan.memory.sparse, levels=lemma_4.levels),
             *(room, positive, *original.setting, *original.grows(0, original.last)),
         ],
     )

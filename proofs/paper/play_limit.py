@@ -11,7 +11,7 @@ from banditproof.model.policies.machine import Action, Setting
 from banditproof.model.rules.arithmetic import Scalar, ite, minimum, negation
 from banditproof.model.rules.truncation import play_limit
 from banditproof.model.transformations.truncation import truncate
-from banditproof.proofs.kernel import BOOL, COUNT, INT, REAL, Theorem, Theory, all_of
+from banditproof.proofs.kernel import BOOL, COUNT, INT, REAL, Theorem, Theory
 from banditproof.proofs.kernel.branching import branched
 from banditproof.proofs.stand_ins.original import COIN, Original, Progress, Stepped, any_original
 from banditproof.proofs.trusted import COUNTS_STAND_FOR_POLICIES
@@ -64,12 +64,6 @@ def truncated(theory: Theory) -> list[Theorem]:
     )(t)
     limit = play_limit(beta, horizon)
     given = {"β is in [0, 1]": (beta >= 0) & (beta <= 1)}
-    rounded = theory.prove(
-        "the limit is ⌈βT⌉",
-        given=given,
-        show=all_of(limit >= 0, limit >= beta * horizon, limit < beta * horizon + 1),
-        using=original.setting,
-    )
     invariant = theory.induct(
         "until the cut, it counts the original's plays",
         on=t,
@@ -83,7 +77,7 @@ def truncated(theory: Theory) -> list[Theorem]:
                 (run.inner == t) & (run.used == run.made) & (run.made == count(t)),
             ),
         },
-        using=[*original.setting, rounded, *original.grows(0, 0)],
+        using=[*original.setting, *original.grows(0, 0)],
         step=lambda _, before: original.grows(before, before + 1),
     )
     plays = theory.prove(
@@ -95,7 +89,7 @@ def truncated(theory: Theory) -> list[Theorem]:
             == minimum(count(t), limit),
             "the limit is βT, rounded up": (limit >= beta * horizon) & (limit < beta * horizon + 1),
         },
-        using=[invariant, rounded],
+        using=[invariant],
         trusting=[COUNTS_STAND_FOR_POLICIES],
     )
     return [plays]

@@ -20,6 +20,7 @@ from banditproof.proofs.paper.machines import AnyMachine
 from banditproof.proofs.paper.occupation import Occupation
 from banditproof.proofs.paper.policies import Setting
 from banditproof.proofs.paper.tapes import Tapes
+from banditproof.proofs.trusted import LP1_PLACES, READ_BACK
 
 MOVES = False, True
 
@@ -140,6 +141,7 @@ class ReadBack:
         follows = theory.assume(
             "wherever an arm gets to, its policy makes each move with the chance that `draw` gives",
             tapes.arms.every(lambda a: implies(flows.places.has(target), flips(a))),
+            trusting=[READ_BACK],
         )
         forward = theory.assume(
             "moves lead only to later places",
@@ -147,6 +149,7 @@ class ReadBack:
                 target <= flows.place,
                 flows.arrival(flows.kind, flows.place, flows.plays, target) == 0,
             ),
+            trusting=[LP1_PLACES],
         )
 
         def agree(place: Scalar) -> Scalar:

@@ -180,7 +180,6 @@ def theorem_2(theory: Theory) -> list[Theorem]:
         using=[
             *(weak, policies.theorem, tapes.in_range, staircase.at(turns=arms.count)),
             chain.half("the staircase covers half").at(k=arms.count),
-            algebra.cancel(horizon, chain.rewards(arms.count), 2 * arms(reward)),
         ],
     )
     return [half]

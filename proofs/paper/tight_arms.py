@@ -37,15 +37,10 @@ class TightArms:
         )
         self.t, self.size = theory.variable("t", COUNT), theory.assume("n ≥ 2", n >= 2)
         b = theory.variable("b", REAL)
-        inverses = theory.prove(
-            "1 − 1/b and 1/b² are chances",
-            given={"b ≥ 2": b >= 2},
-            show=all_of(1 / b > 0, 1 / b < 1, 1 / (b * b) > 0, 1 / (b * b) <= 1),
-        )
         self.chances = theory.prove(
             "s and p are chances",
             show=all_of(s > 0, s < 1, p > 0, p <= 1),
-            using=[self.size, inverses.at(b=n), theory.opened(s, p)],
+            using=[self.size, theory.opened(s, p)],
         )
         good, worse = self.posterior(b, True), self.posterior(b, False)
         self._bayes = theory.prove(

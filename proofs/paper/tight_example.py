@@ -21,20 +21,6 @@ def _gap(arms: TightArms, optimum: Optimum, point: Point) -> Theorem:
     theory, n, s, scale = arms.theory, arms.n, arms.s, arms.scale
     size, e, x, first, best = theory.variables("size e x first OPT", REAL)
     plays, tries = 1 + first * (size - 1), 1 + (size - 1) * (1 - e)
-    margin = theory.prove(
-        "the margin, in powers of e = 1/n",
-        given={"e is in (0, 1/2]": (e > 0) & (2 * e <= 1)},
-        show=(1 - 2 * e) * (1 + e * e) * (1 + e * (1 - e) * (1 - e)) <= 1 - e + e * e,
-    )
-    per_arm = theory.prove(
-        "the margin, in n",
-        given={
-            "e = 1/n": (size >= 2) & (size * e == 1),
-            "a fresh arm pays with chance ps": first == e * e * (1 - e),
-        },
-        show=all_of(first >= 0, 1 - 2 * e >= 0, (1 - 2 * e) * (1 + tries) * plays <= tries),
-        using=[margin],
-    )
     ceiling = first * size * (1 + tries)
     algebra = theory.prove(
         "the ratio of the two bounds",
@@ -46,7 +32,7 @@ def _gap(arms: TightArms, optimum: Optimum, point: Point) -> Theorem:
         },
         show=size * x * first * tries >= (2 - 4 * e) * best,
         using=[
-            *(per_arm, scale(1 - 2 * e, 2 * best, ceiling), scale(size, 0, x)),
+            *(scale(1 - 2 * e, 2 * best, ceiling), scale(size, 0, x)),
             scale(first, 0, size * x),
             scale(size * x * first, (1 - 2 * e) * (1 + tries) * plays, tries),
             arms.worlds.algebra.times((1 - 2 * e) * ceiling, x * plays, 1),

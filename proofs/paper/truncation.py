@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from banditproof.model.rules.arithmetic import Scalar, ite, minimum, negation
 from banditproof.model.rules.truncation import play_limit
-from banditproof.proofs.kernel import REAL, Theorem, Theory, all_of
+from banditproof.proofs.kernel import REAL, Theorem, Theory
 from banditproof.proofs.kernel.theory import Named
 from banditproof.proofs.library.probability import Worlds
 from banditproof.proofs.library.ranges import Facts, Indexed
@@ -233,7 +233,7 @@ def inequality(theory: Theory) -> list[Theorem]:
         lambda w: shorter.total(a, w),
         lambda _: beta,
         lambda w: [fraction, keeps.at(world=w), cuts.at(world=w)],
-        shorter.is_stopping(),
+        [shorter.stops.at(t=shorter.horizon)],
     )
     name = "Theorem 1: truncation keeps β of the reward"
     theorem = _by_a_fraction(name, Payments(tapes), policy, cut, beta, {})
@@ -245,19 +245,14 @@ class PlayLimit:
 
     def __init__(self, payments: Payments, policy: Policy) -> None:
         theory, tapes, self.policy = payments.theory, payments.tapes, policy
-        a, w, beta = tapes.arm, tapes.worlds.world, theory.variable("beta", REAL)
-        given, n = {"β is in [0, 1]": (beta >= 0) & (beta <= 1)}, policy.total(a, w)
-        kept = self.kept(beta, a, w)
-        late = theory.prove(
-            "a cut after ⌈βT⌉ plays is late",
-            given=given,
-            show=all_of(beta * n <= kept, kept <= n, kept >= 0),
-            using=[
-                *(policy.within, payments.scale(beta, 0, n), payments.scale(n, beta, 1)),
-                payments.scale(beta, n, policy.horizon),
-            ],
+        a, beta = tapes.arm, theory.variable("beta", REAL)
+        given = {"β is in [0, 1]": (beta >= 0) & (beta <= 1)}
+        cut = Cut(
+            lambda w: self.kept(beta, a, w),
+            lambda _: beta,
+            lambda w: [policy.within.at(world=w)],
+            [],
         )
-        cut = Cut(lambda w: self.kept(beta, a, w), lambda _: beta, lambda w: [late.at(world=w)], [])
         name = "stopping after ⌈βT⌉ plays keeps β of the reward"
         self.theorem = _by_a_fraction(name, payments, policy, cut, beta, given)
 

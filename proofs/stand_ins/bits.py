@@ -22,14 +22,9 @@ class Bits:
             empty=0,
             step=lambda this, n: ite(power(this(n)) <= n + 1, this(n) + 1, this(n)),
         )
-        (m, n), x = theory.variables("m n", COUNT), theory.variable("x", INT)
+        n, x = theory.variable("n", COUNT), theory.variable("x", INT)
         self.large = theory.induct(
             "2 to the x is above x", on=n, show=schemas.power_is_large(n, power(n))
-        )
-        one_step = theory.induct(
-            "each power is twice the last",
-            on=m,
-            show=(m <= 0) | (m != x + 1) | (power(m) == 2 * power(x)),
         )
         self.double = theory.induct(
             "a later power is at least twice as large",
@@ -41,7 +36,6 @@ class Bits:
             "the bits are just enough",
             on=n,
             show=schemas.bits_are_enough(n, bits(n), power(bits(n))),
-            step=lambda _, before: [one_step.at(m=bits(before + 1), x=bits(before))],
         )
 
     def length(self, number: Scalar) -> Scalar:

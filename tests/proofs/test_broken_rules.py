@@ -20,6 +20,8 @@ from banditproof.model.rules import (
 from banditproof.proofs.kernel import Theory
 from banditproof.verify.catalogue import select
 
+pytestmark = pytest.mark.slow
+
 MODULES = [bayes, compaction, delay_free, doubling, flow, payment, timing, truncation]
 RULES = [rule for module in MODULES for rule in functions_of(module)]
 
@@ -56,7 +58,6 @@ def test_the_same_effort_proves_what_is_not_broken(claim, solver):
     assert first_open(claim.proof(Theory()), solver) is None
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule.__name__)
 def test_breaking_a_step_rule_stops_a_proof(rule, solver):
     broken = list(mutants(rule))
@@ -71,7 +72,9 @@ def test_overstating_a_constant_stops_a_proof(bound, solver):
 
 
 def test_a_looser_constant_is_still_proved(solver):
-    assert not is_caught(shifted(bounds.surviving_plays, "-1"), solver)
+    (lemma_5,) = select(["truncation.half-horizon"])
+    with shifted(bounds.surviving_plays, "-1").applied():
+        assert first_open(lemma_5.proof(Theory()), solver) is None
 
 
 @pytest.mark.parametrize(

@@ -65,7 +65,8 @@ def _compiled(expr):
     own, head, parts = expr.get_id(), expr.decl(), [_compiled(part) for part in expr.children()]
     key, name = head.get_id(), head.name()
     if z3.is_int_value(expr) or z3.is_rational_value(expr):
-        number = expr.as_long() if z3.is_int(expr) else expr.as_fraction()
+        numeral = z3.simplify(expr)
+        number = numeral.as_long() if z3.is_int(expr) else numeral.as_fraction()
         return lambda *_: number
     is_list = name.endswith((".empty", ".extend"))
 

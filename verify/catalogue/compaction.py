@@ -236,7 +236,7 @@ CLAIMS = (
     Claim(
         "compaction.delay-free",
         "A block-structured policy can play at every step from its first block of cδ plays on. It "
-        "makes all of its n plays in time, and at most δ ≤ n/c more.",
+        "makes all of its n plays in time, and at most min(δ, n/c) more.",
         delay_free.to_delay_free,
         [
             Property(

@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import asdict, dataclass, replace
-from math import inf
 from pathlib import Path
 
 from banditproof.model.errors import InputError
@@ -73,8 +72,8 @@ class Judge:
         verdict, scope, checked, more = proof_check.prove(proofs, self.solver, self.second)
         if proofs and (self.formulas or source is not None):
             more["formulas"] = formulas_of(proofs)
-        if not checked.open and (self.profile == "thorough" or source is not None):
-            more |= proof_check.idle_lemmas(proofs, inf if source is None else SECONDS_FOR_IDLE)
+        if not checked.open and source is not None:
+            more |= proof_check.idle_lemmas(proofs, SECONDS_FOR_IDLE)
         if self.smtlib is not None:
             export(checked.obligations, self.smtlib / claim.id)
         scope += f"; {tested}" if claim.properties else ""

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from banditproof.model.errors import listed
 from banditproof.proofs.kernel import Checked, Proof, Solver, Theory, check
-from banditproof.proofs.kernel.explanations import citations, statements
+from banditproof.proofs.kernel.example_search import ONLY_EMPTY
+from banditproof.proofs.kernel.explanations import citations, reach
 from banditproof.proofs.kernel.explanations.countermodels import Countermodel, countermodel
 from banditproof.proofs.kernel.theory import claimed
 from banditproof.verify.claims.claim import Claim
@@ -51,12 +52,17 @@ def prove(proofs: Sequence[Proof], solver: Solver, second: Solver | None) -> Pro
         if disputed := doubts["disputed"]:
             scope = f"{second.name} contradicts {solver.name} on {disputed[0]!r}"
             return Proving(Verdict.UNKNOWN, scope, checked, details)
-    return Proving(*_reach(proofs, details["conditional_on"]), checked, details)
+    return Proving(*_reach(proofs, checked, solver), checked, details)
 
 
 def conditions(everything: Sequence[Proof]) -> list[str]:
     """The standing premises that stand in for a step which ought to be derived."""
     return list(dict.fromkeys(each.name for each in everything if each.assumed and each.trusted))
+
+
+def proviso(conditional_on: Sequence[str]) -> str:
+    """The part of a scope that names these conditions."""
+    return ", conditional on " * bool(conditional_on) + " and ".join(map(repr, conditional_on))
 
 
 def idle_lemmas(proofs: Sequence[Proof], seconds: float) -> dict[str, Any]:
@@ -70,15 +76,25 @@ def idle_lemmas(proofs: Sequence[Proof], seconds: float) -> dict[str, Any]:
     return {"idle": idle, "not_tried": len(cited) - tried}
 
 
-def _reach(proofs: Sequence[Proof], conditional_on: Sequence[str]) -> tuple[Verdict, str]:
+def _reach(proofs: Sequence[Proof], checked: Checked, solver: Solver) -> tuple[Verdict, str]:
     """Theorems that hold may still say less than `proved` does."""
+    remarks = []
     for proof in proofs:
-        if (premise := statements.restated_premise(proof)) is not None:
+        repeats = reach.restated(proof)
+        if len(repeats) == len(proof.conclusions):
+            premise = next(iter(repeats.values()))
             return Verdict.VACUOUS, f"{proof.name!r} concludes only its own premise {premise!r}"
-    proviso = ", conditional on " * bool(conditional_on) + " and ".join(map(repr, conditional_on))
-    if limits := statements.size_limits(proofs):
-        return Verdict.EXHAUSTED, f"only where {', '.join(limits)}{proviso}"
-    return Verdict.PROVED, f"every size{proviso}"
+        remarks += [f"; {words!r} only repeats {premise!r}" for words, premise in repeats.items()]
+    remarks += [f"; {each.name}" for each in checked.examples if each.name.endswith(ONLY_EMPTY)]
+    general = [proof for proof in proofs if not reach.is_one_case(proof)]
+    limits = {proof: reach.size_limits(proof, solver) for proof in general}
+    if all(limits.values()):
+        caps = ", ".join(dict.fromkeys(cap for each in limits.values() for cap in each))
+        verdict, scope = Verdict.EXHAUSTED, f"only where {caps}" if caps else "one fixed case"
+    else:
+        verdict, scope = Verdict.PROVED, "every size"
+        remarks += [f"; {p.name!r} only where {', '.join(c)}" for p, c in limits.items() if c]
+    return verdict, scope + proviso(conditions(checked.proofs)) + "".join(remarks)
 
 
 def _countermodels(checked: Checked) -> dict[str, Countermodel]:

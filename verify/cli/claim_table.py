@@ -3,12 +3,14 @@
 import re
 import shlex
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
+from string import ascii_lowercase
 from textwrap import fill
 
 from rich.text import Text
 
+from banditproof.verify.claims.proof_check import proviso
 from banditproof.verify.cli.output import write
 from banditproof.verify.cli.tables import print_table
 from banditproof.verify.reports.proof_notes import failures, formula_lines, idle_notes
@@ -30,17 +32,30 @@ _PLURALS = {
 def print_claims(results: Sequence[Result], *, verbose: bool) -> None:
     steps = list(dict.fromkeys(step for result in results for step in result.trusted))
     is_brief = len(results) > MOST_FULL_ROWS and not verbose
+    conditions = (
+        each
+        for result in results
+        if result.verdict is result.on_record
+        for each in result.details.get("conditional_on", ())
+    )
+    letters = (
+        dict(zip(dict.fromkeys(conditions), ascii_lowercase, strict=False)) if is_brief else {}
+    )
     rows = [
         (
             result.claim,
             result.details.get("paper", ""),
             Text(result.verdict, _STYLES[result.exit_status]),
             _ranges([number for number, step in enumerate(steps, 1) if step in result.trusted]),
-            _scope(result, is_brief=is_brief),
+            _scope(result, letters, is_brief=is_brief),
         )
         for result in results
     ]
     print_table(["claim", "paper", "verdict", "trusts", "scope"], rows)
+    if letters:
+        write("\nThe conditions, which are assumed and not derived:")
+    for condition, letter in letters.items():
+        _paragraph(f"({letter})", condition)
     in_full = verbose or any(result.trusted and "source" in result.details for result in results)
     if steps and in_full:
         write("\nTrusted steps, which no solver checked:")
@@ -54,15 +69,16 @@ def print_claims(results: Sequence[Result], *, verbose: bool) -> None:
     write(_summary(results))
 
 
-def _scope(result: Result, *, is_brief: bool) -> str:
+def _scope(result: Result, letters: Mapping[str, str], *, is_brief: bool) -> str:
     if result.on_record is result.verdict is Verdict.REFUTED:
         return f"{result.details['erratum']['kind']}" + f": {result.scope}" * (not is_brief)
-    is_as_on_record = result.verdict is result.on_record
-    return (
-        re.sub(r" from seed -?\d+", "", result.scope)
-        if is_brief and is_as_on_record
-        else result.scope
-    )
+    if not (is_brief and result.verdict is result.on_record):
+        return result.scope
+    scope, conditions = result.scope, result.details.get("conditional_on", ())
+    if conditions and all(each in letters for each in conditions):
+        short = ",".join(sorted(letters[each] for each in conditions))
+        scope = scope.replace(proviso(conditions), f", if ({short})")
+    return re.sub(r" from seed -?\d+", "", scope)
 
 
 def _paragraph(label: str, text: str) -> None:

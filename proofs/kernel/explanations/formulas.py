@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import z3
 
-from banditproof.proofs.kernel.functions import Recursion, substitute
+from banditproof.proofs.kernel.expressions import substitute
+from banditproof.proofs.kernel.functions import Recursion
 from banditproof.proofs.kernel.kinds import COUNT
 from banditproof.proofs.kernel.signature import Signature
 from banditproof.proofs.kernel.terms import Expr, symbols
@@ -99,7 +100,7 @@ class Printer:
 
     def name(self, head: Expr) -> str:
         name = self._given_name(head.name()[1:])
-        return name + "′" * (name in ("true", "false"))
+        return name + "′" * (name in ("true", "false", "min", "max"))
 
     def _given_name(self, full: str) -> str:
         for end in [len(full), *(dot.start() for dot in reversed(list(re.finditer(r"\.", full))))]:
@@ -128,7 +129,7 @@ class Printer:
     def _written(self, expr: Expr) -> _Text:
         kind, parts = expr.decl().kind(), expr.children()
         if _is_number(expr):
-            words = expr.as_string().replace("-", "−")
+            words = z3.simplify(expr).as_string().replace("-", "−")
             return _Text(words, _SUM if "−" in words else _PRODUCT if "/" in words else _ATOM)
         if kind == z3.Z3_OP_UNINTERPRETED:
             return self._call(expr.decl(), parts)

@@ -3,13 +3,11 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TypedDict
 
-import z3
-
 from banditproof.proofs.kernel.explanations.formulas import Printer, short_names
 from banditproof.proofs.kernel.kinds import Structure
 from banditproof.proofs.kernel.proof import Proof, closure
 from banditproof.proofs.kernel.signature import Signature
-from banditproof.proofs.kernel.terms import Expr, conjunction, symbols
+from banditproof.proofs.kernel.terms import Expr, symbols
 
 _SORTS = {"Int": "ℤ", "Real": "ℝ", "Bool": "Bool"}
 
@@ -96,44 +94,5 @@ def _equations(theory: Signature, fixed: dict[str, str], head: Expr) -> Iterator
         shape, fields = rule.shape, rule.fields
         built = shape.constructor(*fields) if isinstance(shape, Structure) else fields[0] + 1
         yield equation([rule.shape.empty.expr, *rule.parameters], rule.empty)
-        yield equation([built, *rule.parameters], rule.step)
-
-
-def _conjuncts(expr: Expr) -> Iterator[Expr]:
-    for part in expr.children() if z3.is_and(expr) else ():
-        yield from _conjuncts(part)
-    if not z3.is_and(expr):
-        yield expr
-
-
-def _premises(proof: Proof) -> Iterator[tuple[str, Expr]]:
-    """Each conjunct of a theorem's own premises and of the standing ones, under its words."""
-    named = list(proof.origin.statement.premises.items())
-    for beneath in closure([proof]):
-        named += beneath.origin.statement.conclusions.items() if beneath.assumed else ()
-    return ((words, part) for words, premise in named for part in _conjuncts(premise))
-
-
-def restated_premise(proof: Proof) -> str | None:
-    """If a theorem concludes nothing but what it assumes, word for word: that premise's words."""
-    assumed = {part.get_id(): words for words, part in _premises(proof)}
-    shown = conjunction(proof.origin.statement.conclusions.values())
-    found = [assumed.get(part.get_id()) for part in _conjuncts(shown)]
-    return None if None in found else found[0]
-
-
-def size_limits(proofs: Sequence[Proof]) -> list[str]:
-    """The premises of every one of these theorems that keep a count below some numeral."""
-    theory: Signature = proofs[0].origin.signature
-
-    def is_limit(part: Expr) -> bool:
-        is_below, is_above = z3.is_le(part) or z3.is_lt(part), z3.is_ge(part) or z3.is_gt(part)
-        if not (is_below or is_above or z3.is_eq(part)):
-            return False
-        sides = part.children()
-        orders = [sides] * (not is_above) + [sides[::-1]] * (not is_below)
-        return any(a.decl().get_id() in theory._counts and z3.is_int_value(b) for a, b in orders)
-
-    printer = Printer(theory, {})
-    each = [[printer(part) for _, part in _premises(proof) if is_limit(part)] for proof in proofs]
-    return list(dict.fromkeys(limit for limits in each for limit in limits)) if all(each) else []
+        bound = "" if isinstance(shape, Structure) else f", for {printer(fields[0])} ≥ 0"
+        yield equation([built, *rule.parameters], rule.step) + bound

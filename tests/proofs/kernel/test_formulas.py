@@ -228,4 +228,7 @@ def test_a_sum_with_no_name_is_written_in_place_with_an_index_of_its_own():
     formulas = formulas_of([theory.prove("it", show=2 * outer(i) > offset(i)).proof])
     (text,) = formulas["theorems"][0]["conclusions"].values()
     assert text == "2·(Σ[j < i] (Σ[k < j] (f(k) + 1))) > sum_3(i)"
-    assert formulas["definitions"] == ["sum_3(0) := 1", "sum_3(k + 1) := sum_3(k) + f(k)"]
+    assert formulas["definitions"] == [
+        "sum_3(0) := 1",
+        "sum_3(k + 1) := sum_3(k) + f(k), for k ≥ 0",
+    ]

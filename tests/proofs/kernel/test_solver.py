@@ -16,6 +16,11 @@ from banditproof.proofs.kernel import INT, Obligation, Solver, Theory, check, wo
 from banditproof.proofs.kernel.solver import Answer
 
 
+@pytest.fixture(autouse=True)
+def nothing_remembered(monkeypatch):
+    monkeypatch.setattr("banditproof.proofs.kernel.solver._DECIDED", {})
+
+
 def script(text):
     return Obligation("by hand", f"(set-logic ALL)\n{text}\n(check-sat)\n", "unsat")
 
@@ -94,6 +99,13 @@ def processes(monkeypatch):
 
     monkeypatch.setattr(subprocess, "Popen", recorded)
     return started
+
+
+def test_a_later_solver_is_not_asked_what_an_earlier_one_decided(processes):
+    for _ in range(2):
+        with Solver() as solver:
+            assert solver.ask(script("(assert false)")).status == "unsat"
+    assert len(processes) == 1
 
 
 def test_one_process_answers_each_question_once_and_is_ended(processes):

@@ -119,8 +119,10 @@ def test_other_small_shapes_are_tried(theory, solver):
     xs = theory.variable("xs", shape)
     twice = theory.define("twice", [COUNT], INT, empty=0, step=lambda this, k: this(k) + 2)
     nine = theory.prove("nine", given={"nine": twice(n) == 18}, show=twice(n) > 9)
-    empty = theory.prove("empty", given={"empty": xs == shape.empty}, show=shape.empty == xs)
-    assert verdict(nine, empty, solver=solver) == "proved"
+    empty = {"given": {"empty": xs == shape.empty}, "show": shape.empty == xs}
+    meant = theory.prove("meant", **empty, example={"xs": shape.empty})
+    assert verdict(nine, meant, solver=solver) == "proved"
+    assert verdict(theory.prove("by a slip", **empty), solver=solver) == "vacuous"
 
 
 def test_no_list_is_its_own_extension(theory, solver):

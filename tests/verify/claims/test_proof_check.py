@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from banditproof.proofs.kernel import COUNT, INT, REAL
+from banditproof.proofs.kernel import BOOL, COUNT, INT, REAL, implies
 from banditproof.verify.claims.claim import Claim
 from banditproof.verify.claims.judge import Judge
 from banditproof.verify.cli.claim_table import print_claims
@@ -16,8 +16,8 @@ MISLEADING = Path(__file__).with_name("misleading_claims.py")
 
 @pytest.fixture
 def judge(solver, tmp_path):
-    def run(proof, source=Path("mine.py"), profile="quick"):
-        return Judge(solver, None, 0, profile, tmp_path).judge(Claim("mine", "", proof), source)
+    def run(proof, source=Path("mine.py")):
+        return Judge(solver, None, 0, "quick", tmp_path).judge(Claim("mine", "", proof), source)
 
     return run
 
@@ -47,6 +47,8 @@ def test_a_users_formulas_and_idle_lemmas_are_printed_unasked(command):
     [
         (lambda n, m: (n >= 0) & (n < 5), "exhausted", "only where n < 5"),
         (lambda n, m: (n >= 0) & (5 >= n), "exhausted", "only where n ≤ 5"),  # noqa: SIM300
+        (lambda n, m: (n == 1) | (n == 2), "exhausted", "only where n = 1 ∨ n = 2"),
+        (lambda n, m: n + 1 == 3, "exhausted", "only where n + 1 = 3"),
         (lambda n, m: n >= 5, "proved", "every size"),
         (lambda n, m: (n >= 0) & (n <= m), "proved", "every size"),
     ],
@@ -66,7 +68,56 @@ def test_a_special_case_beside_a_general_theorem_caps_nothing(judge):
         small = theory.prove("small", given={"n is 2": n == 2}, show=n * n == 4)
         return [small, theory.prove("general", show=n * n >= 0)]
 
-    assert judge(proof).verdict == "proved"
+    result = judge(proof)
+    assert (result.verdict, result.scope) == ("proved", "every size; 'small' only where n = 2")
+
+
+def doubles(theory):
+    return theory.define("twice", [COUNT], INT, empty=0, step=lambda this, k: this(k) + 2)
+
+
+@pytest.mark.parametrize(
+    ("given", "show", "verdict", "scope"),
+    [
+        (None, lambda n, f: implies(n == 2, n * n == 4), "exhausted", "only where n = 2"),
+        (None, lambda n, f: f(3) == 6, "exhausted", "one fixed case"),
+        (None, lambda n, f: implies(n > 3, n > 3), "vacuous", "its antecedent"),
+        (lambda n: n > 1, lambda n, f: {"main": n > 1, "more": n > 0}, "proved", "'main' only"),
+        (None, lambda n, f: implies(n < 1, n < 2), "exhausted", "only an empty example"),
+        (lambda n: n < 1, lambda n, f: n < 2, "vacuous", "no small example"),
+        (lambda n: n < 0, lambda n, f: n < 2, "vacuous", "no small example"),
+    ],
+)
+def test_the_scope_says_where_a_theorem_says_little(judge, given, show, verdict, scope):
+    def proof(theory):
+        n = theory.variable("n", COUNT)
+        premises = given and {"it is so": given(n)}
+        return [theory.prove("it", given=premises, show=show(n, doubles(theory)))]
+
+    result = judge(proof)
+    assert (result.verdict, scope in result.scope) == (verdict, True)
+
+
+def test_an_instance_of_a_standing_premise_is_no_theorem(judge):
+    def proof(theory):
+        (i, j), f = theory.variables("i j", INT), theory.function("f", [INT], INT)
+        positive = theory.assume("f is positive", f(i) > 0)
+        return [theory.prove("it", show=f(j) > 0, using=[positive.at(i=j)])]
+
+    assert judge(proof).verdict == "vacuous"
+
+
+def test_a_premise_that_no_item_can_meet_is_not_met_by_having_none(judge):
+    def proof(theory):
+        bills = theory.lists("bills", REAL)
+        xs = theory.variable("xs", bills)
+        total = theory.define("total", [bills], REAL, empty=0, step=lambda f, r, x: f(r) + x)
+        fine = theory.define(
+            "fine", [bills], BOOL, empty=True, step=lambda f, r, x: f(r) & (x <= 0) & (x >= 1)
+        )
+        return [theory.induct("it", on=xs, given={"in [0, 1]": fine(xs)}, show=total(xs) == 0)]
+
+    assert judge(proof).verdict == "vacuous"
 
 
 def conditional(theory):
@@ -105,9 +156,8 @@ def test_an_idle_lemma_is_found_at_any_depth_and_leaves_the_verdict_alone(judge)
     assert result.details["idle"] == [{"lemma": "spare", "cited_by": ["lemma"]}]
 
 
-def test_the_catalogue_is_searched_for_idle_lemmas_only_in_the_thorough_profile(judge):
+def test_only_a_users_claims_are_searched_for_idle_lemmas(judge):
     assert "idle" not in judge(with_spare_lemmas, source=None).details
-    assert judge(with_spare_lemmas, source=None, profile="thorough").details["idle"]
 
 
 def test_lemmas_that_there_was_no_time_for_are_counted(judge, monkeypatch):

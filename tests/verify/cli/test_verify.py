@@ -188,3 +188,10 @@ def test_help_imports_nothing_heavy():
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert "Usage: banditproof" in done.stdout
     assert done.stdout.endswith("[]\n")
+
+
+def test_a_long_table_gives_each_condition_a_letter(command, monkeypatch, proofs_alone):
+    monkeypatch.setattr("banditproof.verify.cli.claim_table.MOST_FULL_ROWS", 0)
+    table, legend, _ = command("verify", "lp.lp2").out.split("\n\n")
+    assert table.endswith("every size, if (a)")
+    assert "(a) the policy plays its path's blocks" in legend
