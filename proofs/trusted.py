@@ -8,11 +8,6 @@ LP1_PLACES = (
     "the arm's posterior, at the outcomes that have landed."
 )
 
-READ_BACK = (
-    "The policy that is read back from a point of LP1 keeps track of its place, and there flips "
-    "fresh coins for `Point.draw`."
-)
-
 ROUNDING_IN_TURN = (
     "`rounding` runs the policies one after another, by falling R/N, and each makes the plays that "
     "it would alone until T are used up."

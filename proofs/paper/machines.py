@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
-from banditproof.model.rules.arithmetic import Scalar, ite, negation
+from banditproof.model.rules.arithmetic import Scalar, ite
 from banditproof.proofs.kernel import BOOL, COUNT, INT, Theorem
 from banditproof.proofs.kernel.kinds import Kind
 from banditproof.proofs.library.ranges import Facts, Indexed
@@ -214,10 +214,3 @@ class AnyMachine(Machine):
         super().__init__(
             setting, name, Running(INT, BOOL), lambda _: start, until_stopped(self.step), horizon
         )
-
-    def is_active(self, t: Scalar, a: Scalar, w: Scalar) -> Scalar:
-        """Whether it plays or waits at step t + 1, and does not stop."""
-        return negation(self.state(1 + t, a, w).stopped)
-
-    def plays_if_active(self, t: Scalar, w: Scalar) -> Facts:
-        return self.stepping(t, world=w)

@@ -39,14 +39,14 @@ class Occupation:
             f"{policy.name}_occupation",
             [INT, INT, BOOL],
             REAL,
-            lambda a, place, plays: self.over_time(lambda t, w: self._is_at(t, a, w, place, plays)),
+            lambda a, place, plays: self.over_time(lambda t, w: self.is_at(t, a, w, place, plays)),
             closed=True,
         )
         self.reach = theory.abbreviation(
             f"{policy.name}_reach",
             [INT, INT],
             REAL,
-            lambda a, place: self.over_time(lambda t, w: self._reaches(t, a, w, place)),
+            lambda a, place: self.over_time(lambda t, w: self.reaches(t, a, w, place)),
             closed=True,
         )
         """The chance that an arm gets to a place, whether or not it stops there."""
@@ -59,11 +59,11 @@ class Occupation:
     ) -> Scalar:
         return (steps or self.tapes.entries)(lambda t: self.tapes.worlds.mean(lambda w: of(t, w)))
 
-    def _is_at(self, t: Scalar, a: Scalar, w: Scalar, place: Scalar, plays: Scalar) -> Scalar:
+    def is_at(self, t: Scalar, a: Scalar, w: Scalar, place: Scalar, plays: Scalar) -> Scalar:
         there = (place == self.walk.place(t, a, w)) & (self.policy.plays(t, a, w) == plays)
         return ite(there & self._active(t, a, w), 1, 0)
 
-    def _reaches(self, t: Scalar, a: Scalar, w: Scalar, place: Scalar) -> Scalar:
+    def reaches(self, t: Scalar, a: Scalar, w: Scalar, place: Scalar) -> Scalar:
         return ite(
             (self.walk.place(t, a, w) == place) & ((t == 0) | self._active(t - 1, a, w)), 1, 0
         )
@@ -103,7 +103,7 @@ class Occupation:
 
         def column(over_time: Callable[..., Scalar]) -> Scalar:
             def visits(place: Scalar, plays: Scalar) -> Scalar:
-                return over_time(lambda t, w: self._is_at(t, a, w, place, plays))
+                return over_time(lambda t, w: self.is_at(t, a, w, place, plays))
 
             return both_moves(place, visits, weights) == over_time(lambda t, w: cell(place, t, w))
 
@@ -166,7 +166,7 @@ class Occupation:
         horizon = self.policy.horizon
 
         def reaches(t: Scalar, mean: Indexed = worlds.mean) -> Scalar:
-            return mean(lambda w: self._reaches(t, a, w, target))
+            return mean(lambda w: self.reaches(t, a, w, target))
 
         def arrives(t: Scalar, mean: Indexed) -> Scalar:
             def moved(w: Scalar) -> Scalar:
@@ -214,7 +214,7 @@ class Occupation:
             using=[
                 *(self.tapes.in_range, self.theory.opened(self.measure(a, place, plays))),
                 *self._stepwise(
-                    lambda total: total(lambda t, w: self._is_at(t, a, w, place, plays)) >= 0
+                    lambda total: total(lambda t, w: self.is_at(t, a, w, place, plays)) >= 0
                 ),
             ],
         )
@@ -225,7 +225,7 @@ class Occupation:
         flows, a, target = self.flows, self.tapes.arm, self.flows.target
 
         def leaves(total: Callable[..., Scalar], plays: bool) -> Scalar:
-            return total(lambda t, w: self._is_at(t, a, w, target, plays))
+            return total(lambda t, w: self.is_at(t, a, w, target, plays))
 
         return self.theory.prove(
             "an arm's measure meets each flow row",
@@ -239,7 +239,7 @@ class Occupation:
                 *self._stepwise(
                     lambda total: (
                         leaves(total, False) + leaves(total, True)
-                        == total(lambda t, w: self._reaches(t, a, w, target))
+                        == total(lambda t, w: self.reaches(t, a, w, target))
                     )
                 ),
             ],

@@ -37,8 +37,8 @@ class Setting:
         tapes = self.tapes
         return {"t is a step": tapes.entries.has(self.t), "it is an arm": tapes.arms.has(tapes.arm)}
 
-    def at_each_step(self, name: str, holds: Callable[..., Scalar], trusting: str) -> Theorem:
-        """Assume `holds(t, arm)` at each step of each arm, as a trusted link to the code."""
+    def at_each_step(self, name: str, holds: Callable[..., Scalar], *trusting: str) -> Theorem:
+        """Assume `holds(t, arm)` at each step of each arm. `trusting` marks a link to the code."""
         tapes, t, a = self.tapes, self.t, self.tapes.arm
 
         def of_arm(a: Scalar) -> Scalar:
@@ -49,7 +49,7 @@ class Setting:
             given=self.is_a_step,
             show=holds(t, a),
             using=[
-                tapes.theory.assume(name, tapes.arms.every(of_arm), trusting=[trusting]),
+                tapes.theory.assume(name, tapes.arms.every(of_arm), trusting=trusting),
                 tapes.arms.one_of(of_arm, a),
                 tapes.entries.one_of(lambda t: holds(t, a), t),
             ],

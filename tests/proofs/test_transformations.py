@@ -1,4 +1,4 @@
-"""The proofs of Lemmas 2 to 4 and of doubling are about the real code.
+"""The proofs of Lemmas 2 to 4, of doubling and of read-back are about the real code.
 
 A bug in that code stops a proof, and the run that a proof defines is the run that Python makes.
 """
@@ -37,8 +37,8 @@ def functions_in(module):
 
 @pytest.fixture
 def plant(tmp_path, monkeypatch):
-    def change(file, right, wrong):
-        real = importlib.import_module(f"banditproof.model.transformations.{file}")
+    def change(file, right, wrong, folder="transformations"):
+        real = importlib.import_module(f"banditproof.model.{folder}.{file}")
         source, path = inspect.getsource(real), tmp_path / "planted.py"
         assert source.count(right) == 1
         path.write_text(source.replace(right, wrong))
@@ -218,3 +218,17 @@ def test_compaction_runs_as_its_proof_says(theories, sizes, delay):
     original, setting = in_blocks(sizes, delay)
     result = compact(original, setting, "2/3")
     assert_same_run(theories["bank"], result, original, setting.horizon, delay, m=lambda: 1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("file", "right", "wrong"),
+    [
+        ("readback", "moves[plays].successors", "moves[0].successors"),
+        ("readback", "Action.PLAY if plays else Action.WAIT", "Action.PLAY"),
+        ("flows", "unassigned -= flow", "unassigned -= 0"),
+    ],
+)
+def test_a_bug_in_the_policy_that_is_read_back_stops_its_proof(plant, solver, file, right, wrong):
+    plant(file, right, wrong, "planners")
+    assert first_open(select(["lp.readback"])[0].proof(Theory()), solver) is not None

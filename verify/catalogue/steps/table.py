@@ -40,7 +40,7 @@ TABLE = (
     Row("lp.occupation", places.LP1, "LP1_PLACES"),
     Row("lp.occupation", evaluators.JOINT_RUNS),
     Row("lp.occupation", "a policy's point", "LP1_PLACES"),
-    Row("lp.readback", places.FLOWS, "LP1_PLACES READ_BACK"),
+    Row("lp.readback", places.FLOWS, "LP1_PLACES"),
     Row("lp.rounding", turns.ROUNDING, "ROUNDING_IN_TURN"),
     Row("lp.lp2", places.LP2, "LP2_PATHS PATHS_ARE_A_POINT"),
     Row("lp.lp2", places.LARGE_LP2, "LP2_PATHS PATHS_ARE_A_POINT"),
