@@ -1,6 +1,6 @@
 """What a check can conclude, and how far each conclusion reaches."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
@@ -69,3 +69,8 @@ def exit_status(results: Iterable[Result]) -> int:
     """1 if anything is wrong, else 3 if anything is undecided, else 0."""
     statuses = {result.exit_status for result in results}
     return 1 if 1 in statuses else max(statuses, default=3)
+
+
+def proviso(conditional_on: Sequence[str]) -> str:
+    """The part of a scope that names these conditions."""
+    return ", conditional on " * bool(conditional_on) + " and ".join(map(repr, conditional_on))

@@ -147,14 +147,23 @@ def truncated(name: str, payments: Payments, policy: Policy, cut: Cut, given: Na
             *(scale(k, beta, 1), scale(beta, k, n), scale(n, beta, 1)),
         ],
     )
+    paid, later, times = (
+        tapes.payment(k, a, w),
+        _earned_by(tapes, k + 1, n, w),
+        worlds.algebra.times,
+    )
     one_entry = theory.prove(
         f"{name}: what one entry adds",
         given=counted,
         show={
             "in plays": ahead(k + 1, w) == ahead(k, w) + gained(k, w),
-            "in earnings": lead(k + 1, w) == lead(k, w) + gained(k, w) * tapes.payment(k, a, w),
+            "in earnings": lead(k + 1, w) == lead(k, w) + paid * gained(k, w),
         },
-        using=[opened(gained(k, w), *(f(j, w) for f in (ahead, lead) for j in (k, k + 1)))],
+        using=[
+            opened(gained(k, w), *(f(j, w) for f in (ahead, lead) for j in (k, k + 1))),
+            *(times(paid, gained(k, w), each) for each in (0, 1, -beta, 1 - beta)),
+            *(times(beta, later, _earned_by(tapes, k, n, w) + each) for each in (0, paid)),
+        ],
     )
     in_the_end = theory.prove(
         f"{name}: in the end its lead is in its earnings",

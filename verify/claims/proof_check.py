@@ -12,7 +12,7 @@ from banditproof.proofs.kernel.explanations.countermodels import Countermodel, c
 from banditproof.proofs.kernel.theory import claimed
 from banditproof.verify.claims.claim import Claim
 from banditproof.verify.obligations import second_opinion
-from banditproof.verify.verdicts import Verdict
+from banditproof.verify.verdicts import Verdict, proviso
 
 MOST_COUNTERMODELS = 3
 
@@ -58,11 +58,6 @@ def prove(proofs: Sequence[Proof], solver: Solver, second: Solver | None) -> Pro
 def conditions(everything: Sequence[Proof]) -> list[str]:
     """The standing premises that stand in for a step which ought to be derived."""
     return list(dict.fromkeys(each.name for each in everything if each.assumed and each.trusted))
-
-
-def proviso(conditional_on: Sequence[str]) -> str:
-    """The part of a scope that names these conditions."""
-    return ", conditional on " * bool(conditional_on) + " and ".join(map(repr, conditional_on))
 
 
 def idle_lemmas(proofs: Sequence[Proof], seconds: float) -> dict[str, Any]:

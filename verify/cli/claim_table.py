@@ -10,11 +10,10 @@ from textwrap import fill
 
 from rich.text import Text
 
-from banditproof.verify.claims.proof_check import proviso
 from banditproof.verify.cli.output import write
 from banditproof.verify.cli.tables import print_table
 from banditproof.verify.reports.proof_notes import failures, formula_lines, idle_notes
-from banditproof.verify.verdicts import Result, Verdict
+from banditproof.verify.verdicts import Result, Verdict, proviso
 
 _STYLES = {0: "green", 1: "bold red", 3: "yellow"}
 

@@ -150,7 +150,7 @@ def test_a_proof_that_fails_exits_3_and_names_the_obligation(command):
     with shifted(bounds.size_classes, "-1").applied():
         status, out, _ = command("verify", "compaction.bank")
     assert status == 3
-    assert "open: Lemma 4: the sparse blocks" in out
+    assert "open: Lemma 4: the blocks: few of them are kept" in out
     assert "countermodel: " in out
 
 
@@ -193,5 +193,5 @@ def test_help_imports_nothing_heavy():
 def test_a_long_table_gives_each_condition_a_letter(command, monkeypatch, proofs_alone):
     monkeypatch.setattr("banditproof.verify.cli.claim_table.MOST_FULL_ROWS", 0)
     table, legend, _ = command("verify", "lp.lp2").out.split("\n\n")
-    assert table.endswith("every size, if (a)")
+    assert "every size, if (a);" in table
     assert "(a) the policy plays its path's blocks" in legend
