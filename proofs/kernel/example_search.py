@@ -24,7 +24,10 @@ LARGEST_STRUCTURE = 4
 
 IMPOSSIBLE = "no values meet it"
 BY_ZERO = "no values meet it without dividing by zero"
-NOT_FOUND = "no small example meets it: if a larger or an empty one does, pass it as `example=`"
+NOT_FOUND = (
+    "no small example meets it: if a larger one does, with no count above "
+    f"{LARGEST_UNFOLDED_COUNT}, pass it as `example=`"
+)
 ONLY_EMPTY = ", though only an empty example was found"
 
 

@@ -53,7 +53,8 @@ class Signature:
         self._variables[name] = kind
         exprs = self._leaves[name] = flatten(unknown(name, kind), kind)
         self._variable_ids.update((expr.decl().get_id(), expr) for expr in exprs)
-        self._counts.update(expr.decl().get_id() for expr in exprs if kind is COUNT)
+        fields = zip(exprs, leaves(name, kind), strict=True)
+        self._counts.update(expr.decl().get_id() for expr, (_, leaf) in fields if leaf is COUNT)
         return unknown(name, kind)
 
     def variables(self, names: str, kind: Kind) -> list[Scalar]:

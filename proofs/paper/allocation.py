@@ -169,7 +169,7 @@ class _Market:
             return budget(i) * mean(i, self.type) == one.combined(i)
 
         separate = theory.assume(
-            "a bidder's bills are independent, and each averages its arm's reward in Combine",
+            "a bidder's bills are independent and within its budget, and average its arms' rewards",
             bills.are_independent(tree(bidder), types, bidder) & self.bidders.every(is_its_reward),
             trusting=[SEPARATE_TYPES],
         )

@@ -14,6 +14,7 @@ from banditproof.proofs.kernel import BOOL, COUNT, INT, REAL, Theorem, all_of, i
 from banditproof.proofs.kernel.theory import Fact
 from banditproof.proofs.library.ranges import Facts, Indexed
 from banditproof.proofs.paper.tapes import NODE, Node, Tapes
+from banditproof.proofs.trusted import LP1_PLACES
 
 Weights: TypeAlias = Callable[[Scalar, Scalar], Scalar]
 """A number for each column of one kind, by its place and by whether its move plays."""
@@ -127,12 +128,15 @@ class Flows:
         return self.theory.assume(
             "each kind has a first place, and each arm has a kind",
             all_of(self.places.count >= 1, self.kinds.has(self.kind_of(self.tapes.arm))),
+            trusting=[LP1_PLACES],
         )
 
     @cached_property
     def leads(self) -> Theorem:
         there = self.next(self.kind, self.place, self.plays, self.tapes.j)
-        return self.theory.assume("a move leads to a place", self.places.has(there))
+        return self.theory.assume(
+            "a move leads to a place", self.places.has(there), trusting=[LP1_PLACES]
+        )
 
     @cached_property
     def forecast(self) -> Forecast:

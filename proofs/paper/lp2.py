@@ -91,6 +91,7 @@ class TrueDelay:
         is_path = theory.assume(
             "a path's plays are counts, and its continuous ones fit in the steps up to ⌊T/2⌋",
             all_of(plays[0] >= 0, plays[1] >= 0, plays[1] <= steps_left(a, w)),
+            trusting=[LP2_PATHS],
         )
         follows = theory.assume(
             "the policy plays its path's blocks, then every step until the path's end has landed",

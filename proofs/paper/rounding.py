@@ -146,9 +146,10 @@ def theorem_2(theory: Theory) -> list[Theorem]:
     reward, in_turn = _in_turn(Payments(tapes), policy)
     chain = Chain(theory.section("chain"), horizon)
     rates = theory.assume(
-        "an arm's weight is its N, and its rate is its R/N",
+        "the arms take turns by falling rate, where a rate is R/N and a weight is N",
         (chain.weight(a) == policy.count(a))
         & (chain.rate(a) * chain.weight(a) == policy.reward(a)),
+        trusting=[ROUNDING_IN_TURN],
     )
     some = tapes.over(n)
     staircase = theory.induct(

@@ -69,7 +69,9 @@ class Judge:
             verdict = Verdict.TESTED if tally.passed and not tally.untested else undecided
             return Result(claim.id, verdict, tested, details=details)
         proofs = proof_check.theorems_of(claim)
-        verdict, scope, checked, more = proof_check.prove(proofs, self.solver, self.second)
+        verdict, scope, checked, more = proof_check.prove(
+            proofs, self.solver, self.second, is_users=source is not None
+        )
         if proofs and (self.formulas or source is not None):
             more["formulas"] = formulas_of(proofs)
         if not checked.open and source is not None:

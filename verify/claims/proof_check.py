@@ -30,7 +30,10 @@ def theorems_of(claim: Claim) -> list[Proof]:
     return claimed(theorems, f"the proof of {claim.id}")
 
 
-def prove(proofs: Sequence[Proof], solver: Solver, second: Solver | None) -> Proving:
+def prove(
+    proofs: Sequence[Proof], solver: Solver, second: Solver | None, *, is_users: bool
+) -> Proving:
+    """A user's theorems also need examples in which what they recurse on is not empty."""
     checked = check(proofs, solver)
     verdict, total = Verdict(checked.verdict), len(checked.obligations)
     premises = [premise for proof in proofs for premise in proof.premises]
@@ -52,7 +55,7 @@ def prove(proofs: Sequence[Proof], solver: Solver, second: Solver | None) -> Pro
         if disputed := doubts["disputed"]:
             scope = f"{second.name} contradicts {solver.name} on {disputed[0]!r}"
             return Proving(Verdict.UNKNOWN, scope, checked, details)
-    return Proving(*_reach(proofs, checked, solver), checked, details)
+    return Proving(*_reach(proofs, checked, solver, is_users), checked, details)
 
 
 def conditions(everything: Sequence[Proof]) -> list[str]:
@@ -71,25 +74,36 @@ def idle_lemmas(proofs: Sequence[Proof], seconds: float) -> dict[str, Any]:
     return {"idle": idle, "not_tried": len(cited) - tried}
 
 
-def _reach(proofs: Sequence[Proof], checked: Checked, solver: Solver) -> tuple[Verdict, str]:
+def _reach(
+    proofs: Sequence[Proof], checked: Checked, solver: Solver, is_users: bool
+) -> tuple[Verdict, str]:
     """Theorems that hold may still say less than `proved` does."""
-    remarks = []
+    remarks, partly, bounds, is_general = list[str](), list[str](), list[str](), False
     for proof in proofs:
-        repeats = reach.restated(proof)
+        repeats, caps = reach.restated(proof), reach.caps(proof, solver)
         if len(repeats) == len(proof.conclusions):
             premise = next(iter(repeats.values()))
             return Verdict.VACUOUS, f"{proof.name!r} concludes only its own premise {premise!r}"
-        remarks += [f"; {words!r} only repeats {premise!r}" for words, premise in repeats.items()]
-    remarks += [f"; {each.name}" for each in checked.examples if each.name.endswith(ONLY_EMPTY)]
-    general = [proof for proof in proofs if not reach.is_one_case(proof)]
-    limits = {proof: reach.size_limits(proof, solver) for proof in general}
-    if all(limits.values()):
-        caps = ", ".join(dict.fromkeys(cap for each in limits.values() for cap in each))
-        verdict, scope = Verdict.EXHAUSTED, f"only where {caps}" if caps else "one fixed case"
+        remarks += [f"{words!r} only repeats {premise!r}" for words, premise in repeats.items()]
+        if reach.is_one_case(proof):
+            continue
+        empty, is_all = reach.empty_sizes(proof, solver) if is_users else ([], False)
+        if empty:
+            remarks.append(f"{proof.name!r} has no example but where {', '.join(empty)} is empty")
+        if is_all and not caps:
+            return Verdict.VACUOUS, remarks[-1]
+        for words, cap in caps.items():
+            name = proof.name if len(proof.conclusions) == 1 else words
+            partly.append(f"{name!r} only where {', '.join(cap.premises)}")
+            bounds += cap.premises
+        is_general |= sum(cap.is_total for cap in caps.values()) < len(proof.conclusions)
+    remarks += [each.name for each in checked.examples if each.name.endswith(ONLY_EMPTY)]
+    if is_general:
+        verdict, scope, remarks = Verdict.PROVED, "every size", remarks + partly
     else:
-        verdict, scope = Verdict.PROVED, "every size"
-        remarks += [f"; {p.name!r} only where {', '.join(c)}" for p, c in limits.items() if c]
-    return verdict, scope + proviso(conditions(checked.proofs)) + "".join(remarks)
+        where = ", ".join(dict.fromkeys(bounds))
+        verdict, scope = Verdict.EXHAUSTED, f"only where {where}" if where else "one fixed case"
+    return verdict, "; ".join([scope + proviso(conditions(checked.proofs)), *remarks])
 
 
 def _countermodels(checked: Checked) -> dict[str, Countermodel]:

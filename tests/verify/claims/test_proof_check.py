@@ -83,6 +83,9 @@ def doubles(theory):
         (None, lambda n, f: f(3) == 6, "exhausted", "one fixed case"),
         (None, lambda n, f: implies(n > 3, n > 3), "vacuous", "its antecedent"),
         (lambda n: n > 1, lambda n, f: {"main": n > 1, "more": n > 0}, "proved", "'main' only"),
+        (None, lambda n, f: (n > 3) | (f(n) == f(n)), "exhausted", "only where ¬(n > 3)"),
+        (None, lambda n, f: {"a": implies(n < 3, n < 4), "b": n < n + 1}, "proved", "'a' only"),
+        (lambda n: n // 4 == 0, lambda n, f: f(n // 4) == f(0 + n // 4), "exhausted", "is empty"),
         (None, lambda n, f: implies(n < 1, n < 2), "exhausted", "only an empty example"),
         (lambda n: n < 1, lambda n, f: n < 2, "vacuous", "no small example"),
         (lambda n: n < 0, lambda n, f: n < 2, "vacuous", "no small example"),
@@ -105,6 +108,26 @@ def test_an_instance_of_a_standing_premise_is_no_theorem(judge):
         return [theory.prove("it", show=f(j) > 0, using=[positive.at(i=j)])]
 
     assert judge(proof).verdict == "vacuous"
+
+
+@pytest.mark.parametrize("size", [lambda t: t // 4, lambda t: t - 1])
+@pytest.mark.parametrize(("low", "verdict"), [(1, "vacuous"), (0, "proved")])
+def test_what_a_theorem_recurses_on_must_have_an_item(judge, size, low, verdict):
+    def proof(theory):
+        n, i = theory.variable("n", COUNT), theory.variable("i", INT)
+        horizon, p = theory.constant("T", COUNT), theory.function("p", [INT], REAL)
+        total = theory.define("total", [COUNT], REAL, empty=0, step=lambda f, k: f(k) + p(k))
+        zero = theory.assume(
+            "p is 0", implies(i < size(horizon), (p(i) <= 0) & (p(i) >= low)) | (i < 0)
+        )
+        given = {"n is small": n <= size(horizon)}
+        lemma = theory.induct(
+            "lemma", on=n, given=given, show=total(n) == 0, step=lambda _, k: [zero.at(i=k)]
+        )
+        given, facts = {"T ≥ 1": horizon >= 1}, [lemma.at(n=size(horizon))]
+        return [theory.prove("it", given=given, show=total(size(horizon)) == 0, using=facts)]
+
+    assert judge(proof).verdict == verdict
 
 
 def test_a_premise_that_no_item_can_meet_is_not_met_by_having_none(judge):
