@@ -19,5 +19,5 @@ def play_cost(plays: Scalar) -> Scalar:
 
 
 def move_chance(flow: Scalar, inflow: Scalar) -> Scalar:
-    """The chance that the policy read back from a solution makes a move, once in its state."""
-    return ratio(flow, ite(inflow > 0, inflow, 1))
+    """The chance that the policy read back from a solution makes a move whose flow is not 0."""
+    return ratio(flow, inflow)

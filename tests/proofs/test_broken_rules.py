@@ -25,9 +25,6 @@ pytestmark = pytest.mark.slow
 MODULES = [bayes, compaction, delay_free, doubling, flow, payment, timing, truncation]
 RULES = [rule for module in MODULES for rule in functions_of(module)]
 
-# With no inflow a column is 0, so the stand-in denominator is immaterial.
-HARMLESS = {"move_chance: ratio(flow, ite(inflow > 0, inflow, 2))"}
-
 OVERSTATED = {
     bounds.block_count: "-1",
     bounds.block_horizon: "-1",
@@ -63,7 +60,7 @@ def test_breaking_a_step_rule_stops_a_proof(rule, solver):
     broken = list(mutants(rule))
     survivors = {str(mutant) for mutant in broken if not is_caught(mutant, solver)}
     assert broken
-    assert survivors == HARMLESS & set(map(str, broken))
+    assert survivors == set()
 
 
 @pytest.mark.parametrize("bound", functions_of(bounds), ids=lambda bound: bound.__name__)
