@@ -67,7 +67,7 @@ PARTS = {
     "interpreter": {file: ["tests/proofs/symbolic/test_python.py"] for file in _INTERPRETER},
     "verify": dict.fromkeys(_MODEL),
 }
-SAMPLES = {"interpreter": 60, "verify": 100}
+SAMPLES = {"interpreter": 60, "verify": 200}
 """The parts of which only a sample has had its survivors explained."""
 
 
