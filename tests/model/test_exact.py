@@ -133,6 +133,15 @@ def test_ranges_end_where_they_say(read, edge, beyond):
         read(beyond, "x")
 
 
+def test_an_outcome_in_a_proof_is_left_as_it_is():
+    class Positive(exact.Unknown):
+        def __lt__(self, other):
+            return False
+
+    number = Positive()
+    assert exact.outcome(number) is number
+
+
 def test_a_whole_outcome_is_an_int():
     assert type(exact.outcome("4/2")) is int
     assert exact.outcome("1/2") == Fraction(1, 2)

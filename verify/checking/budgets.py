@@ -76,7 +76,7 @@ MOST_SHAPED_GATES = 3_000
 
 # Proofs
 
-QUESTIONS_IN_A_CHECK = 900
+QUESTIONS_IN_A_CHECK = 600
 """To the solver, in search of an invariant. `prove` is limited by its time alone."""
 PROVING_SECONDS, SEARCH_SECONDS = 120.0, 25.0
 """What `prove` has in all, and keeps back for the search that follows a failed proof."""

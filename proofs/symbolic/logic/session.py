@@ -15,6 +15,9 @@ on its own, or for Z3's other solver of arithmetic."""
 PATIENCE = 1.0
 """A question that takes more seconds than this counts again for each."""
 
+LONG = 25_000
+"""So many characters of formulas count as a question too."""
+
 _OPENING = "(set-option :produce-unsat-cores true)(set-logic QF_UFLIA)"
 
 
@@ -28,16 +31,19 @@ class Session:
     def __init__(self, spend: Callable[[], None] = lambda: None) -> None:
         self._spend, self._scopes, self._assumed = spend, [""], list[str]()
         self._context = self._answering = z3.Context()
+        self._unpaid = 0
         self._thread = ThreadPoolExecutor(1)
         """A question can take seconds, in which the main thread must still take signals."""
         _send(self._context, _OPENING)
 
     def add(self, commands: str) -> None:
+        self._pay_for(commands)
         self._scopes[-1] += commands
         _send(self._context, commands)
 
     @contextmanager
     def given(self, commands: str) -> Iterator[None]:
+        self._pay_for(commands)
         self._scopes.append(commands)
         _send(self._context, f"(push){commands}")
         try:
@@ -45,6 +51,11 @@ class Session:
         finally:
             self._scopes.pop()
             _send(self._context, "(pop)")
+
+    def _pay_for(self, commands: str) -> None:
+        questions, self._unpaid = divmod(self._unpaid + len(commands), LONG)
+        for _ in range(questions):
+            self._spend()
 
     def ask(self, assuming: Sequence[str] = ()) -> str:
         """`sat`, `unsat` or `unknown`."""
