@@ -353,7 +353,8 @@ class FlowPolicy(Machine):
         one_world = theory.prove(
             "a move is its chance, and what is won on the coins",
             given={"t is a count": t >= 0},
-            show=excess(lambda of: of(w)) == won(w),
+            show=occupation.is_at(t, a, w, target, plays)
+            == ite(occupation.reaches(t, a, w, target) == 1, drawn, 0) + won(w),
             using=[makes],
         )
         return theory.prove(

@@ -193,5 +193,5 @@ def test_help_imports_nothing_heavy():
 def test_a_long_table_gives_each_condition_a_letter(command, monkeypatch, proofs_alone):
     monkeypatch.setattr("banditproof.verify.cli.claim_table.MOST_FULL_ROWS", 0)
     table, legend, _ = command("verify", "lp.lp2").out.split("\n\n")
-    assert "every size, if (a);" in table
-    assert "(a) the policy plays its path's blocks" in legend
+    assert "every size, if (a,b);" in table
+    assert "(b) the policy plays its path's blocks" in legend
