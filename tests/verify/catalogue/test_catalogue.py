@@ -23,7 +23,14 @@ def judge(solver, tmp_path):
     return Judge(solver, None, seed=1, profile="quick", out=tmp_path).judge
 
 
-@pytest.mark.parametrize("claim", CATALOGUE, ids=lambda claim: claim.id)
+def slow_if_long(claim):
+    """The proofs about LP1, LP2 and Combine have hundreds of obligations each."""
+    long = "lp.occupation", "lp.readback", "lp.upper-bound", "lp.rounding", "lp.combine"
+    is_long = claim.proof and claim.id.startswith((*long, "lp.theorem-"))
+    return pytest.param(claim, id=claim.id, marks=[pytest.mark.slow] if is_long else [])
+
+
+@pytest.mark.parametrize("claim", list(map(slow_if_long, CATALOGUE)))
 def test_a_claim_gets_its_verdict_and_meets_every_kind_of_case(claim, judge, command):
     result = judge(claim)
     assert (result.verdict, result.exit_status) == (claim.on_record, 0)
