@@ -1,9 +1,6 @@
 """The proofs about priors are about the real code: bugs stop them, and real runs bear them out."""
 
-import importlib.util
-import inspect
 import operator
-import sys
 from fractions import Fraction
 from functools import cache
 from itertools import product
@@ -12,6 +9,7 @@ from math import prod
 import pytest
 import z3
 from naive_arms import IID_LAWS
+from planting import planted_copy
 from proving import first_open
 
 from banditproof.model import Bernoulli, Beta, Categorical, Dirichlet, Mixture
@@ -23,13 +21,7 @@ from banditproof.proofs.paper import martingale, posteriors
 @pytest.fixture
 def plant(tmp_path, monkeypatch):
     def change(right, wrong):
-        source, path = inspect.getsource(priors), tmp_path / "planted.py"
-        assert source.count(right) == 1
-        path.write_text(source.replace(right, wrong))
-        spec = importlib.util.spec_from_file_location("planted", path)
-        module = importlib.util.module_from_spec(spec)
-        monkeypatch.setitem(sys.modules, "planted", module)
-        spec.loader.exec_module(module)
+        module = planted_copy(priors, right, wrong, tmp_path, monkeypatch)
         monkeypatch.setattr(posteriors, "priors", module)
         monkeypatch.setattr(martingale, "Beta", module.Beta)
         monkeypatch.setattr(martingale, "Bernoulli", module.Bernoulli)

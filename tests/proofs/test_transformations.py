@@ -3,9 +3,8 @@
 A bug in that code stops a proof, and the run that a proof defines is the run that Python makes.
 """
 
-import importlib.util
+import importlib
 import inspect
-import sys
 from bisect import bisect_right
 from itertools import count
 
@@ -13,6 +12,7 @@ import pytest
 from definitions import Definitions
 from hypothesis import given
 from hypothesis import strategies as st
+from planting import planted_copy
 from proving import first_open
 from seeding import seeded
 
@@ -39,14 +39,7 @@ def functions_in(module):
 def plant(tmp_path, monkeypatch):
     def change(file, right, wrong, folder="transformations"):
         real = importlib.import_module(f"banditproof.model.{folder}.{file}")
-        source, path = inspect.getsource(real), tmp_path / "planted.py"
-        assert source.count(right) == 1
-        path.write_text(source.replace(right, wrong))
-        spec = importlib.util.spec_from_file_location("planted", path)
-        planted = importlib.util.module_from_spec(spec)
-        monkeypatch.setitem(sys.modules, "planted", planted)
-        spec.loader.exec_module(planted)
-        changed = functions_in(planted)
+        changed = functions_in(planted_copy(real, right, wrong, tmp_path, monkeypatch))
         for name, function in functions_in(real).items():
             monkeypatch.setattr(function, "__code__", changed[name].__code__)
 
