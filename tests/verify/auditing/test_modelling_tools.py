@@ -8,6 +8,7 @@ from pathlib import Path
 
 import modelling_tools
 import pytest
+from installed import NEEDS_CBC
 
 from banditproof.model.lp import solve_exactly
 from banditproof.model.lp.formats import load_lp
@@ -18,7 +19,9 @@ AS_MEANT = {"sense-comment": "followed", "lone-upper": "free"}
 
 
 @pytest.mark.parametrize("count", [6, pytest.param(60, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("tool", ["pulp", "pyomo", "ortools", "pyscipopt"])
+@pytest.mark.parametrize(
+    "tool", [pytest.param("pulp", marks=NEEDS_CBC), "pyomo", "ortools", "pyscipopt"]
+)
 def test_a_round_trip(tool, count, tmp_path, monkeypatch):
     if find_spec(tool) is None:
         pytest.skip(f"the Python package {tool} is not installed")
