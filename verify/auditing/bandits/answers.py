@@ -8,7 +8,7 @@ from banditproof.model.arms.arm import Instance
 from banditproof.model.exact import Rational, approximate
 from banditproof.model.planners.optimum import optimum
 from banditproof.verify.auditing.bandits.problems import Problem
-from banditproof.verify.auditing.bandits.terms import Terms, finding_of
+from banditproof.verify.auditing.bandits.terms import UNKNOWN, Terms, finding_of
 from banditproof.verify.auditing.bandits.worker import DECLINED, Reply
 from banditproof.verify.auditing.findings import EXACT, WRONG, Miss, Tolerances
 
@@ -69,6 +69,8 @@ class Coverage:
     kinds: Counter[str] = field(default_factory=Counter)
     declined: int = 0
     """The generated problems that the planner did not cover as they stood."""
+    stopped_at: int | None = None
+    """The long horizon at which the planner ran out of time, which ended the hunt."""
 
 
 @dataclass(frozen=True)
@@ -87,9 +89,12 @@ class PlannerAudit:
 
     @property
     def finding(self) -> str:
-        """`exact`, `within-tolerance`, `wrong`, or `not-covered` if nothing was judged."""
+        """`exact`, `within-tolerance`, `wrong`, `unknown` if the clock or the tolerance left some
+        instance unjudged, or `not-covered` if the planner declined them all."""
         if self.trial is not None:
             return self.trial.finding
+        if self.coverage and (self.coverage.stopped_at or self.coverage.findings[UNKNOWN]):
+            return UNKNOWN
         if self.coverage is None or not self.coverage.findings:
             return NOT_COVERED
         return max(self.coverage.findings, key=lambda finding: finding != EXACT)

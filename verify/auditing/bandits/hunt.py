@@ -12,7 +12,7 @@ from banditproof.verify.auditing.bandits.generators import KINDS, generated, is_
 from banditproof.verify.auditing.bandits.narrowing import Narrower
 from banditproof.verify.auditing.bandits.problems import Problem
 from banditproof.verify.auditing.bandits.simpler_problems import shrink
-from banditproof.verify.auditing.bandits.terms import Terms, hides_everything
+from banditproof.verify.auditing.bandits.terms import Terms
 from banditproof.verify.auditing.bandits.worker import DECLINED, HUNG, Planner
 from banditproof.verify.auditing.findings import WRONG
 from banditproof.verify.witnesses.files import try_saving, witness_path
@@ -29,37 +29,29 @@ class Hunter:
         self.planner, self.terms, self.show = planner, terms, show
 
     def hunt(self, seed: int, cases: int, out: Path | None) -> PlannerAudit:
-        coverage, warnings, hidden = Coverage(seed), list[str](), 0
-        for trial in self._trials(coverage, cases, warnings):
+        coverage = Coverage(seed)
+        for trial in self._trials(coverage, cases):
             coverage.findings[trial.finding] += 1
             coverage.kinds.update(kind for kind, has in KINDS.items() if has(trial.problem))
             if trial.finding == WRONG:
                 return self._caught(trial, coverage, cases, out)
-            hidden += hides_everything(trial.optimum, trial.tolerances)
-        if hidden:
-            warnings.append(
-                f"the tolerance is above the whole optimum of {hidden} of the instances"
-            )
-        return PlannerAudit(coverage=coverage, warnings=tuple(warnings))
+        return PlannerAudit(coverage=coverage)
 
-    def _trials(self, coverage: Coverage, cases: int, warnings: list[str]) -> Iterator[Trial]:
-        """Each problem once. To be slow at a long horizon is no fault, and only ends the hunt."""
+    def _trials(self, coverage: Coverage, cases: int) -> Iterator[Trial]:
+        """Each problem once. A time-out at a long horizon is no fault, but ends the hunt."""
         narrower, judged = Narrower(self.planner.ask), set[Problem]()
         for case, problem in enumerate(generated(coverage.seed, cases), 1):
             self.show(f"{case}/{cases}")
-            started, found = time.monotonic(), narrower.covered(problem)
-            is_slow = time.monotonic() - started > self.terms.seconds / 10
+            found = narrower.covered(problem)
             coverage.declined += found is None or found[0] != problem
             if found is None or found[0] in judged:
                 continue
             problem, reply = found
-            judged.add(problem)
-            if not (is_long(problem) and reply.status == HUNG):
-                yield judge(problem, reply, self.terms)
-            if is_long(problem) and is_slow:
-                how = "gave no answer in time" if reply.status == HUNG else "was slow"
-                warnings.append(f"it {how} at horizon {problem.horizon}, so none longer was tried")
+            if is_long(problem) and reply.status == HUNG:
+                coverage.stopped_at = problem.horizon
                 return
+            judged.add(problem)
+            yield judge(problem, reply, self.terms)
 
     def _afresh(self, problem: Problem) -> Trial | None:
         """A wrong answer from a planner that has seen nothing else, as the saved file will get."""
@@ -108,7 +100,7 @@ class Hunter:
         deadline = time.monotonic() + EVIDENCE_SECONDS
 
         def wrong_answers() -> Iterator[Trial]:
-            for trial in self._trials(Coverage(seed), cases, []):
+            for trial in self._trials(Coverage(seed), cases):
                 is_other = trial.reply.value is not None and trial.problem != caught.problem
                 if is_other and trial.finding == WRONG:
                     yield trial

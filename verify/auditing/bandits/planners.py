@@ -12,7 +12,7 @@ from banditproof.verify.auditing.bandits.answers import PlannerAudit, judge
 from banditproof.verify.auditing.bandits.causes import causes_of
 from banditproof.verify.auditing.bandits.hunt import Hunter
 from banditproof.verify.auditing.bandits.problems import Problem
-from banditproof.verify.auditing.bandits.terms import Terms, hides_everything
+from banditproof.verify.auditing.bandits.terms import Terms
 from banditproof.verify.auditing.bandits.worker import DECLINED, Planner
 from banditproof.verify.auditing.findings import WRONG
 from banditproof.verify.sandbox.user_functions import Target
@@ -59,6 +59,4 @@ def _on_instance(planner: Planner, instance: Instance, terms: Terms) -> PlannerA
     trial = judge(problem, reply, terms, best)
     if trial.is_of_floats:
         warnings.append("the truth is for the floats that the planner was given")
-    if hides_everything(trial.optimum, trial.tolerances):
-        warnings.append("the tolerance is above the whole optimum")
     return PlannerAudit(trial, causes_of(trial) if trial.finding == WRONG else (), tuple(warnings))

@@ -16,9 +16,13 @@ from banditproof.verify.auditing.bandits.generators import KINDS
 from banditproof.verify.auditing.bandits.losses import Loss
 from banditproof.verify.auditing.bandits.policies import PolicyAudit
 from banditproof.verify.auditing.bandits.problems import Problem
+from banditproof.verify.auditing.bandits.terms import UNKNOWN
 from banditproof.verify.auditing.findings import WITHIN_TOLERANCE, WRONG, Tolerances
 
 LONGEST_SHOWN = 40
+
+_HIDDEN = "the tolerance is above the whole optimum"
+_LOWER_IT = "an answer of 0 would pass: lower --absolute or --relative"
 
 
 def _row(label: str, words: str) -> str:
@@ -72,6 +76,7 @@ def planner_json(audit: PlannerAudit) -> dict[str, Any]:
             "cases": dict(coverage.findings),
             "kinds": {kind: coverage.kinds[kind] for kind in KINDS},
             "declined": coverage.declined,
+            "stopped_at": coverage.stopped_at,
             "seed": coverage.seed,
             "witness": audit.witness and str(audit.witness),
         }
@@ -82,6 +87,8 @@ def planner_json(audit: PlannerAudit) -> dict[str, Any]:
 
 def planner_lines(audit: PlannerAudit, options: list[str], hunting: list[str]) -> Iterator[str]:
     """The options are those that repeat any finding, and the further ones that repeat a hunt."""
+    if audit.finding == UNKNOWN:
+        yield from _unknown_lines(audit.coverage)
     if audit.coverage is not None:
         yield from _coverage_lines(audit.coverage, is_pass=audit.trial is None)
     elif audit.trial is None:
@@ -99,6 +106,19 @@ def planner_lines(audit: PlannerAudit, options: list[str], hunting: list[str]) -
     if audit.witness is not None:
         words = [str(audit.witness), *options] if audit.repeats else [*options, *hunting]
         yield from ("", f"  replay with: banditproof audit {shlex.join(words)}")
+
+
+def _unknown_lines(coverage: Coverage | None) -> Iterator[str]:
+    """Why nothing was decided, in a hunt or else on one instance."""
+    if coverage is None:
+        yield from (_row("undecided", _HIDDEN), _row("", _LOWER_IT))
+        return
+    if coverage.stopped_at:
+        yield _row("cut short", f"no answer came in time at horizon {coverage.stopped_at}")
+        yield _row("", "raise --timeout, or decline such horizons with NotImplementedError")
+    if hidden := coverage.findings[UNKNOWN]:
+        yield _row("undecided", f"{_HIDDEN} of {_counted(hidden, 'instance')}")
+        yield _row("", _LOWER_IT)
 
 
 def _coverage_lines(coverage: Coverage, *, is_pass: bool) -> Iterator[str]:
@@ -138,7 +158,7 @@ def _trial_lines(trial: Trial, causes: Sequence[str]) -> Iterator[str]:
         yield _row("answer", exact.approximate(trial.reply.value, 17))
     yield from (_row("wrong", words) for words in trial.faults)
     yield from (_row("cause", words) for words in causes)
-    if trial.miss is not None and trial.finding == WITHIN_TOLERANCE:
+    if trial.miss is not None and trial.finding in (WITHIN_TOLERANCE, UNKNOWN):
         yield _row("measured", f"its error is {exact.approximate(trial.miss.amount, 3)}")
         yield _allowed(trial.tolerances)
 
@@ -199,6 +219,8 @@ def policy_json(audit: PolicyAudit) -> dict[str, Any]:
 
 
 def policy_lines(audit: PolicyAudit) -> Iterator[str]:
+    if audit.finding == UNKNOWN:
+        yield from _unknown_lines(None)
     yield _row("reward", _number(audit.reward))
     yield _row("optimum", _number(audit.optimum))
     if audit.losses:

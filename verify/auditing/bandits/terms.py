@@ -10,6 +10,9 @@ from banditproof.model.errors import InputError
 from banditproof.model.exact import ONE, Rational, RationalLike
 from banditproof.verify.auditing.findings import EXACT, WITHIN_TOLERANCE, WRONG, Tolerances
 
+UNKNOWN = "unknown"
+"""The finding of an audit that met nothing wrong, but could not have told right from wrong."""
+
 
 @dataclass(frozen=True)
 class Terms:
@@ -38,9 +41,14 @@ class Terms:
 
 
 def finding_of(value: Rational, optimum: Rational, tolerances: Tolerances) -> str:
-    if value == optimum:
+    """A tolerance that would pass an answer of 0 passes only what the default would pass too."""
+    if (miss := abs(value - optimum)) == 0:
         return EXACT
-    return WRONG if abs(value - optimum) > tolerances.at(optimum) else WITHIN_TOLERANCE
+    if miss > tolerances.at(optimum):
+        return WRONG
+    if hides_everything(optimum, tolerances) and miss > Tolerances().relative * optimum:
+        return UNKNOWN
+    return WITHIN_TOLERANCE
 
 
 def hides_everything(optimum: Rational, tolerances: Tolerances) -> bool:

@@ -84,7 +84,7 @@ def test_a_right_planner_passes_on_every_kind(cases, command):
     assert (found.status, found.json["finding"]) == (0, "within-tolerance")
     assert sum(found.json["cases"].values()) > 0.9 * cases
     assert min(found.json["kinds"].values()) >= cases // 30
-    assert "whole optimum" not in str(found.json["warnings"])
+    assert "unknown" not in found.json["cases"]
     assert not Path(".banditproof").exists()
 
 
@@ -123,17 +123,34 @@ def test_a_cache_that_outlives_its_instance_is_repeated_by_the_hunt(command):
     assert command(*shlex.split(out.partition("replay with: banditproof")[2])).out == out
 
 
-def test_to_be_slow_at_long_horizons_is_no_fault(command):
-    name = planted(FIRST_LINE, FIRST_LINE + "    while problem.horizon > 8:\n        pass\n")
-    found = command("audit", "--planner", name, "--cases", 40, "--timeout", 1)
-    assert found.status == 0
-    assert "so none longer was tried" in found.err
+def test_a_hunt_that_the_clock_ends_is_neither_a_fault_nor_a_pass(command):
+    name = planted(FIRST_LINE, FIRST_LINE + "    while problem.horizon > 7:\n        pass\n")
+    options = "--cases", 20, "--timeout", 2, "--junit", "r.xml", "--json"
+    found = command("audit", "--planner", name, *options)
+    assert (found.status, found.json["finding"], found.json["stopped_at"]) == (3, "unknown", 8)
+    assert '<error message="unknown: cut short' in Path("r.xml").read_text()
 
 
-def test_a_crash_is_shrunk_and_an_absolute_tolerance_that_hides_is_mentioned(command):
+def test_a_planner_that_declines_long_horizons_passes():
+    name = planted(FIRST_LINE, FIRST_LINE, covers="problem.horizon <= 7")
+    assert audit_planner(name, cases=20).finding == "within-tolerance"
+
+
+def test_a_crash_is_shrunk_and_an_absolute_tolerance_that_hides_decides_nothing(command):
     crashing = audit_planner(planted("p * won +", "p * won + 0 / problem.budget[arm] +"))
     ((arm,), horizon) = crashing.instance.arms, crashing.instance.horizon
     assert (crashing.finding, crashing.answer, arm.budget, horizon) == ("wrong", None, 0, 1)
     loose = audit_planner(planted(*BUGS["fixed number of decimals"]), absolute="1e-6", cases=19)
-    assert loose.finding == "within-tolerance"
-    assert "above the whole optimum" in loose.warnings[0]
+    assert loose.finding == "unknown"
+    right = audit_planner(planted(FIRST_LINE, FIRST_LINE), absolute="1e-6", cases=19)
+    assert right.finding == "within-tolerance"
+
+
+@pytest.mark.parametrize("tolerance", [("--absolute", 2), ("--relative", 1)])
+def test_a_tolerance_that_passes_zero_passes_no_wrong_answer(command, tolerance):
+    Path("one.csv").write_text("a,b\n1,1")
+    Path("zero.py").write_text("plan = lambda problem: 0")
+    words = "one.csv", "--horizon", 4, "--planner", "zero.py:plan", "--junit", "r.xml"
+    status, out, _ = command("audit", *words, *tolerance)
+    assert (status, out.splitlines()[0]) == (3, "zero.py:plan on one.csv: unknown")
+    assert 'errors="1"' in Path("r.xml").read_text()
