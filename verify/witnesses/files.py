@@ -13,8 +13,8 @@ from banditproof.model.errors import InputError
 from banditproof.model.files.documents import read_document
 from banditproof.model.files.schema import require_format
 
-FORMAT, VERSIONS = "banditproof-witness", {"claim": 1, "transformation": 2}
-"""Each kind has versions of its own. Version 2 adds global policies."""
+FORMAT, VERSIONS = "banditproof-witness", {"claim": 2, "transformation": 2}
+"""Each kind has versions of its own."""
 
 DEFAULT_FOLDER = Path(".banditproof")
 
