@@ -82,7 +82,8 @@ class Reading:
     def _branches(self, it: _Signed, path: list[Expr]) -> Iterator[_Branch]:
         """It, as a conjunction of implications.
 
-        In a disjunction, the consequent is the last operand that is not a negation, or the last.
+        A disjunction is an implication only if all of its operands but one are negations. In any
+        other, nothing tells a condition from a consequence.
         """
         parts = it.expr.children()
         if it.joins(every=True):
@@ -90,9 +91,12 @@ class Reading:
                 yield from self._branches(operand, path)
         elif it.joins(every=False):
             cases = self._operands(it, every=False)
-            last = max(reversed(cases), key=lambda c: (c.is_constant(True), c.positive))
-            others = [z3.Not(case.formula) for case in cases if case is not last]
-            yield from self._branches(last, path + others)
+            asserted = [case for case in cases if case.positive]
+            if len(asserted) == 1 and not any(case.is_constant(True) for case in cases):
+                supposed = [case.expr for case in cases if not case.positive]
+                yield from self._branches(asserted[0], path + supposed)
+            else:
+                yield _Branch(path, any(case.is_constant(True) for case in cases))
         elif it.positive and z3.is_implies(it.expr):
             yield from self._branches(self._signed(parts[1], True), [*path, parts[0]])
         elif it.positive and _is_ite(it.expr):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from itertools import islice, product
 
 import z3
@@ -28,11 +27,13 @@ NOT_FOUND = (
     "no small example meets it: if a larger one does, with no count above "
     f"{LARGEST_UNFOLDED_COUNT}, pass it as `example=`"
 )
-ONLY_EMPTY = ", though only an empty example was found"
 
 
 def meet(demand: Demand, solver: Solver) -> tuple[Obligation, Answer]:
-    """An example that the solver accepts, or else the question that best says why there is none."""
+    """An example that the solver accepts, or else the question that best says why there is none.
+
+    The answer is `unsat` only if the solver has shown that there is no example of any size.
+    """
     failures, refusal = dict[Obligation, Answer](), None
     try:
         first = demand.first_example()
@@ -50,13 +51,13 @@ def meet(demand: Demand, solver: Solver) -> tuple[Obligation, Answer]:
         for example in _Search(demand, least).examples():
             answer = failures[example] = solver.ask(example)
             if answer.status == "sat":
-                return replace(example, name=example.name + ONLY_EMPTY * (least == 0)), answer
+                return example, answer
             if sum(each.status == "unknown" for each in failures.values()) >= MOST_UNDECIDED:
                 break
     if refusal is not None and not failures:
         raise refusal
     undecided = (pair for pair in failures.items() if pair[1].status == "unknown")
-    return next(undecided, (next(iter(failures)), Answer("unsat", NOT_FOUND)))
+    return next(undecided, (next(iter(failures)), Answer("unknown", NOT_FOUND)))
 
 
 class _Search:

@@ -89,7 +89,9 @@ def _within_one_theory(proofs: Sequence[Proof]) -> Iterator[Demand]:
     for origin, premises in given.items():
         if origin.statement.premises or standing:
             name = f"{origin.statement.name}: the premises can be met"
-            yield Demand(name, theory, standing, [(origin, premises)])
+            recurses = not theory._recursions.keys().isdisjoint(theory._reached([premises]))
+            has_items = recurses or bool(standing)
+            yield Demand(name, theory, standing, [(origin, premises)], may_be_empty=not has_items)
     about_constants = [
         (origin, premises)
         for origin, premises in given.items()

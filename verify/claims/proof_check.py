@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from banditproof.model.errors import listed
 from banditproof.proofs.kernel import Checked, Proof, Solver, Theory, check
-from banditproof.proofs.kernel.example_search import ONLY_EMPTY
-from banditproof.proofs.kernel.explanations import citations, reach
+from banditproof.proofs.kernel.explanations import citations
 from banditproof.proofs.kernel.explanations.countermodels import Countermodel, countermodel
+from banditproof.proofs.kernel.explanations.repeats import restated
 from banditproof.proofs.kernel.theory import claimed
 from banditproof.verify.claims.claim import Claim
 from banditproof.verify.obligations import second_opinion
@@ -33,7 +33,7 @@ def theorems_of(claim: Claim) -> list[Proof]:
 def prove(
     proofs: Sequence[Proof], solver: Solver, second: Solver | None, *, is_users: bool
 ) -> Proving:
-    """A user's theorems also need examples in which what they recurse on is not empty."""
+    """A user's theorems hold as stated: how far that reaches is for their formulas to say."""
     checked = check(proofs, solver)
     verdict, total = Verdict(checked.verdict), len(checked.obligations)
     premises = [premise for proof in proofs for premise in proof.premises]
@@ -55,7 +55,12 @@ def prove(
         if disputed := doubts["disputed"]:
             scope = f"{second.name} contradicts {solver.name} on {disputed[0]!r}"
             return Proving(Verdict.UNKNOWN, scope, checked, details)
-    return Proving(*_reach(proofs, checked, solver, is_users), checked, details)
+    if all(len(restated(proof)) == len(proof.conclusions) for proof in proofs):
+        premise = next(iter(restated(proofs[0]).values()))
+        scope = f"{proofs[0].name!r} concludes only its own premise {premise!r}"
+        return Proving(Verdict.VACUOUS, scope, checked, details)
+    reach = "as stated" if is_users else "every size"
+    return Proving(verdict, reach + proviso(conditions(checked.proofs)), checked, details)
 
 
 def conditions(everything: Sequence[Proof]) -> list[str]:
@@ -72,38 +77,6 @@ def idle_lemmas(proofs: Sequence[Proof], seconds: float) -> dict[str, Any]:
                 idle.append({"lemma": each.lemma.name, "cited_by": [p.name for p in each.cited_by]})
             tried += 1
     return {"idle": idle, "not_tried": len(cited) - tried}
-
-
-def _reach(
-    proofs: Sequence[Proof], checked: Checked, solver: Solver, is_users: bool
-) -> tuple[Verdict, str]:
-    """Theorems that hold may still say less than `proved` does."""
-    remarks, partly, bounds, is_general = list[str](), list[str](), list[str](), False
-    for proof in proofs:
-        repeats, caps = reach.restated(proof), reach.caps(proof, solver)
-        if len(repeats) == len(proof.conclusions):
-            premise = next(iter(repeats.values()))
-            return Verdict.VACUOUS, f"{proof.name!r} concludes only its own premise {premise!r}"
-        remarks += [f"{words!r} only repeats {premise!r}" for words, premise in repeats.items()]
-        if reach.is_one_case(proof):
-            continue
-        empty, is_all = reach.empty_sizes(proof, solver) if is_users else ([], False)
-        if empty:
-            remarks.append(f"{proof.name!r} has no example but where {', '.join(empty)} is empty")
-        if is_all and not caps:
-            return Verdict.VACUOUS, remarks[-1]
-        for words, cap in caps.items():
-            name = proof.name if len(proof.conclusions) == 1 else words
-            partly.append(f"{name!r} only where {', '.join(cap.premises)}")
-            bounds += cap.premises
-        is_general |= sum(cap.is_total for cap in caps.values()) < len(proof.conclusions)
-    remarks += [each.name for each in checked.examples if each.name.endswith(ONLY_EMPTY)]
-    if is_general:
-        verdict, scope, remarks = Verdict.PROVED, "every size", remarks + partly
-    else:
-        where = ", ".join(dict.fromkeys(bounds))
-        verdict, scope = Verdict.EXHAUSTED, f"only where {where}" if where else "one fixed case"
-    return verdict, "; ".join([scope + proviso(conditions(checked.proofs)), *remarks])
 
 
 def _countermodels(checked: Checked) -> dict[str, Countermodel]:

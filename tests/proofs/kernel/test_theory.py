@@ -158,10 +158,10 @@ def test_contradictory_premises_are_vacuous(theory, n, solver):
     assert verdict(empty, solver=solver) == "vacuous"
 
 
-def test_premises_that_only_a_definition_rules_out_are_vacuous(theory, trees, solver):
+def test_premises_that_only_a_definition_rules_out_prove_nothing(theory, trees, solver):
     forest, size, _ = trees
     empty = theory.induct("empty", on=forest, given={"odd": size(forest) < 0}, show=False)
-    assert verdict(empty, solver=solver) == "vacuous"
+    assert verdict(empty, solver=solver) == "unknown"
 
 
 def test_standing_premises_must_hold_together_and_for_all_values(theory, solver):
@@ -190,7 +190,7 @@ def test_an_example_can_replace_the_default_shape(theory, n, triangle, solver):
     default = theory.prove("a", given=given, show=triangle(n) > 4)
     chosen = theory.prove("b", given=given, show=triangle(n) > 4, example={"n": 6, "m": 7})
     assert (verdict(default, solver=solver), verdict(chosen, solver=solver)) == (
-        "vacuous",
+        "unknown",
         "proved",
     )
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from banditproof.model.rules.arithmetic import negation
 from banditproof.proofs.kernel import BOOL, COUNT, INT, REAL, implies
 from banditproof.verify.claims.claim import Claim
 from banditproof.verify.claims.judge import Judge
@@ -22,10 +23,10 @@ def judge(solver, tmp_path):
     return run
 
 
-def test_no_misleading_claim_is_proved(command):
+def test_a_misleading_claim_is_proved_only_as_stated(command):
     outcome = command("verify", MISLEADING, "--json")
     assert {result["claim"]: result["verdict"] for result in outcome.json["results"]} == {
-        "pinned": "exhausted",
+        "pinned": "proved",
         **dict.fromkeys(["hidden_premise", "joint", "by_zero", "assumed"], "vacuous"),
     }
     message = outcome.json["error"]["message"]
@@ -34,70 +35,60 @@ def test_no_misleading_claim_is_proved(command):
 
 def test_a_users_formulas_and_idle_lemmas_are_printed_unasked(command):
     out = command("verify", f"{MISLEADING}::pinned", f"{MISLEADING}::assumed").out
-    assert "exhausted          only where n = 2\n" in out
+    assert ("as stated\n" in out, "every size" in out) == (True, False)
     assert "premise  n is a count:  n = 2\n" in out
     assert "'optimal' concludes only its own premise 'by Lemma 6'" in out
     assert "premise    by Lemma 6:  got ≥ OPT\n" in out
     assert "idle: 'Lemma 6' does no work, and can be dropped from 'optimal'" in out
 
 
-@pytest.mark.parametrize("declared", ["variable", "constant"])
-@pytest.mark.parametrize(
-    ("premise", "verdict", "scope"),
-    [
-        (lambda n, m: (n >= 0) & (n < 5), "exhausted", "only where n < 5"),
-        (lambda n, m: (n >= 0) & (5 >= n), "exhausted", "only where n ≤ 5"),  # noqa: SIM300
-        (lambda n, m: (n == 1) | (n == 2), "exhausted", "only where n = 1 ∨ n = 2"),
-        (lambda n, m: n + 1 == 3, "exhausted", "only where n + 1 = 3"),
-        (lambda n, m: n >= 5, "proved", "every size"),
-        (lambda n, m: (n >= 0) & (n <= m), "proved", "every size"),
-    ],
-)
-def test_a_premise_that_caps_a_count_caps_the_verdict(judge, declared, premise, verdict, scope):
-    def proof(theory):
-        n, m = getattr(theory, declared)("n", COUNT), theory.variable("m", COUNT)
-        return [theory.prove("it", given={"n is a count": premise(n, m)}, show=n + 1 > 0)]
-
-    result = judge(proof)
-    assert (result.verdict, result.scope) == (verdict, scope)
-
-
-def test_a_special_case_beside_a_general_theorem_caps_nothing(judge):
-    def proof(theory):
-        n = theory.variable("n", COUNT)
-        small = theory.prove("small", given={"n is 2": n == 2}, show=n * n == 4)
-        return [small, theory.prove("general", show=n * n >= 0)]
-
-    result = judge(proof)
-    assert (result.verdict, result.scope) == ("proved", "every size; 'small' only where n = 2")
-
-
 def doubles(theory):
     return theory.define("twice", [COUNT], INT, empty=0, step=lambda this, k: this(k) + 2)
+
+
+def of_doubles(given, show):
+    def proof(theory):
+        n, twice = theory.variable("n", COUNT), doubles(theory)
+        closed = theory.induct("closed form", on=n, show=twice(n) == 2 * n)
+        premises = {"a count": n >= 0} | ({"it is so": given(n, twice)} if given else {})
+        return [theory.prove("it", given=premises, show=show(n, twice), using=[closed])]
+
+    return proof
+
+
+@pytest.mark.parametrize(
+    ("given", "show", "formula"),
+    [
+        (None, lambda n, f: f(n) >= n, "twice(n) ≥ n"),
+        (None, lambda n, f: (f(n) <= 6) | (n > 3), "twice(n) ≤ 6 ∨ n > 3"),
+        (None, lambda n, f: (n > 3) | (f(n) <= 6), "n > 3 ∨ twice(n) ≤ 6"),
+        (None, lambda n, f: negation((n <= 3) & (f(n) > 6)), "¬(n ≤ 3 ∧ twice(n) > 6)"),
+        (None, lambda n, f: (n + 1 > 0) | (f(n) == 7), "n + 1 > 0 ∨ twice(n) = 7"),
+        (None, lambda n, f: negation((n + 1 < 0) & (f(n) > 6)), "twice(n) > 6)"),
+        (None, lambda n, f: f(3) == 6, "twice(3) = 6"),
+        (None, lambda n, f: implies(n < 1, f(n) == 0), "twice(n) = 0"),
+        (lambda n, f: n == 2, lambda n, f: f(n) == n * n, "n = 2"),
+        (lambda n, f: n == 0, lambda n, f: f(n) == 0, "n = 0"),
+        (lambda n, f: n >= 1000, lambda n, f: f(n) >= 2000, "n ≥ 1000"),
+        (lambda n, f: n > 1, lambda n, f: {"main": n > 1, "more": n > 0}, "n > 0"),
+    ],
+)
+def test_a_users_claim_holds_as_stated_beside_its_formulas(judge, given, show, formula):
+    result = judge(of_doubles(given, show))
+    assert (result.verdict, result.scope) == ("proved", "as stated")
+    assert formula in of_result(result).formulas
 
 
 @pytest.mark.parametrize(
     ("given", "show", "verdict", "scope"),
     [
-        (None, lambda n, f: implies(n == 2, n * n == 4), "exhausted", "only where n = 2"),
-        (None, lambda n, f: f(3) == 6, "exhausted", "one fixed case"),
         (None, lambda n, f: implies(n > 3, n > 3), "vacuous", "its antecedent"),
-        (lambda n: n > 1, lambda n, f: {"main": n > 1, "more": n > 0}, "proved", "'main' only"),
-        (None, lambda n, f: (n > 3) | (f(n) == f(n)), "exhausted", "only where ¬(n > 3)"),
-        (None, lambda n, f: {"a": implies(n < 3, n < 4), "b": n < n + 1}, "proved", "'a' only"),
-        (lambda n: n // 4 == 0, lambda n, f: f(n // 4) == f(0 + n // 4), "exhausted", "is empty"),
-        (None, lambda n, f: implies(n < 1, n < 2), "exhausted", "only an empty example"),
-        (lambda n: n < 1, lambda n, f: n < 2, "vacuous", "no small example"),
-        (lambda n: n < 0, lambda n, f: n < 2, "vacuous", "no small example"),
+        (lambda n, f: n * n < 0, lambda n, f: n < 2, "vacuous", "no values meet it"),
+        (lambda n, f: f(n) == 1000, lambda n, f: n == 500, "unknown", "no small example"),
     ],
 )
-def test_the_scope_says_where_a_theorem_says_little(judge, given, show, verdict, scope):
-    def proof(theory):
-        n = theory.variable("n", COUNT)
-        premises = given and {"it is so": given(n)}
-        return [theory.prove("it", given=premises, show=show(n, doubles(theory)))]
-
-    result = judge(proof)
+def test_a_claim_is_vacuous_only_if_that_was_shown(judge, given, show, verdict, scope):
+    result = judge(of_doubles(given, show))
     assert (result.verdict, scope in result.scope) == (verdict, True)
 
 
@@ -110,26 +101,6 @@ def test_an_instance_of_a_standing_premise_is_no_theorem(judge):
     assert judge(proof).verdict == "vacuous"
 
 
-@pytest.mark.parametrize("size", [lambda t: t // 4, lambda t: t - 1])
-@pytest.mark.parametrize(("low", "verdict"), [(1, "vacuous"), (0, "proved")])
-def test_what_a_theorem_recurses_on_must_have_an_item(judge, size, low, verdict):
-    def proof(theory):
-        n, i = theory.variable("n", COUNT), theory.variable("i", INT)
-        horizon, p = theory.constant("T", COUNT), theory.function("p", [INT], REAL)
-        total = theory.define("total", [COUNT], REAL, empty=0, step=lambda f, k: f(k) + p(k))
-        zero = theory.assume(
-            "p is 0", implies(i < size(horizon), (p(i) <= 0) & (p(i) >= low)) | (i < 0)
-        )
-        given = {"n is small": n <= size(horizon)}
-        lemma = theory.induct(
-            "lemma", on=n, given=given, show=total(n) == 0, step=lambda _, k: [zero.at(i=k)]
-        )
-        given, facts = {"T ≥ 1": horizon >= 1}, [lemma.at(n=size(horizon))]
-        return [theory.prove("it", given=given, show=total(size(horizon)) == 0, using=facts)]
-
-    assert judge(proof).verdict == verdict
-
-
 def test_a_premise_that_no_item_can_meet_is_not_met_by_having_none(judge):
     def proof(theory):
         bills = theory.lists("bills", REAL)
@@ -140,7 +111,7 @@ def test_a_premise_that_no_item_can_meet_is_not_met_by_having_none(judge):
         )
         return [theory.induct("it", on=xs, given={"in [0, 1]": fine(xs)}, show=total(xs) == 0)]
 
-    assert judge(proof).verdict == "vacuous"
+    assert judge(proof).verdict == "unknown"
 
 
 def conditional(theory):
@@ -154,7 +125,7 @@ def conditional(theory):
 def test_a_link_that_is_not_derived_makes_a_claim_conditional(judge, capsys):
     result = judge(conditional)
     assert result.to_json()["conditional_on"] == ["the LP bounds OPT"]
-    assert result.scope == "every size, conditional on 'the LP bounds OPT'"
+    assert result.scope == "as stated, conditional on 'the LP bounds OPT'"
     assert "conditional on: the LP bounds OPT" in of_result(result).text
     print_claims([result], verbose=False)
     out = capsys.readouterr().out
