@@ -66,6 +66,6 @@ def with_its_rows(claim: Claim) -> Claim:
     properties = {each.name: each for each in claim.properties}
     for _, given, names in (row for row in TABLE if row.claim == claim.id):
         property = properties[given] if isinstance(given, str) else given
-        steps = tuple(getattr(trusted, name) for name in names.split() if hasattr(trusted, name))
+        steps = tuple(getattr(trusted, name) for name in names.split())
         properties[property.name] = replace(property, tests=steps)
     return replace(claim, properties=list(properties.values()))
