@@ -5,17 +5,25 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from banditproof.model.errors import InputError
 from banditproof.model.files.documents import write_json
 from banditproof.proofs.kernel import Solver
 from banditproof.proofs.kernel.explanations.statements import formulas_of
 from banditproof.verify.claims import proof_check
-from banditproof.verify.claims.claim import Claim, Property
-from banditproof.verify.claims.properties import Tally, find_violation, violation
+from banditproof.verify.claims.claim import Claim, Property, UnmetError
+from banditproof.verify.claims.properties import Failure, Tally, find_violation, violation
 from banditproof.verify.obligations import export
 from banditproof.verify.verdicts import Result, Verdict
-from banditproof.verify.witnesses.claim_file import Case, ClaimWitness, in_words
+from banditproof.verify.witnesses.claim_file import (
+    Case,
+    ClaimWitness,
+    Search,
+    restored_case,
+    witness_document,
+)
+from banditproof.verify.witnesses.claim_values import in_words
 from banditproof.verify.witnesses.files import (
     find_source,
     read_witness,
@@ -54,9 +62,9 @@ class Judge:
         """A counterexample outranks a proof, which may have proved the wrong thing."""
         tally = Tally()
         for property in claim.properties:
-            case = find_violation(property, tally, PROFILES[self.profile], self.seed)
-            if case is not None:
-                return self._refute(claim, property, case, source)
+            search = Search(self.seed, PROFILES[self.profile] * property.examples)
+            if (failure := find_violation(property, tally, search)) is not None:
+                return self._refute(claim, property, failure, search, source)
         tested = f"{tally.passed} cases from seed {self.seed}"
         if tally.too_large:
             tested += f", and {tally.too_large} too large to evaluate"
@@ -64,10 +72,12 @@ class Judge:
             tested += f", and {tally.unmet} that did not meet the premises"
         if tally.passed and tally.untested:
             tested += f"; none for the property {', '.join(map(repr, tally.untested))}"
+        for name in tally.cut_short:
+            tested += f"; the search of {name!r} was cut short, since most draws were discarded"
         details = {"cases": tally.passed, "met": dict(tally.met)}
+        shortfall = _shortfall(tally, is_users=source is not None)
         if claim.proof is None:
-            undecided = Verdict.UNKNOWN if tally.too_large else Verdict.VACUOUS
-            verdict = Verdict.TESTED if tally.passed and not tally.untested else undecided
+            verdict = shortfall or (Verdict.TESTED if tally.passed else Verdict.VACUOUS)
             return Result(claim.id, verdict, tested, details=details)
         proofs = proof_check.theorems_of(claim)
         verdict, scope, checked, more = proof_check.prove(
@@ -79,24 +89,59 @@ class Judge:
             more |= proof_check.idle_lemmas(proofs, SECONDS_FOR_IDLE)
         if self.smtlib is not None:
             export(checked.obligations, self.smtlib / claim.id)
+        if shortfall and verdict is Verdict.PROVED:
+            verdict, scope = shortfall, "its theorems hold, but it was not tested in full"
         scope += f"; {tested}" if claim.properties else ""
         return Result(claim.id, verdict, scope, checked.trusted, details=details | more)
 
-    def _refute(self, claim: Claim, property: Property, case: Case, source: Path | None) -> Result:
-        """What counts is the case as it comes back from its file format."""
-        path = next(p for p in witness_paths(self.out, claim.id) if _is_for(claim, source, p))
-        sources = None if source is None else source_paths(source, path)
-        document = ClaimWitness(claim.id, property.name, case, sources).to_document()
-        found = violation(property, ClaimWitness.from_document(document).case)
-        if found is None:
+    def _refute(
+        self,
+        claim: Claim,
+        property: Property,
+        failure: Failure,
+        search: Search,
+        source: Path | None,
+    ) -> Result:
+        """What counts is the case as a replay gets it: from its stored values, or by its search."""
+        saved: dict[str, Any] | Search = search
+        again = None
+        if failure.values is not None:
+            with suppress(UnmetError):
+                saved, again = failure.values, _replayed(property, restored_case(failure.values))
+        if again is None and failure.found is not None:
+            saved, again = search, _replayed(property, search)
+        if again is None:
             scope = f"the property {property.name!r} failed once, but not when it was replayed"
             return Result(claim.id, Verdict.UNKNOWN, scope)
+        found, words = again
 
         def save() -> Path:
-            write_json(path, {**document, "found": found})
+            path = next(p for p in witness_paths(self.out, claim.id) if _is_for(claim, source, p))
+            sources = None if source is None else source_paths(source, path)
+            write_json(path, witness_document(claim.id, property.name, saved, sources, found))
             return path
 
-        return _refuted(claim, found, case, try_saving(save))
+        return _refuted(claim, found, words, try_saving(save))
+
+
+def _shortfall(tally: Tally, *, is_users: bool) -> Verdict | None:
+    """The verdict if the properties were not tested in full.
+
+    The catalogue's strategies are meant to reach past what can be evaluated, so only a user's
+    claim is undecided for a case that was too large.
+    """
+    if tally.cut_short or (tally.too_large and (is_users or tally.untested)):
+        return Verdict.UNKNOWN
+    return Verdict.VACUOUS if tally.untested else None
+
+
+def _replayed(property: Property, case: Case | Search) -> tuple[str, str] | None:
+    """What is wrong, if anything, and the case in words."""
+    if isinstance(case, Search):
+        failure = find_violation(property, Tally(), case)
+        return None if failure is None or failure.found is None else (failure.found, failure.words)
+    words, found = in_words(case), violation(property, case)
+    return None if found is None else (found, words)
 
 
 def _is_for(claim: Claim, source: Path | None, path: Path) -> bool:
@@ -127,15 +172,19 @@ def replay(claim: Claim, witness: ClaimWitness, path: Path) -> Result:
     if witness.property not in named:
         raise InputError(f"property: the claim {claim.id} has none called {witness.property!r}")
     try:
-        found = violation(named[witness.property], witness.case)
+        again = _replayed(named[witness.property], witness.case)
     except (TypeError, AttributeError, LookupError, ArithmeticError) as error:
         raise InputError(f"case: it is not one of this property's ({error})") from None
-    if found is None:
-        return Result(claim.id, Verdict.TESTED, "the witness's one case, in which the claim holds")
-    return _refuted(claim, found, witness.case, path)
+    if again is not None:
+        return _refuted(claim, *again, path)
+    if isinstance(witness.case, Search):
+        scope = f"the cases from the witness's seed, {witness.case.seed}, in which the claim holds"
+        return Result(claim.id, Verdict.TESTED, scope)
+    return Result(claim.id, Verdict.TESTED, "the witness's one case, in which the claim holds")
 
 
-def _refuted(claim: Claim, found: str, case: Case, path: Path | None) -> Result:
-    details = {"case": (words := in_words(case))}
-    lines = f"  {found}\n  case: {words}" + f"\n  witness: {path}" * (path is not None)
+def _refuted(claim: Claim, found: str, words: str, path: Path | None) -> Result:
+    details, lines = {"case": words}, f"  {found}\n  case: {words}"
+    if path is not None:
+        lines += f"\n  witness: {path}"
     return Result(claim.id, Verdict.REFUTED, found, (), path, explanation=lines, details=details)

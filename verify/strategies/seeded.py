@@ -41,9 +41,12 @@ def smallest_failure(
             found[:] = [case]
             raise _ShrinkThisError
 
-    # A failure that comes and goes is left to the replay.
-    with _without_local_constants(), suppress(_ShrinkThisError, Flaky):
-        search()
+    try:
+        with _without_local_constants(), suppress(_ShrinkThisError):
+            search()
+    except Flaky:
+        if not found:  # a failure that comes and goes is left to the replay
+            raise
     return found[0] if found else None
 
 

@@ -11,7 +11,8 @@ from seeding import seeded
 from banditproof.model.files.documents import _parse_json
 from banditproof.model.rules import bounds
 from banditproof.verify.catalogue import CATALOGUE
-from banditproof.verify.witnesses.claim_file import ClaimWitness
+from banditproof.verify.witnesses.claim_file import ClaimWitness, witness_document
+from banditproof.verify.witnesses.claim_values import stored
 
 STORED = Path(__file__).parents[1] / "stored" / "claim-witness-v1.json"
 CASES = st.one_of([property.cases for claim in CATALOGUE for property in claim.properties])
@@ -20,7 +21,7 @@ CASES = st.one_of([property.cases for claim in CATALOGUE for property in claim.p
 @seeded(150)
 @given(CASES)
 def test_every_case_survives_its_file_format(case):
-    text = json.dumps(ClaimWitness("claim", "property", case).to_document())
+    text = json.dumps(witness_document("claim", "property", stored(case), None, ""))
     assert ClaimWitness.from_document(_parse_json(text)).case == case
 
 
@@ -47,13 +48,16 @@ BUDGETED = {
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"version": 2}, "Upgrade banditproof"),
+        ({"version": 3}, "Upgrade banditproof"),
         ({"format": "other"}, "format: expected"),
         ({"claim": "compaction"}, "is a subject"),
         ({"claim": "compaction.delay"}, "there is no claim"),
         ({"property": "other"}, "has none called 'other'"),
         ({"case": {}}, "not one of this property's"),
-        ({"case": {"delay": {"count": "1/2"}}}, "case.delay.count"),
+        ({"case": {"delay": {"count": "1/2"}}}, "case.delay: count"),
+        ({"case": {"delay": {"set": [{"list": []}]}}}, "is not a set"),
+        ({"case": {"delay": {"float": "one"}}}, "'one' is not a float"),
+        ({"search": {"seed": 0, "examples": 1}}, "exactly one of case, search"),
         (
             {"claim": "truncation.paths", "property": "the sum over paths", "case": BUDGETED},
             "does not meet the claim's premise that the arm has no budget",

@@ -131,7 +131,7 @@ def test_a_hunt_that_the_clock_ends_is_neither_a_fault_nor_a_pass(command):
     assert '<error message="unknown: cut short' in Path("r.xml").read_text()
 
 
-def test_a_planner_that_declines_long_horizons_passes():
+def test_a_planner_that_declines_long_horizons_passes(command):
     name = planted(FIRST_LINE, FIRST_LINE, covers="problem.horizon <= 7")
     assert audit_planner(name, cases=20).finding == "within-tolerance"
 
