@@ -1,13 +1,12 @@
 """Files as documents: nested tables and lists, in which no number has passed through a float."""
 
-import codecs
 import gzip
 import io
 import json
 import os
 import re
 import shutil
-import warnings
+import stat
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -16,18 +15,11 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from banditproof.model.errors import InputError, LimitError
+from banditproof.model.files.kinds import Kind, kind_of
 
 MAX_BYTES = 256 * 2**20
 
 FilePath: TypeAlias = str | os.PathLike[str]
-
-# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 @dataclass(frozen=True)
@@ -50,7 +42,28 @@ def located(place: object) -> Iterator[None]:
 
 
 def read_text(path: FilePath) -> str:
-    """UTF-8, or whatever a byte-order mark announces, with any kind of line end. Gzip is undone."""
+    """The text of a file in UTF-8, UTF-16 or UTF-32, with any kind of line end. Gzip is undone."""
+    data = _unzipped(path)
+    try:
+        text = data.decode(json.detect_encoding(data))
+    except UnicodeDecodeError as error:
+        before = error.object[: error.start].decode(error.encoding, "replace")
+        line = _with_newlines(before).count("\n") + 1
+        raise InputError(
+            f"line {line}: the byte 0x{error.object[error.start]:02x} is not "
+            f"{error.encoding.upper()}, and the file does not say which encoding it is in. "
+            'Save it as UTF-8, which a spreadsheet calls "CSV UTF-8"'
+        ) from None
+    if "\0" in text:
+        raise InputError("it holds NUL bytes, so it is not text. Save it as UTF-8")
+    return _with_newlines(text.lstrip("\ufeff"))
+
+
+def _with_newlines(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unzipped(path: FilePath) -> bytes:
     try:
         with Path(path).open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -63,41 +76,7 @@ def read_text(path: FilePath) -> str:
             raise InputError(f"it is gzipped, but damaged or cut short: {error}") from None
     if len(data) > MAX_BYTES:
         raise LimitError(f"the file is past the limit of {MAX_BYTES // 2**20} MiB")
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        text = _in_a_code_page(data, encoding, error)
-    if "\0" in text:
-        raise InputError("it holds NUL bytes, so it is binary or unmarked UTF-16. Save it as UTF-8")
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _in_a_code_page(data: bytes, encoding: str, error: UnicodeDecodeError) -> str:
-    """Only names and comments hold other than ASCII, so any code page gives the same numbers.
-
-    Each byte becomes a character of its own, and never a blank. The page would have to be known
-    for a lone no-break space, or where a second byte can be one that a format gives a meaning to.
-    """
-    doubt = re.search(rb"[\x81-\xfe][\\\[\]^{}]|(?<![\x80-\xff])\xa0(?![\x80-\xff])", data)
-    is_marked = encoding != "utf-8" or data.startswith(codecs.BOM_UTF8)
-    place = error.start if is_marked or doubt is None else doubt.start()
-    line = data[:place].decode(encoding, "replace").count("\n") + 1
-    if is_marked or doubt is not None:
-        raise InputError(
-            f"line {line}: the byte 0x{data[place]:02x} is not {encoding.upper()}, and what it "
-            "means depends on an encoding that the file does not name. Save it as UTF-8"
-        ) from None
-    if b"\0" not in data:
-        words = f"line {line} is not UTF-8. That changes no number, but names may be shown wrongly"
-        warnings.warn(words, EncodingWarning, stacklevel=2)
-    return data.decode("latin-1").translate(_WESTERN)
-
-
-_WESTERN = {
-    byte: bytes([byte]).decode("cp1252", "ignore").strip() or chr(0xF700 + byte)
-    for byte in range(0x80, 0x100)
-}
+    return data
 
 
 def read_document(path: FilePath) -> Any:
@@ -179,21 +158,64 @@ def _found(before: str, rest: str) -> str:
     return f", found {excerpt!r}" if excerpt else ""
 
 
+def kind_at(path: FilePath) -> Kind | None:
+    """The kind of the file that is there, if it is one that we write."""
+    with suppress(InputError, OSError):
+        if Path(path).is_file():
+            if (kind := kind_of(_unzipped(path))) is not None:
+                return kind
+            bare = _STRING_OR_COMMENT.sub(_blanked, text := read_text(path))
+            return kind_of((bare if bare.lstrip().startswith("{") else text).encode())
+    return None
+
+
+def require_replaceable(path: FilePath | None, kind: Kind | None) -> None:
+    """Refuse a path, if one is given, at which a file of this kind would destroy something.
+
+    The writer asks this itself. A command asks it too, before any long work.
+    """
+    if path is None:
+        return
+    target = Path(path if os.path.exists(path) else os.path.realpath(path))  # noqa: PTH110
+    with _writing(path), suppress(FileNotFoundError):
+        found = target.stat()
+        if not stat.S_ISREG(found.st_mode):
+            raise InputError("it is a folder, a pipe or a device")
+        if not found.st_mode & 0o222 or not os.access(target, os.W_OK):
+            raise InputError("it is read-only")
+        if found.st_size and (kind is None or kind_at(target) is not kind):
+            wanted = "of the same kind" if kind is None else kind.value
+            raise InputError(
+                f"it would replace a file that is not {wanted}. Name another, or delete that one"
+            )
+
+
+@contextmanager
+def _writing(path: FilePath) -> Iterator[None]:
+    with located(f"{path}: cannot be written"):
+        try:
+            yield
+        except (FileExistsError, NotADirectoryError):
+            raise InputError("one of its folders is a file") from None
+        except OSError as error:
+            raise InputError(error.strerror) from None
+
+
 def write_text(path: FilePath, text: str, *, zipped: bool = False) -> None:
-    write_bytes(path, gzip.compress(text.encode(), mtime=0) if zipped else text.encode())
+    write_bytes(path, text.encode(), zipped=zipped)
 
 
-def write_bytes(path: FilePath, data: bytes) -> None:
-    """Replace the file in one move, so that a failure leaves what was there before."""
+def write_bytes(path: FilePath, data: bytes, *, zipped: bool = False) -> None:
+    """Make a file, or replace one of the same kind in one move, so that a failure loses nothing."""
     target = Path(os.path.realpath(path))
+    if os.path.lexists(target) or os.path.lexists(path):
+        require_replaceable(path, kind_of(data))
     draft = target.parent / f".{os.urandom(8).hex()}.tmp"
-    try:
-        if target.exists() and not target.is_file():
-            raise InputError(f"{path}: cannot be written: it is a folder, a pipe or a device")
+    with _writing(path):
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             with draft.open("xb") as file:
-                file.write(data)
+                file.write(gzip.compress(data, mtime=0) if zipped else data)
                 file.flush()
                 os.fsync(file.fileno())
             if target.exists():
@@ -201,11 +223,11 @@ def write_bytes(path: FilePath, data: bytes) -> None:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
-    except (FileExistsError, NotADirectoryError):
-        raise InputError(f"{path}: cannot be written: one of its folders is a file") from None
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def json_text(document: object) -> str:
+    return json.dumps(document, indent=1) + "\n"
 
 
 def write_json(path: FilePath, document: object) -> None:
-    write_text(path, json.dumps(document, indent=1) + "\n")
+    write_text(path, json_text(document))

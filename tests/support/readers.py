@@ -1,6 +1,5 @@
 """Every file reader, with samples of what it reads."""
 
-import warnings
 from pathlib import Path
 
 from banditproof.model import InputError, load_policy
@@ -32,9 +31,8 @@ SAMPLES = {path: read for files, read in _READERS.items() for path in sorted(_TE
 def refusal(sample, data, folder):
     """Why the sample's reader refuses these bytes, or None. Any other exception is a fault."""
     (path := Path(folder) / sample.name).write_bytes(data)
-    with warnings.catch_warnings(action="ignore", category=EncodingWarning):
-        try:
-            SAMPLES[sample](path)
-        except InputError as error:
-            return str(error)
+    try:
+        SAMPLES[sample](path)
+    except InputError as error:
+        return str(error)
     return None

@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from banditproof.model.errors import InputError, require_extra
-from banditproof.model.files.documents import write_bytes
+from banditproof.model.files.documents import require_replaceable, write_bytes
+from banditproof.model.files.kinds import PLOT_MARK, Kind
 from banditproof.model.simulation.comparison import CONFIDENCE, Comparison
 
-_METADATA: dict[str, dict[str, None]] = {
-    ".svg": {"Date": None},
-    ".png": {},
-    ".pdf": {"CreationDate": None},
+_METADATA: dict[str, dict[str, str | None]] = {
+    ".svg": {"Date": None, "Creator": PLOT_MARK},
+    ".png": {"Software": PLOT_MARK},
+    ".pdf": {"CreationDate": None, "Creator": PLOT_MARK},
 }
 """With no date, the same results give the same file."""
 
@@ -22,6 +23,7 @@ def require_drawable(path: Path) -> None:
     if path.suffix.lower() not in _METADATA:
         raise InputError(f"{path}: a plot's name must end in {', '.join(_METADATA)}")
     require_extra("matplotlib", "plot")
+    require_replaceable(path, Kind.PLOT)
 
 
 def draw_comparisons(path: Path, results: Mapping[int | None, Comparison]) -> None:
@@ -57,4 +59,5 @@ def draw_comparisons(path: Path, results: Mapping[int | None, Comparison]) -> No
 
 def _plain(name: str) -> str:
     """Matplotlib reads `$` as mathematics, and leaves a label out if it starts with `_`."""
-    return " " * name.startswith("_") + name.replace("$", r"\$")
+    escaped = name.replace("$", r"\$")
+    return f" {escaped}" if name.startswith("_") else escaped

@@ -28,26 +28,23 @@ def save(
         write_text(junit, junit_xml.render(title, listed, seconds))
 
 
-_INPUTS = ".py", ".mps", ".lp", ".gz", ".sol", ".toml", ".json"
 _UNFINISHED = Entry("unfinished", "error", "the run did not finish", 3)
-_MARKS = {"--html": b'name="banditproof-report-version"', "--junit": b'"banditproof-junit-version"'}
 
 
 def withdraw(words: Sequence[str]) -> None:
     """Replace the earlier reports that a command line names, before it is known to be well formed.
-    So only a file that is plainly one of ours is touched."""
+    So no new file is made."""
+    from banditproof.model.files.documents import kind_at
+    from banditproof.model.files.kinds import Kind
+
     for word, following in pairwise([*words, ""]):
         option, equals, value = word.partition("=")
-        if option in _MARKS:
-            with suppress(OSError, ValueError):
-                if _is_ours(path := Path(value if equals else following), _MARKS[option]):
-                    html, junit = (path, None) if option == "--html" else (None, path)
-                    save(" ".join(words), [_UNFINISHED], html, junit)
-
-
-def _is_ours(path: Path, mark: bytes) -> bool:
-    text = path.read_bytes() if path.is_file() and path.suffix.lower() not in _INPUTS else b""
-    return text.startswith((b"<!doctype html>", b"<?xml")) and mark in text
+        path = Path(value if equals else following)
+        with suppress(ValueError):
+            if option == "--html" and kind_at(path) is Kind.PAGE:
+                save(" ".join(words), [_UNFINISHED], path, None)
+            elif option == "--junit" and kind_at(path) is Kind.JUNIT:
+                save(" ".join(words), [_UNFINISHED], None, path)
 
 
 @contextmanager
@@ -55,10 +52,11 @@ def reporting(title: str, html: Path | None, junit: Path | None) -> Iterator[lis
     """Yields a list to fill. Until the work ends each file says that it has not, so that a CI
     system never takes an earlier run's pass for this one's."""
     from banditproof.model.errors import InputError
+    from banditproof.model.files.documents import require_replaceable
+    from banditproof.model.files.kinds import Kind
 
-    for path in filter(None, (html, junit)):
-        if path.suffix.lower() in _INPUTS and path.is_file():
-            raise InputError(f"{path}: a report would replace this file: name another")
+    require_replaceable(html, Kind.PAGE)
+    require_replaceable(junit, Kind.JUNIT)
     save(title, [_UNFINISHED], html, junit)
     entries, start = list[Entry](), monotonic()
     try:

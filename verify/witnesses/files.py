@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from banditproof.model.errors import InputError
-from banditproof.model.files.documents import read_document
+from banditproof.model.files.documents import read_document, read_text
 from banditproof.model.files.schema import require_format
 
 FORMAT, VERSIONS = "banditproof-witness", {"claim": 2, "transformation": 2}
@@ -27,10 +27,23 @@ def witness_path(folder: Path, name: str) -> Path:
     return folder / (re.sub(r"[^\w.-]", "_", name).lstrip(".") + ".json")
 
 
-def witness_paths(folder: Path, name: str) -> Iterator[Path]:
+def witness_paths(folder: Path, name: str, suffix: str = ".json") -> Iterator[Path]:
     """That name, and then others to try if it is taken."""
-    yield (first := witness_path(folder, name))
-    yield from (first.with_stem(f"{first.stem}-{number}") for number in count(2))
+    stem = witness_path(folder, name).stem
+    yield folder / f"{stem}{suffix}"
+    yield from (folder / f"{stem}-{number}{suffix}" for number in count(2))
+
+
+def unused_path(folder: Path, name: str, suffix: str, text: str) -> Path:
+    """The first of those paths at which this text would destroy nothing."""
+
+    def holds_it(path: Path) -> bool:
+        with suppress(InputError):
+            return path.is_file() and read_text(path) == text
+        return False
+
+    paths = witness_paths(folder, name, suffix)
+    return next(path for path in paths if not os.path.lexists(path) or holds_it(path))
 
 
 def read_witness(saved: Any) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from banditproof.model.files import documents
 from banditproof.model.files.documents import read_text, write_text
 
 TEXT = 'horizon = 2\n[[arms]]\nname = "café"\nprior = { beta = [1, 1] }\n'
+OLD, NEW = "min\n x\nend\n", "max\n y\nend\n"
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"], ids=repr)
@@ -23,8 +24,9 @@ def test_a_byte_order_mark_names_the_encoding(tmp_path, encoding, line_end):
     ("name", "content", "complaint"),
     [
         ("a.toml", b"\n\nbid = 1\xa0000", "line 3: the byte 0xa0 is not UTF-8.*Save it as UTF-8"),
-        ("a.toml", b"\xef\xbb\xbf# caf\xe9", "line 1: the byte 0xe9 is not UTF-8"),
-        ("a.toml", "horizon = 2".encode("utf-16-le"), "it holds NUL bytes"),
+        ("a.toml", b"\xff\xfea\0\0\xd8", "line 1: the byte 0x00 is not UTF-16"),
+        ("a.toml", b"\xef\xbb\xbf\r\r# caf\xe9", "line 3: the byte 0xe9 is not UTF-8"),
+        ("a.toml", b"horizon = 2\0", "it holds NUL bytes"),
         ("a.toml", b"", "the file is empty"),
         ("a.json", b" \n", "the file is empty"),
         (
@@ -92,22 +94,22 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     path = tmp_path / "file"
-    path.write_text("old")
+    path.write_text(OLD)
     monkeypatch.setattr(os, "fsync", disk_is_full)
     with pytest.raises(InputError, match="file: cannot be written: No space left on device"):
-        write_text(path, "new")
-    assert path.read_text() == "old"
+        write_text(path, NEW)
+    assert path.read_text() == OLD
     assert list(tmp_path.iterdir()) == [path]
 
 
 def test_replacing_a_file_keeps_its_links_and_its_permissions(tmp_path):
     path, link = tmp_path / "file", tmp_path / "link"
-    path.write_text("old")
+    path.write_text(OLD)
     path.chmod(0o600)
     link.symlink_to(path)
-    write_text(link, "new")
+    write_text(link, NEW)
     assert link.is_symlink()
-    assert path.read_text() == "new"
+    assert path.read_text() == NEW
     assert stat.S_IMODE(path.stat().st_mode) == 0o600
 
 

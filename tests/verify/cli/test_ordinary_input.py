@@ -25,28 +25,20 @@ FILES = {
 
 
 @pytest.mark.parametrize("name", FILES)
-@pytest.mark.parametrize(
-    ("encoding", "word"),
-    [
-        ("utf-8-sig", "é日本"),
-        ("utf-16", "é日本"),
-        ("cp1252", "café…"),
-        ("cp1251", "Цена"),
-        ("cp866", "рука"),
-        ("gbk", "价格"),
-    ],
-)
-@pytest.mark.filterwarnings("always::EncodingWarning")
-def test_the_encoding_and_the_line_ends_change_no_result(name, encoding, word, command):
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
+def test_the_encoding_and_the_line_ends_change_no_result(name, encoding, command):
     text, arguments = FILES[name]
-    Path(name).write_bytes(text.format(word).replace("\n", "\r\n").encode(encoding))
+    Path(name).write_bytes(text.format("é日本").replace("\n", "\r\n").encode(encoding))
     status, out, error = command(*arguments)
-    assert (status, "= 13/12" in out, "not UTF-8" in error) == (0, True, "utf" not in encoding)
+    assert (status, "= 13/12" in out, error) == (0, True, "")
 
 
-def test_a_second_byte_that_could_open_a_comment_is_not_guessed_at(command):
-    Path("p.lp").write_bytes("min\n x + 表 + 5 y\nst\n y >= 1\nend\n".encode("cp932"))
-    assert "p.lp: line 2: the byte 0x95" in command("lp", "p.lp").err
+@pytest.mark.parametrize(("encoding", "word"), [("cp932", "表"), ("cp1252", "3\xa0z")])
+def test_a_code_page_is_not_guessed_at(command, encoding, word):
+    """In another code page, the first opens a comment and the second is one name."""
+    Path("p.lp").write_bytes(f"min\n x + {word} + 5 y\nst\n y >= 1\nend\n".encode(encoding))
+    status, _, error = command("lp", "p.lp")
+    assert (status, "p.lp: line 2: the byte 0x" in error, "as UTF-8" in error) == (2, True, True)
 
 
 def test_a_number_of_100_000_digits_works(command):
