@@ -5,9 +5,8 @@ from functools import reduce
 
 from banditproof.model.errors import InputError
 from banditproof.model.exact import ZERO, Exact, Rational
-from banditproof.model.policies.machine import GlobalSetting, Policy, Setting
+from banditproof.model.policies.machine import Policy, Setting
 from banditproof.verify.contracts.clauses import Parameters
-from banditproof.verify.contracts.input_policy import Fed, FedGlobal
 from banditproof.verify.contracts.shapes import Played, Shape
 from banditproof.verify.contracts.terms import Terms, resized
 from banditproof.verify.contracts.transformation import Reach, Transformation, callers_place
@@ -85,9 +84,9 @@ class _Pair:
     def apply(self, policy: Policy, setting: Setting, **named: Exact) -> Policy:
         chosen, first, second = tuple(named.items()), self.first, self.second
         late = self._late(setting, chosen)
-        made = first(policy, self._early(setting, chosen), **dict(_own(first, chosen)))
-        fed = FedGlobal if isinstance(setting, GlobalSetting) else Fed
-        return second(fed(made, self._early(late, chosen)), late, **dict(_own(second, chosen)))
+        made = first.function(policy, self._early(setting, chosen), **dict(_own(first, chosen)))
+        fed = second.fed(made, self._early(late, chosen))
+        return second.function(fed, late, **dict(_own(second, chosen)))
 
     def __call__(self, setting: Setting, chosen: Parameters) -> Terms | None:
         try:

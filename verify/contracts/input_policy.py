@@ -1,7 +1,7 @@
 """What a transformation is promised of its input policy, and what it owes that policy."""
 
 import reprlib
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 from banditproof.model import exact
@@ -14,30 +14,37 @@ from banditproof.model.policies.machine import (
     Feedback,
     Setting,
     arms_in,
+    checked_start,
     checked_step,
 )
+from banditproof.model.policies.states import is_same
 
 
 class Token:
     """The input policy's state, as a transformation sees it. It is only for passing back."""
 
-    __slots__ = ("_key", "_owner")
+    __slots__ = ("_key", "_onlooker")
 
-    def __init__(self, owner: "Fed", key: tuple[Hashable, int, Pending] | None) -> None:
-        self._owner, self._key = owner, key
+    def __init__(
+        self, onlooker: Callable[[], None] | None, key: tuple[Hashable, int, Pending] | None
+    ) -> None:
+        self._onlooker, self._key = onlooker, key
 
     def __hash__(self) -> int:
-        self._owner.looked_at()
+        if self._onlooker is not None:
+            self._onlooker()
         return hash(self._key)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Token):
             return NotImplemented
-        self._owner.looked_at()
-        return self._owner is other._owner and self._key == other._key
+        if self._onlooker is not None:
+            self._onlooker()
+        return is_same(self._key, other._key)
 
     def __bool__(self) -> bool:
-        self._owner.looked_at()
+        if self._onlooker is not None:
+            self._onlooker()
         return True
 
     def __repr__(self) -> str:
@@ -50,10 +57,13 @@ class Token:
 class Fed:
     """A policy that insists on the feedback it is owed, and answers STOP after its horizon."""
 
+    onlooker: Callable[[], None] | None = None
+    """Called when a state is hashed, compared or taken for a truth value."""
+
     def __init__(self, policy: Any, setting: Setting) -> None:
         self._policy, self._setting = policy, setting
-        self.start = Token(self, (policy.start, 0, ()))
-        self._stopped = Token(self, None)
+        self.start = Token(self.onlooker, (checked_start(policy), 0, ()))
+        self._stopped = Token(self.onlooker, None)
 
     def step(self, state: Token, feedback: Feedback, coin: Coin) -> tuple[Any, Token]:
         if (key := self._opened(state)) is None:
@@ -66,7 +76,7 @@ class Fed:
         if action is Action.STOP:
             return action, self._stopped
         pending = advance(pending, step, action is Action.PLAY, self._setting.delay)
-        return action, Token(self, (inner, step, pending))
+        return action, Token(self.onlooker, (inner, step, pending))
 
     def _opened(self, state: Token) -> tuple[Any, int, Pending] | None:
         """`None` once the policy has ended."""
@@ -97,16 +107,13 @@ class Fed:
     def stepping(self, step: int, feedback: Feedback, coin: Coin) -> None:
         """Called before each step that is in order."""
 
-    def looked_at(self) -> None:
-        """Called when a state is hashed, compared or taken for a truth value."""
-
 
 class FedGlobal(Fed):
     """The same for a global policy, which idles after its horizon."""
 
     def __init__(self, policy: Any, setting: Setting) -> None:
         super().__init__(policy, setting)
-        self.start = Token(self, ((policy.start, ()), 0, ()))
+        self.start = Token(self.onlooker, ((policy.start, ()), 0, ()))
 
     def step(self, state: Token, landed: Any, coin: Coin) -> tuple[Any, Token]:
         if (key := self._opened(state)) is None:
@@ -130,4 +137,4 @@ class FedGlobal(Fed):
         arm, inner = checked_choice(self._policy, arms_in(self._setting), inner, outcomes, coin)
         awaited = awaited[len(due) :] + (() if arm is None else (arm,))
         pending = advance(pending, step, arm is not None, self._setting.delay)
-        return arm, Token(self, ((inner, awaited), step, pending))
+        return arm, Token(self.onlooker, ((inner, awaited), step, pending))

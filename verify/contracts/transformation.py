@@ -1,25 +1,29 @@
 """A transformation together with its contract."""
 
+import reprlib
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from inspect import Parameter, Signature, signature
 from itertools import product
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from banditproof.model import exact
 from banditproof.model.errors import InputError, refuse_keywords
 from banditproof.model.exact import Exact, Rational, RationalLike
-from banditproof.model.policies.machine import Policy, Setting
+from banditproof.model.policies.machine import GlobalSetting, Policy, Setting
 from banditproof.verify.contracts.clauses import (
     ARMS,
     Clause,
     Parameters,
     as_shown,
+    parameter,
     read_arms,
     read_hints,
     read_parameters,
     truth,
 )
+from banditproof.verify.contracts.input_policy import Fed, FedGlobal
 from banditproof.verify.contracts.shapes import Comparison, Shape, read_comparison, read_shape
 from banditproof.verify.contracts.terms import Clauses, Terms
 
@@ -50,7 +54,7 @@ class Reach:
 
 @dataclass(frozen=True, eq=False)
 class Transformation:
-    """Still callable as the function was.
+    """A function from a policy and its setting to a new policy, with what is claimed of it.
 
     A check treats the number of arms as one more parameter, named `ARMS`. The methods below move
     it from there into the setting, which is where the user's code finds it.
@@ -74,7 +78,44 @@ class Transformation:
     """If it is a chain, the transformations that it applies in turn."""
 
     def __call__(self, policy: Policy, setting: Setting, *others: Any, **named: Any) -> Policy:
-        return self.function(policy, setting, *others, **named)
+        """The policy that a verdict is about: the function's result, for a wrapped original.
+
+        The wrapper stays stopped, ends at its horizon, and insists on the feedback it is owed.
+        """
+        if not isinstance(setting, GlobalSetting if self.arms else Setting):
+            wanted = "GlobalSetting(horizon, delay, arms=K)" if self.arms else "Setting"
+            raise InputError(f"{self.name} needs a {wanted}, not {reprlib.repr(setting)}")
+        call = self._signature().bind(policy, setting, *others, **named)
+        call.apply_defaults()
+        kinds = call.signature.parameters
+        extras = [call.arguments[k] for k in kinds if kinds[k].kind is Parameter.VAR_KEYWORD]
+        chosen = {}
+        for given in call.arguments, *extras:
+            for name in self.parameters:
+                if name in given:
+                    chosen[name] = given[name] = _as_checked(given[name], self.parameters[name])
+        fed = self.fed(policy, self.clauses.original(setting, tuple(chosen.items())))
+        if self.links:
+            return self.function(fed, setting, **chosen)
+        return self.function(fed, *call.args[1:], **call.kwargs)
+
+    def fed(self, policy: Any, setting: Setting) -> Fed:
+        """The original as the function is given it. `setting` is the one that it is written for."""
+        return FedGlobal(policy, setting) if self.arms else Fed(policy, setting)
+
+    def _signature(self) -> Signature:
+        """A chain takes its links' parameters in order, each with the first default that it has."""
+        if not self.links:
+            return signature(self.function)
+        own = [each for link in self.links for each in link._signature().parameters.values()]
+        defaults = {x.name: x.default for x in reversed(own) if x.default is not x.empty}
+        listed = [Parameter(name, Parameter.POSITIONAL_ONLY) for name in ("_policy", "_setting")]
+        kind: Any = Parameter.POSITIONAL_OR_KEYWORD
+        for name in self.parameters:
+            if name not in defaults and listed[-1].default is not Parameter.empty:
+                kind = Parameter.KEYWORD_ONLY
+            listed.append(Parameter(name, kind, default=defaults.get(name, Parameter.empty)))
+        return Signature(listed)
 
     @property
     def claims_nothing(self) -> bool:
@@ -113,6 +154,14 @@ class Transformation:
     def apply(self, policy: Any, setting: Setting, chosen: Parameters) -> Any:
         setting, named = as_shown(setting, chosen)
         return self.function(policy, setting, **dict(named))
+
+
+def _as_checked(value: Any, listed: tuple[Exact, ...]) -> Any:
+    """A parameter in the form that a check gives it, so that "1/2" and 0.5 are the listed 1/2."""
+    try:
+        return parameter(value, "a parameter")
+    except InputError:
+        return listed[listed.index(value)] if type(value) is float and value in listed else value
 
 
 def callers_place() -> Place:

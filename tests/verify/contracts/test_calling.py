@@ -1,0 +1,111 @@
+"""Calling a transformation gives the policy that its verdict is about, by a brute force."""
+
+from fractions import Fraction
+
+import brute_force
+import pytest
+from naive_arms import NaiveArm
+
+from banditproof.model import (
+    Action,
+    Arm,
+    Bernoulli,
+    GlobalSetting,
+    InputError,
+    Instance,
+    PolicyError,
+    Setting,
+    evaluate,
+    evaluate_global,
+    run,
+)
+from banditproof.verify import chain, check, transformation
+
+HALF = Fraction(1, 2)
+FAIR = Bernoulli("1/2")
+
+
+class UntilFailure:
+    """Stepped again after its STOP, it would play on."""
+
+    start = None
+
+    def step(self, state, feedback, coin):
+        return (Action.STOP if feedback == 0 else Action.PLAY), state
+
+
+class Always:
+    start = None
+
+    def __init__(self, answer):
+        self.answer = answer
+
+    def step(self, state, feedback, coin):
+        return self.answer, state
+
+
+class Padded:
+    def __init__(self, policy):
+        self.policy, self.start = policy, policy.start
+
+    def step(self, state, feedback, coin):
+        action, state = self.policy.step(state, feedback, coin)
+        return (Action.WAIT if action is Action.STOP else action), state
+
+
+@transformation(reward_at_least=1, plays_at_most=1)
+def padded(policy, setting):
+    return Padded(policy)
+
+
+@transformation(plays_at_most=1, horizon=lambda s, more: s.horizon + more, parameters={"more": [2]})
+def longer(policy, setting, more=2):
+    return policy
+
+
+@pytest.mark.parametrize("made", [padded, longer, chain(padded, longer), chain(longer, padded)])
+@pytest.mark.parametrize("policy", [UntilFailure(), Always(Action.PLAY)])
+@pytest.mark.parametrize("delay", [0, 2])
+def test_the_original_stays_stopped_and_ends_at_its_horizon(made, policy, delay):
+    arm = NaiveArm("uniform", delay=delay)
+    wanted, result = brute_force.reward_and_plays(policy, arm, 5), made(policy, Setting(5, delay))
+    assert brute_force.reward_and_plays(result, arm, 7) == wanted
+    value = evaluate(result, arm.model, 7)
+    assert (value.reward, value.plays) == wanted
+
+
+def test_a_wrapper_that_steps_a_stopped_original_makes_the_plays_that_were_checked(tmp_path):
+    assert check(padded, out=tmp_path, horizon=2).verdict == "exhausted"
+    result = padded(UntilFailure(), Setting(10))
+    assert evaluate(result, Arm(FAIR), 10).plays == Fraction(1023, 512)
+
+
+def test_a_global_original_idles_after_its_horizon():
+    @transformation(arms=2, plays_at_most=1, horizon=lambda s: s.horizon + 2)
+    def same(policy, setting):
+        return policy
+
+    instance = Instance(7, [Arm(FAIR, delay=1)] * 2)
+    for made in same, chain(same, same):
+        result = made(Always(1), GlobalSetting(3, 1, arms=2))
+        assert evaluate_global(result, instance).plays == (0, 3)
+    with pytest.raises(InputError, match="needs a GlobalSetting"):
+        same(Always(1), Setting(3))
+
+
+def test_a_result_that_is_run_under_another_delay_is_refused():
+    with pytest.raises(PolicyError, match="when no outcome is due"):
+        run(padded(UntilFailure(), Setting(4, 2)), Setting(4, 0), [1] * 4)
+
+
+def test_a_parameter_arrives_as_it_does_in_a_check():
+    seen = []
+
+    @transformation(plays_at_most=1, parameters={"share": ["1/2"]})
+    def noting(policy, setting, share):
+        seen.append(share * 2)
+        return policy
+
+    for share in "1/2", 0.5, HALF:
+        noting(UntilFailure(), Setting(1), share)
+    assert [(x, isinstance(x, float)) for x in seen] == [(1, False)] * 3
