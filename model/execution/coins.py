@@ -16,8 +16,9 @@ from banditproof.model.policies.machine import (
     Feedback,
     Policy,
     checked_step,
-    require_hashable,
+    key_of,
 )
+from banditproof.model.policies.states import Key
 
 MAX_FLIPS = 1_000
 """The most coins in one step. A loop that flips until it sees heads has no last case."""
@@ -85,7 +86,12 @@ class Choice(NamedTuple):
     flips: tuple[Flipped, ...]
     action: Any
     """An `Action`, or for a global policy the arm that it names."""
-    state: Hashable
+    key: Key
+
+    @property
+    def state(self) -> Hashable:
+        state: Hashable = self.key.state
+        return state
 
     @property
     def chance(self) -> Rational:
@@ -132,8 +138,7 @@ def _every_fall(
                 f"{type(policy).__name__}.step is not pure: it flips other coins when it is run "
                 "again from the same state"
             )
-        require_hashable(policy, after)
-        yield Choice(flips, action, after)
+        yield Choice(flips, action, key_of(policy, after))
         scripts += [
             (*flips[:index], Flipped(flips[index].bias, False))
             for index in range(len(script), len(flips))

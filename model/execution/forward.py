@@ -22,9 +22,10 @@ from banditproof.model.policies.machine import (
     Setting,
     arms_in,
     checked_start,
-    require_hashable,
+    key_of,
 )
 from banditproof.model.policies.moves import Arms, arm_of
+from banditproof.model.policies.states import Key
 
 STEPS_IN_ONE_UNIT = 128
 """How often a pass may change its unit of weight."""
@@ -32,7 +33,7 @@ STEPS_IN_ONE_UNIT = 128
 Paths: TypeAlias = dict[Any, Rational]
 """The weight of some runs, keyed by what their landed outcomes determine, such as a posterior."""
 
-_Place: TypeAlias = tuple[Hashable, Pending, Arms]
+_Place: TypeAlias = tuple[Key, Pending, Arms]
 """A state, and the pending plays with their arms. Where there is one arm, it is left out."""
 
 _Owed: TypeAlias = dict[int, dict[Arms, Paths]]
@@ -63,24 +64,23 @@ def push(
 
     With `rescale`, weights are kept short: it is told of each unit that they are then divided by.
     """
-    require_hashable(policy, checked_start(policy))
-    layer: dict[_Place, Paths] = {(policy.start, (), ()): {root: ONE}}
+    layer: dict[_Place, Paths] = {(key_of(policy, checked_start(policy)), (), ()): {root: ONE}}
     owed: _Owed = defaultdict(lambda: defaultdict(dict))
     has_many = arms_in(setting) > 1
     for step in range(1, setting.horizon + 1):
         following = defaultdict[_Place, Paths](dict)
-        for (state, pending, arms), reach in layer.items():
+        for (key, pending, arms), reach in layer.items():
             arrivals: Iterable[tuple[Feedback, Paths]] = [(None, reach)]
             if lands(pending, step):
                 arrivals, arms = tally.land(reach, arms[0] if arms else 0), arms[1:]
             for feedback, paths in arrivals:
-                for way in choices(policy, state, feedback):
+                for way in choices(policy, key.state, feedback):
                     tally.stepping(paths)
                     arm = arm_of(way.action)
                     left = advance(pending, step, arm is not None, setting.delay)
                     awaited = (*arms, arm) if has_many and arm is not None else arms
                     ends = way.action is Action.STOP
-                    into = owed[len(left)][awaited] if ends else following[way.state, left, awaited]
+                    into = owed[len(left)][awaited] if ends else following[way.key, left, awaited]
                     add_paths(into, _scaled(paths, way.chance) if way.flips else paths)
         if not (layer := following):
             break
@@ -134,13 +134,15 @@ class World(Protocol):
 
 def total_reward(policy: GlobalPolicy, world: World, horizon: int) -> Any:
     """The same pass for a global policy."""
-    layer: dict[Any, Any] = {(checked_start(policy), world.start, ()): world.convert(ONE)}
+    start = key_of(policy, checked_start(policy))
+    layer: dict[Any, Any] = {(start, world.start, ()): world.convert(ONE)}
     total, arms = 0, len(world.arms)
     questions = None if is_ours(policy) else Questions(policy, arms)
     for step in range(1, horizon + 1):
         following: dict[Any, Any] = defaultdict(int)
         answered: list[Answered] = []
-        for (state, joint, landed), reach in layer.items():
+        for (key, joint, landed), reach in layer.items():
+            state = key.state
             ways = global_choices(policy, arms, state, dict(landed))
             if questions is not None:
                 answered.append((state, dict(landed), ways))
@@ -149,7 +151,7 @@ def total_reward(policy: GlobalPolicy, world: World, horizon: int) -> Any:
                 earned, falls = world.move(joint, step, way.action)
                 total += weight * earned
                 for chance, landing, after in falls:
-                    following[way.state, after, landing] += weight * chance
+                    following[way.key, after, landing] += weight * chance
         if questions is not None:
             questions.keep(answered)
         layer = following

@@ -1,6 +1,6 @@
 """Unfold any single-arm policy into the tree that acts as it does."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from banditproof.model import exact
@@ -14,16 +14,17 @@ from banditproof.model.policies.machine import (
     Policy,
     Setting,
     checked_start,
-    require_hashable,
+    key_of,
 )
 from banditproof.model.policies.moves import arm_of
+from banditproof.model.policies.states import Key
 from banditproof.model.policies.tree import Act, Flip, Node, Observe, PolicyTree, Stop
 
 MAX_NODES = 1_000_000
 """The default limit on the states that are unfolded into one tree."""
 
 
-_Place: TypeAlias = tuple[Hashable, Pending]
+_Place: TypeAlias = tuple[Key, Pending]
 _Options: TypeAlias = list[tuple[Feedback, list[Choice]]]
 
 
@@ -38,7 +39,8 @@ def to_tree(
     values = sorted({exact.outcome(value) for value in outcomes})
     if not values:
         raise InputError("a policy tree needs at least one outcome")
-    layers = _unfold(policy, setting, values, limit)
+    start = key_of(policy, checked_start(policy))
+    layers = _unfold(policy, start, setting, values, limit)
     table: dict[Node, int] = {}
 
     def share(node: Node) -> int:
@@ -48,7 +50,7 @@ def to_tree(
     below: dict[_Place, int] = {}
     for step, layer in reversed(list(enumerate(layers, 1))):
         here = {}
-        for (state, pending), options in layer.items():
+        for (key, pending), options in layer.items():
             cases = []
             for feedback, ways in options:
                 leaves = [
@@ -61,32 +63,31 @@ def to_tree(
                 ]
                 cases.append((feedback or 0, _flip_tree(ways, leaves, table)))
             blind = len({child for _, child in cases}) == 1
-            here[state, pending] = cases[0][1] if blind else share(Observe(tuple(cases)))
+            here[key, pending] = cases[0][1] if blind else share(Observe(tuple(cases)))
         below = here
-    return PolicyTree(tuple(table)[: below.get((policy.start, ()), stop) + 1])
+    return PolicyTree(tuple(table)[: below.get((start, ()), stop) + 1])
 
 
 def _after(way: Choice, pending: Pending, step: int, setting: Setting) -> _Place:
     left = advance(pending, step, arm_of(way.action) is not None, setting.delay)
-    return way.state, tuple(due for due in left if due <= setting.horizon)
+    return way.key, tuple(due for due in left if due <= setting.horizon)
 
 
 def _unfold(
-    policy: Policy, setting: Setting, outcomes: Sequence[Exact], limit: int
+    policy: Policy, start: Key, setting: Setting, outcomes: Sequence[Exact], limit: int
 ) -> list[dict[_Place, _Options]]:
     """For each step, the places that the policy can be in, and all that it can do there."""
-    require_hashable(policy, checked_start(policy))
     layers: list[dict[_Place, _Options]] = []
-    places: dict[_Place, None] = {(policy.start, ()): None}
+    places: dict[_Place, None] = {(start, ()): None}
     size = 0
     while places and len(layers) < setting.horizon:
         step = len(layers) + 1
         layer: dict[_Place, _Options] = {}
         following: dict[_Place, None] = {}
-        for state, pending in places:
+        for key, pending in places:
             feedbacks: Sequence[Feedback] = outcomes if lands(pending, step) else [None]
-            options = [(f, list(choices(policy, state, f))) for f in feedbacks]
-            layer[state, pending] = options
+            options = [(f, list(choices(policy, key.state, f))) for f in feedbacks]
+            layer[key, pending] = options
             for way in (way for _, ways in options for way in ways):
                 size += 1
                 if way.action is not Action.STOP:

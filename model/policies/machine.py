@@ -10,6 +10,7 @@ from typing import Any, Protocol, TypeAlias
 from banditproof.model import exact
 from banditproof.model.errors import PolicyError
 from banditproof.model.exact import Exact, RationalLike
+from banditproof.model.policies.states import Key
 
 
 class Action(Enum):
@@ -106,9 +107,10 @@ def checked_step(
     return answer
 
 
-def require_hashable(policy: object, state: object) -> None:
+def key_of(policy: object, state: Hashable) -> Key:
+    """The key of a policy's state. A state that is not hashable is refused."""
     try:
-        hash(state)
+        return Key(state)
     except TypeError as error:
         raise PolicyError(
             f"the state {reprlib.repr(state)} of {type(policy).__name__} is not hashable "

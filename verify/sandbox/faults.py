@@ -1,21 +1,16 @@
 """A fault in a user's code, and the line to blame."""
 
 import re
-import sysconfig
 import traceback
 from collections.abc import Iterable
 from dataclasses import fields
-from functools import cache
 from pathlib import Path
 from types import FrameType
 
 from banditproof.model.errors import InputError
+from banditproof.model.execution.user_code import is_users as is_users
 from banditproof.model.policies.machine import Setting
 from banditproof.verify.contracts.transformation import Place
-
-_PACKAGE = Path(__file__).parents[2]
-_OURS = [_PACKAGE / name for name in ("model", "proofs", "verify")]
-_LIBRARIES = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
 
 
 class FaultyCode(InputError):  # noqa: N818 (the name reads as the finding)
@@ -30,10 +25,11 @@ class Fault(BaseException):
         self.cause, self.place, self.slow = cause, place, slow
 
 
-@cache
-def is_users(file: str) -> bool:
-    path = Path(file)
-    return not file.startswith("<frozen") and not any(map(path.is_relative_to, _OURS + _LIBRARIES))
+class Unrepeatable(Fault):
+    """A step that is not pure, for which no line has been blamed yet."""
+
+    def __init__(self) -> None:
+        super().__init__("step gives different answers to the same state, feedback and coins")
 
 
 def innermost(places: Iterable[Place]) -> Place | None:

@@ -10,6 +10,7 @@ from banditproof.model.exact import Exact
 from banditproof.model.policies.global_policy import Landed, is_choice
 from banditproof.model.policies.machine import Action, Coin, Feedback, Policy, Setting, arms_in
 from banditproof.model.policies.moves import AsGlobal, AsMoves
+from banditproof.model.policies.states import is_same
 from banditproof.verify.contracts.clauses import Parameters
 from banditproof.verify.contracts.input_policy import Fed, FedGlobal
 from banditproof.verify.contracts.transformation import Transformation
@@ -21,8 +22,8 @@ class Input(Fed):
     """The policy that is handed to a transformation. It notes how it is used."""
 
     def __init__(self, policy: Any, setting: Setting, watch: Watch) -> None:
+        self._watch, self.onlooker = watch, self._looked_at
         super().__init__(policy, setting)
-        self._watch = watch
         self.coin: Coin | None = None
         self.steps = 0
         self.irregular = False
@@ -41,7 +42,7 @@ class Input(Fed):
         if feedback is not None:
             self.fed.add(feedback)
 
-    def looked_at(self) -> None:
+    def _looked_at(self) -> None:
         self.inspected |= self._watch.inside
         self._watch.work += self._watch.inside
 
@@ -66,7 +67,7 @@ class Relabelled:
         action, after = self._fed.step(token, feedback, coin)
         if token is self._fed.start and action is not Action.STOP:
             second = self._tokens.setdefault(self._second, after)
-            return action, self._second if second._key == after._key else after
+            return action, self._second if is_same(second, after) else after
         return action, after
 
 

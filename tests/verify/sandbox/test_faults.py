@@ -6,7 +6,7 @@ from textwrap import indent
 import pytest
 
 TEMPLATE = """\
-import dataclasses, itertools, os, random, sys, time
+import itertools, os, random, sys, time
 from banditproof.model import Action
 from banditproof.verify import transformation
 
@@ -14,10 +14,6 @@ CALLS = []
 
 class Box:
     count = 0
-
-@dataclasses.dataclass(frozen=True)
-class Loose:
-    hidden: int = dataclasses.field(compare=False)
 
 class Mine:
     def __init__(self, policy, setting):
@@ -82,11 +78,6 @@ FAULTS = {
         program("extra.count += 1  # here", extra="Box()"),
         "changes its state in place",
         FIRST,
-    ),
-    "an equality that ignores a field": (
-        program("extra = Loose(extra.hidden + (feedback == 0))", extra="Loose(0)"),
-        "hold different values, yet are equal",
-        AFTER_A_PLAY,
     ),
     "a count kept on the policy": (
         program("self.count += 1  # here\nif self.count > 2: return Action.STOP, state"),
@@ -154,9 +145,9 @@ def test_a_fault_names_its_line_and_its_smallest_input(name, command):
         ("\nimport no_such_module", "mine.py:2: ModuleNotFoundError"),
         ("raise SystemExit(0)", "mine.py:1: SystemExit"),
         ("\nwhile True: pass", f"mine.py:2: one call is {ENDLESS}"),
-        (program("pass", factor="0.25"), "mine.py:25: reward_at_least is the float 0.25"),
+        (program("pass", factor="0.25"), "mine.py:21: reward_at_least is the float 0.25"),
         (program("os._exit(0)"), "mine, at horizon 1, delay 0: it ended the whole process"),
-        (program("pass").replace("return Mine", "Mine"), "mine.py:25: mine: it returns None"),
+        (program("pass").replace("return Mine", "Mine"), "mine.py:21: mine: it returns None"),
         (program("while True:\n    try: time.sleep(9)\n    except BaseException: pass"), ENDLESS),
     ],
     ids=range(10),

@@ -21,7 +21,7 @@ from banditproof.model.execution.global_evaluation import MAX_ARM_STATES
 from banditproof.model.execution.memory import Memory
 from banditproof.model.execution.standings import StandingArms
 from banditproof.model.policies.global_policy import GlobalPolicy, Landed, checked_choice
-from banditproof.model.policies.machine import Coin, checked_start, require_hashable
+from banditproof.model.policies.machine import Coin, checked_start, key_of
 from banditproof.verify.sandbox.faults import Fault, place_of_function
 from banditproof.verify.sandbox.isolation import isolated
 from banditproof.verify.sandbox.purity import (
@@ -56,7 +56,7 @@ class Guarded:
     def __init__(self, policy: GlobalPolicy, instance: Instance, watch: Watch) -> None:
         self._policy, self._instance, self._watch = policy, instance, watch
         self.start = watch.call(checked_start, policy)
-        watch.call(require_hashable, policy, self.start)
+        watch.call(key_of, policy, self.start)
         self._answers: dict[_Question, tuple[int | None, Hashable]] = {}
         self._next_coin: dict[_Question, Exact | None] = {}
         self._runs = list(self._real_runs())
@@ -93,7 +93,7 @@ class Guarded:
         assert isinstance(coin, TossedCoin)
         arms = len(self._instance.arms)
         played, after = watch.call(checked_choice, self._policy, arms, state, dict(landed), coin)
-        watch.call(require_hashable, self._policy, after)
+        watch.call(key_of, self._policy, after)
         return played, after, coin.flips
 
     def _real_runs(self) -> Iterator[list[_Step]]:

@@ -6,8 +6,7 @@ from typing import Any, TypeVar
 
 from banditproof.model.policies.machine import Action, Steps
 from banditproof.model.policies.moves import Arms, play
-from banditproof.verify.sandbox.faults import Fault
-from banditproof.verify.sandbox.purity import UNREPEATABLE
+from banditproof.verify.sandbox.faults import Unrepeatable
 
 _Option = TypeVar("_Option")
 
@@ -24,7 +23,7 @@ class Chooser:
             self._path.append([0, len(options)])
         index, width = self._path[self._at]
         if width != len(options):
-            raise Fault(UNREPEATABLE)
+            raise Unrepeatable
         self._at += 1
         return options[index]
 
@@ -41,7 +40,7 @@ class Chooser:
             self._at = 0
             yield
             if self._at != len(path):
-                raise Fault(UNREPEATABLE)
+                raise Unrepeatable
             while path and path[-1][0] + 1 == path[-1][1]:
                 path.pop()
             if not path:

@@ -14,6 +14,7 @@ from banditproof.model.execution.coins import TossedCoin
 from banditproof.model.execution.timing import Pending, advance, lands
 from banditproof.model.policies.machine import Action, Coin, Feedback, Steps
 from banditproof.model.policies.moves import Arms, arm_of
+from banditproof.model.policies.states import Key, is_same
 from banditproof.verify.checking import budgets
 from banditproof.verify.checking.examiner import Examiner, FailedTrial
 from banditproof.verify.checking.exhaustive.choices import Chooser
@@ -25,8 +26,7 @@ from banditproof.verify.checking.exhaustive.coverage import (
     as_tape,
 )
 from banditproof.verify.checking.trials import Trial, scripted
-from banditproof.verify.sandbox import purity
-from banditproof.verify.sandbox.faults import Fault
+from banditproof.verify.sandbox.faults import Fault, Unrepeatable
 
 
 class CannotMergeError(Exception):
@@ -69,7 +69,7 @@ _Lag: TypeAlias = tuple[_Marks, _Marks] | None
 
 
 class _Joint(NamedTuple):
-    state: Hashable
+    key: Key
     pending: Pending
     awaited: Arms
     made: Plays
@@ -92,6 +92,8 @@ class _Trail(NamedTuple):
 
 
 _Layer: TypeAlias = dict[_Joint, tuple[int, _Trail]]
+
+_ENDED = Key(None)
 
 
 class _Oracle:
@@ -155,7 +157,7 @@ class _Enumeration:
         self.shape, self.compares = contract.gives, contract.compare is not None
         self.shapely: set[_Marks] = set()
         self.ended: _Layer = {}
-        self.asked = self.compared = 0
+        self.asked = 0
 
     def run(self) -> Coverage:
         space, oracle = self.space, self.oracle
@@ -167,7 +169,8 @@ class _Enumeration:
         oracle.obstacle = None
         none = (0,) * self.arms
         original = _Original(0, space.admissible.start or 0, none, ((),) * self.arms)
-        layer: _Layer = {_Joint(self.output.start, (), (), none, original, ((), ())): (1, _Trail())}
+        start = _Joint(Key(self.output.start), (), (), none, original, ((), ()))
+        layer: _Layer = {start: (1, _Trail())}
         for step in range(1, space.terms.horizon + 1):
             if not (layer := self._advance(layer, step)):
                 break
@@ -185,7 +188,6 @@ class _Enumeration:
 
     def _advance(self, layer: _Layer, step: int) -> _Layer:
         following: _Layer = {}
-        states: dict[_Joint, _Joint] = {}
         for joint, (runs, trail) in layer.items():
             if self.spent():
                 raise SpentError
@@ -194,22 +196,12 @@ class _Enumeration:
                     self._end(after, runs, longer)
                 else:
                     _merge(following, after, runs, longer)
-                    if self.compared < budgets.MERGES_COMPARED:
-                        self._require_alike(states.setdefault(after, after).state, after, longer)
         return following
-
-    def _require_alike(self, first: Hashable, joint: _Joint, trail: _Trail) -> None:
-        """An equality that ignores a field would make merging, and exact evaluation, unsound."""
-        if first is not joint.state:
-            self.compared += 1
-            if purity.snapshot(first) != purity.snapshot(joint.state):
-                fault = Fault(purity.LOOSE_EQUALITY, self.output.place)
-                raise FailedTrial(self._trial(trail, joint.original.options), fault=fault)
 
     def _successors(
         self, joint: _Joint, trail: _Trail, step: int
     ) -> Iterator[tuple[Action, _Joint, _Trail]]:
-        state, pending, awaited, made, original, lag, plays, _ = joint
+        key, pending, awaited, made, original, lag, plays, _ = joint
         delay, oracle = self.space.terms.setting.delay, self.oracle
         horizon = self.space.setting.horizon
         for feedback in self.space.outcomes[::-1] if lands(pending, step) else (None,):
@@ -221,11 +213,11 @@ class _Enumeration:
                     before = original._replace(unfed=_with(original.unfed, due, (*queue, feedback)))
             try:
                 for _ in self.chooser:
-                    action, after = self._ask(state, feedback, before, so_far)
+                    action, after = self._ask(key.state, feedback, before, so_far)
                     longer, arm = oracle.trail, arm_of(action)
                     playing = () if arm is None else (step * self.arms + arm,)
                     successor = _Joint(
-                        after,
+                        Key(after),
                         advance(pending, step, arm is not None, delay),
                         left if arm is None else (*left, arm),
                         _one_more(made, arm),
@@ -257,8 +249,8 @@ class _Enumeration:
             answers.append(self.output.step(state, feedback, self.coin))
             self._require_mergeable()
         (action, after), (again, afresh) = answers[0], answers[-1]
-        if again is not action or not (after is afresh or purity.same(after, afresh)):
-            raise Fault(purity.UNREPEATABLE)
+        if again is not action or not (after is afresh or is_same(after, afresh, copies=True)):
+            raise Unrepeatable
         if self.coin.flips:
             self.oracle.trail = self._with_coins()
         return action, after
@@ -276,7 +268,7 @@ class _Enumeration:
             self.shapely.add(joint.plays)
         rest = _Original(*original[:3])
         kept = joint.plays * self.compares, joint.compared
-        _merge(self.ended, _Joint(None, (), (), joint.made, rest, joint.lag, *kept), runs, trail)
+        _merge(self.ended, _Joint(_ENDED, (), (), joint.made, rest, joint.lag, *kept), runs, trail)
 
     def _require(self, trial: Trial, holds: Callable[..., bool], *arguments: object) -> None:
         if not self.examiner.guarded(trial, lambda: holds(*arguments)):
