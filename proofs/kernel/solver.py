@@ -65,7 +65,7 @@ class Solver:
     def _start(self) -> WorkerProcess:
         # -P keeps the user's folder off the path, where a z3.py or json.py could stand in.
         command = [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), self.name]
-        return WorkerProcess(command, own_group=False, quiet=True)
+        return WorkerProcess(command, quiet=True)
 
     def _stop(self) -> None:
         worker, self._worker = self._worker, None

@@ -14,7 +14,7 @@ from banditproof.model.lp.answer import Answer, status_of
 from banditproof.model.lp.formats.matching import to_answer
 from banditproof.model.lp.formats.solutions import read_solution
 from banditproof.model.lp.program import LinearProgram
-from banditproof.model.worker_process import kill_group
+from banditproof.model.worker_process import ProcessGroup
 from banditproof.verify.auditing.numeric_solver import NOT_FINITE, REFUSED, NumericSolver, ending
 
 _REFUSAL = Answer(REFUSED, detail="it refused the file")
@@ -49,23 +49,26 @@ class _Command(NumericSolver):
             return Answer(said.CRASHED, detail=f"its solution makes no sense: {error}")
 
     def _printed(self, *arguments: str) -> str | Answer:
-        with subprocess.Popen(
-            [self.command, *arguments],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            cwd=self.folder,
-            text=True,
-            errors="replace",
-            start_new_session=True,
-        ) as process:
+        with (
+            ProcessGroup() as group,
+            subprocess.Popen(
+                [self.command, *arguments],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                cwd=self.folder,
+                text=True,
+                errors="replace",
+                process_group=group.id,
+            ) as process,
+        ):
             try:
                 printed, _ = process.communicate(timeout=self.seconds)
             except subprocess.TimeoutExpired:
                 return self._hung()
             finally:
-                if process.returncode is None:
-                    kill_group(process)
+                group.kill()
+                process.kill()  # it may have left the group
         if process.returncode not in (0, 1):
             return Answer(said.CRASHED, detail=ending(process.returncode))
         return printed

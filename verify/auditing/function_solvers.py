@@ -61,7 +61,7 @@ class FunctionSolver(NumericSolver):
         if self._worker is None:
             # -P keeps the user's folder off the path until their own module is wanted.
             script = [sys.executable, "-B", "-P", str(Path(__file__).with_name("worker.py"))]
-            self._worker = WorkerProcess([*script, self.name], own_group=True, quiet=False)
+            self._worker = WorkerProcess([*script, self.name], quiet=False)
             greeting = self._exchange(None, max(LOADING_SECONDS, self.seconds))
             if isinstance(greeting, Answer):
                 raise InputError(f"--solver {self.name}: loading it crashed, or did not end")

@@ -12,11 +12,12 @@ from importlib import import_module
 import click
 
 from banditproof.model.errors import InputError, suggestion
-from banditproof.verify.cli import streams
+from banditproof.verify.cli import interrupts, streams
+from banditproof.verify.cli.interrupts import INTERRUPTED
 from banditproof.verify.cli.output import print_error, warn
 from banditproof.verify.cli.parameters import command_of
 
-BAD_INPUT, OUR_FAULT, INTERRUPTED = 2, 4, 130
+BAD_INPUT, OUR_FAULT = 2, 4
 
 EXAMPLES = {
     "init": "init my-bandits",
@@ -71,11 +72,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     cannot be written gives 2.
     """
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
-    if arguments is None:
-        _tune_the_process()
     streams.prepare()
     try:
-        return _run(words)
+        if arguments is None:
+            _tune_the_process()
+            interrupts.watch()
+        status = _run(words)
+        return INTERRUPTED if interrupts.was_pressed() else status
     except (BrokenPipeError, KeyboardInterrupt):
         return INTERRUPTED
     except OSError as error:  # even the report of an error could not be written

@@ -3,16 +3,16 @@
 import multiprocessing
 import os
 import signal
-import threading
 import time
 from asyncio import CancelledError
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any, TypeAlias
 
 from banditproof.model.errors import InputError, require_extra
+from banditproof.model.worker_process import ProcessGroup
 from banditproof.verify.parallel.shard import Shard, execute
 
 News: TypeAlias = Generator[tuple[int, Any] | None, None, None]
@@ -34,25 +34,38 @@ def in_this_process(shards: Mapping[int, Shard]) -> News:
         yield number, value
 
 
-def _become_a_worker() -> None:
-    def end_with_the_parent() -> None:
-        if (parent := multiprocessing.parent_process()) is not None:
-            parent.join()
-            os._exit(1)
-
+def _become_a_worker(group: int) -> None:
+    """If the parent was killed while this process started, nothing is left to end it."""
+    parent = multiprocessing.parent_process()
+    with suppress(OSError):
+        os.setpgid(0, group)
+    if parent is None or not parent.is_alive():
+        os._exit(1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=end_with_the_parent, daemon=True).start()
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A worker inherits this, and so prints no traceback for a Ctrl-C while it starts."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def in_processes(shards: Mapping[int, Shard], jobs: int) -> News:
     """One worker's death breaks the whole pool, which is then started again."""
     waiting, context = dict(shards), multiprocessing.get_context("spawn")
     for _ in range(ATTEMPTS):
-        others = set(multiprocessing.active_children())
-        pool = ProcessPoolExecutor(max(1, min(jobs, len(waiting))), context, _become_a_worker)
+        others, group = set(multiprocessing.active_children()), ProcessGroup()
+        size = max(1, min(jobs, len(waiting)))
+        pool = ProcessPoolExecutor(size, context, _become_a_worker, (group.id,))
         try:
             with suppress(BrokenProcessPool):
-                futures = {pool.submit(execute, shard): number for number, shard in waiting.items()}
+                with _interrupts_held():
+                    futures = {pool.submit(execute, each): n for n, each in waiting.items()}
                 while futures:
                     yield None
                     for future in wait(futures, POLL, FIRST_COMPLETED).done:
@@ -62,7 +75,8 @@ def in_processes(shards: Mapping[int, Shard], jobs: int) -> News:
                         yield number, error or future.result()
                 return
         finally:
-            for worker in set(multiprocessing.active_children()) - others:
+            group.close()
+            for worker in set(multiprocessing.active_children()) - others:  # those still starting
                 worker.kill()
             pool.shutdown(cancel_futures=True)
     yield from ((number, RuntimeError("its process died")) for number in waiting)

@@ -2,7 +2,7 @@
 
 The child is forked, so the work may be any closure. A timer in it interrupts an endless loop and
 shows the parent that it is alive. Code that defeats the timer, such as a loop inside a C function,
-is ended by the parent. Where there is no fork, the work runs in this process with neither guard.
+is ended by the parent. Where there is no fork, the work is refused.
 """
 
 import faulthandler
@@ -17,13 +17,16 @@ import time
 import traceback
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import redirect_stdout, suppress
+from contextlib import suppress
+from functools import partial
+from math import inf
 from multiprocessing.connection import Connection, Pipe
 from tempfile import TemporaryFile
 from types import FrameType
-from typing import IO, Any, NoReturn, TypeAlias
+from typing import IO, Any, NoReturn, TypeAlias, TypeVar
 
 from banditproof.model.errors import InputError
+from banditproof.model.worker_process import ProcessGroup
 from banditproof.verify.contracts.transformation import Place
 from banditproof.verify.sandbox.faults import (
     Fault,
@@ -33,6 +36,7 @@ from banditproof.verify.sandbox.faults import (
     is_users,
     shown,
 )
+from banditproof.verify.sandbox.home import settle
 from banditproof.verify.sandbox.watch import Watch
 
 Work: TypeAlias = Callable[[Watch, Callable[[Any], None]], None]
@@ -45,33 +49,66 @@ GRACE = 3.0
 imported: set[str] = set()
 """The files, other than libraries, that finished work has imported. Whoever asks may clear it."""
 
+_Answer = TypeVar("_Answer")
 _NOTE_BYTES = 1024
 _MOST_PRINTED = 10_000
 
 
 def isolated(work: Work, patience: float) -> Iterator[Any]:
     """The values that the work sends, as they come. Its `InputError` is raised here."""
-    if not hasattr(os, "fork"):
-        sent: list[Any] = []
-        with redirect_stdout(_Trickle(sys.stderr)):
-            _in_the_sandbox(work, Watch(patience), sent.append)
-        yield from sent
-        return
     receiver, sender = Pipe(duplex=False)
-    with receiver, mmap.mmap(-1, _NOTE_BYTES) as shared, TemporaryFile() as dump:
+    with (
+        receiver,
+        sender,
+        ProcessGroup() as group,
+        mmap.mmap(-1, _NOTE_BYTES) as shared,
+        TemporaryFile() as dump,
+    ):
         sys.stdout.flush()
         sys.stderr.flush()
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)  # of threads, which it never uses
             child = os.fork()
         if child == 0:
-            _serve(work, patience, sender, shared, dump)
+            _serve(work, patience, group, sender, shared, dump)
         sender.close()
         try:
             yield from _listen(child, patience, receiver, shared, dump)
         finally:
             os.kill(child, signal.SIGKILL)
             os.waitpid(child, 0)
+
+
+def apart(
+    what: str, function: Callable[..., _Answer], *listeners: Callable[[str], None]
+) -> _Answer:
+    """`function(*listeners)` in a child, with no time limit. The listeners run in this process."""
+
+    def work(watch: Watch, send: Callable[[Any], None]) -> None:
+        def tell(number: int, words: str) -> None:
+            send((number, words))
+
+        watch.note(what)
+        sys.stdout = sys.stderr = sys.__stderr__ or sys.stderr
+        try:
+            send((None, function(*(partial(tell, k) for k in range(len(listeners))))))
+        finally:
+            _flush_open_files()
+
+    for number, value in isolated(work, inf):
+        if number is None:
+            answer: _Answer = value
+        else:
+            listeners[number](value)
+    return answer
+
+
+def _flush_open_files() -> None:
+    """Python would do so as it ends. The parent's files are frozen, and so are not listed."""
+    for each in gc.get_objects():
+        if type(each) in (io.TextIOWrapper, io.BufferedWriter, io.BufferedRandom):
+            with suppress(OSError, ValueError):
+                each.flush()
 
 
 def _in_the_sandbox(work: Work, watch: Watch, send: Callable[[Any], None]) -> None:
@@ -104,19 +141,28 @@ class _Trickle(io.TextIOBase):
 
 
 def _serve(
-    work: Work, patience: float, sender: Connection, shared: mmap.mmap, dump: IO[bytes]
+    work: Work,
+    patience: float,
+    group: ProcessGroup,
+    sender: Connection,
+    shared: mmap.mmap,
+    dump: IO[bytes],
 ) -> NoReturn:
     def note(words: str) -> None:
         shared[1:] = words.encode(errors="replace")[: _NOTE_BYTES - 1].ljust(_NOTE_BYTES - 1)
 
     def tick(_: int, frame: FrameType | None) -> None:
-        if os.getppid() != parent:
+        if os.getppid() != parent:  # the code may have left the group
             os._exit(1)
         watch.tick(frame)
         shared[0] = (shared[0] + 1) % 256
 
     try:
         watch, parent = Watch(patience, note), os.getppid()
+        group.join()
+        settle()
+        signal.set_wakeup_fd(-1)
+        signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # so that it may print from the background
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
         sys.stdout = sys.stderr = _Trickle(sys.stderr)
@@ -162,11 +208,20 @@ def _listen(
                 return
             silent = 0  # a message ends a poll early, and is a sign of life
             yield value
+        elif _has_ended(child) and not receiver.poll():  # a child of its own holds the pipe open
+            raise _last_words("it ended the whole process", shared, dump)
     with suppress(ProcessLookupError):
         os.kill(child, signal.SIGUSR1)
     time.sleep(4 * TICK)
     cause = "one call is still running after its time limit, and cannot be interrupted"
     raise _last_words(cause, shared, dump)
+
+
+def _has_ended(child: int) -> bool:
+    """It is left to be reaped, so that its number is not given to another process."""
+    return hasattr(os, "waitid") and bool(
+        os.waitid(os.P_PID, child, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+    )
 
 
 def _last_words(cause: str, shared: mmap.mmap, dump: IO[bytes]) -> FaultyCode:

@@ -1,6 +1,5 @@
 """Run a user's planner in the sandbox. One process answers many problems."""
 
-import os
 import reprlib
 from collections.abc import Callable, Generator
 from multiprocessing.connection import Connection, Pipe
@@ -46,9 +45,6 @@ class Planner:
 
     def ask(self, problem: Problem) -> Reply:
         request = problem.request()
-        if not hasattr(os, "fork"):  # the sandbox then runs its work to the end, in this process
-            *_, reply = self._started([None, request].pop)
-            return cast(Reply, reply)
         if self._running is None:
             receiver, sender = Pipe(duplex=False)
             self._running = self._started(receiver.recv), receiver, sender
@@ -69,8 +65,8 @@ class Planner:
             function = loaded(self.target, watch)
             watch.note(self.name)
             send("ready")
-            for request in iter(receive, None):
-                send(self._reply(function, request, watch))
+            while True:
+                send(self._reply(function, receive(), watch))
 
         yield from isolated(serve, self.seconds)
 

@@ -77,11 +77,6 @@ def test_a_tiny_optimum_is_not_hidden(arm):
     assert audit_planner(lambda problem: 0, instance, absolute="1e-6").warnings
 
 
-def test_it_works_where_there_is_no_fork(monkeypatch):
-    monkeypatch.delattr(os, "fork")
-    assert audit_planner(lambda problem: Fraction(13, 12), TWO).finding == "exact"
-
-
 @pytest.mark.parametrize(
     ("body", "words"),
     [
