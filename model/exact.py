@@ -23,7 +23,10 @@ from gmpy2 import lcm, mpq, mpz
 from banditproof.model.errors import InputError, LimitError
 
 MAX_DIGITS = 1_000_000
-"""The longest numeral that is read, and the largest decimal exponent."""
+"""The longest numeral that is read."""
+
+MAX_EXPONENT = 5_000
+"""Quadruple precision stays below it. With more, a few bytes could ask for hours of arithmetic."""
 
 
 class Rational(Protocol):
@@ -117,8 +120,8 @@ def decimal(text: str, what: str = "the number") -> Rational:
     sign, units, places, exponent = match.groups()
     shift = -len(places)
     if exponent is not None:
-        if abs(mpz(exponent)) > MAX_DIGITS:
-            raise LimitError(f"{what} has an exponent past the limit of {MAX_DIGITS:,}")
+        if abs(mpz(exponent)) > MAX_EXPONENT:
+            raise LimitError(f"{what} has an exponent past the limit of {MAX_EXPONENT:,}")
         shift += int(mpz(exponent))
     return _fraction(mpz(sign + units + places)) * _TEN**shift
 

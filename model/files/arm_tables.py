@@ -3,10 +3,9 @@
 import csv
 import io
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
-from itertools import accumulate
+from itertools import accumulate, takewhile
 from pathlib import Path
 from typing import NamedTuple, cast
 
@@ -21,10 +20,15 @@ from banditproof.model.files.numerals import Convention, is_numeral
 COLUMNS = "a", "b", "name", "delay", "bid", "budget", "count"
 _SEPARATORS = ",;\t|"
 _UNLIMITED = {"-", "na", "n/a", "nan", "none", "null", "inf", "infinity", "∞", "unlimited"}
-_TOTAL = re.compile(r"(?i)(grand |sub)?totals?( results?)?:?|sum|summe|gesamt(ergebnis)?")
+_SUMMARY = re.compile(
+    r"(?i)((grand |sub)?totals?( results?)?|sum|summe|gesamt(ergebnis)?|average|avg|mean)[.:]?"
+)
 _LIKE_A_TOTAL = re.compile(r"(?i).*\b(totals?|sum|all|overall)\b.*")
 _SUBTOTAL = re.compile(r"(?i).*\b(sub)?total\b.*")
-_MEAN = re.compile(r"(?i)(average|avg|mean)[.:]?")
+_NOTES = re.compile(r"(notes?|comments?|remarks?|description)\b.*")
+_INDEX = re.compile(r"|unnamed: 0|index|id|row|arm|number|no\.?|nr\.?")
+_COMMENT_MARK = re.compile(r"#|//|/\*|--|[;%!]")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 
 class _Row(NamedTuple):
@@ -40,6 +44,7 @@ def arms_in_table(text: str) -> list[tuple[Arm, int]]:
     """Each arm, with the number of its copies."""
     separator, header, rows = _split(text)
     places = _places(header, rows)
+    _refuse_commented_arms(rows)
     numeric = (row.cells[k] for row in rows for key, k in places.items() if key != "name")
     convention, arms = Convention.of(numeric, separator), []
     for row in rows:
@@ -59,11 +64,9 @@ def _totals(rows: list[_Row], arms: list[Arm]) -> Iterator[_Row]:
     for place, (row, own, pair) in enumerate(zip(rows, labels, weights, strict=True)):
         is_odd = any(map(_LIKE_A_TOTAL.fullmatch, own)) if own else unlabelled == 1
         is_a_sum = len(rows) > 2 and [2 * weight for weight in pair] == sums
-        is_a_mean = place == len(rows) - 1 > 1 and [len(rows) * w for w in pair] == sums
         if (
-            any(map(_TOTAL.fullmatch, own))
+            any(map(_SUMMARY.fullmatch, own))
             or (is_odd and is_a_sum)
-            or (is_a_mean and any(map(_MEAN.fullmatch, own)))
             or (any(map(_SUBTOTAL.fullmatch, own)) and _sums_some_above(weights[:place], pair))
         ):
             yield row
@@ -90,7 +93,7 @@ def _titles(row: _Row) -> list[str]:
 
 
 def _split(text: str) -> tuple[str, _Row, list[_Row]]:
-    """The header is the first row with the columns a and b. Whatever is above it is a title."""
+    """The header is the first row with the columns a and b. Only titles may stand above it."""
     found = []
     for separator in _SEPARATORS:
         rows = _rows(text, separator)
@@ -106,17 +109,73 @@ def _split(text: str) -> tuple[str, _Row, list[_Row]]:
     if last.cells != ["end"]:
         line = last.line - last.cells[-1].count("\n")
         raise InputError(f"line {line}: a quotation mark is never closed")
+    above = list(takewhile(lambda row: row.line < header.line, _rows(text, separator)))
     body = [row for row in rows if _titles(row) != _titles(header) and not _is_a_comment(row)]
+    for row in filter(_holds_data, above):
+        raise InputError(
+            f"line {row.line}: it holds numbers, but is above the header on line {header.line}, "
+            "and so would not be read. Move the header to the top, or remove this row"
+        )
     if not body:
         raise InputError(f"line {header.line}: there is no arm below this header")
+    _refuse_rows_in_quotes([*above, header, *body], separator)
+    if separator == ",":
+        _refuse_longer_rows(header, body)
     width = max(len(row.cells) for row in [header, *body])
     for row in header, *body:
         row.cells.extend([""] * (width - len(row.cells)))
     return separator, header, body
 
 
+def _holds_data(row: _Row) -> bool:
+    """An arm, or a setting such as `delay,3`. A title may have one number, such as a year."""
+    is_a_setting = _titles(row)[0] in (*COLUMNS, "horizon")
+    return sum(map(is_numeral, row.cells)) >= (1 if is_a_setting else 2)
+
+
 def _is_a_comment(row: _Row) -> bool:
-    return row.cells[0].startswith(("#", "```")) and not any(map(is_numeral, row.cells[1:]))
+    """A spreadsheet also writes # where it has no value, and numpy in front of a header."""
+    first, *rest = row.cells
+    return (
+        first.startswith(("#", "```"))
+        and not _SPREADSHEET_ERROR.fullmatch(first)
+        and not any(is_numeral(cell) or cell.startswith("#") for cell in rest)
+        and not {"a", "b"} <= {*_titles(row)}
+    )
+
+
+def _refuse_commented_arms(rows: list[_Row]) -> None:
+    """Unless the arms are all named like #1 and #2, such a mark may be meant to leave one out."""
+    if all(re.match(r"#\w", row.cells[0]) for row in rows):
+        return
+    for row in rows:
+        if _COMMENT_MARK.match(first := row.cells[0]) and not _SPREADSHEET_ERROR.fullmatch(first):
+            raise InputError(
+                f"line {row.line}: {first!r} may be an arm, or a row that is commented out. "
+                "Remove the row, or the mark at its start"
+            )
+
+
+def _refuse_rows_in_quotes(rows: list[_Row], separator: str) -> None:
+    """Two stray quotation marks make one cell of all that lies between them."""
+    for row in rows:
+        for lines in (cell.split("\n") for cell in row.cells if "\n" in cell):
+            if any(sum(map(is_numeral, line.split(separator))) >= 2 for line in lines):
+                raise InputError(
+                    f"line {row.line - len(lines) + 1}: a quotation mark is closed only on line "
+                    f"{row.line}, and the numbers between would not be read"
+                )
+
+
+def _refuse_longer_rows(header: _Row, rows: list[_Row]) -> None:
+    """A decimal comma without quotes moves the later cells along, even if the last is empty."""
+    usual = max(len(header.cells), min(len(row.cells) for row in rows))
+    for row in rows:
+        if len(row.cells) > usual and not row.cells[-1] and row.cells[len(header.cells) - 1]:
+            raise InputError(
+                f"line {row.line}: it has more cells than the header and than other rows. A "
+                "number with a decimal comma needs quotes, or another separator such as ;"
+            )
 
 
 def _places(header: _Row, rows: list[_Row]) -> dict[str, int]:
@@ -128,7 +187,7 @@ def _places(header: _Row, rows: list[_Row]) -> dict[str, int]:
             raise InputError(f"line {header.line}: the column {title!r} is there twice")
         if title in COLUMNS:
             places[title] = k
-        elif not filled or (not places and _numbers_the_rows([row.cells[k] for row in rows])):
+        elif not filled or (not places and _numbers_the_rows(title, [r.cells[k] for r in rows])):
             continue
         elif not (title or places or "name" in _titles(header)):
             places["name"] = k  # pandas and R leave the names of the rows without a heading
@@ -137,25 +196,29 @@ def _places(header: _Row, rows: list[_Row]) -> dict[str, int]:
                 f"line {filled[0].line}: the cell {filled[0].cells[k]!r} is under no column. A "
                 "number with a decimal comma needs quotes, or another separator such as ;"
             )
-        else:
-            _pass_over(header, k, has_numbers=any(is_numeral(row.cells[k]) for row in filled))
+        elif not _NOTES.fullmatch(title):
+            raise _unknown_column(header, k)
+        elif row := next((row for row in filled if is_numeral(row.cells[k])), None):
+            raise InputError(
+                f"line {row.line}: the number {row.cells[k]} is under {header.cells[k]!r}, which "
+                "is not read. Move it to its column, or add words to it"
+            )
     return places
 
 
-def _numbers_the_rows(cells: list[str]) -> bool:
+def _numbers_the_rows(title: str, cells: list[str]) -> bool:
     """As pandas and R do, in a column in front."""
-    return any(cells == [str(first + k) for k in range(len(cells))] for first in (0, 1))
+    runs = ([str(first + k) for k in range(len(cells))] for first in (0, 1))
+    return bool(_INDEX.fullmatch(title)) and cells in runs
 
 
-def _pass_over(header: _Row, k: int, *, has_numbers: bool) -> None:
+def _unknown_column(header: _Row, k: int) -> InputError:
     near = get_close_matches(_titles(header)[k], COLUMNS, n=1, cutoff=0.7)
-    if near or has_numbers:
-        advice = f"Did you mean {near[0]!r}?" if near else "Rename it or remove it"
-        raise InputError(
-            f"line {header.line}: the column {header.cells[k]!r} is not one of "
-            f"{', '.join(COLUMNS)}. {advice}"
-        )
-    warnings.warn(f"the column {header.cells[k]!r} is not read", stacklevel=2)
+    advice = "Rename it or remove it. Words that are not to be read go under 'notes'"
+    return InputError(
+        f"line {header.line}: the column {header.cells[k]!r} is not one of {', '.join(COLUMNS)}. "
+        + (f"Did you mean {near[0]!r}?" if near else advice)
+    )
 
 
 def _arm(cells: dict[str, str], convention: Convention) -> tuple[Arm, int]:

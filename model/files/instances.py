@@ -39,6 +39,10 @@ NEWEST = 2
 """Version 2 adds markets. An instance is still written as version 1, which more releases read."""
 MAX_ARMS = 1_000_000
 
+ORDINARY_DIGITS, MAX_GROWTH = 100, 10_000
+"""Exact values grow by the length of a prior's numbers at each step, which a count of states does
+not see. So for a number that is longer than ordinary, its digits times the steps are limited."""
+
 
 class _Dirichlet(Table):
     weights: list[Positive]
@@ -139,6 +143,27 @@ class ArmTable(Table):
     delay: Whole = 0
     bid: NonNegative = ONE
 
+    def prior_for(self, horizon: int) -> Prior:
+        prior = self.prior.build()
+        if isinstance(prior, Dag):
+            prior.require_depth(horizon)
+        digits = _most_digits(self.prior)
+        if digits > ORDINARY_DIGITS and digits * (horizon - 1) > MAX_GROWTH:
+            raise LimitError(
+                f"a number of {digits:,} digits is past the limit of "
+                f"{max(ORDINARY_DIGITS, MAX_GROWTH // (horizon - 1)):,} at this horizon: round it"
+            )
+        return prior
+
+
+def _most_digits(given: Any) -> int:
+    """Of any numerator or denominator in a table."""
+    if isinstance(given, Table | dict):
+        given = list(dict(given).values())
+    if isinstance(given, list):
+        return max(map(_most_digits, given), default=0)
+    return len(show(max(given.numerator, given.denominator))) if type(given) is type(ONE) else 0
+
 
 class _Arm(ArmTable):
     budget: NonNegative | None = None
@@ -196,9 +221,7 @@ def instance_from_document(document: Any) -> Instance:
     arms = []
     for index, given in enumerate(table.arms):
         with located(f"arms[{index}].prior"):
-            prior = given.prior.build()
-            if isinstance(prior, Dag):
-                prior.require_depth(table.horizon)
+            prior = given.prior_for(table.horizon)
         with located(f"arms[{index}]"):
             arm = Arm(
                 prior,

@@ -3,7 +3,6 @@
 from typing import Any
 
 from banditproof.model.arms.arm import Arm, Instance
-from banditproof.model.arms.dag import Dag
 from banditproof.model.arms.market import (
     ImpressionType,
     Market,
@@ -46,9 +45,7 @@ class _Type(Table):
             require_distinct((given.bidder for given in self.arms), "bidder")
         for index, given in enumerate(self.arms):
             with located(f"arms[{index}].prior"):
-                prior = given.prior.build()
-                if isinstance(prior, Dag):
-                    prior.require_depth(self.arrivals)
+                prior = given.prior_for(self.arrivals)
             arms[given.bidder] = Arm(prior, delay=given.delay, bid=given.bid, name=given.name)
         return ImpressionType(self.name, self.arrivals, arms)
 

@@ -24,7 +24,7 @@ def _readings(cell: str) -> dict[str, str]:
     found = {}
     for mark, gap in _GROUPING.items():
         units = rf"[1-9][0-9]{{0,2}}(?:{gap}[0-9]{{3}})+|[0-9]*"
-        layout = rf"([+-]?)({units})(?:[{mark}]([0-9]*))?(?:[eE]([+-]?[0-9]{{1,6}}))?"
+        layout = rf"([+-]?)({units})(?:[{mark}]([0-9]*))?(?:[eE]([+-]?[0-9]{{1,99}}))?"
         if (parts := re.fullmatch(layout, digits)) and (parts[2] or parts[3]):
             power = int(parts[4] or 0) - 2 * len(percent)
             found[mark] = f"{parts[1]}{re.sub(gap, '', parts[2])}.{parts[3] or ''}e{power}"

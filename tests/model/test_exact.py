@@ -108,10 +108,10 @@ def test_a_message_about_a_long_number_stays_short():
 
 
 @pytest.mark.parametrize(
-    "text", ["1e1000001", "1e-99999999999", "1" * 1_000_001], ids=["large", "small", "long"]
+    "text", ["1e5001", "1e-99999999999", "1" * 1_000_001], ids=["large", "small", "long"]
 )
 def test_a_numeral_that_would_fill_the_memory_is_refused(text):
-    with pytest.raises(LimitError, match="limit of 1,000,000"):
+    with pytest.raises(LimitError, match=r"limit of (5,000|1,000,000 digits)"):
         rational(text)
 
 
@@ -184,6 +184,7 @@ def test_what_is_being_read_has_a_default_name(read, what):
 @pytest.mark.parametrize("read", [rational, exact.decimal])
 def test_the_limits_on_a_numeral_are_exact(read, monkeypatch):
     monkeypatch.setattr(exact, "MAX_DIGITS", 6)
+    monkeypatch.setattr(exact, "MAX_EXPONENT", 6)
     assert [read(text) for text in ("123456", "1e6", "1e-6")] == [123456, 10**6, Fraction(1, 10**6)]
     for text in "1234567", "1e7", "1e-7":
         with pytest.raises(InputError):
@@ -239,7 +240,7 @@ def test_dot_products_agree_with_fractions(lines, vector):
 
 
 def test_a_number_of_a_million_digits_is_approximated():
-    assert exact.approximate(rational("1e-999999") / 3, 3) == "3.33e-1000000"
+    assert exact.approximate(rational("0.1") ** 999_999 / 3, 3) == "3.33e-1000000"
 
 
 class Positive(exact.Unknown):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from banditproof.model import Arm, Beta, InputError, Instance, load_instance
+from banditproof.model import Arm, Beta, InputError, Instance, load_instance, optimum
 
 EXPECTED = Instance(
     9,
@@ -29,7 +29,9 @@ def load(tmp_path):
         "Arms, as of May\n\n B ;A;Delay;BID;Budget;Count;;\n1 200;1,5;2;2,5E-01;3 €;1;;\n1;1;;;;2",
         "sep=;\na;b;delay;bid;budget;count\n3/2;1200;2;0.25;3;1\n# the twins\n1;1;;;;2",
         "\ta\tb\tdelay\tbid\tbudget\n0\t1.5\t1200\t2\t.25\t3\n1\t1\t1\n2\t1\t1\n",
-        "name|a|b|delay|bid|budget\nx, y|1.5|1200|2|0.25|3\n#2|1|1\n"
+        "Arms, 2024\n# a,b,delay,bid,budget,count\n1.5,1200,2,0.25,3,1,\n# two, alike\n1,1,,,,2,",
+        "name,a,b,delay,bid,budget,count\n#1,1.5,1200,2,0.25,3\n#2,1,1,,,,2",
+        "name|a|b|delay|bid|budget\nx, y|1.5|1200|2|0.25|3\nno. 2|1|1\n"
         "name|a|b|delay|bid|budget\n|1|1",
     ],
 )
@@ -38,9 +40,8 @@ def test_each_way_to_save_it_gives_the_same_instance(text, encoding, load):
     assert load(text, encoding) == EXPECTED
 
 
-def test_a_column_of_words_is_passed_over_with_a_warning(load):
-    with pytest.warns(UserWarning, match="the column 'Remarks' is not read"):
-        (arm,) = load("name,a,b,Remarks\nold,1,2,keep this").arms
+def test_a_column_of_notes_is_passed_over(load):
+    (arm,) = load('name,a,b,Remarks\nold,1,2,"keep this,\nfor 2 weeks"').arms
     assert (arm.name, arm.prior) == ("old", Beta(1, 2))
 
 
@@ -65,6 +66,26 @@ def test_a_column_of_words_is_passed_over_with_a_warning(load):
         ("a,b\n1,", "line 2: b is missing"),
         ("a,b\n1,01.05.2024", "b must be a number"),
         ("a,b,bid\n1,1,NA", "bid must be a number"),
+        ("x,4,6\ny,2,2\nname,a,b\nz,1,1", "line 1: it holds numbers, but is above the header"),
+        ("Arms\nx;4;;1\nname;a;b;delay", "line 2: it holds numbers, but is above the header"),
+        ("Delay:,3\n\na,b\n1,1", "line 1: it holds numbers, but is above the header on line 3"),
+        ("name,a,b\nx,4,6\n# old page,9,1", "line 3: '# old page' may be an arm, or a row that"),
+        ("name,a,b\n// old,9,1\nx,4,6", "line 2: '// old' may be an arm"),
+        (",a,b\n0,4,6\n#1,9,1\n2,1,1", "line 3: '#1' may be an arm"),
+        ("a,b\n4,6\n#N/A,#N/A", "line 3: a must be a number, not '#N/A'"),
+        ("a,b\n4,6\n####,####", "line 3: '####' may be an arm"),
+        ("# a,b\n4,6\n# b,a\n1,2", "line 3: '# b' may be an arm"),
+        ("name,a,b,lag\nx,1,1,3 days", "line 1: the column 'lag' is not one of"),
+        ("name,a,b,status\nx,1,1,live\ny,1,1,paused", "the column 'status' is not one of"),
+        ("lag,a,b\n1,1,1\n2,1,1", "the column 'lag' is not one of"),
+        ("a,b,notes\n1,5,2", "line 2: the number 2 is under 'notes'"),
+        ("a,b,bid,budget\n1,1,1,\n1,1,0,8,", "line 3: it has more cells than the header"),
+        ('name,a,b\n"x,1,2\ny,3,4\n"z,5,6', "line 2: a quotation mark is closed only on line 4"),
+        ("name,a,b\nx,1,2\ny,3,4\nz,3,4\nMean,2.33,3.33", "line 5: it looks like a sum or a mean"),
+        ("a,b\n1e999999,1\n1,2", "line 2: a has an exponent past the limit of 5,000"),
+        ("a,b,bid\n1,1,1e-99999999", "line 2: bid has an exponent past the limit"),
+        ("a,b\n1e4999,1", "5,000 digits is past the limit of 1,250 at this horizon"),
+        ("a,b,count\n1,1,1e7", "past the limit of 1,000,000 arms"),
         ("a,b\n0,1", "a must be positive"),
         ("a,b,delay\n1,1,0.5", "delay must be a whole number"),
     ],
@@ -80,3 +101,8 @@ def test_it_needs_a_horizon_which_also_replaces_that_of_another_file(tmp_path):
         load_instance(tmp_path / "arms.csv")
     (tmp_path / "own.toml").write_text("horizon = 3\n[[arms]]\nprior = { beta = [1, 1] }")
     assert load_instance(tmp_path / "own.toml", horizon=5).horizon == 5
+
+
+def test_a_million_copies_are_worth_as_many_as_can_be_played(load):
+    many, few = (load(f"a,b,count\n1,1,{count}") for count in (1_000_000, 9))
+    assert (len(many.arms), optimum(many)) == (1_000_000, optimum(few))

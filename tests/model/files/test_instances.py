@@ -150,3 +150,18 @@ def test_mixtures_nested_too_deeply_are_refused(load):
     prior = '"mixture": [{"weight": 1, ' * 300 + '"bernoulli": 1' + "}]" * 300
     with pytest.raises(LimitError, match="json: its tables and lists are nested past the limit"):
         load('{"horizon": 1, "arms": [{"prior": {' + prior + "}}]}", "arms.json")
+
+
+@pytest.mark.parametrize(
+    "prior",
+    [
+        "prior.beta = [1e-200, 1]",
+        "prior.mixture = [{ weight = 1, dirichlet = [1, 2, 1e200] }]",
+        dag("a = [{ outcome = 1e-200, probability = 1 }]"),
+    ],
+    ids=["beta", "mixture", "dag"],
+)
+def test_a_long_number_in_a_prior_limits_the_horizon(load, prior):
+    assert load(f"horizon = 50\n[[arms]]\n{prior}").horizon == 50
+    with pytest.raises(InputError, match="201 digits is past the limit of 200 at this horizon"):
+        load(f"horizon = 51\n[[arms]]\n{prior}")
