@@ -15,6 +15,8 @@ from fractions import Fraction
 from types import SimpleNamespace
 from typing import NamedTuple
 
+import numpy as np
+
 from banditproof.model import rational
 from banditproof.model.rules.arithmetic import ceiling, minimum
 
@@ -361,6 +363,63 @@ def caches_while_it_is_built(x, y):
     return before, animal.cached, LIVE_BIRD.cached
 
 
+def adds_to_an_attribute_of_an_attribute(x, y):
+    animal = Animal(Animal(1))
+    animal.size.size += x
+    return animal.size.size
+
+
+def extends_by_what_it_holds(x, y):
+    ends, queue = [x], deque([y])
+    ends.extend(2 * ends[-1] for _ in range(3))
+    queue += map(lambda n: queue[-1] + n, (1, 2))
+    return tuple(ends), tuple(queue)
+
+
+def binds_in_a_default(x, y):
+    def add(n=(z := x)):
+        return n + y
+
+    return add() + z
+
+
+def pops_beside_a_star(x, y):
+    items = [x, y]
+    return (lambda *given, last: len(given))(*items, last=items.pop())
+
+
+@dataclass(frozen=True)
+class Unstored:
+    size: int
+    cap: int = field(default=0, init=False)
+
+
+class Overriding(Unstored):
+    cap = 1000
+
+
+class HasCap:
+    cap = None
+
+
+class Plan(HasCap, Enum):
+    TRIAL = 1000
+
+    def __init__(self, cap):
+        self.cap = cap
+
+
+class Swapped(Point):
+    x = Point.y
+
+
+class WithoutTruth:
+    __bool__ = None
+
+
+OF_NUMPY = Fraction(np.int64(3), np.int64(5))
+
+
 def slots(x, y):
     made = Slotted()
     made.only = x
@@ -470,7 +529,13 @@ UNDERSTOOD = [
     *(sets_items, views),
     lambda x, y: tuple(dict([(x, 1), [y, 2], (0,) * 2 if x else (1, 2, 3)]).items()),
     lambda x, y: (type(x) is int, type(x > y) is int, type(x > y) is bool, type(None) is int),
-    *(a_local_class, statements, falls_off_the_end, caches_while_it_is_built, slots),
+    *(a_local_class, statements, falls_off_the_end, slots, adds_to_an_attribute_of_an_attribute),
+    *(extends_by_what_it_holds, binds_in_a_default),
+    lambda x, y: (Unstored(x).cap, Overriding(x).cap, Plan.TRIAL.cap, Plan.TRIAL.value),
+    lambda x, y: tuple(((y + i,) * 100)[0] for i in range(x)),
+    lambda x, y: (math.ceil(Fraction(x, 2)), Fraction(math.floor(Fraction(x, 3)), 5) + y),
+    lambda x, y: (isinstance(Fraction(x, 2), Fraction), Fraction(x, 2) * rational(y)),
+    lambda x, y: Swapped(x, y).x,
 ]
 
 
@@ -494,11 +559,6 @@ def changes_a_list_in_its_loop(x, y):
     items = [1]
     for _ in items:
         items.append(2)
-
-
-def adds_to_an_attribute_of_an_attribute(x, y):
-    box = Box(Box(1))
-    box.width.width += x
 
 
 def sets_an_item(x, y):
@@ -667,7 +727,14 @@ REFUSED = [
     *(("outlives", each) for each in (changes_a_global_list, changes_a_live_object)),
     *(("outlives", each) for each in (changes_a_global_dict, changes_a_list_in_its_loop)),
     ("setting an item", sets_an_item),
-    ("updates an attribute", adds_to_an_attribute_of_an_attribute),
+    ("Animal.cached", caches_while_it_is_built),
+    ("outlives", pops_beside_a_star),
+    ("bit by bit", lambda x, y: [].extend(n for n in range(x))),
+    ("gmpy2", lambda x, y: Fraction(math.ceil(rational(x)), 3)),
+    ("arithmetic on", lambda x, y: OF_NUMPY * x),
+    ("a key that is", lambda x, y: {}.get([1])),
+    ("overrides __bool__", lambda x, y: bool(WithoutTruth())),
+    ("a sum that starts", lambda x, y: sum((), "")),
     ("outlives", changes_a_dict_that_has_a_view),
     ("comparing", lambda x, y: {x: y}.keys() == {x}),
     ("an index into", lambda x, y: {x: y}.values()[0]),

@@ -4,20 +4,22 @@ import dataclasses
 import sys
 from abc import ABC, ABCMeta
 from collections import deque
+from contextlib import suppress
 from enum import Enum, EnumType, IntEnum, ReprEnum, StrEnum
 from functools import cache, partial
 from types import (
     BuiltinFunctionType,
     FunctionType,
+    GetSetDescriptorType,
     MemberDescriptorType,
     MethodType,
     ModuleType,
     SimpleNamespace,
+    WrapperDescriptorType,
 )
 from typing import Any, Generic, Protocol
 
 from banditproof.proofs.symbolic.python import numbers, values
-from banditproof.proofs.symbolic.python.sources import is_standard
 from banditproof.proofs.symbolic.python.values import (
     Bound,
     Cell,
@@ -31,40 +33,45 @@ from banditproof.proofs.symbolic.python.values import (
 
 MISSING = object()
 
-_BASES: tuple[Any, ...] = (object, ABC, Generic, Protocol, SimpleNamespace)
+_BASES: tuple[Any, ...] = (object, ABC, Generic, Protocol)
 _ENUMS = Enum, IntEnum, ReprEnum, StrEnum, int, str
 _METACLASSES = type, ABCMeta, EnumType, type(Protocol)
-_HARMLESS = {
-    "__init__",
-    "__post_init__",
-    "__call__",
-    "__repr__",
-    "__str__",
-    "__format__",
-    "__init_subclass__",
-}
-_GENERATED = {
-    "__eq__",
-    "__hash__",
-    "__lt__",
-    "__le__",
-    "__gt__",
-    "__ge__",
-    "__new__",
-    "__replace__",
-}
-_GENERATED |= {"__setattr__", "__delattr__", "__getnewargs__", "__getstate__", "__setstate__"}
-_GENERATED |= {"__subclasshook__", "__class_getitem__", "__annotate__"}
+_IS_IN_PYTHON = 1 << 9
+"""The flag of a class that a `class` statement made."""
+
+_HOOKS = {
+    *(
+        name
+        for cls in (object, int, list, property)
+        for name, member in vars(cls).items()
+        if isinstance(member, WrapperDescriptorType)
+    ),
+    *("__new__", "__del__", "__class__", "__dict__", "__getattr__", "__set_name__"),
+    *("__reversed__", "__subclasshook__"),
+} - {"__init__", "__repr__", "__str__"}
+"""The special members that Python itself consults in the code that is understood."""
 
 
 def is_named_tuple(cls: type) -> bool:
-    return issubclass(cls, tuple) and hasattr(cls, "_fields")
+    """Whether `namedtuple` made it or a base, and nothing has replaced what that wrote."""
+    owners = {_owner(cls, name) for name in ("_fields", "_make", "__new__")}
+    return issubclass(cls, tuple) and len(owners) == 1 and is_generated(cls.__new__)
+
+
+def _owner(cls: type, name: str) -> type | None:
+    return next((base for base in cls.__mro__ if name in vars(base)), None)
 
 
 def is_generated(member: object) -> bool:
-    """By `dataclass`, `namedtuple` or `Enum`, whose behaviour the interpreter has built in."""
+    """By `dataclass`, `namedtuple`, `Enum` or `Protocol`, whose behaviour is built in here."""
     function = getattr(member, "__func__", member)
-    return isinstance(function, FunctionType) and is_standard(function.__code__.co_filename)
+    if not isinstance(function, FunctionType):
+        return False
+    module = function.__globals__.get("__name__", "")
+    if function.__code__.co_filename != "<string>":
+        return module in ("collections", "enum", "typing")
+    by_dataclass = function.__code__.co_qualname.startswith("__create_fn__.")
+    return by_dataclass or module.startswith("namedtuple_")
 
 
 @cache
@@ -72,29 +79,40 @@ def vet(cls: type) -> None:
     """Refuse a class on which an operator, or an attribute, could mean something unusual."""
     if type(cls) not in _METACLASSES:
         raise RefusedError(f"the class {cls.__name__} has a metaclass")
-    known = _BASES + _ENUMS * issubclass(cls, Enum) + (tuple,) * is_named_tuple(cls)
-    for base in (base for base in cls.__mro__ if base not in known):
-        is_in_python = base.__flags__ & 1 << 9
-        if not is_in_python or base.__module__.partition(".")[0] in sys.stdlib_module_names:
+    known = _ENUMS if issubclass(cls, Enum) else (tuple,) if is_named_tuple(cls) else ()
+    for base in () if cls is SimpleNamespace else cls.__mro__:
+        if base in _BASES or base in known:
+            continue
+        is_standard = base.__module__.partition(".")[0] in sys.stdlib_module_names
+        if is_standard or not base.__flags__ & _IS_IN_PYTHON:
             raise RefusedError(f"the class {base.__name__} is not understood")
-        for name, member in vars(base).items():
-            is_special = name.startswith("__") and name.endswith("__") and name not in _HARMLESS
-            is_code = callable(member) or isinstance(member, classmethod | property)
-            is_default = name == "__hash__" and member is object.__hash__
-            if (
-                is_special
-                and is_code
-                and not (is_default or (name in _GENERATED and is_generated(member)))
-            ):
+        for name in sorted(_HOOKS & vars(base).keys()):
+            if not _is_usual(cls, base, name):
                 raise RefusedError(
                     f"the class {base.__name__} overrides {name}",
                     "use a plain method, and leave operators, equality and hashing as they are",
                 )
 
 
+def _is_usual(cls: type, base: type, name: str) -> bool:
+    """Whether a hook that `cls` inherits from `base` does what the interpreter takes it to."""
+    member, is_a_constant = vars(base)[name], issubclass(cls, tuple | Enum)
+    if name == "__dict__":
+        return isinstance(member, GetSetDescriptorType)
+    if name == "__hash__" and member is object.__hash__:
+        return not issubclass(cls, tuple | int | str)
+    if name == "__hash__" and member is None:
+        return not is_a_constant
+    return is_generated(member) and (name in ("__new__", "__subclasshook__") or not is_a_constant)
+
+
 def member_of(classes: tuple[type, ...], name: str) -> Any:
     """As it stands in the first of these that has it, with no descriptor run."""
     return next((vars(cls)[name] for cls in classes if name in vars(cls)), MISSING)
+
+
+def is_slot(member: object, name: str) -> bool:
+    return isinstance(member, MemberDescriptorType) and member.__name__ == name
 
 
 def fields_of(cls: Any) -> tuple[dataclasses.Field[Any], ...]:
@@ -106,12 +124,23 @@ def fields_of(cls: Any) -> tuple[dataclasses.Field[Any], ...]:
     return fields
 
 
+def held_by(value: object) -> dict[str, Any]:
+    """The attributes that a live object of a vetted class holds itself."""
+    held, order = dict(getattr(value, "__dict__", {})), type(value).__mro__
+    for name in {name for base in order for name in vars(base)} - {"__dict__"}:
+        if is_slot(slot := member_of(order, name), name):
+            held.pop(name, None)
+            with suppress(AttributeError):
+                held[name] = slot.__get__(value)
+    return held
+
+
 def lift(value: object) -> Value:
     """What a global, a default or an attribute holds now. Nothing in it may be changed."""
     cls = type(value)
     if cls.__module__.startswith(values.__package__.rpartition(".")[0]):
         return value
-    if numbers.kind_of_type(cls) or cls in (str, type(None), object, FunctionType, ModuleType):
+    if numbers.is_number(value) or cls in (str, type(None), object, FunctionType, ModuleType):
         return value
     match value:
         case type() | BuiltinFunctionType():
@@ -144,7 +173,4 @@ def _of_a_class(value: Any, cls: type) -> Value:
     if is_named_tuple(cls):
         has_more = bool(getattr(value, "__dict__", None))
         return Unknown(value) if has_more else Record(cls, tuple(map(lift, value)))
-    members = (pair for base in cls.__mro__ for pair in vars(base).items())
-    slots = [name for name, member in members if isinstance(member, MemberDescriptorType)]
-    fields = {name: getattr(value, name) for name in slots if hasattr(value, name)}
-    return Instance(cls, fields | getattr(value, "__dict__", {}), serial=0)
+    return Instance(cls, held_by(value), serial=0)

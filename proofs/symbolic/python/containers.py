@@ -154,6 +154,8 @@ def how_many(path: Path, items: Queue, test: Any) -> Term:
 def contains(path: Path, container: Value, value: Value) -> Formula:
     if isinstance(container, Span):
         known = numbers.integer(value)
+        if numbers.number(value).kind == "whole":  # Python looks for an `mpz` item by item
+            path.sizes.append(length(container))
         return (container.start <= known) & (known < container.stop)
     if isinstance(container, Table | View):
         keys = container.keys if isinstance(container, Table) else container.items
@@ -193,11 +195,22 @@ def each(path: Path, value: Value, *, at_once: bool = False) -> Iterator[Value] 
     return found if isinstance(found, Queue) else iter(found)
 
 
+def one_by_one(path: Path, value: Value) -> Iterator[Value]:
+    if not isinstance(items := each(path, value), Queue):
+        return items
+    if items.sorts:
+        raise refusal("going through", items)
+    return iter(())
+
+
 def collected(path: Path, value: Value) -> Items:
     """A copy of its items."""
     items = items_of(value)
     found = each(path, value, at_once=True) if items is None else items
-    return found if isinstance(found, Queue) else tuple(found)
+    if not isinstance(found, Queue):
+        return tuple(found)
+    path.sizes.append(found.length)
+    return found
 
 
 def listed(path: Path, value: Value) -> tuple[Value, ...]:
@@ -227,7 +240,7 @@ def binary(path: Path, op: type, left: Value, right: Value) -> Value:
         if times.value is not None and times.value <= LONGEST:
             result = first * times.value
         elif len(first) == 1:
-            result = queues.repeated(first[0], times)
+            result = queues.repeated(path, first[0], times)
         else:
             raise RefusedError("it repeats a tuple of several items an unknown number of times")
     else:
@@ -244,12 +257,13 @@ def _key(value: Value) -> Value:
 
 
 def place_in(path: Path, table: Table, key: Value) -> int | None:
-    matches = (path.decide(equal(path, known, _key(key))) for known in table.keys)
+    sought = _key(key)
+    matches = (path.decide(equal(path, known, sought)) for known in table.keys)
     return next((place for place, is_match in enumerate(matches) if is_match), None)
 
 
 def store(path: Path, table: Table, key: Value, value: Value) -> None:
-    if (place := place_in(path, table, _key(key))) is None:
+    if (place := place_in(path, table, key)) is None:
         table.keys.append(key)
         table.values.append(value)
     else:

@@ -1,7 +1,6 @@
 """Expressions, and calls of everything but a function with a body."""
 
 import ast
-import builtins
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -10,6 +9,7 @@ from inspect import signature
 from types import FunctionType
 from typing import Any
 
+from banditproof.model.execution.user_code import is_standard
 from banditproof.proofs.symbolic.logic.terms import Formula
 from banditproof.proofs.symbolic.python import (
     annotations,
@@ -20,7 +20,7 @@ from banditproof.proofs.symbolic.python import (
     queues,
     sources,
 )
-from banditproof.proofs.symbolic.python.classes import MISSING, lift, member_of
+from banditproof.proofs.symbolic.python.classes import MISSING, is_generated, lift, member_of
 from banditproof.proofs.symbolic.python.frames import Closure, Frame, with_names
 from banditproof.proofs.symbolic.python.paths import Path
 from banditproof.proofs.symbolic.python.values import (
@@ -209,19 +209,32 @@ class Evaluator(ABC):
         )
 
     def _call(self, node: ast.Call, frame: Frame) -> Value:
-        function, named = self.value(node.func, frame), dict[str, Value]()
-        arguments = containers.listed(self.path, self._display(node.args, frame))
-        for keyword in node.keywords:
-            value = self.value(keyword.value, frame)
-            more: Mapping[str, Value] = {keyword.arg: value} if keyword.arg else _keywords(value)
-            if more.keys() & named.keys():
-                raise RaisesError("it passes one keyword twice")
-            named |= more
+        function = self.value(node.func, frame)
+        match node.args:
+            case [ast.Starred(only)] if node.keywords:  # Python goes through it after the keywords
+                if isinstance(given := self.value(only, frame), Lazy):
+                    raise RefusedError("it passes `*` of an iterator beside keywords")
+                arguments = containers.listed(self.path, given)
+                with self.path.frozen():
+                    named = self._named(node.keywords, frame)
+            case _:
+                arguments = containers.listed(self.path, self._display(node.args, frame))
+                named = self._named(node.keywords, frame)
         if function is super and not arguments and frame.first is not None:
             instance = frame.variables[frame.first]
             if isinstance(instance, Instance | Record):
                 return objects.Super(outer(frame.function, "__class__"), instance)
         return self.call(function, *arguments, **named)
+
+    def _named(self, keywords: Sequence[ast.keyword], frame: Frame) -> dict[str, Value]:
+        named: dict[str, Value] = {}
+        for keyword in keywords:
+            value = self.value(keyword.value, frame)
+            more: Mapping[str, Value] = {keyword.arg: value} if keyword.arg else _keywords(value)
+            if more.keys() & named.keys():
+                raise RaisesError("it passes one keyword twice")
+            named |= more
+        return named
 
     def call(self, function: Value, /, *arguments: Value, **keywords: Value) -> Value:
         if isinstance(function, Bound):
@@ -232,7 +245,7 @@ class Evaluator(ABC):
             return _modelled(model, (self, *arguments), keywords)
         if isinstance(function, Closure) or (
             isinstance(function, FunctionType)
-            and not sources.is_standard(function.__code__.co_filename)
+            and not (is_standard(function.__code__.co_filename) or is_generated(function))
         ):
             return self.run(function, arguments, keywords)
         if isinstance(function, type):
@@ -250,7 +263,8 @@ def outer(function: FunctionType, name: str) -> Value:
     if name in sources.changed_names(code.co_filename):
         raise objects.changed_global(name)
     if name not in code.co_freevars:
-        return lift(function.__globals__.get(name, vars(builtins).get(name, MISSING)))
+        built_in = function.__builtins__.get(name, MISSING)  # type: ignore[attr-defined]
+        return lift(function.__globals__.get(name, built_in))
     try:
         return lift((function.__closure__ or ())[code.co_freevars.index(name)].cell_contents)
     except ValueError:

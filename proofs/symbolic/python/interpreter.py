@@ -9,6 +9,7 @@ from dataclasses import replace
 from types import FunctionType
 from typing import Any, NamedTuple, NoReturn, TypeAlias
 
+from banditproof.model.execution.user_code import is_ours
 from banditproof.proofs.symbolic.python import (
     annotations,
     containers,
@@ -24,6 +25,7 @@ from banditproof.proofs.symbolic.python.frames import Closure, Frame, bind, sign
 from banditproof.proofs.symbolic.python.paths import Line, Path
 from banditproof.proofs.symbolic.python.patterns import matches, unpacked
 from banditproof.proofs.symbolic.python.values import (
+    Bound,
     Cell,
     Queue,
     RaisesError,
@@ -49,6 +51,10 @@ class _Exit(NamedTuple):
 
     kind: type
     value: Value = None
+
+
+def _has_a_metaclass(value: Value) -> bool:
+    return isinstance(value, type) and type(value) is not type
 
 
 class Interpreter(Evaluator):
@@ -83,7 +89,7 @@ class Interpreter(Evaluator):
             raise RefusedError(f"the name {mangled[0]} is not understood", "begin it with one _")
         variables = bind(signature(node.args), arguments, named, defaults)
         body = [ast.Return(node.body)] if isinstance(node, ast.Lambda) else node.body
-        own = frozenset(variables).union(*map(sources.assigned_in, ast.iter_child_nodes(node)))
+        own = frozenset(variables).union(*map(sources.assigned_in, body))
         line, self._depth = self.path.line, self._depth + 1
         self._at(node, frame := Frame(live, parent, own, variables, first))
         ending = self._block(body, frame)
@@ -92,8 +98,8 @@ class Interpreter(Evaluator):
 
     def _at(self, node: ast.AST, frame: Frame) -> None:
         file = frame.function.__code__.co_filename
-        has_users_line = self.path.line is not None and not sources.is_ours(self.path.line.file)
-        if hasattr(node, "lineno") and not (has_users_line and sources.is_ours(file)):
+        has_users_line = self.path.line is not None and not is_ours(self.path.line.file)
+        if hasattr(node, "lineno") and not (has_users_line and is_ours(file)):
             self.path.line = Line(file, node.lineno)
 
     def _block(self, statements: Sequence[ast.stmt], frame: Frame) -> _Exit | None:
@@ -113,19 +119,18 @@ class Interpreter(Evaluator):
                 value = self.value(given, frame)
                 for target in node.targets if isinstance(node, ast.Assign) else [node.target]:
                     self.assign(target, value, frame)
-            case ast.AugAssign(ast.Name() | ast.Attribute(ast.Name()) as target, op, given):
+            case ast.AugAssign(ast.Name() as target, op, given):
                 old = self.value(target, frame)
                 self.assign(target, self._updated(old, op, self.value(given, frame)), frame)
+            case ast.AugAssign(ast.Attribute(owner, name), op, given):
+                old = self.attribute(holder := self.value(owner, frame), name)
+                new = self._updated(old, op, self.value(given, frame))
+                objects.set_attribute(self, holder, name, new, raw=False)
             case ast.AugAssign(ast.Subscript(owner, key), op, given):
                 container, index = self.value(owner, frame), self.value(key, frame)
                 old = containers.element(self.path, container, index)
                 new = self._updated(old, op, self.value(given, frame))
                 containers.set_item(self.path, container, index, new)
-            case ast.AugAssign():
-                raise RefusedError(
-                    "it updates an attribute of an attribute in place",
-                    "keep all that changes in the state, and build a new tuple",
-                )
             case ast.Return(given):
                 return _Exit(ast.Return, given and self.value(given, frame))
             case ast.Break() | ast.Continue():
@@ -205,7 +210,7 @@ class Interpreter(Evaluator):
         if any(each.startswith("__") and each != "__init__" for each in scope.variables):
             raise RefusedError("a class in a function may have no special member but __init__")
         for value in scope.variables.values():  # making the class would run its __set_name__
-            if isinstance(value, Unknown) or (isinstance(value, type) and type(value) is not type):
+            if isinstance(value, Unknown | Bound) or _has_a_metaclass(value):
                 raise refusal("a class in a function that holds", value)
         return type(name, (), scope.variables)
 

@@ -7,7 +7,7 @@ import operator
 import typing
 from abc import ABCMeta
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from enum import Enum, EnumType
 from functools import partial, reduce
 from types import FunctionType
@@ -69,6 +69,9 @@ def _divmod(caller: Caller, top: Value, bottom: Value, /) -> Value:
 
 
 def _sum(caller: Caller, given: Value, /, start: Value = 0) -> Value:
+    is_a_number = numbers.is_number(start) and not isinstance(start, bool | Flag)
+    if not (is_a_number or isinstance(start, tuple | Queue)):
+        raise refusal("a sum that starts from", start)
     path, items = caller.path, containers.collected(caller.path, given)
     if isinstance(items, Queue):
         if not items.sorts <= {"bool"}:
@@ -100,20 +103,14 @@ def _range(_: Caller, first: Value, second: Value = MISSING, /) -> Span:
     return Span(*map(numbers.integer, ends))
 
 
-def _one_by_one(caller: Caller, given: Value) -> Iterator[Value]:
-    if not isinstance(items := containers.each(caller.path, given), Queue):
-        return items
-    if items.sorts:
-        raise refusal("going through", items)
-    return iter(())
-
-
 def _dict(caller: Caller, given: Value = (), /, **named: Value) -> Table:
     path, table = caller.path, Table(dict, [], [])
     if isinstance(given, Table) and given.cls is dict:
         table = Table(dict, [*given.keys], [*given.values])
+    elif isinstance(given, Record) and hasattr(given.cls, "keys"):
+        raise refusal("a dict of", given)
     else:
-        for pair in _one_by_one(caller, given):
+        for pair in containers.one_by_one(caller.path, given):
             if len(parts := containers.listed(path, pair)) != 2:
                 raise RaisesError("it makes a dict of items that are not pairs")
             containers.store(path, table, *parts)
@@ -125,7 +122,7 @@ def _dict(caller: Caller, given: Value = (), /, **named: Value) -> Table:
 def _reversed(caller: Caller, given: Value, /) -> Lazy:
     if isinstance(given, Lazy):
         raise RaisesError("it reverses an iterator")
-    return Lazy(reversed(list(_one_by_one(caller, given))))
+    return Lazy(reversed(list(containers.one_by_one(caller.path, given))))
 
 
 def _map(caller: Caller, function: Value, given: Value, /) -> Lazy:
@@ -136,7 +133,11 @@ def _map(caller: Caller, function: Value, given: Value, /) -> Lazy:
 
 
 def _next(caller: Caller, given: Value, default: Value = MISSING, /) -> Value:
-    found = next(_one_by_one(caller, given), default) if isinstance(given, Lazy) else MISSING
+    found = (
+        next(containers.one_by_one(caller.path, given), default)
+        if isinstance(given, Lazy)
+        else MISSING
+    )
     if found is MISSING:
         raise RaisesError("its call of next has nothing to give")
     return found
@@ -184,10 +185,14 @@ def _fraction(cls: Any, caller: Caller, top: Value, bottom: Value = MISSING, /) 
             return cls(*given)
         except (ArithmeticError, TypeError, ValueError) as error:
             raise RaisesError(f"it raises {type(error).__name__}") from None
-    known, under = numbers.number(top), 1 if bottom is MISSING else bottom
-    return numbers.arithmetic(
-        caller.path, ast.Div, Number(known.top, known.bottom, "fraction"), under
-    )
+    over, under = map(numbers.number, (top, 1 if bottom is MISSING else bottom))
+    kind = numbers.KINDS[cls]
+    if kind == "Fraction" and {over.kind, under.kind} - {"loose", "int", "Fraction"}:
+        raise RefusedError(  # it would keep an `mpz` as a part, which gmpy2 then refuses
+            "it makes a Fraction of a number that may be one of gmpy2's",
+            "apply int() to a whole number, or use rational(a) / b",
+        )
+    return numbers.arithmetic(caller.path, ast.Div, Number(over.top, over.bottom, kind), under)
 
 
 def _of_known_integers(function: Any, _: Caller, /, *arguments: Value) -> Value:
@@ -217,9 +222,9 @@ _FUNCTIONS: dict[Any, Callable[..., Value]] = {
     dict: _dict,
     range: _range,
     zip: lambda caller, /, *given: Lazy(
-        zip(*[_one_by_one(caller, g) for g in given], strict=False)
+        zip(*[containers.one_by_one(caller.path, g) for g in given], strict=False)
     ),
-    enumerate: lambda caller, given, /: Lazy(enumerate(_one_by_one(caller, given))),
+    enumerate: lambda caller, given, /: Lazy(enumerate(containers.one_by_one(caller.path, given))),
     reversed: _reversed,
     map: _map,
     next: _next,
@@ -238,7 +243,7 @@ _FUNCTIONS: dict[Any, Callable[..., Value]] = {
 
 def model_of(function: Any) -> Callable[..., Value] | None:
     """It takes the interpreter, and then the function's own arguments."""
-    if isinstance(function, type) and numbers.kind_of_type(function) == "fraction":
+    if isinstance(function, type) and function in numbers.TYPES["fraction"]:
         return partial(_fraction, function)
     is_exacts = isinstance(function, FunctionType) and function.__globals__ is vars(exact)
     if is_exacts and getattr(sources.definition(function), "name", "") == "rational":

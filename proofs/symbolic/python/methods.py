@@ -1,7 +1,7 @@
 """The methods of integers, tuples, lists, deques and dicts that are understood."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from banditproof.proofs.symbolic.logic.terms import term
@@ -11,6 +11,7 @@ from banditproof.proofs.symbolic.python.paths import Caller
 from banditproof.proofs.symbolic.python.values import (
     Bound,
     Cell,
+    Lazy,
     Primitive,
     Queue,
     RefusedError,
@@ -30,9 +31,15 @@ def _count(caller: Caller, container: Value, sought: Value, /) -> Value:
 
 
 def extend(caller: Caller, cell: Cell, more: Value, /) -> None:
-    added = containers.collected(caller.path, more)
-    caller.path.change(cell)
-    cell.items = containers.joined(cell.items, added)
+    """An iterator's items go in one by one, since making the next may read the list."""
+    path = caller.path
+    if isinstance(more, Lazy):
+        parts: Iterable[containers.Items] = zip(containers.one_by_one(path, more))
+    else:
+        parts = [containers.collected(path, more)]
+    for part in parts:
+        path.change(cell)
+        cell.items = containers.joined(cell.items, part)
 
 
 def _append(caller: Caller, cell: Cell, item: Value, /) -> None:

@@ -3,8 +3,8 @@
 import ast
 import operator
 from collections.abc import Callable
+from fractions import Fraction
 from math import gcd
-from numbers import Integral
 from typing import Any, get_args
 
 from banditproof.model import exact
@@ -36,22 +36,31 @@ from banditproof.proofs.symbolic.python.values import (
 
 MPQ = type(exact.ONE)
 MPZ = type(exact.ONE.numerator)
-_KINDS: dict[tuple[str, str], Kind] = {
-    ("builtins", "bool"): "int",
-    ("builtins", "int"): "int",
-    ("fractions", "Fraction"): "fraction",
-    (MPQ.__module__, MPQ.__name__): "fraction",
-    (MPZ.__module__, MPZ.__name__): "whole",
+KINDS: dict[type, Kind] = {
+    bool: "int",
+    int: "int",
+    MPZ: "whole",
+    Fraction: "Fraction",
+    MPQ: "fraction",
 }
+TYPES: dict[Kind, tuple[type, ...]] = {
+    "loose": (int, bool),
+    "int": (int,),
+    "Fraction": (Fraction,),
+    "whole": (int, MPZ),
+    "exact": (int, MPZ, Fraction, MPQ),
+    "fraction": (Fraction, MPQ),
+}
+"""What an unknown number of each kind may be."""
+_OF_GMPY2 = "whole", "exact", "fraction"
 LARGEST_EXPONENT = 4096
 
 
-def kind_of_type(cls: type) -> Kind | None:
-    return _KINDS.get((cls.__module__, cls.__name__))
-
-
 def is_number(value: Value) -> bool:
-    return isinstance(value, Number | Flag) or kind_of_type(type(value)) is not None
+    """A `Fraction` keeps the parts that it was given, and only those of `int` are exact."""
+    if type(value) is Fraction:
+        return type(value.numerator) is type(value.denominator) is int
+    return isinstance(value, Number | Flag) or type(value) in KINDS
 
 
 def number(value: Value) -> Number:
@@ -59,14 +68,14 @@ def number(value: Value) -> Number:
         return value
     if isinstance(value, Flag):
         return Number(indicator(value.formula))
-    if (kind := kind_of_type(type(value))) is None:
+    if not is_number(value):
         raise refusal("arithmetic on", value)
-    return Number(term(int(value.numerator)), term(int(value.denominator)), kind)
+    return Number(term(int(value.numerator)), term(int(value.denominator)), KINDS[type(value)])
 
 
 def integer(value: Value) -> Term:
     """What can index a tuple."""
-    if (known := number(value)).kind in ("exact", "fraction"):
+    if (known := number(value)).kind not in ("loose", "int", "whole"):
         raise RefusedError("it uses a number that may be a fraction as an integer", "apply int()")
     return known.top
 
@@ -96,8 +105,16 @@ def _aligned(left: Number, right: Number) -> tuple[Term, Term, Term]:
 
 
 def _mixed(left: Number, right: Number) -> Kind:
-    kinds: list[Kind] = ["int", left.kind, right.kind]
+    """The kind of their sum."""
+    kinds: set[Kind] = {"int", left.kind, right.kind}
+    if "Fraction" in kinds and not kinds.isdisjoint(_OF_GMPY2):
+        return "fraction"
     return max(kinds, key=get_args(Kind).index)
+
+
+def _rounded(kind: Kind) -> Kind:
+    """The kind of a floor, a quotient or a numerator."""
+    return "whole" if kind in _OF_GMPY2 else "int"
 
 
 def compare(op: Callable[[Any, Any], Any], left: Value, right: Value) -> Formula:
@@ -115,7 +132,7 @@ def choose(path: Path, condition: Formula, then: Value, otherwise: Value) -> Val
 
 def floor(value: Value) -> Number:
     known = number(value)
-    return Number(quotient(known.top, known.bottom), ONE, "int" if known.kind == "int" else "whole")
+    return Number(quotient(known.top, known.bottom), ONE, _rounded(known.kind))
 
 
 def negative(value: Value) -> Value:
@@ -177,7 +194,7 @@ def _symbolically(path: Path, op: type, left: Number, right: Number) -> Value:
     if op is ast.Mult:
         return _made(left.top * right.top, left.bottom * right.bottom, kind)
     if op in (ast.Div, ast.FloorDiv, ast.Mod):
-        if op is ast.Div and kind != "fraction":
+        if op is ast.Div and kind not in ("Fraction", "fraction"):
             raise FLOAT
         path.require(~b.equals(0), "it divides by zero")
         top, under = (a, b) if path.decide(b > 0) else (-a, -b)
@@ -185,7 +202,7 @@ def _symbolically(path: Path, op: type, left: Number, right: Number) -> Value:
             return _made(top, under, kind)
         if op is ast.Mod:
             return _made(a - b * quotient(top, under), bottom, kind)
-        return Number(quotient(top, under), ONE, "int" if kind == "int" else "whole")
+        return Number(quotient(top, under), ONE, _rounded(kind))
     if op is ast.Pow and right.kind == "int" and right.top.value in range(1, 5):
         lower = Number(right.top - 1)
         rest = Number(ONE) if right.top is ONE else _symbolically(path, op, left, lower)
@@ -196,7 +213,8 @@ def _symbolically(path: Path, op: type, left: Number, right: Number) -> Value:
 
 def _on_bits(path: Path, op: type, left: Term, right: Term, kind: Kind) -> Number:
     if op in (ast.LShift, ast.RShift) or (op is ast.Pow and left.value == 2):
-        path.require(right >= 0, "it has a negative shift or exponent")
+        if not path.decide(right >= 0):
+            raise FLOAT if op is ast.Pow else RaisesError("it has a negative shift")
         known = right.value
         power = apply("power", right) if known is None else term(_natively(ast.Pow, 2, known))
         results = {ast.Pow: power, ast.LShift: left * power, ast.RShift: quotient(left, power)}
@@ -223,14 +241,12 @@ def attribute(value: Value, name: str) -> Value:
     known = number(value)
     if known.bottom is not ONE:
         return LowestTerms(known, name)
-    kind: Kind = "int" if known.kind == "int" else "whole"
-    return Number(known.top if name == "numerator" else ONE, ONE, kind)
+    return Number(known.top if name == "numerator" else ONE, ONE, _rounded(known.kind))
 
 
 def is_instance(value: Number, cls: type) -> bool:
     """Only where the answer is the same for every type that the number may have."""
-    if value.kind == "int":
-        return issubclass(int, cls)
-    if kind_of_type(cls) is not None or cls.__module__ == Integral.__module__:
+    answer, *others = {issubclass(each, cls) for each in TYPES[value.kind]}
+    if others:
         raise RefusedError("it asks for the type of a number that may have one of several")
-    return issubclass(int, cls)
+    return answer

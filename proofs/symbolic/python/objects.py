@@ -1,19 +1,27 @@
 """Attributes, and the making of instances."""
 
 import dataclasses
+from collections import namedtuple
 from enum import Enum
 from functools import cached_property
 from inspect import Parameter, Signature
-from types import FunctionType, MemberDescriptorType, ModuleType, SimpleNamespace
+from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any
 
 from banditproof import model
+from banditproof.model.execution.user_code import is_standard
 from banditproof.proofs.symbolic.python import classes, numbers
-from banditproof.proofs.symbolic.python.classes import MISSING, is_generated, lift, member_of
+from banditproof.proofs.symbolic.python.classes import (
+    MISSING,
+    is_generated,
+    is_slot,
+    lift,
+    member_of,
+)
 from banditproof.proofs.symbolic.python.frames import Closure, bind
 from banditproof.proofs.symbolic.python.methods import method_of
 from banditproof.proofs.symbolic.python.paths import Caller
-from banditproof.proofs.symbolic.python.sources import changed_names, is_standard
+from banditproof.proofs.symbolic.python.sources import changed_names
 from banditproof.proofs.symbolic.python.values import (
     Bound,
     Instance,
@@ -26,6 +34,9 @@ from banditproof.proofs.symbolic.python.values import (
     Value,
     refusal,
 )
+
+_FIELD = type(vars(namedtuple("Any", "field"))["field"])
+"""What reads a field of a named tuple."""
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -51,14 +62,8 @@ def attribute(caller: Caller, value: Value, name: str) -> Value:
         case Super(after, of):
             order = of.cls.__mro__
             return _bound(caller, member_of(order[order.index(after) + 1 :], name), of, name)
-        case Instance() | Record():
+        case Instance() | Record() | Enum():
             return _of_an_instance(caller, value, name)
-        case Enum():
-            if name in ("value", "name") and name not in vars(type(value)):
-                return lift(getattr(value, name))
-            own = lift(vars(value).get(name, MISSING))
-            member = member_of(type(value).__mro__, name)
-            return own if member is MISSING is not own else _bound(caller, member, value, name)
         case ModuleType():
             file = getattr(value, "__file__", None) or "<frozen>"
             if not is_standard(file) and name in changed_names(file):
@@ -85,54 +90,61 @@ def _of_a_class(cls: type, name: str) -> Value:
     classes.vet(cls)
     if issubclass(cls, Enum) and name in cls.__members__:
         return cls.__members__[name]
-    member = member_of(cls.__mro__, name)
-    if isinstance(member, classmethod):
-        return Bound(member.__func__, (cls,))
-    if hasattr(type(member), "__get__") and not isinstance(member, FunctionType | staticmethod):
-        raise RefusedError(f"the attribute {cls.__name__}.{name} is not understood")
-    return member.__func__ if isinstance(member, staticmethod) else _present(member, name)
+    return _unbound(member_of(cls.__mro__, name), cls, name)
 
 
-def _of_an_instance(caller: Caller, value: Instance | Record, name: str) -> Value:
-    member = member_of(value.cls.__mro__, name)
+def _of_an_instance(caller: Caller, value: Instance | Record | Enum, name: str) -> Value:
+    """In Python's order: a data descriptor of the class, the instance, and then the class."""
+    member = member_of(_class_of(value).__mro__, name)
     if isinstance(value, Record):
-        fields = value.cls._fields
-        if name in fields and type(member).__name__ == "_tuplegetter":
-            return value.items[fields.index(name)]
+        if type(member) is _FIELD:
+            return member.__get__(value.items)
         if name == "_replace" and is_generated(member):
             return Bound(Primitive(_replaced_record), (value,))
-    elif name in value.fields and not _takes_over(member):
-        return lift(value.fields[name])
+        return _bound(caller, member, value, name)
+    held = vars(value) if isinstance(value, Enum) else value.fields
+    if isinstance(value, Enum) and name in ("name", "value") and member is vars(Enum)[name]:
+        return lift(held[f"_{name}_"])
+    if name in held and not _takes_over(member, name):
+        return lift(held[name])
     return _bound(caller, member, value, name)
 
 
-def _takes_over(member: object) -> bool:
+def _class_of(value: Instance | Record | Enum) -> Any:
+    return type(value) if isinstance(value, Enum) else value.cls
+
+
+def _takes_over(member: object, name: str) -> bool:
     """Whether a class's member comes before what the instance holds."""
     is_data = hasattr(type(member), "__set__") or hasattr(type(member), "__delete__")
-    return is_data and not isinstance(member, MemberDescriptorType)
+    return is_data and not is_slot(member, name)
 
 
 def _bound(caller: Caller, member: Any, value: Value, name: str) -> Value:
-    cls = type(value) if isinstance(value, Enum) else value.cls
+    """A member of a class, as an instance gives it."""
     if name == "__init__" and (member is object.__init__ or is_generated(member)):
         return Bound(Primitive(_initialise), (value, member))
     if isinstance(member, FunctionType | Closure):
         return Bound(member, (value,))
-    if type(member) in (staticmethod, classmethod):
-        function = lift(member.__func__)
-        return function if type(member) is staticmethod else Bound(function, (cls,))
     if type(member) is property:
         return caller.call(lift(member.fget), value)
-    if type(member) is cached_property and isinstance(value, Instance) and cls.__dictoffset__:
-        answer = caller.call(lift(member.func), value)
-        if not numbers.is_number(answer):
-            raise RefusedError("a cached property that is not a number is not understood")
-        if value.serial > caller.path.floor:
-            value.fields[name] = answer
-        return answer
-    if hasattr(type(member), "__get__"):
-        raise RefusedError(f"the attribute {cls.__name__}.{name} is not understood")
+    return _unbound(member, _class_of(value), name)
+
+
+def _unbound(member: Any, cls: type, name: str) -> Value:
+    """A member of a class, as the class gives it."""
+    if type(member) is staticmethod:
+        return lift(member.__func__)
+    if type(member) is classmethod and isinstance(member.__func__, FunctionType):
+        return Bound(member.__func__, (cls,))
+    if hasattr(type(member), "__get__") and not isinstance(member, FunctionType):
+        advice = "use a plain property" if isinstance(member, cached_property) else ""
+        raise RefusedError(f"the attribute {cls.__name__}.{name} is not understood", advice)
     return _present(member, name)
+
+
+def is_frozen(cls: type) -> bool:
+    return is_generated(member_of(cls.__mro__, "__setattr__"))
 
 
 def set_attribute(caller: Caller, target: Value, name: str, value: Value, *, raw: bool) -> None:
@@ -141,9 +153,8 @@ def set_attribute(caller: Caller, target: Value, name: str, value: Value, *, raw
         raise refusal("setting an attribute of", target)
     caller.path.change(target)
     member = member_of(target.cls.__mro__, name)
-    is_frozen = is_generated(member_of(target.cls.__mro__, "__setattr__"))
-    has_room = target.cls.__dictoffset__ or isinstance(member, MemberDescriptorType)
-    if (is_frozen and not raw) or _takes_over(member) or not has_room:
+    has_room = target.cls.__dictoffset__ or is_slot(member, name)
+    if (is_frozen(target.cls) and not raw) or _takes_over(member, name) or not has_room:
         raise RefusedError(f"it sets {name}, which is frozen, a property or not a slot")
     target.fields[name] = value
 
@@ -177,23 +188,24 @@ def _signature(names: Any, keyword_only: Any = ()) -> Signature:
 
 def _initialise(caller: Caller, made: Any, init: Any, /, *arguments: Value, **named: Value) -> None:
     """What `object.__init__` does, or the `__init__` that `dataclass` wrote."""
-    owner = next(cls for cls in made.cls.__mro__ if vars(cls).get("__init__") is init)
-    if "__dataclass_fields__" not in vars(owner):
-        if arguments or named or owner is not object:
-            raise RefusedError(f"the __init__ of {owner.__name__} is not understood here")
+    owner: Any = next(cls for cls in made.cls.__mro__[::-1] if vars(cls).get("__init__") is init)
+    if owner is object and not (arguments or named):
         return
+    is_own = init.__qualname__ == f"{owner.__qualname__}.__init__"
+    if not (is_own and "__dataclass_fields__" in vars(owner)):
+        raise RefusedError(f"the __init__ of {owner.__name__} is not understood here")
     fields, unset = classes.fields_of(owner), dataclasses.MISSING
     taken = ([f.name for f in fields if f.init and f.kw_only is only] for only in (False, True))
     optional = {f.name: unset for f in fields if (f.default, f.default_factory) != (unset, unset)}
     given = bind(_signature(*taken), arguments, named, optional)
-    for field in fields:
+    used = {*init.__code__.co_names, *init.__code__.co_consts}
+    for field in (each for each in fields if each.name in used):  # the class holds the others
         if (value := given.get(field.name, unset)) is unset:
             is_made = field.default_factory is not unset
             value = caller.call(lift(field.default_factory)) if is_made else field.default
-        if value is not unset:
-            set_attribute(caller, made, field.name, lift(value), raw=True)
-    if hasattr(owner, "__post_init__"):
-        caller.call(_bound(caller, member_of(made.cls.__mro__, "__post_init__"), made, ""))
+        set_attribute(caller, made, field.name, lift(value), raw=owner.__dataclass_params__.frozen)
+    if "__post_init__" in used:
+        caller.call(attribute(caller, made, "__post_init__"))
 
 
 def _replaced_record(_: Caller, record: Record, /, **changes: Value) -> Record:

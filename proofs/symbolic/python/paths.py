@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
-from banditproof.proofs.symbolic.logic.terms import FALSE, TRUE, Formula
+from banditproof.proofs.symbolic.logic.terms import FALSE, TRUE, Formula, Term
 from banditproof.proofs.symbolic.python.values import (
     Mutable,
     RaisesError,
@@ -40,7 +40,11 @@ class Path:
         self.conditions = list(conditions)
         self.alternatives: list[Script] = []
         self.pruned: list[tuple[Formula, ...]] = []
+        self.sizes: list[Term] = []
+        """The lengths that Python goes through on this path. Only small ones can be run."""
         self.floor = next(serials)
+        self.copied: dict[object, int] = {}
+        """When a loop last took copies of a class's instances. They would miss a later change."""
         self.may_fork, self.is_mapping = True, False
         self.line: Line | None = None
         """The user's line that is running, or ours if none of theirs is."""
@@ -87,7 +91,7 @@ class Path:
             raise RaisesError(otherwise)
 
     def change(self, target: Mutable) -> None:
-        if target.serial < self.floor:
+        if target.serial < max(self.floor, self.copied.get(getattr(target, "cls", None), 0)):
             raise RefusedError(
                 "it changes an object that outlives this step, or this round of a loop",
                 "keep all that changes in the state, as tuples and frozen dataclasses",

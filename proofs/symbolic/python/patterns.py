@@ -2,13 +2,21 @@
 
 import ast
 from collections.abc import Sequence
+from contextlib import suppress
 
 from banditproof.proofs.symbolic.logic.terms import term
 from banditproof.proofs.symbolic.python import containers
 from banditproof.proofs.symbolic.python.expressions import Evaluator
 from banditproof.proofs.symbolic.python.frames import Frame
 from banditproof.proofs.symbolic.python.paths import Path
-from banditproof.proofs.symbolic.python.values import Cell, Flag, RefusedError, Value, refusal
+from banditproof.proofs.symbolic.python.values import (
+    Cell,
+    Flag,
+    RaisesError,
+    RefusedError,
+    Value,
+    refusal,
+)
 
 
 def unpacked(path: Path, items: containers.Items, targets: Sequence[ast.AST]) -> list[Value] | None:
@@ -64,13 +72,16 @@ def _matches(
             return False
         case ast.MatchClass(named, patterns, keywords, others):
             cls = evaluator.value(named, frame)
+            if not isinstance(cls, type):
+                raise refusal("a class pattern of", cls)
             if not evaluator.call(isinstance, value, cls):
                 return False
             if cls in (int, bool, tuple, str) and not keywords and len(patterns) <= 1:
                 return all_match(patterns, [value] * len(patterns))
-            names = [*getattr(cls, "__match_args__", ())[: len(patterns)], *keywords]
+            listed = getattr(cls, "__match_args__", ())
+            names = [*listed[: len(patterns)], *keywords] if type(listed) is tuple else []
             if len({*names}) == len(patterns) + len(others) and not isinstance(value, Flag):
-                return all_match(
-                    [*patterns, *others], [evaluator.attribute(value, n) for n in names]
-                )
+                with suppress(RaisesError):  # a missing attribute is no error here
+                    parts = [evaluator.attribute(value, name) for name in names]
+                    return all_match([*patterns, *others], parts)
     raise RefusedError(f"the pattern `{ast.unparse(pattern)}` is not understood")

@@ -4,7 +4,17 @@ from collections.abc import Callable, Sequence
 from enum import Enum
 from typing import Any
 
-from banditproof.proofs.symbolic.logic.terms import INDEX, Term, at, greatest, ite, least, term
+from banditproof.proofs.symbolic.logic.terms import (
+    INDEX,
+    Term,
+    apply,
+    at,
+    greatest,
+    ite,
+    least,
+    substitution,
+    term,
+)
 from banditproof.proofs.symbolic.logic.vocabulary import UNIT, outcome
 from banditproof.proofs.symbolic.python import numbers
 from banditproof.proofs.symbolic.python.paths import Path
@@ -21,7 +31,11 @@ EMPTY = Queue(frozenset(), term(0), term(0))
 NONE, FIRST_MEMBER = -1, -2
 """An outcome is coded as its place on the tape, and members of an enum from -2 downward."""
 
+EACH = apply("each")
+"""The place of the item that a generator is at. A queue made there has an `INDEX` of its own."""
+
 _INTEGERS = frozenset(["int", "loose"])
+_NESTED = RefusedError("it goes through one tuple of unknown length for each item of another")
 MIXED = RefusedError(
     "it keeps a tuple of unknown length whose items are not all of one simple kind",
     "let it hold only integers, or only bools, outcomes or members of one enum, with None",
@@ -92,8 +106,11 @@ def joined(first: Queue, second: Queue) -> Queue:
     return Queue(sorts, first.length + second.length, code)
 
 
-def repeated(value: Value, times: Term) -> Queue:
+def repeated(path: Path, value: Value, times: Term) -> Queue:
+    if path.is_mapping and times.value is None:
+        raise _NESTED
     sort, code = _coded(value)
+    path.sizes.append(times)
     return Queue(frozenset([sort]), greatest(times, 0), code)
 
 
@@ -111,9 +128,12 @@ def mapped(path: Path, items: Queue, function: Callable[[Value], Value]) -> Queu
     if not items.sorts:
         return EMPTY
     if path.is_mapping:
-        raise RefusedError("it goes through one tuple of unknown length for each item of another")
+        raise _NESTED
+    path.sizes.append(items.length)
     path.is_mapping = True
-    with path.frozen(may_fork=False):
-        sort, code = _coded(function(item(path, items, INDEX)))
-    path.is_mapping = False
-    return Queue(frozenset([sort]), items.length, code)
+    try:
+        with path.frozen(may_fork=False):
+            sort, code = _coded(function(item(path, items, EACH)))
+    finally:
+        path.is_mapping = False
+    return Queue(frozenset([sort]), items.length, substitution({"each": INDEX})(code))

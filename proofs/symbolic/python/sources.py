@@ -5,22 +5,15 @@ import __future__
 import ast
 import dis
 import linecache
-import os
-import sysconfig
 from collections.abc import Iterator
 from functools import cache
 from itertools import chain
-from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any, NamedTuple, TypeAlias
 
 from banditproof.proofs.symbolic.python.values import RefusedError
 
 Definition: TypeAlias = ast.FunctionDef | ast.Lambda
-
-_OURS = tuple(
-    str(Path(__file__).parents[3] / name) + os.sep for name in ("model", "proofs", "verify")
-)
 
 
 class _Module(NamedTuple):
@@ -110,32 +103,23 @@ def _holds(node: Definition, code: CodeType) -> bool:
 
 
 @cache
-def is_standard(file: str) -> bool:
-    """Whether code is Python's own, or was written by `dataclass` or `namedtuple`."""
-    is_installed = file.startswith((sysconfig.get_path("purelib"), sysconfig.get_path("platlib")))
-    is_library = file.startswith(sysconfig.get_path("stdlib")) and not is_installed
-    return is_library or file.startswith(("<string>", "<frozen"))
-
-
-def is_ours(file: str) -> bool:
-    return file.startswith(_OURS)
-
-
-@cache
 def assigned_in(node: ast.AST) -> frozenset[str]:
     """The names that this binds in its own scope."""
+    parts = list(ast.iter_child_nodes(node))
     match node:
-        case ast.Name(name, ast.Store() | ast.Del()) | ast.FunctionDef(name) | ast.ClassDef(name):
+        case ast.Name(name, ast.Store() | ast.Del()):
             return frozenset([name])
-        case ast.alias(name, other):
-            return frozenset([other or name.partition(".")[0]])
-        case ast.Lambda():
-            return frozenset()
-        case ast.comprehension():
-            return frozenset().union(*map(assigned_in, node.ifs))
-    captured = isinstance(node, ast.MatchAs | ast.MatchStar | ast.ExceptHandler) and node.name
-    return frozenset([captured] if captured else ()).union(
-        *map(assigned_in, ast.iter_child_nodes(node))
+        case ast.alias(module, other):
+            return frozenset([other or module.partition(".")[0]])
+        case ast.FunctionDef() | ast.AsyncFunctionDef() | ast.ClassDef():
+            parts = [part for part in parts if part not in node.body]
+        case ast.Lambda(arguments):
+            parts = [arguments]
+        case ast.comprehension(ifs=conditions):
+            parts = list(conditions)
+    captured = getattr(node, "name", None) or getattr(node, "rest", None)
+    return frozenset([captured] if isinstance(captured, str) else ()).union(
+        *map(assigned_in, parts)
     )
 
 

@@ -30,8 +30,8 @@ class RaisesError(Exception):
     """On this path the code raises, or breaks the protocol. A proof must rule the path out."""
 
 
-Kind: TypeAlias = Literal["loose", "int", "whole", "exact", "fraction"]
-"""A bool or an `int`; an `int`; that or an `mpz`; any exact number; a `Fraction` or an `mpq`."""
+Kind: TypeAlias = Literal["loose", "int", "Fraction", "whole", "exact", "fraction"]
+"""What is known of a number's type. `numbers.TYPES` lists the types of each kind."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -63,10 +63,10 @@ class Summarising(Wrapping):
     ) -> Value:
         if not (isinstance(simulation, Simulated) and simulation.horizon is horizon.top):
             raise refusal("running a clock on what is not its own simulation, but", simulation)
-        if simulation.stopped:
-            return simulation
         start, last = simulation.steps, self.runs.last_step(horizon.top)
         limit = last if steps is None else least(start + numbers.integer(steps), last)
+        if simulation.stopped:
+            return simulation
         self.take_from(start, coin, unless=FALSE)
         self.advance_to(reached := self.runs.reach(start, simulation.deposits, limit))
         return replace(simulation, steps=reached, stopped=self.path.decide(reached >= last))

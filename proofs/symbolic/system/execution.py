@@ -118,7 +118,8 @@ class Execution(Summarising):
         self.runs = self.runs._replace(delay=input_delay(HORIZON))
         shapes = shaped(given.takes, self.runs.delay), shaped(given.gives, DELAY)
         policy = self.call(lift(given.function), INPUT, setting, **given.parameters)
-        start, step = self.attribute(policy, "start"), self.attribute(policy, "step")
+        with self.path.frozen():  # a runner may read them any number of times
+            start, step = self.attribute(policy, "start"), self.attribute(policy, "step")
         values = {"steps": term(0), "idle": DELAY + 1, "front": self.front}
         skeleton = freeze(self.path, start, "state", values)
         assumed, conditions = tuple(self.assumed), tuple(self.path.conditions)

@@ -15,7 +15,7 @@ from banditproof.proofs.symbolic.logic.terms import (
 from banditproof.proofs.symbolic.logic.vocabulary import END, HORIZON, Runs, rises
 from banditproof.proofs.symbolic.python import containers, numbers, queues
 from banditproof.proofs.symbolic.python.interpreter import Interpreter
-from banditproof.proofs.symbolic.python.paths import Path
+from banditproof.proofs.symbolic.python.paths import Path, UndecidedError
 from banditproof.proofs.symbolic.python.values import (
     Choice,
     Flag,
@@ -122,6 +122,8 @@ class Wrapping(Interpreter):
 
     def take_from(self, steps: Term, coin: Value, *, unless: Formula) -> None:
         """A randomised policy is a mixture of deterministic ones if each step is taken once."""
+        if not self.path.may_fork:
+            raise UndecidedError("it steps the input policy in a generator of unknown length")
         in_order = steps.equals(self.front) & truth(coin is self.coin)
         if self._randomised and not self.path.decide(unless | in_order):
             raise RefusedError(

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from banditproof.proofs.symbolic.logic.terms import INDEX, Formula, Term, apply, term
 from banditproof.proofs.symbolic.logic.vocabulary import Runs, is_fixed
 from banditproof.proofs.symbolic.python import numbers, queues
-from banditproof.proofs.symbolic.python.classes import is_generated, lift, member_of
+from banditproof.proofs.symbolic.python.classes import lift, member_of
+from banditproof.proofs.symbolic.python.objects import is_frozen
 from banditproof.proofs.symbolic.python.paths import Path
 from banditproof.proofs.symbolic.python.values import (
     Choice,
@@ -21,6 +22,7 @@ from banditproof.proofs.symbolic.python.values import (
     Token,
     Value,
     refusal,
+    serials,
 )
 
 MOST_FLAGS, MOST_INTEGERS = 4, 8
@@ -68,7 +70,7 @@ def freeze(path: Path, value: Value, name: str, values: dict[str, Term]) -> Skel
         case Record(cls, items) if cls.__hash__ is not None:
             return Skeleton("record", cls, parts(items))
         case Instance(cls, fields) if _is_a_value(cls, fields):
-            names = tuple(field.name for field in dataclasses.fields(cls))
+            names = tuple(field.name for field in dataclasses.fields(cls) if field.name in fields)
             return Skeleton("instance", (cls, names), parts(map(fields.get, names)))
     if type(value) is object:
         return Skeleton("constant", (object, value))
@@ -102,15 +104,17 @@ def _is_a_value(cls: type, fields: dict[str, Value]) -> bool:
     """Whether it is frozen, and two that are equal hold the same. Evaluators merge those."""
     if not ("__dataclass_fields__" in vars(cls) and cls.__hash__ is not None):
         return False
-    compared = {field.name for field in dataclasses.fields(cls) if field.compare}
-    is_frozen = is_generated(member_of(cls.__mro__, "__setattr__"))
-    eq = vars(cls).get("__eq__", member_of(cls.__mro__, "__eq__") is object.__eq__)
-    return (
-        is_frozen
-        and bool(eq)
-        and len(compared) == len(dataclasses.fields(cls))
-        and compared == {*fields}
+    declared = dataclasses.fields(cls)
+    is_whole = fields.keys() <= {field.name for field in declared} and all(
+        field.compare and (field.name in fields or _is_left_to_the_class(cls, field))
+        for field in declared
     )
+    compares = "__eq__" in vars(cls) or member_of(cls.__mro__, "__eq__") is object.__eq__
+    return is_frozen(cls) and compares and is_whole
+
+
+def _is_left_to_the_class(cls: type, field: dataclasses.Field[Any]) -> bool:
+    return not field.init and member_of(cls.__mro__, field.name) is field.default
 
 
 def is_well_formed(runs: Runs, simulation: Simulated) -> Formula:
@@ -152,6 +156,7 @@ def thaw(
             value = Record(detail, parts)
         case "instance":
             value = Instance(detail[0], dict(zip(detail[1], parts, strict=True)), serial=0)
+            path.copied[value.cls] = next(serials)
         case "outcome":
             value = queues.landed(apply(name))
         case "number":

@@ -28,6 +28,7 @@ TYPES = {
     "int": {"int"},
     "loose": {"int", "bool"},
     "whole": {"int", "mpz"},
+    "Fraction": {"Fraction"},
     "fraction": {"mpq", "Fraction"},
 }
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from banditproof import model
 from banditproof.model import Policy, Setting
+from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, outcome
 from banditproof.model.execution.tape import run_on
 from banditproof.proofs.symbolic.inference.samples import NotAdmittedError, Samples, sample
@@ -46,6 +47,8 @@ def _reads_as_python_runs(source: int) -> dict[str, bool]:
     for trace in samples.traces:
         world, cause = trace.world, trace.last and trace.last.words
         where = f"{function.__name__} at horizon {world.horizon} and delay {world.delay}"
+        if trace.last and trace.last.kind == "refused":  # which says nothing false of the code
+            raise LimitError(f"{where} cannot be read: {cause}")
         require(not cause, f"as {where} is read, {cause}")
         result = function(world.script, Setting(world.horizon, world.delay), **parameters)
         tape = [outcome(ONE * entry / world.unit) for entry in world.tape]
