@@ -6,11 +6,14 @@ from dataclasses import dataclass, field
 from banditproof.model import exact
 from banditproof.model.arms.dag import Dag
 from banditproof.model.arms.priors import Prior
-from banditproof.model.errors import InputError, listed, suggestion
+from banditproof.model.errors import InputError, LimitError, listed, suggestion
 from banditproof.model.exact import Exact, Rational, RationalLike
 from banditproof.model.rules.payment import capped_payment, paper_payment
 
 BUDGET_RULES = {"cap": capped_payment, "paper": paper_payment}
+
+MAX_DELAY = 10**100
+"""LP2 charges a delay as so many plays, and floats must hold their price."""
 
 
 @dataclass(frozen=True, init=False)
@@ -48,6 +51,8 @@ class Arm:
         limit = None if budget is None else exact.non_negative(budget, "budget")
         object.__setattr__(self, "prior", prior)
         object.__setattr__(self, "delay", exact.whole(delay, "delay"))
+        if self.delay > MAX_DELAY:
+            raise LimitError(f"delay {exact.brief(self.delay)} is past the limit of 10^100")
         object.__setattr__(self, "bid", exact.non_negative(bid, "bid"))
         object.__setattr__(self, "budget", limit)
         object.__setattr__(self, "budget_rule", budget_rule)
