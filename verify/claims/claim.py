@@ -15,6 +15,10 @@ if TYPE_CHECKING:
     from banditproof.proofs.kernel import Theorem, Theory
 
 
+observers: list[Callable[["Claim"], None]] = []
+"""Each is shown every claim that is made, so that none in a user's file goes unjudged."""
+
+
 class ViolationError(Exception):
     """The claim is false in the case at hand."""
 
@@ -82,6 +86,8 @@ class Claim:
             raise InputError(f"the `paper` of {self.id} must be text, such as 'Lemma 4'")
         if len({each.name for each in self.properties}) < len(self.properties):
             raise InputError(f"two properties of {self.id} have the same name")
+        for observer in observers:
+            observer(self)
 
     @property
     def on_record(self) -> Verdict:

@@ -15,6 +15,7 @@ from banditproof.verify.claims import proof_check
 from banditproof.verify.claims.claim import Claim, Property, UnmetError
 from banditproof.verify.claims.properties import Failure, Tally, find_violation, violation
 from banditproof.verify.obligations import export
+from banditproof.verify.sandbox.home import at_home
 from banditproof.verify.verdicts import Result, Verdict
 from banditproof.verify.witnesses.claim_file import (
     Case,
@@ -88,7 +89,8 @@ class Judge:
         if not checked.open and source is not None:
             more |= proof_check.idle_lemmas(proofs, SECONDS_FOR_IDLE)
         if self.smtlib is not None:
-            export(checked.obligations, self.smtlib / claim.id)
+            with at_home():
+                export(checked.obligations, self.smtlib / claim.id)
         if shortfall and verdict is Verdict.PROVED:
             verdict, scope = shortfall, "its theorems hold, but it was not tested in full"
         scope += f"; {tested}" if claim.properties else ""
@@ -121,7 +123,8 @@ class Judge:
             write_json(path, witness_document(claim.id, property.name, saved, sources, found))
             return path
 
-        return _refuted(claim, found, words, try_saving(save))
+        with at_home():
+            return _refuted(claim, found, words, try_saving(save))
 
 
 def _shortfall(tally: Tally, *, is_users: bool) -> Verdict | None:

@@ -1,6 +1,10 @@
 """Choose claims by name, from the catalogue and from users' own files."""
 
+import sys
+import traceback
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from math import inf
@@ -10,9 +14,10 @@ from typing import Any, NamedTuple, TypeVar
 from banditproof.model.errors import InputError
 from banditproof.model.files.documents import located
 from banditproof.verify import catalogue
-from banditproof.verify.claims.claim import Claim
+from banditproof.verify.claims.claim import Claim, observers
 from banditproof.verify.sandbox import user_files
 from banditproof.verify.sandbox.faults import Fault, FaultyCode, shown
+from banditproof.verify.sandbox.home import home
 from banditproof.verify.sandbox.isolation import isolated
 from banditproof.verify.sandbox.watch import Watch
 
@@ -73,15 +78,39 @@ def _beating(claim: Claim, watch: Watch) -> Claim:
 
 
 def _defined_in(path: Path, watch: Watch) -> list[Claim]:
-    values = user_files.load(path, watch).values()
+    """Those that its names hold, and any that it made but keeps elsewhere or has written over."""
+    with _noting_claims(str((home() / path).resolve())) as made:
+        values = user_files.load(path, watch).values()
     groups = (value if isinstance(value, list | tuple) else [value] for value in values)
-    found = {id(each): each for group in groups for each in group if isinstance(each, Claim)}
+    held = [each for group in groups for each in group if isinstance(each, Claim)]
+    found = {id(each): each for each in held + made}
     own = [each for each in found.values() if not any(each is ours for ours in catalogue.CATALOGUE)]
     if not own:
         raise InputError(f"{path}: it defines no claim at its top level")
-    if len({claim.id for claim in own}) < len(own):
-        raise InputError(f"{path}: two of its claims have the same id")
+    for name, count in Counter(claim.id for claim in own).items():
+        if count > 1:
+            raise InputError(f"{path}: two of its claims have the same id, {name!r}")
     return own
+
+
+@contextmanager
+def _noting_claims(file: str) -> Iterator[list[Claim]]:
+    """The claims made by this file, and not by its imports. `replace` amends a claim of its id."""
+    made = list[Claim]()
+
+    def note(claim: Claim) -> None:
+        codes = [frame.f_code for frame, _ in traceback.walk_stack(sys._getframe())]
+        tops = (code.co_filename for code in codes if code.co_name == "<module>")
+        if next(tops, None) == file:
+            if replace.__code__ in codes:
+                made[:] = [each for each in made if each.id != claim.id]
+            made.append(claim)
+
+    observers.append(note)
+    try:
+        yield made
+    finally:
+        observers.remove(note)
 
 
 def blaming(source: Path | None, watch: Watch, work: Callable[[], _Answer]) -> _Answer:
