@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
 
-from banditproof.model.files.instances import save_instance
+from banditproof.model.files.documents import json_text
+from banditproof.model.files.instances import instance_to_document, save_instance
 from banditproof.verify.auditing.bandits.answers import Coverage, PlannerAudit, Trial, judge
 from banditproof.verify.auditing.bandits.causes import causes_of
 from banditproof.verify.auditing.bandits.generators import KINDS, generated, is_long
@@ -15,7 +16,7 @@ from banditproof.verify.auditing.bandits.simpler_problems import shrink
 from banditproof.verify.auditing.bandits.terms import Terms
 from banditproof.verify.auditing.bandits.worker import DECLINED, HUNG, Planner
 from banditproof.verify.auditing.findings import WRONG
-from banditproof.verify.witnesses.files import try_saving, witness_path
+from banditproof.verify.witnesses.files import try_saving, unused_path
 
 SHRINKING_SECONDS = 20.0
 """Each try at a problem on which the planner hangs costs its whole time limit."""
@@ -71,10 +72,11 @@ class Hunter:
             if trial.reply.value is not None:
                 causes = causes_of(trial, self._others(trial, coverage.seed, cases))
         if out is not None:
-            path = witness_path(out, f"{Path(self.planner.name).name}-seed{coverage.seed}")
+            name = f"{Path(self.planner.name).name}-seed{coverage.seed}"
 
             def save() -> Path:
-                save_instance(path, trial.problem.instance)
+                text = json_text(instance_to_document(trial.problem.instance))
+                save_instance(path := unused_path(out, name, ".json", text), trial.problem.instance)
                 return path
 
             witness = try_saving(save)
