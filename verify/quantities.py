@@ -17,6 +17,10 @@ UPDATES_PER_STATE = 100
 SURVEY_LIMIT, SWEEP_LIMIT = 300_000, 2_000_000
 """The limit on each value's size when none is asked for by name, so that the table comes soon."""
 
+POLICIES = "practical", "gittins", "rounding", "combine"
+MOST_SURVEYED_ARMS = 10_000
+"""With more, even to find that a policy is too large takes seconds, so none is tried unasked."""
+
 _LATTICE_LIMIT = 10_000_000
 
 _Compute = Callable[..., Any]
@@ -49,6 +53,9 @@ def _of_market(name: str) -> _Compute:
 
 
 def _of_policy(name: str) -> _Compute:
+    """The plan is always exact. Floats could break a near tie the other way, which would give the
+    reward of another policy."""
+
     def reward(instance: Any, *, in_float: bool, limit: int | None = None) -> Any:
         from banditproof.model.algorithms.forecast import reward_of
         from banditproof.model.planners import batches, lp1
@@ -57,7 +64,7 @@ def _of_policy(name: str) -> _Compute:
             plan, evaluate = _of_market(name), _of_market("expected_reward")
         else:
             plan, evaluate = getattr(model, name), _twins("expected_reward")
-        plan, evaluate = partial(plan, in_float=in_float), partial(evaluate, in_float=in_float)
+        evaluate = partial(evaluate, in_float=in_float)
         plan_limit = lp1.MAX_ARM_STATES if name == "rounding" else batches.MAX_ENTRIES
         return reward_of(plan, evaluate, instance, limit=limit, plan_limit=plan_limit)
 
@@ -80,7 +87,7 @@ def _of_combine(instance: model.Instance | Market, **options: Any) -> Any:
 
 def _of_gittins(instance: model.Instance, *, in_float: bool, **limit: int) -> Any:
     """It has no plan: each index is found when it is needed, and is never larger than the run."""
-    policy = model.gittins(instance, in_float=in_float)
+    policy = model.gittins(instance)
     return _twins("expected_reward")(policy, instance, in_float=in_float, **limit)
 
 

@@ -20,7 +20,7 @@ from banditproof.model.simulation.built_in import BUILT_IN
 from banditproof.model.simulation.comparison import CONFIDENCE
 from banditproof.verify import quantities
 from banditproof.verify.cli.digits import exactly, rounded
-from banditproof.verify.quantities import SURVEY_LIMIT
+from banditproof.verify.quantities import MOST_SURVEYED_ARMS, SURVEY_LIMIT
 
 ROUNDING_ERROR = 1e-9
 """A float from a recursion is moved outward by this share, which is far more than it can be out."""
@@ -104,7 +104,7 @@ def _widened(value: Rational | float, share: float) -> Rational | float:
 
 
 def _rewards(instance: Instance | Market, values: Mapping[str, Rational | float]) -> Iterator[End]:
-    for name in {"practical", "gittins", "rounding", "combine"} & values.keys():
+    for name in values.keys() & quantities.POLICIES:
         yield End(_widened(values[name], -ROUNDING_ERROR), name)
     for arm in dict.fromkeys(instance.arms) if isinstance(instance, Instance) else ():
         if arm.budget is None:
@@ -149,7 +149,8 @@ def _estimates(instance: Instance | Market, known: Container[str]) -> Iterator[S
     is_fast = isinstance(instance, Instance) and lattice.fits(instance)
     steps = FAST_STEPS if is_fast else PLAIN_STEPS
     runs = min(MOST_RUNS, steps // (instance.horizon * len(instance.arms)))
-    if "gittins" in known or runs < FEWEST_RUNS or instance.horizon > LONGEST_SIMULATED:
+    is_large = instance.horizon > LONGEST_SIMULATED or len(instance.arms) > MOST_SURVEYED_ARMS
+    if "gittins" in known or runs < FEWEST_RUNS or is_large:
         return
     is_market = isinstance(instance, Market)
     for name in ["combine"] if is_market else [name for name in BUILT_IN if name != "combine"]:

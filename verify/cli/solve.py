@@ -17,7 +17,7 @@ LONGEST_SURVEYED = 10**8
 
 
 def solve(
-    path: Annotated[Path, Argument(metavar="INSTANCE", help="An instance file, TOML or JSON.")],
+    path: Annotated[Path, Argument(metavar="INSTANCE", help="A TOML, JSON or CSV file.")],
     wanted: Annotated[
         list[str] | None,
         Option(
@@ -60,10 +60,14 @@ def solve(
         named = ["optimum"]
     enclosures: dict[str, tuple[float, float]] = {}
     names = named or quantities.applicable(instance)
+    has_many_arms = len(instance.arms) > quantities.MOST_SURVEYED_ARMS
     with located(path), without_collections(), status_line(quiet=as_json) as starting:
         for name in names:
             starting(name)
             most = limit or (None if named else quantities.survey_limit(name, instance, in_float))
+            if not (named or limit) and name in quantities.POLICIES and has_many_arms:
+                skipped[name] = LimitError(f"with so many arms, ask for it with --for {name}")
+                continue
             try:
                 if in_float and (plan := quantities.by_lattices(name, instance, most)):
                     values[name], enclosures[name] = plan.estimate, plan.value

@@ -147,3 +147,24 @@ def test_floats_are_printed_short_and_kept_whole_in_json(command):
 def test_a_table_of_arms_takes_its_horizon_from_the_command(command):
     Path("arms.csv").write_text("a,b\n1,1\n1,1\n")
     assert "13/12" in command("solve", "arms.csv", "--horizon", 2, "--for", "optimum").out
+
+
+def test_floats_do_not_break_a_near_tie_the_other_way(command):
+    path = written(4, beta(10**12, 1), beta(10**12, 2), beta(10**18, 1))
+    arguments = "solve", path, "--for", "practical,gittins,rounding,combine", "--json"
+    exactly = {k: float(Fraction(v)) for k, v in command(*arguments).json["values"].items()}
+    assert command(*arguments, "--float").json["values"] == pytest.approx(exactly, rel=1e-12)
+
+
+def test_the_table_of_a_great_many_arms_runs_no_policy(command):
+    found = command("solve", written(4, beta(count=10_001)), "--json").json
+    assert found["values"]["optimum"] == "341/144"
+    assert set(found["skipped"]) == {"practical", "gittins", "rounding", "combine"}
+
+
+def test_the_longest_delay_works_in_floats_and_a_longer_one_is_refused(command):
+    arguments = "solve", written(4, beta(delay="1e100"), beta(1, 2)), "--json"
+    exactly = {k: float(Fraction(v)) for k, v in command(*arguments).json["values"].items()}
+    assert command(*arguments, "--float").json["values"] == pytest.approx(exactly)
+    status, _, error = command("solve", written(4, beta(delay="1e900")), "--float")
+    assert (status, "arms[0]: delay" in error, "past the limit" in error) == (2, True, True)
