@@ -17,6 +17,7 @@ from banditproof.model.policies.machine import (
     Policy,
     checked_step,
     key_of,
+    name_of_policy,
 )
 from banditproof.model.policies.states import Key
 
@@ -103,25 +104,11 @@ def choices(policy: Policy, state: Hashable, feedback: Feedback) -> Iterator[Cho
     return _every_fall(policy, partial(checked_step, policy, state, feedback))
 
 
-def is_ours(thing: object) -> bool:
-    return type(thing).__module__.startswith("banditproof.")
-
-
 def global_choices(
     policy: GlobalPolicy, arms: int, state: Hashable, landed: Landed
-) -> list[Choice]:
-    """The same for a global policy. A user's step is taken twice, which shows most impure ones."""
-
-    def step(coin: Coin) -> tuple[int | None, Hashable]:
-        return checked_choice(policy, arms, state, dict(landed), coin)
-
-    tries = [list(_every_fall(policy, step)) for _ in range(1 if is_ours(policy) else 2)]
-    if len({tuple((way.chance, way.action) for way in ways) for ways in tries}) > 1:
-        raise PolicyError(
-            f"{type(policy).__name__}.step is not pure: it names another arm when it is run again "
-            "from the same state. Keep what changes in the state, and use `coin` for chance"
-        )
-    return tries.pop()
+) -> Iterator[Choice]:
+    """The same for a global policy."""
+    return _every_fall(policy, lambda coin: checked_choice(policy, arms, state, dict(landed), coin))
 
 
 def _every_fall(
@@ -135,7 +122,7 @@ def _every_fall(
         flips = coin.flips
         if flips[: len(script)] != script:
             raise PolicyError(
-                f"{type(policy).__name__}.step is not pure: it flips other coins when it is run "
+                f"{name_of_policy(policy)}.step is not pure: it flips other coins when it is run "
                 "again from the same state"
             )
         yield Choice(flips, action, key_of(policy, after))

@@ -1,4 +1,4 @@
-"""The exact forward pass: every run of a policy at once, with equal states merged.
+"""The exact forward pass: every run of a policy at once, merged where states are the same.
 
 Weight is pushed forward one step at a time, so the cost follows the number of states and not the
 number of paths. An outcome is drawn when it lands. Plays land in the order in which they were made,
@@ -10,8 +10,8 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, Protocol, TypeAlias
 
 from banditproof.model.exact import ONE, Exact, Rational
-from banditproof.model.execution.asking_again import Answered, Questions
-from banditproof.model.execution.coins import choices, global_choices, is_ours
+from banditproof.model.execution.coins import choices, global_choices
+from banditproof.model.execution.guard import guarded
 from banditproof.model.execution.sums import common_unit
 from banditproof.model.execution.timing import Pending, advance, lands
 from banditproof.model.policies.global_policy import GlobalPolicy
@@ -64,6 +64,17 @@ def push(
 
     With `rescale`, weights are kept short: it is told of each unit that they are then divided by.
     """
+    with guarded(policy) as own:
+        _push(own, setting, root, tally, rescale)
+
+
+def _push(
+    policy: Policy,
+    setting: Setting,
+    root: Hashable,
+    tally: Tally,
+    rescale: Callable[[Rational], None] | None,
+) -> None:
     layer: dict[_Place, Paths] = {(key_of(policy, checked_start(policy)), (), ()): {root: ONE}}
     owed: _Owed = defaultdict(lambda: defaultdict(dict))
     has_many = arms_in(setting) > 1
@@ -134,27 +145,18 @@ class World(Protocol):
 
 def total_reward(policy: GlobalPolicy, world: World, horizon: int) -> Any:
     """The same pass for a global policy."""
-    start = key_of(policy, checked_start(policy))
-    layer: dict[Any, Any] = {(start, world.start, ()): world.convert(ONE)}
     total, arms = 0, len(world.arms)
-    questions = None if is_ours(policy) else Questions(policy, arms)
-    for step in range(1, horizon + 1):
-        following: dict[Any, Any] = defaultdict(int)
-        answered: list[Answered] = []
-        for (key, joint, landed), reach in layer.items():
-            state = key.state
-            ways = global_choices(policy, arms, state, dict(landed))
-            if questions is not None:
-                answered.append((state, dict(landed), ways))
-            for way in ways:
-                weight = reach * world.convert(way.chance)
-                earned, falls = world.move(joint, step, way.action)
-                total += weight * earned
-                for chance, landing, after in falls:
-                    following[way.key, after, landing] += weight * chance
-        if questions is not None:
-            questions.keep(answered)
-        layer = following
-    if questions is not None:
-        questions.ask_again()
+    with guarded(policy) as own:
+        start = key_of(own, checked_start(own))
+        layer: dict[Any, Any] = {(start, world.start, ()): world.convert(ONE)}
+        for step in range(1, horizon + 1):
+            following: dict[Any, Any] = defaultdict(int)
+            for (key, joint, landed), reach in layer.items():
+                for way in global_choices(own, arms, key.state, dict(landed)):
+                    weight = reach * world.convert(way.chance)
+                    earned, falls = world.move(joint, step, way.action)
+                    total += weight * earned
+                    for chance, landing, after in falls:
+                        following[way.key, after, landing] += weight * chance
+            layer = following
     return total

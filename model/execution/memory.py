@@ -1,190 +1,244 @@
-"""What a user's object can remember between calls: to see if that changes, and to put it back.
+"""What a user's code can remember between calls: to see if that changes, and to put it back.
 
-That is whatever its methods can reach: attributes, class attributes, closures, default arguments
-and the globals that they name, also in the user's other modules. Objects of this package, of the
-standard library and of extensions are not opened, apart from containers, arrays, iterators, caches
-and random generators. Nor are installed functions and modules.
+That is whatever it can reach: attributes, class attributes, closures, default arguments, caches,
+random generators, and the globals that it names, also in the user's other modules. The globals of
+libraries are not opened, and nor are most objects of the standard library and of extensions.
 """
 
 import dis
+import gc
 import random
 import sys
-import threading
+from ast import literal_eval
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache, cached_property, partial
+from copy import copy
+from functools import cached_property, lru_cache, partial
 from importlib import import_module
 from importlib.util import find_spec
-from operator import length_hint
+from inspect import getmro
+from itertools import count
+from operator import is_
 from types import (
     BuiltinMethodType,
-    CellType,
     CodeType,
     FunctionType,
-    GeneratorType,
     MethodType,
+    MethodWrapperType,
     ModuleType,
-    SimpleNamespace,
 )
 from typing import Any, NamedTuple
 
-import numpy as np
+from banditproof.model.execution.holders import (
+    ATTRIBUTES,
+    CACHE,
+    COUNT,
+    DATA,
+    DRAWN,
+    GENERATOR,
+    ITERATOR,
+    NAMED,
+    OPAQUE,
+    RANDOM,
+    Access,
+    accesses_of,
+    accesses_to,
+    as_dict,
+    is_open,
+    is_our_class,
+    is_shut,
+    package_of,
+)
+from banditproof.model.execution.user_code import is_users
+from banditproof.model.policies.states import PLAIN, slots_of
 
-_Generator = random.Random | np.random.Generator | np.random.RandomState
-_Source: Any = _Generator | Iterator
-"""What gives another number each time that it is asked. No cache does that."""
-_Atom = int | float | str | bytes | None
-_Cached: Any = type(cache(len))
-_ABSENT = object()
+_ATOMS = PLAIN | {float, type(None)}
 
 
 class _Holder(NamedTuple):
     name: str
     """The attribute or variable through which it was reached."""
     thing: Any
-    held: Any
+    access: Access
+    held: list[Any]
+
+    def has_changed(self) -> bool:
+        if self.access is OPAQUE:
+            return True
+        now, held = self.access.read(self.thing), self.held
+        return len(now) != len(held) or not (
+            all(map(is_, now, held)) or all(map(_is_same, now, held))
+        )
+
+    def changes(self) -> list[str]:
+        if self.access not in NAMED:
+            return [self.name]
+        held, now = as_dict(self.held), as_dict(self.access.read(self.thing))
+        keys = (k for k in held | now if not _is_same(held.get(k, self), now.get(k, self)))
+        return [_path(self.name, self.thing, key) for key in keys]
 
 
 class Memory:
-    """A shallow copy of each changeable thing that an object, which is called `self`, can reach.
+    """A shallow copy of each changeable thing that some objects, each called `self`, can reach."""
 
-    With `data_only`, its classes, functions and cached properties are left out.
-    """
-
-    def __init__(self, root: object, *, data_only: bool = False) -> None:
+    def __init__(self, *roots: object) -> None:
         self._holders: list[_Holder] = []
-        seen: dict[int, object] = {}
-        agenda = deque([("self", root)])
-        while agenda:
-            name, thing = agenda.popleft()
-            is_left_out = isinstance(thing, _Atom) or (data_only and callable(thing))
-            if not is_left_out and id(thing) not in seen:
-                seen[id(thing)] = thing
-                held = _read(thing)
-                if data_only and isinstance(held, _Names):
-                    held = _Data(_without_caches(thing, held))
-                if held is not None:
-                    self._holders.append(_Holder(name, thing, held))
-                agenda.extend(_parts(name, thing, held))
+        self._seen: dict[int, object] = {}
+        self._walk("random", random.random)
+        if "numpy" in sys.modules:
+            self._walk("numpy.random", import_module("numpy.random").get_state)
+        for root in roots:
+            self.add(root)
+
+    @classmethod
+    def of_state(cls, state: object) -> "Memory":
+        """Only the data: not its classes or functions, or the cached properties that it fills."""
+        memory = cls.__new__(cls)
+        memory._holders, memory._seen = [], {}
+        memory._walk("state", state, only_data=True)
+        return memory
+
+    def add(self, root: object) -> None:
+        """The package that a root comes from counts as the user's, even if it is installed."""
+        self._walk("self", root, home=package_of(getattr(root, "func", root)))
+
+    def with_draws_so_far(self) -> "Memory":
+        """The same, but with random generators, and what cannot be put back, as they are now."""
+        other = copy(self)
+        other._seen = dict(self._seen)
+        other._holders = [
+            x._replace(held=x.access.read(x.thing)) if x.access in DRAWN else x
+            for x in self._holders
+        ]
+        return other
 
     def changed(self) -> list[str]:
-        """The names of what is no longer as it was, apart from generators and iterators."""
-        others = (each for each in self._holders if not isinstance(each.thing, _Source))
-        return list(dict.fromkeys(name for each in others for name in _changes(each)))
+        """The names of what is not as it was, or may not be. Random generators are left out."""
+        return self._names(x for x in self._holders if x.access not in RANDOM)
 
-    def has_drawn(self) -> bool:
-        """Whether a random generator or an iterator has moved on."""
-        generators = (each for each in self._holders if isinstance(each.thing, _Source))
-        return any(name for each in generators for name in _changes(each))
+    def drawn(self) -> list[str]:
+        """Those of the random generators that have moved on."""
+        return self._names(x for x in self._holders if x.access in RANDOM)
+
+    def used_up(self) -> list[str]:
+        """Those of the iterators that have moved on, and cannot be put back."""
+        return self._names(x for x in self._holders if x.access in (GENERATOR, ITERATOR))
+
+    def _names(self, holders: Iterable[_Holder]) -> list[str]:
+        return list(dict.fromkeys(n for x in holders if x.has_changed() for n in x.changes()))
 
     @contextmanager
     def as_it_was(self) -> Iterator[None]:
-        """Put back what was held, and afterwards what is held now."""
-        changed = [each for each in self._holders if any(_changes(each))]
-        now = [_read(each.thing) for each in changed]
+        """Put back what was held, and afterwards what is held now.
+
+        An `itertools.count` cannot be turned back, so a new one takes its place.
+        """
+        counts = {id(x.thing): _count(*x.held) for x in self._holders if x.access is COUNT}
+        now = [x._replace(held=x.access.read(x.thing)) for x in self._holders]
         try:
-            for each in changed:
-                _write(each.thing, each.held)
+            for each in self._holders:
+                held = [counts.get(id(x), x) for x in each.held] if counts else each.held
+                _put_back(each._replace(held=held))
             yield
         finally:
-            for each, held in zip(changed, now, strict=True):
-                _write(each.thing, held)
+            for each in now:
+                _put_back(each)
+
+    def _walk(self, name: str, root: object, home: str = "", *, only_data: bool = False) -> None:
+        agenda = deque([(name, root)])
+        while agenda:
+            name, thing = agenda.popleft()
+            if type(thing) in _ATOMS or id(thing) in self._seen or (only_data and callable(thing)):
+                continue
+            self._seen[id(thing)] = thing
+            if type(thing) is tuple:  # most of a state is
+                agenda += [(name, x) for x in thing if type(x) not in _ATOMS]
+                continue
+            name = thing.__name__ if isinstance(thing, type) else name
+            for access in accesses_of(thing, home):
+                kept = DATA if only_data and access is ATTRIBUTES else access
+                self._holders.append(holder := _Holder(name, thing, kept, kept.read(thing)))
+                if kept in NAMED:
+                    pairs = as_dict(holder.held).items()
+                    agenda += [(_path(name, thing, key), value) for key, value in pairs]
+                else:
+                    agenda += [(name, x) for x in holder.held if type(x) not in _ATOMS]
+            agenda += _parts(name, thing)
 
 
-class _Names(dict[str, Any]):
-    """An object's attributes, or the globals that a function names."""
+def users_policy(policy: object) -> object | None:
+    """The policy if it is not this package's, or else the first such that it is made from."""
+    kind: type = type(policy)
+    if not is_our_class(kind):
+        return policy if callable(getattr(policy, "step", None)) else None
+    inner = (users_policy(part) for part in _wrapped_by(policy) if _has_start(part))
+    return next((each for each in inner if each is not None), None)
 
 
-class _Data(_Names):
-    """The same without its cached properties, which a state may fill."""
+def _has_start(thing: object) -> bool:
+    return hasattr(type(thing), "start") or "start" in getattr(thing, "__dict__", ())
 
 
-def _without_caches(thing: object, names: _Names) -> Iterator[tuple[str, Any]]:
-    kind = type(thing)
-    return (x for x in names.items() if not isinstance(getattr(kind, x[0], None), cached_property))
+def _wrapped_by(ours: object) -> Iterator[object]:
+    """The policies and functions that an object of this package holds. Its tables are left shut."""
+    for value in getattr(ours, "__dict__", {}).values():
+        items = value if type(value) in (tuple, list) else (value,)
+        if items and (_has_start(items[0]) or isinstance(items[0], FunctionType)):
+            yield from items
 
 
-def _is_open(kind: Any) -> bool:
-    module = str(getattr(kind, "__module__", "")).partition(".")[0]
-    return module not in sys.stdlib_module_names and module not in ("banditproof", "gmpy2", "numpy")
+def _parts(name: str, thing: Any) -> list[tuple[str, object]]:
+    """What a thing leads to, besides what it holds in a way that can change."""
+    kind: type = type(thing)
+    parts: list[object] = []
+    if kind is FunctionType:
+        return [] if is_shut(thing.__code__.co_filename) else _parts_of_function(thing)
+    if is_our_class(kind) and not isinstance(thing, tuple):
+        parts += *_wrapped_by(thing), *(getattr(thing, slot, None) for slot in slots_of(kind))
+    elif isinstance(thing, tuple | frozenset):
+        parts += [x for x in thing if type(x) not in _ATOMS]
+    elif isinstance(thing, MethodType | BuiltinMethodType | MethodWrapperType):
+        parts += thing.__self__, getattr(thing, "__func__", None)
+    elif isinstance(thing, partial):
+        return [(name, thing.func), (name, thing.args), *thing.keywords.items()]
+    elif isinstance(thing, staticmethod | classmethod):
+        parts += [thing.__func__]
+    elif isinstance(thing, property | cached_property):
+        parts += [thing.fget if isinstance(thing, property) else thing.func]
+    elif kind is CACHE:
+        inside = gc.get_referents(thing)
+        parts += [x for each in inside for x in (each.values() if type(each) is dict else [each])]
+    elif isinstance(thing, type):
+        parts += getmro(thing)
+    elif {ITERATOR, GENERATOR} & {*accesses_to(kind)}:
+        parts += [x for x in gc.get_referents(thing) if callable(x) or isinstance(x, Iterator)]
+    return [(name, part) for part in (*parts, kind if is_open(kind) else None)]
 
 
-def _is_users(thing: Any) -> bool:
-    """Whether a function or a module is in a file of the user's own."""
-    if isinstance(thing, FunctionType):
-        return _is_open(thing) and "site-packages" not in thing.__code__.co_filename
-    return _is_a_users_file(thing.__name__, vars(thing).get("__file__"))
-
-
-def _is_a_users_file(module: str, file: str | None) -> bool:
-    is_known = module.partition(".")[0] in {*sys.stdlib_module_names, "banditproof"}
-    return file is not None and "site-packages" not in file and not is_known
+def _parts_of_function(function: FunctionType) -> list[tuple[str, object]]:
+    code = function.__code__
+    return [
+        *zip(code.co_freevars, function.__closure__ or (), strict=True),
+        *zip(code.co_varnames[: code.co_argcount][::-1], (function.__defaults__ or ())[::-1]),  # noqa: B905
+        *(function.__kwdefaults__ or {}).items(),
+        (function.__name__, vars(function)),
+        *(_imported_by(code) if is_users(code.co_filename) else ()),
+    ]
 
 
 def _imported_by(code: CodeType) -> Iterator[tuple[str, ModuleType]]:
     """The user's modules that a function imports as it runs. They are imported now."""
-    for each in dis.get_instructions(code):
+    for name in _imports(code):
         with suppress(Exception):  # the function will meet the same error, if it gets there
-            spec = find_spec(each.argval) if each.opname == "IMPORT_NAME" else None
-            if spec is not None and _is_a_users_file(spec.name, spec.origin):
-                yield spec.name, import_module(spec.name)
+            spec = find_spec(name)
+            if spec is not None and spec.has_location and is_users(str(spec.origin)):
+                yield name, import_module(name)
 
 
-def _read(thing: Any) -> Any:
-    if isinstance(thing, dict):
-        return dict(thing)
-    if isinstance(thing, list | deque | set | bytearray):
-        return list(thing)
-    if isinstance(thing, np.ndarray):
-        return thing.copy() if thing.flags.writeable else None
-    if isinstance(thing, _Generator):
-        return _state_of(thing)
-    if isinstance(thing, GeneratorType):
-        frame = thing.gi_frame
-        return [] if frame is None else [frame.f_lasti, *frame.f_locals.values()]
-    if isinstance(thing, Iterator) and not _is_open(type(thing)):
-        return length_hint(thing), repr(thing)
-    if isinstance(thing, _Cached):
-        return (thing.cache_info().currsize,)
-    if isinstance(thing, CellType):
-        with suppress(ValueError):  # an empty cell
-            return [thing.cell_contents]
-    elif isinstance(thing, FunctionType):
-        if _is_users(thing):
-            named = set(_names_in(thing.__code__))
-            return _Names({k: v for k, v in thing.__globals__.items() if k in named})
-    elif isinstance(thing, ModuleType):
-        return _Names(_attributes(thing)) if _is_users(thing) else None
-    elif isinstance(thing, SimpleNamespace | threading.local) or _is_open(
-        thing if isinstance(thing, type) else type(thing)
-    ):
-        return _Names(_attributes(thing))
-    return None
-
-
-def _state_of(generator: Any) -> Any:
-    if isinstance(generator, np.random.Generator):
-        return generator.bit_generator.state
-    if isinstance(generator, np.random.RandomState):
-        return generator.get_state(legacy=False)
-    return None if isinstance(generator, random.SystemRandom) else generator.getstate()
-
-
-def _names_in(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for inner in code.co_consts:
-        yield from _names_in(inner) if isinstance(inner, CodeType) else ()
-
-
-def _attributes(thing: Any) -> Iterator[tuple[str, Any]]:
-    slots = () if isinstance(thing, type) else type(thing).__mro__
-    for name in (name for kind in slots for name in vars(kind).get("__slots__", ())):
-        if not name.startswith("__") and hasattr(thing, name):
-            yield name, getattr(thing, name)
-    for name, value in getattr(thing, "__dict__", {}).items():
-        if isinstance(value, FunctionType) or not name.endswith("__"):
-            yield name, value
+@lru_cache(maxsize=4096)
+def _imports(code: CodeType) -> list[str]:
+    return [each.argval for each in dis.get_instructions(code) if each.opname == "IMPORT_NAME"]
 
 
 def _path(name: str, thing: object, key: str) -> str:
@@ -194,90 +248,14 @@ def _path(name: str, thing: object, key: str) -> str:
     return f"{name}.{key}" if name.isidentifier() else name
 
 
-def _parts(name: str, thing: Any, held: Any) -> Iterable[tuple[str, object]]:
-    if isinstance(held, _Names):
-        named = [(_path(name, thing, key), value) for key, value in held.items()]
-        if not isinstance(thing, FunctionType):
-            kinds = thing.__mro__ if isinstance(thing, type) else [type(thing)]
-            fields = thing if isinstance(thing, tuple) else ()
-            return named + [(name, each) for each in (*kinds, *fields)]
-        cells = zip(thing.__code__.co_freevars, thing.__closure__ or (), strict=True)
-        own = thing.__defaults__, thing.__kwdefaults__, vars(thing)
-        return [
-            *named,
-            *cells,
-            *_imported_by(thing.__code__),
-            *((thing.__name__, each) for each in own),
-        ]
-    if isinstance(thing, MethodType):
-        return (name, thing.__self__), (name, thing.__func__)
-    if isinstance(thing, BuiltinMethodType):
-        return [(name, thing.__self__)]
-    if isinstance(thing, partial):
-        return (name, thing.func), (name, thing.args), (name, thing.keywords)
-    if isinstance(thing, staticmethod | classmethod | property):
-        return [(name, thing.fget if isinstance(thing, property) else thing.__func__)]
-    if isinstance(thing, _Cached):
-        return [(name, thing.__wrapped__)]
-    if isinstance(thing, ModuleType | _Generator | np.ndarray) or type(held) is tuple:
-        return ()
-    items = thing if isinstance(thing, tuple) else held.values() if type(held) is dict else held
-    return ((name, item) for item in items or ())
-
-
 def _is_same(first: object, second: object) -> bool:
-    return first is second or (
-        isinstance(first, _Atom) and type(first) is type(second) and first == second
-    )
+    return first is second or (type(first) is type(second) in _ATOMS and first == second)
 
 
-def _changes(holder: _Holder) -> Iterator[str]:
-    (name, thing, held), now = holder, _read(holder.thing)
-    if isinstance(held, _Data):
-        now = _Data(_without_caches(thing, now))
-    if isinstance(held, dict) and not isinstance(thing, _Generator):
-        for key in held | now:
-            if not _is_same(held.get(key, _ABSENT), now.get(key, _ABSENT)):
-                yield _path(name, thing, key) if isinstance(held, _Names) else name
-    elif isinstance(held, list):
-        if now is None or len(held) != len(now) or not all(map(_is_same, held, now)):
-            yield name
-    elif isinstance(held, np.ndarray):
-        if now is not None and held.tobytes() != now.tobytes():
-            yield name
-    elif repr(held) != repr(now):
-        yield name
+def _put_back(holder: _Holder) -> None:
+    if holder.access.write is not None and holder.has_changed():
+        holder.access.write(holder.thing, holder.held)
 
 
-def _write(thing: Any, held: Any) -> None:
-    if isinstance(thing, FunctionType):
-        for key in _read(thing).keys() - held.keys():
-            del thing.__globals__[key]
-        thing.__globals__.update(held)
-    elif isinstance(held, _Names):
-        # The base's own methods go past a frozen dataclass's guard.
-        base: Any = next(k for k in (type, threading.local, object) if isinstance(thing, k))
-        now = _read(thing)
-        for key in now.keys() - held.keys():
-            base.__delattr__(thing, key)
-        for key in (key for key in held if now.get(key, _ABSENT) is not held[key]):
-            base.__setattr__(thing, key, held[key])
-    elif isinstance(thing, dict | set):
-        thing.clear()
-        thing.update(held)
-    elif isinstance(thing, list | deque | bytearray):
-        thing.clear()
-        thing.extend(held)
-    elif isinstance(thing, np.ndarray):
-        thing[...] = held
-    elif isinstance(thing, CellType):
-        (thing.cell_contents,) = held
-    elif isinstance(thing, _Cached):
-        if _read(thing) > held:  # entries can only be dropped, and only all at once
-            thing.cache_clear()
-    elif isinstance(thing, Iterator):
-        pass  # it cannot be turned back
-    elif isinstance(thing, np.random.Generator):
-        thing.bit_generator.state = held
-    else:
-        (thing.setstate if isinstance(thing, random.Random) else thing.set_state)(held)
+def _count(shown: str) -> Iterator[Any]:
+    return count(*literal_eval(f"[{shown.removeprefix('count(').removesuffix(')')}]"))

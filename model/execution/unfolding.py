@@ -7,6 +7,7 @@ from banditproof.model import exact
 from banditproof.model.errors import InputError, LimitError
 from banditproof.model.exact import Exact, RationalLike
 from banditproof.model.execution.coins import Choice, choices
+from banditproof.model.execution.guard import guarded
 from banditproof.model.execution.timing import Pending, advance, lands
 from banditproof.model.policies.machine import (
     Action,
@@ -39,8 +40,9 @@ def to_tree(
     values = sorted({exact.outcome(value) for value in outcomes})
     if not values:
         raise InputError("a policy tree needs at least one outcome")
-    start = key_of(policy, checked_start(policy))
-    layers = _unfold(policy, start, setting, values, limit)
+    with guarded(policy) as own:
+        start = key_of(own, checked_start(own))
+        layers = _unfold(own, start, setting, values, limit)
     table: dict[Node, int] = {}
 
     def share(node: Node) -> int:

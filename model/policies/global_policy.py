@@ -7,7 +7,7 @@ from typing import Any, Protocol, TypeAlias
 
 from banditproof.model.errors import PolicyError
 from banditproof.model.exact import Exact
-from banditproof.model.policies.machine import Coin
+from banditproof.model.policies.machine import Coin, name_of_policy
 
 Landed: TypeAlias = Mapping[int, Exact]
 """The outcomes that become usable at this step, by the index of their arm."""
@@ -38,6 +38,6 @@ def checked_choice(
     if is_choice(answer, arms):
         return None if answer[0] is None else int(answer[0]), answer[1]
     raise PolicyError(
-        f"{type(policy).__name__}.step must return (an arm from 0 to {arms - 1} or None, state), "
+        f"{name_of_policy(policy)}.step must return (an arm from 0 to {arms - 1} or None, state), "
         f"not {reprlib.repr(answer)}"
     )

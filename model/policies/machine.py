@@ -81,6 +81,11 @@ def arms_in(setting: Setting) -> int:
     return setting.arms if isinstance(setting, GlobalSetting) else 1
 
 
+def name_of_policy(policy: object) -> str:
+    """That of its class, or of the policy that it stands in for."""
+    return type(getattr(policy, "__wrapped__", policy)).__name__
+
+
 def checked_start(policy: Any) -> Hashable:
     """A policy's first state. Anything that is not a policy is refused."""
     if isinstance(policy, type) and isfunction(getattr_static(policy, "step", None)):
@@ -102,7 +107,7 @@ def checked_step(
     answer: Any = policy.step(state, feedback, coin)
     if not (isinstance(answer, tuple) and len(answer) == 2 and isinstance(answer[0], _MOVES)):
         raise PolicyError(
-            f"{type(policy).__name__}.step must return (Action, state), not {reprlib.repr(answer)}"
+            f"{name_of_policy(policy)}.step must return (Action, state), not {reprlib.repr(answer)}"
         )
     return answer
 
@@ -113,6 +118,6 @@ def key_of(policy: object, state: Hashable) -> Key:
         return Key(state)
     except TypeError as error:
         raise PolicyError(
-            f"the state {reprlib.repr(state)} of {type(policy).__name__} is not hashable "
+            f"the state {reprlib.repr(state)} of {name_of_policy(policy)} is not hashable "
             f"({error}): use tuples and frozen dataclasses"
         ) from None

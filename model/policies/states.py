@@ -5,14 +5,14 @@ and of objects that differ in a field which it ignores, and a policy can tell al
 """
 
 from collections import deque
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from functools import cached_property, lru_cache
 from types import FunctionType, MemberDescriptorType
 from typing import Any, NamedTuple
 
 from banditproof.model.exact import ONE
 
-_PLAIN = frozenset({int, bool, str, bytes, type(ONE), type(ONE.numerator)})
+PLAIN = frozenset({int, bool, str, bytes, type(ONE), type(ONE.numerator)})
 """Two values of one of these types are the same if they are equal."""
 
 _ABSENT = object()
@@ -54,7 +54,7 @@ def is_same(first: Any, second: Any, *, copies: bool = False) -> bool:
                 return False
             if kind is tuple:
                 agenda.append((this, that))
-            elif kind in _PLAIN:
+            elif kind in PLAIN:
                 if this != that:
                     return False
             elif issubclass(kind, Key):
@@ -73,11 +73,11 @@ def is_same(first: Any, second: Any, *, copies: bool = False) -> bool:
     return True
 
 
-def slots_of(kind: type) -> Iterator[str]:
+@lru_cache(maxsize=1024)
+def slots_of(kind: type) -> tuple[str, ...]:
     """The names of the slots that a class and its bases declare."""
-    for base in kind.__mro__:
-        if "__slots__" in vars(base):
-            yield from (k for k, v in vars(base).items() if isinstance(v, MemberDescriptorType))
+    members = (x for base in kind.__mro__ if "__slots__" in vars(base) for x in vars(base).items())
+    return tuple(name for name, member in members if isinstance(member, MemberDescriptorType))
 
 
 class _Layout(NamedTuple):
@@ -98,7 +98,7 @@ def _layout(kind: type) -> _Layout:
         base,
         equalities[0][0] is not object,
         base is tuple and not kind.__dictoffset__,
-        tuple(slots_of(kind)),
+        slots_of(kind),
         frozenset(name for name, member in members if isinstance(member, cached_property)),
     )
 

@@ -12,7 +12,6 @@ from banditproof.model.algorithms.planner import Planner
 from banditproof.model.arms.arm import Instance, require_instance
 from banditproof.model.arms.market import Market
 from banditproof.model.errors import PolicyError
-from banditproof.model.execution.coins import is_ours
 from banditproof.model.execution.refusals import Size, refusal
 from banditproof.model.planners.lattice import MAX_UPDATES, Array, fits
 from banditproof.model.policies.global_policy import GlobalPolicy
@@ -20,8 +19,7 @@ from banditproof.model.policies.machine import checked_start
 from banditproof.model.simulation.built_in import BUILT_IN, built_in
 from banditproof.model.simulation.learners import Factory, Learners
 from banditproof.model.simulation.pace import Pace
-from banditproof.model.simulation.purity import Checked
-from banditproof.model.simulation.runs import Player, chooser_of, play, seed_of
+from banditproof.model.simulation.runs import Player, player_of
 from banditproof.model.simulation.tapes import (
     SHORT,
     DrawnTape,
@@ -134,15 +132,9 @@ class Simulator:
         return partial(self._one_by_one, name, self._player(name, own))
 
     def _player(self, name: str, entrant: GlobalPolicy | Factory) -> Player:
-        instance, seed, arms = self._instance, self._seed, len(self._instance.arms)
         if is_factory(entrant):
-            return Learners(name, cast(Factory, entrant), instance, seed)
-        policy = cast(GlobalPolicy, entrant)
-        if not is_ours(policy):
-            return Checked(policy, instance, self.runs, seed)
-        return lambda run, tape, tick: play(
-            chooser_of(policy, arms, seed_of(seed, run)), instance, tape(), tick
-        )
+            return Learners(name, cast(Factory, entrant), self._instance, self.runs, self._seed)
+        return player_of(cast(GlobalPolicy, entrant), self._instance, self.runs, self._seed)
 
     def _at_once(self, name: str, runner: Runner, stream: int) -> Array:
         horizon, rewards = self._instance.horizon, []

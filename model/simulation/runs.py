@@ -10,6 +10,8 @@ from banditproof.model.arms.arm import Instance, require_instance
 from banditproof.model.arms.market import Market
 from banditproof.model.exact import Exact
 from banditproof.model.execution.coins import seeded_coin
+from banditproof.model.execution.guard import Guard
+from banditproof.model.execution.memory import users_policy
 from banditproof.model.execution.timing import InFlight, Timetable
 from banditproof.model.policies.global_policy import GlobalPolicy, checked_choice
 from banditproof.model.policies.machine import checked_start
@@ -22,6 +24,11 @@ Chooser: TypeAlias = Callable[[Sequence[tuple[int, Exact]]], int | None]
 
 Player: TypeAlias = Callable[[int, Callable[[], Tape], Tick], float]
 """The reward of a run, given its number and a way to get its tape, unread."""
+
+_OR_A_LEARNER = (
+    ". Or make it a learner: pass a function of (arms, horizon, seed) that returns a fresh object "
+    "with choose() and update(arm, outcome)"
+)
 
 
 def timetable_of(instance: Instance | Market) -> Timetable:
@@ -64,3 +71,17 @@ def chooser_of(policy: GlobalPolicy, arms: int, seed: int) -> Chooser:
         return played
 
     return choose
+
+
+def player_of(policy: GlobalPolicy, instance: Instance | Market, runs: int, seed: int) -> Player:
+    """A user's policy is guarded. It is judged after two runs too, so as to refuse it soon."""
+    guard = None if users_policy(policy) is None else Guard(policy, advice=_OR_A_LEARNER)
+
+    def player(run: int, tape: Callable[[], Tape], tick: Tick) -> float:
+        choose = chooser_of(guard or policy, len(instance.arms), seed_of(seed, run))
+        reward = play(choose, instance, tape(), tick)
+        if guard is not None and run in (1, runs - 1):
+            guard.confirm()
+        return reward
+
+    return player

@@ -24,8 +24,7 @@ from banditproof.verify.checking.exhaustive.coverage import as_tape
 from banditproof.verify.checking.expectation.odds import Bandit, Odds
 from banditproof.verify.checking.stage import Inquiry
 from banditproof.verify.checking.trials import Trial
-from banditproof.verify.sandbox.faults import Fault, FaultyCode, shown
-from banditproof.verify.sandbox.purity import UNREPEATABLE
+from banditproof.verify.sandbox.faults import Fault, FaultyCode, Unrepeatable, shown
 from banditproof.verify.sandbox.subject import describe
 from banditproof.verify.witnesses import text, transformation_file
 from banditproof.verify.witnesses.counterexample import Counterexample, NotCoveredError, replay
@@ -146,10 +145,10 @@ def faulty_code(examiner: Examiner, failed: FailedTrial) -> FaultyCode:
                 examiner.on_tape(trial)
                 for candidate in _runs(examiner, trial, [trial.outcomes] * trial.arms):
                     examiner.on_tape(candidate)
-            except FailedTrial as again:  # the audit on a tape may also lay blame more exactly
+            except FailedTrial as again:
                 fault, trial = again.fault or fault, again.trial
-            if fault.place is None and ("not pure" in fault.cause or fault.cause == UNREPEATABLE):
-                fault = examiner.blame(trial)
+            if isinstance(fault, Unrepeatable):
+                fault = Fault(fault.cause, examiner.blame(trial))
     tree = examiner.tree(trial).tree
     lines = [
         f"{shown(fault.place or contract.place)}: {contract.name}: {fault.cause}",

@@ -7,7 +7,8 @@ from typing import NamedTuple, TypeVar
 
 from banditproof.model.errors import LimitError, PolicyError
 from banditproof.model.exact import ONE, Exact
-from banditproof.model.execution.tape import MAX_STEPS, Run, plays_of_each, run_on, tapes_of
+from banditproof.model.execution.guard import KEPT, Guard
+from banditproof.model.execution.tape import MAX_STEPS, plays_of_each, run_on, tapes_of
 from banditproof.model.policies.machine import Steps
 from banditproof.model.policies.scripts import Script
 from banditproof.verify.checking import budgets
@@ -18,8 +19,9 @@ from banditproof.verify.checking.expectation.rate_grid import failing_bandit
 from banditproof.verify.checking.expectation.weights import Weights, expected_plays, play_weights
 from banditproof.verify.checking.trials import Trial, blind_first
 from banditproof.verify.contracts.terms import Terms
-from banditproof.verify.sandbox import purity
-from banditproof.verify.sandbox.faults import Fault
+from banditproof.verify.contracts.transformation import Place
+from banditproof.verify.sandbox.blame import blame
+from banditproof.verify.sandbox.faults import Fault, Unrepeatable
 from banditproof.verify.sandbox.protocol import Output
 from banditproof.verify.sandbox.subject import Subject
 from banditproof.verify.witnesses.counterexample import longest_run, takes_every_run
@@ -86,8 +88,8 @@ class Examiner:
     def guarded(self, trial: Trial, work: Callable[[], _Result]) -> _Result:
         try:
             return work()
-        except PolicyError as error:  # an evaluator's own notice, such as of an impure step
-            raise FailedTrial(trial, fault=Fault(str(error).removeprefix("Output."))) from None
+        except PolicyError as error:  # `Output` makes a fault of all else that can be wrong
+            raise FailedTrial(trial, fault=Unrepeatable(str(error))) from None
         except Fault as fault:
             raise FailedTrial(trial, fault=fault) from None
         except RecursionError:  # in comparing states: one inside a call is a fault by now
@@ -102,14 +104,16 @@ class Examiner:
         subject.watch.work += original.plays[-1] // 4 if original.plays else 0
         if not subject.takes(original.plays, setting, parameters, original.arms):
             return None
-        randomness, output = purity.shared_randomness(), self._apply(trial)
+        memory, output = subject.code.with_draws_so_far(), self._apply(trial)
+        if audit:
+            memory.add(output.made)
+        guard = Guard(output, memory, KEPT)
         with subject.watch.at_most(budgets.ONE_RUN_WORK + 12 * (terms.horizon + setting.horizon)):
-            run = run_on(output, terms.setting, trial.tape, trial.coins, limit)
+            run = run_on(guard if audit else output, terms.setting, trial.tape, trial.coins, limit)
         irregular = output.input.irregular or output.input.inspected
-        if purity.shared_randomness() != randomness or (
-            audit and not self._pure(trial, output, run)
-        ):
-            raise purity.blame(lambda: self._apply(trial), run.calls)
+        if audit or memory.drawn():
+            guard.confirm()
+            guard.confirm_twin(self._apply(trial), budgets.SHORT_RUN)
         if not subject.gives(run.plays, setting, parameters, run.arms) and self.admits(trial):
             raise FailedTrial(trial._replace(coins=run.coins))
         before, after = (original.plays, original.arms), (run.plays, run.arms)
@@ -126,19 +130,19 @@ class Examiner:
         setting = self.subject.original(trial.setting, trial.parameters)
         return as_tree(trial.policy, setting, {0, 1, *trial.outcomes, *more_outcomes})
 
-    def blame(self, trial: Trial) -> Fault:
-        """The line that makes a step impure, for when it was noticed apart from any single run."""
+    def blame(self, trial: Trial) -> Place | None:
+        """The line that makes a step impure."""
         terms = self.subject.terms(trial.setting, trial.parameters)
         assert terms is not None
         run = run_on(self._apply(trial), terms.setting, trial.tape, trial.coins)
-        return purity.blame(lambda: self._apply(trial), run.calls)
+        return blame(lambda: self._apply(trial), run.calls, self.subject.code)
 
     def _apply(self, trial: Trial) -> Output:
         return self.subject.apply(trial.policy, trial.setting, trial.parameters)
 
-    def _pure(self, trial: Trial, output: Output, run: Run) -> bool:
-        short = run.calls[: budgets.SHORT_RUN]
-        return purity.acts_alike(self._apply(trial), short) and purity.repeats(output, run.calls)
+    def _guard(self, trial: Trial) -> Guard:
+        """For a pass. It asks again only if something has changed, since single runs always do."""
+        return Guard(*self.subject.watched(trial.policy, trial.setting, trial.parameters), asks=0)
 
     def admits(self, trial: Trial) -> bool:
         """Whether every run of the policy has the shape that the contract takes."""
@@ -161,8 +165,10 @@ class Examiner:
             with watch.at_most(
                 budgets.EXPECTATION_WORK + 8 * (min(terms.horizon, MAX_STEPS) + setting.horizon)
             ):
-                after = play_weights(self._apply(trial), terms.setting, outcomes, watch.spend)
+                guard = self._guard(trial)
+                after = play_weights(guard, terms.setting, outcomes, watch.spend)
                 before = play_weights(trial.policy, terms.original, outcomes, watch.spend)
+            guard.confirm()
             return before, after, terms
 
         return self.guarded(trial, work)
@@ -230,8 +236,10 @@ class Examiner:
             with watch.at_most(
                 budgets.EXPECTATION_WORK + 24 * (min(terms.horizon, MAX_STEPS) + setting.horizon)
             ):
-                after = expected_plays(self._apply(trial), terms.setting, chances, watch.spend)
+                guard = self._guard(trial)
+                after = expected_plays(guard, terms.setting, chances, watch.spend)
                 before = expected_plays(trial.policy, terms.original, chances, watch.spend)
+            guard.confirm()
             return odds.failing(terms, before, after)
 
         if (found := self.guarded(trial, failing)) is not None:

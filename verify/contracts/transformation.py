@@ -52,6 +52,10 @@ class Reach:
     any_outcomes: bool
 
 
+observers: list[Callable[["Transformation"], None]] = []
+"""Each is told of every contract that is made. The loader of a user's file listens here."""
+
+
 @dataclass(frozen=True, eq=False)
 class Transformation:
     """A function from a policy and its setting to a new policy, with what is claimed of it.
@@ -76,6 +80,10 @@ class Transformation:
     hints: tuple[str, ...] = ()
     links: tuple["Transformation", ...] = ()
     """If it is a chain, the transformations that it applies in turn."""
+
+    def __post_init__(self) -> None:
+        for observer in observers:
+            observer(self)
 
     def __call__(self, policy: Policy, setting: Setting, *others: Any, **named: Any) -> Policy:
         """The policy that a verdict is about: the function's result, for a wrapped original.

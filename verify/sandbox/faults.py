@@ -8,6 +8,7 @@ from pathlib import Path
 from types import FrameType
 
 from banditproof.model.errors import InputError
+from banditproof.model.execution.guard import DIFFERS
 from banditproof.model.execution.user_code import is_users as is_users
 from banditproof.model.policies.machine import Setting
 from banditproof.verify.contracts.transformation import Place
@@ -28,8 +29,8 @@ class Fault(BaseException):
 class Unrepeatable(Fault):
     """A step that is not pure, for which no line has been blamed yet."""
 
-    def __init__(self) -> None:
-        super().__init__("step gives different answers to the same state, feedback and coins")
+    def __init__(self, cause: str = f"step is not pure: {DIFFERS}") -> None:
+        super().__init__(cause)
 
 
 def innermost(places: Iterable[Place]) -> Place | None:

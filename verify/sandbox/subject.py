@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import cycle
 
 from banditproof.model import exact
+from banditproof.model.execution.memory import Memory
 from banditproof.model.policies.machine import GlobalSetting, Policy, Setting, Steps
 from banditproof.model.policies.moves import Arms
 from banditproof.verify.contracts.clauses import ARMS, Parameters, as_shown
@@ -50,10 +51,24 @@ class Subject:
                 return terms.original
         return as_shown(setting, parameters)[0]
 
+    @cached_property
+    def code(self) -> Memory:
+        """What the transformation's code could remember before its first use."""
+        return Memory(*(link.function for link in self.contract.links or [self.contract]))
+
     def apply(self, policy: Policy, setting: Setting, parameters: Parameters) -> Output:
         self._note(setting, parameters)
+        _ = self.code
         output = GlobalOutput if self.contract.arms else Output
         return output(self.contract, policy, setting, parameters, self.watch, self.states)
+
+    def watched(
+        self, policy: Policy, setting: Setting, parameters: Parameters
+    ) -> tuple[Output, Memory]:
+        """The same result, and the memory that a guard on it needs."""
+        memory, output = self.code.with_draws_so_far(), self.apply(policy, setting, parameters)
+        memory.add(output.made)
+        return output, memory
 
     def takes(
         self, steps: Steps, setting: Setting, parameters: Parameters, arms: Arms = (0,)

@@ -99,29 +99,10 @@ def test_a_seeded_coin_draws_a_number_below_the_denominator():
     assert [coin("2/7") for _ in range(60)] == [random.randrange(7) < 2 for _ in range(60)]
 
 
-class Counting:
-    """Impure: it names the next arm each time that it is asked."""
-
-    start = None
-
-    def __init__(self):
-        self.calls = count()
-
-    def step(self, state, landed, coin):
-        return next(self.calls) % 2, state
-
-
-def test_only_a_users_global_policy_is_asked_twice():
-    with pytest.raises(PolicyError, match=r"Counting\.step is not pure: it names another arm"):
-        coins.global_choices(Counting(), 2, None, {})
-    ours = type("Ours", (Counting,), {"__module__": "banditproof.model.algorithms"})()
-    assert [way.action for way in coins.global_choices(ours, 2, None, {})] == [0]
-
-
 def test_a_global_policy_is_named_when_its_state_cannot_be_hashed():
     class Listing:
         def step(self, state, landed, coin):
             return 0, []
 
     with pytest.raises(PolicyError, match="of Listing is not hashable"):
-        coins.global_choices(Listing(), 1, None, {})
+        list(coins.global_choices(Listing(), 1, None, {}))

@@ -1,14 +1,27 @@
 """Learners get their outcomes on time, on the built-in policies' tapes, and afresh in each run."""
 
 import copy
+import random
 import runpy
-from itertools import cycle
+from array import array
+from functools import cache, partial
+from itertools import count, cycle
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from banditproof.model import Arm, Beta, Dirichlet, Instance, PolicyError, compare, simulate
+from banditproof.model import (
+    Arm,
+    Bernoulli,
+    Beta,
+    Dirichlet,
+    Instance,
+    PolicyError,
+    compare,
+    simulate,
+)
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 TWO = Instance(8, [Arm(Beta(1, 1), delay=2), Arm(Beta(1, 1), bid=3, budget=4)])
@@ -73,10 +86,87 @@ def test_an_object_that_was_returned_before_is_refused(pool):
         simulate(lambda *_: next(objects), TWO)
 
 
-def test_learners_that_share_what_they_learn_are_warned_of():
+KNOWN = Instance(12, [Arm(Bernoulli(rate)) for rate in ("3/10", "3/5")])
+BEST = [-1]
+
+
+class Commits:
+    """It plays each arm twice, and then the one in `best[0]`, which it sets only once."""
+
+    def __init__(self, arms, horizon, seed, best=None):
+        self.steps, self.wins = 0, [0, 0]
+        if best is not None:
+            self.best = best
+
+    def choose(self):
+        self.steps += 1
+        if self.steps == 5 and self.best[0] < 0:
+            self.best[0] = int(self.wins[1] > self.wins[0])
+        return self.best[0] if self.steps > 4 else self.steps % 2
+
+    def update(self, arm, outcome):
+        self.wins[arm] += outcome
+
+
+def fresh(*given):
+    return Commits(*given, [-1])
+
+
+def in_a_closure(kept):
+    return lambda *given: Commits(*given, kept)
+
+
+def in_a_cache():
+    notes = cache(lambda: [-1])
+    notes()
+    return lambda *given: Commits(*given, notes())
+
+
+def in_a_shallow_copy():
     original = Greedy(2, 8, 0)
-    with pytest.warns(UserWarning, match=r"share `self\.(wins|plays)`"):
-        simulate(lambda *_: copy.copy(original), TWO, runs=3)
+    return lambda *_: copy.copy(original)
+
+
+def in_an_iterator(turns):
+    return lambda *_: SimpleNamespace(choose=lambda: next(turns) % 5 // 4, update=lambda *_: None)
+
+
+SHARING = {
+    "`Shared.best`": lambda: type("Shared", (Commits,), {"best": [-1]}),
+    "`BEST`": lambda: lambda *given: Commits(*given, BEST),
+    "`kept`": lambda: in_a_closure([-1]),
+    "`kept`, and": lambda: in_a_closure(np.array([-1])),
+    "`kept`, and run": lambda: in_a_closure(array("i", [-1])),
+    "`usual`": lambda: lambda arms, horizon, seed, usual=[-1]: Commits(arms, horizon, seed, usual),
+    "`best`": lambda: partial(Commits, best=[-1]),
+    "`notes`": in_a_cache,
+    "`original.wins`": in_a_shallow_copy,
+    "`turns`": lambda: in_an_iterator(count()),
+    "`turns`, and": lambda: in_an_iterator(cycle(range(5))),
+}
+
+
+@pytest.mark.parametrize("words", SHARING)
+def test_learners_that_share_what_they_learn_are_refused_by_its_name(words):
+    BEST[0] = -1
+    with pytest.raises(PolicyError, match=f"its runs share .*{words}"):
+        simulate(SHARING[words](), KNOWN, runs=50)
+
+
+def test_learners_may_share_a_log_a_cache_and_a_random_generator():
+    log, halved = [], cache(lambda seed: seed // 2)
+
+    def logging(arms, horizon, seed):
+        log.append(halved(seed))
+        return fresh(arms, horizon, seed)
+
+    def tossing(*_):
+        log.append(None)
+        return SimpleNamespace(choose=lambda: random.randrange(2), update=lambda *_: None)
+
+    assert simulate(logging, KNOWN, runs=50) == simulate(fresh, KNOWN, runs=50)
+    assert len(log) == 50
+    assert simulate(tossing, KNOWN, runs=400).mean == pytest.approx(12 * 0.45, abs=0.5)
 
 
 @pytest.mark.parametrize("answer", [2, -1, None, True, 1.0, "0", np.array([0])])

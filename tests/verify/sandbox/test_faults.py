@@ -81,12 +81,12 @@ FAULTS = {
     ),
     "a count kept on the policy": (
         program("self.count += 1  # here\nif self.count > 2: return Action.STOP, state"),
-        "changes the policy object",
+        "changes `self.count`",
         "delay 0",
     ),
     "a count kept in a global": (
         program("CALLS.append(1)  # here\nif len(CALLS) % 3 == 0: return Action.STOP, state"),
-        "changes a global",
+        "changes `CALLS`",
         "delay 0",
     ),
     "a rare draw from random": (
@@ -94,8 +94,14 @@ FAULTS = {
         "random generator",
         FIRST,
     ),
-    "the system's entropy": (
-        program("extra = os.urandom(8)  # here"),
+    "the system's entropy": (program("os.urandom(8)  # here"), "random generator", FIRST),
+    "a cache whose key leaves out the outcome": (
+        program("if feedback in (0, 1): extra = vars(self).setdefault('seen', feedback)  # here"),
+        "changes `self.seen`",
+        AFTER_A_PLAY,
+    ),
+    "the clock": (
+        program("extra = time.time_ns()  # here"),
         "different answers",
         FIRST,
     ),
@@ -163,10 +169,11 @@ def test_a_file_that_cannot_be_checked(source, message, command):
     "body",
     [
         "self.__dict__.setdefault('cache', {}).setdefault(feedback, 1)",
+        "self.count += 1; CALLS.append(feedback)",
         "random.Random(7).random()",
         "print('a debugging print')",
     ],
-    ids=["a cache", "a seeded generator", "a print"],
+    ids=["a cache", "a counter and a log", "a seeded generator", "a print"],
 )
 def test_what_is_harmless_is_not_a_fault(body, command):
     Path("mine.py").write_text(program(body, factor="1"))

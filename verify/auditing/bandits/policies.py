@@ -1,24 +1,28 @@
 """Evaluate a user's global policy exactly, in the sandbox, and measure it against the optimum."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any
 
 from banditproof.model.arms.arm import Instance, require_instance
+from banditproof.model.errors import PolicyError
 from banditproof.model.exact import ZERO, Rational, RationalLike
+from banditproof.model.execution.guard import DRAWS, Guard
+from banditproof.model.execution.memory import Memory
 from banditproof.model.execution.performance import evaluate_global
 from banditproof.model.planners.lookahead import Lookahead
 from banditproof.model.planners.optimum import optimum
+from banditproof.model.policies.global_policy import GlobalPolicy, Landed, checked_choice
+from banditproof.model.policies.machine import Coin, checked_start, key_of
 from banditproof.verify.auditing.bandits.losses import Loss, losses_of
-from banditproof.verify.auditing.bandits.purity import Guarded
 from banditproof.verify.auditing.bandits.terms import (
     Terms,
     finding_of,
     hides_everything,
 )
 from banditproof.verify.auditing.findings import Tolerances
+from banditproof.verify.sandbox.faults import Fault, place_of_function
 from banditproof.verify.sandbox.isolation import isolated
-from banditproof.verify.sandbox.purity import shared_randomness
 from banditproof.verify.sandbox.user_functions import Target, loaded, name_of
 from banditproof.verify.sandbox.watch import Watch
 
@@ -47,6 +51,32 @@ class PolicyAudit:
         return finding_of(self.reward, self.optimum, self.tolerances)
 
 
+class _Watched:
+    """The user's policy, with each call under the watch."""
+
+    def __init__(self, policy: GlobalPolicy, arms: int, watch: Watch) -> None:
+        self._policy, self._arms, self._watch = policy, arms, watch
+        self.start = watch.call(checked_start, policy)
+        watch.call(key_of, policy, self.start)
+
+    def step(self, state: Hashable, landed: Landed, coin: Coin) -> tuple[int | None, Hashable]:
+        played, after = self._watch.call(
+            checked_choice, self._policy, self._arms, state, landed, coin
+        )
+        self._watch.call(key_of, self._policy, after)
+        return played, after
+
+
+def _made(make: Callable[[Instance], Any], instance: Instance, watch: Watch) -> Any:
+    """A maker that seeds its generator first leaves that in the same state each time."""
+    for _ in range(2):
+        memory, made = Memory(make), watch.call(make, instance)
+        if not memory.drawn():
+            return made
+    cause = f"it makes another policy each time, since {DRAWS}. Seed that, or use `coin` in a step"
+    raise Fault(cause, place_of_function(make))
+
+
 def audit_policy(
     policy: Target,
     instance: Instance,
@@ -66,19 +96,20 @@ def audit_policy(
     def work(watch: Watch, send: Callable[[Any], None]) -> None:
         make = loaded(policy, watch)
         watch.note(name_of(policy))
-        lookahead, randomness = Lookahead(instance), shared_randomness()
-        made = watch.call(make, instance)
-        is_drawn = shared_randomness() != randomness
-        guarded = Guarded(made, instance, watch)
-        found = evaluate_global(guarded, instance), losses_of(guarded, instance, lookahead)
-        drawn = ["the policy was made with random numbers, and this is the value of one draw"]
-        send((*found, guarded.confirm() + drawn * is_drawn))
+        lookahead, made = Lookahead(instance), _made(make, instance, watch)
+        guard = Guard(_Watched(made, len(instance.arms), watch))
+        try:
+            found = evaluate_global(guard, instance), losses_of(guard, instance, lookahead)
+            guard.confirm()
+        except PolicyError as error:
+            raise Fault(str(error), place_of_function(made.step)) from None
+        send(found)
 
-    ((value, losses, warnings),) = isolated(work, seconds)
+    ((value, losses),) = isolated(work, seconds)
     best = optimum(instance)
     tolerances = terms.tolerances(instance, best)
     if sum((loss.expected for loss in losses), ZERO) != best - value.reward:
         raise AssertionError("the losses do not sum to the distance from the optimum")
-    warnings += ["the tolerance is above the whole optimum"] * hides_everything(best, tolerances)
+    warnings = ["the tolerance is above the whole optimum"] * hides_everything(best, tolerances)
     numbers = best, value.reward, value.variance, value.plays
     return PolicyAudit(instance, *numbers, tuple(losses), tolerances, tuple(warnings))

@@ -30,10 +30,6 @@ class Chooser:
     def toss(self) -> bool:
         return self.pick((True, False))
 
-    def rewind(self) -> None:
-        """Make the same picks again."""
-        self._at = 0
-
     def __iter__(self) -> Iterator[None]:
         path = self._path = []
         while True:

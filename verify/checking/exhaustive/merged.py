@@ -7,14 +7,17 @@ noticed, and is a reason to look further back or to fall back on `lazy`.
 """
 
 from collections.abc import Callable, Hashable, Iterator
-from typing import NamedTuple, TypeAlias, TypeVar
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
+from banditproof.model.errors import PolicyError
 from banditproof.model.exact import Exact
 from banditproof.model.execution.coins import TossedCoin
+from banditproof.model.execution.guard import Guard
 from banditproof.model.execution.timing import Pending, advance, lands
 from banditproof.model.policies.machine import Action, Coin, Feedback, Steps
 from banditproof.model.policies.moves import Arms, arm_of
-from banditproof.model.policies.states import Key, is_same
+from banditproof.model.policies.states import Key
 from banditproof.verify.checking import budgets
 from banditproof.verify.checking.examiner import Examiner, FailedTrial
 from banditproof.verify.checking.exhaustive.choices import Chooser
@@ -27,6 +30,7 @@ from banditproof.verify.checking.exhaustive.coverage import (
 )
 from banditproof.verify.checking.trials import Trial, scripted
 from banditproof.verify.sandbox.faults import Fault, Unrepeatable
+from banditproof.verify.sandbox.protocol import Output
 
 
 class CannotMergeError(Exception):
@@ -101,8 +105,10 @@ class _Oracle:
 
     start = 0
 
-    def __init__(self, space: Space, chooser: Chooser, depth: int) -> None:
-        self.moves, self.chooser, self.depth = space.admissible.moves, chooser, depth
+    pick: Callable[[Any], Any]
+
+    def __init__(self, space: Space, depth: int) -> None:
+        self.moves, self.depth = space.admissible.moves, depth
         self.arms, self.original = space.arms, _Original(0, 0, ())
         self.trail = _Trail()
         self.obstacle: CannotMergeError | None = CannotMergeError()  # until the first real step
@@ -119,7 +125,7 @@ class _Oracle:
         if self.obstacle or options == 0:
             self.blocked = True
             return Action.STOP, steps
-        action, options = self.chooser.pick(self.moves[options])
+        action, options = self.pick(self.moves[options])
         if feedback is not None:
             unfed, awaited = _with(unfed, awaited[0], unfed[awaited[0]][1:]), awaited[1:]
         arm = arm_of(action)
@@ -140,6 +146,25 @@ class _Oracle:
         return bool(awaited) and self.original.unfed[awaited[0]][:1] == (feedback,)
 
 
+class _Steered:
+    """The result as a `Guard` sees it. The oracle's picks pass for flips, and so are replayed."""
+
+    def __init__(self, output: Output, oracle: _Oracle) -> None:
+        self.output, self.oracle, self.start = output, oracle, output.start
+
+    def step(
+        self, state: Hashable, shown: tuple[Feedback, _Original, _Trail], pick: Callable[[Any], Any]
+    ) -> tuple[Action, Hashable]:
+        oracle, coin = self.oracle, TossedCoin(partial(pick, (True, False)))
+        (feedback, oracle.original, oracle.trail), oracle.pick = shown, pick
+        self.output.input.steps = oracle.original.steps
+        try:
+            return self.output.step(state, feedback, coin)
+        finally:
+            if coin.flips:
+                oracle.trail = oracle.trail._replace(coins=(*oracle.trail.coins, *coin.falls))
+
+
 def enumerate_merged(
     examiner: Examiner, space: Space, spent: Callable[[], bool], depth: int
 ) -> Coverage:
@@ -152,24 +177,24 @@ class _Enumeration:
     ) -> None:
         self.examiner, self.space, self.spent = examiner, space, spent
         self.chooser, self.coverage = Chooser(), Coverage()
-        self.oracle = _Oracle(space, self.chooser, depth)
+        self.oracle = _Oracle(space, depth)
         self.arms, contract = space.arms, examiner.subject.contract
         self.shape, self.compares = contract.gives, contract.compare is not None
         self.shapely: set[_Marks] = set()
         self.ended: _Layer = {}
-        self.asked = 0
 
     def run(self) -> Coverage:
         space, oracle = self.space, self.oracle
         try:
-            self.output = self.examiner.subject.apply(oracle, space.setting, space.parameters)
+            self.output, memory = self.examiner.subject.watched(oracle, *space[:2])
         except Fault:
             raise CannotMergeError from None
         self._require_mergeable()
         oracle.obstacle = None
         none = (0,) * self.arms
         original = _Original(0, space.admissible.start or 0, none, ((),) * self.arms)
-        start = _Joint(Key(self.output.start), (), (), none, original, ((), ()))
+        self.guard = Guard(_Steered(self.output, oracle), memory, budgets.STEPS_TAKEN_TWICE)
+        start = _Joint(Key(self.guard.start), (), (), none, original, ((), ()))
         layer: _Layer = {start: (1, _Trail())}
         for step in range(1, space.terms.horizon + 1):
             if not (layer := self._advance(layer, step)):
@@ -178,7 +203,19 @@ class _Enumeration:
             self._end(joint, runs, trail)
         self._finish_the_original()
         self.coverage.irregular = self.output.input.irregular
+        try:
+            self.guard.confirm()
+        except (Fault, PolicyError) as fault:
+            raise self._failed(fault) from None
         return self.coverage
+
+    def _failed(self, fault: Fault | PolicyError) -> FailedTrial:
+        """At the step that was taken last."""
+        trial = self._trial(self.oracle.trail, self.oracle.original.options)
+        if isinstance(fault, Unrepeatable):  # the chooser's, which cannot say what has changed
+            fault = self.guard.differs()
+        cause = fault if isinstance(fault, Fault) else Unrepeatable(str(fault))
+        return FailedTrial(trial, fault=cause)
 
     def _require_mergeable(self) -> None:
         if self.output.input.inspected:
@@ -213,7 +250,9 @@ class _Enumeration:
                     before = original._replace(unfed=_with(original.unfed, due, (*queue, feedback)))
             try:
                 for _ in self.chooser:
-                    action, after = self._ask(key.state, feedback, before, so_far)
+                    shown = feedback, before, so_far
+                    action, after = self.guard.step(key.state, shown, self.chooser.pick)
+                    self._require_mergeable()
                     longer, arm = oracle.trail, arm_of(action)
                     playing = () if arm is None else (step * self.arms + arm,)
                     successor = _Joint(
@@ -227,37 +266,14 @@ class _Enumeration:
                         longer.plays if self.compares else (),
                     )
                     yield action, successor, longer
-            except Fault as fault:
+            except (Fault, PolicyError) as fault:
                 self._require_mergeable()
-                trial = self._trial(self._with_coins(), oracle.original.options)
-                raise FailedTrial(trial, fault=fault) from None
+                raise self._failed(fault) from None
 
     def _remembered(self, plays: _Marks, step: int) -> _Marks:
         if self.compares or self.shape is None:
             return plays * self.compares
         return self.shape.forget(plays, step, self.space.setting.delay)
-
-    def _ask(
-        self, state: Hashable, feedback: Feedback, original: _Original, trail: _Trail
-    ) -> tuple[Action, Hashable]:
-        """Merging relies on a pure step. So the first steps, and then a sample, are taken twice."""
-        answers, self.asked = [], self.asked + 1
-        for _ in range(2 if self.asked < budgets.STEPS_TAKEN_TWICE or self.asked % 7 == 0 else 1):
-            self.chooser.rewind()
-            self.oracle.original, self.oracle.trail = original, trail
-            self.output.input.steps, self.coin = original.steps, TossedCoin(self.chooser.toss)
-            answers.append(self.output.step(state, feedback, self.coin))
-            self._require_mergeable()
-        (action, after), (again, afresh) = answers[0], answers[-1]
-        if again is not action or not (after is afresh or is_same(after, afresh, copies=True)):
-            raise Unrepeatable
-        if self.coin.flips:
-            self.oracle.trail = self._with_coins()
-        return action, after
-
-    def _with_coins(self) -> _Trail:
-        trail = self.oracle.trail
-        return trail._replace(coins=(*trail.coins, *self.coin.falls))
 
     def _end(self, joint: _Joint, runs: int, trail: _Trail) -> None:
         space, original = self.space, joint.original

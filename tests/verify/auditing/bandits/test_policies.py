@@ -25,15 +25,9 @@ from banditproof.model import (
 )
 from banditproof.model.planners.lookahead import Lookahead
 from banditproof.verify import FaultyCode, audit_policy
-from banditproof.verify.auditing.bandits import purity
 from banditproof.verify.auditing.bandits.losses import losses_of
 
 TWO = Instance(4, [Arm(Beta(1, 1))] * 2)
-
-
-@pytest.fixture(autouse=True)
-def _fewer_real_runs(monkeypatch):
-    monkeypatch.setattr(purity, "RUNS", 8)
 
 
 @seeded(60)
@@ -158,13 +152,20 @@ def test_an_impure_policy_gets_no_value(choose):
         audit_policy(policy_of(choose), TWO)
 
 
-def test_a_cache_is_allowed_and_mentioned():
+def test_a_cache_is_allowed():
     made = policy_of(lambda self, state, landed: self.cache.setdefault(state, state % 2))
     found = audit_policy(made, TWO)
-    assert found.reward == 2
-    assert [warning.partition(". ")[0] for warning in found.warnings] == [
-        "step changes `self.cache`"
-    ]
+    assert (found.reward, found.warnings) == (2, ())
+
+
+def test_a_policy_that_is_drawn_at_random_gets_a_value_only_if_the_draw_is_seeded():
+    def drawn(instance):
+        arm = random.randrange(2)
+        return policy_of(lambda *_: arm)(instance)
+
+    with pytest.raises(FaultyCode, match="another policy each time"):
+        audit_policy(drawn, TWO)
+    assert audit_policy(lambda instance: random.seed(1) or drawn(instance), TWO).reward == 2
 
 
 def spin(*_):
