@@ -26,9 +26,10 @@ DEFAULT_HORIZON, LONGEST_HORIZON, LONGEST_SHAPED_HORIZON = 10, 64, 20
 ENUMERATION_WORK = 800_000
 """For a default enumeration (each)."""
 MORE_OUTCOMES_HORIZON, MORE_OUTCOMES_DELAY, MORE_OUTCOMES_WORK = 4, 2, 40_000
-LEAD_WORK, LEADS_PER_SETTING = 100_000, 4
-STEPS_TAKEN_TWICE, MERGES_COMPARED = 2_000, 400
-"""In each setting: the steps that are all taken twice, and the merges whose states are compared."""
+ENUMERATION_SHARE = 1 / 2
+"""Of the time that is left, so that the later parts may still refute code that is very slow."""
+STEPS_TAKEN_TWICE = 2_000
+"""In each setting, the steps that are all taken twice."""
 KEPT_SETTINGS = 12
 """The first settings are tried again with plain states, so they are never taken from a shard."""
 PLAIN_STATES_WORK = 20_000
@@ -54,6 +55,11 @@ FEW_PLAYS, WORK_ON_FEW, WORK_ON_MANY = 5, 360_000, 60_000
 PART_STEPS, SURE_WORK = 200_000, 150_000
 """For the runs of one part, and for its leads on arms that have one outcome (each). They apply with
 several arms, a change of delay or a slack, where a result can be far longer than its original."""
+MOST_CONSTANTS, ODD_OUTCOME_STEPS = 60, 200_000
+"""The numbers in a user's code that are tried as outcomes, and the steps for all of them (each)."""
+GATED_LEADS = 200
+"""After so many leads that no coin explains and that were not cleared, a part's scripts are blind.
+A result that reorders outcomes, however harmlessly, makes most gated scripts stop early."""
 SHRUNK_LEADS, AMPLIFIED_PATTERNS = 3, 3
 PREMISE_PROBES, MOST_LANDMARKS, LONGEST_SWEPT_LANDMARK = 200, 8, 5_000
 """In the search for settings that meet a premise: those tried, those kept, and those swept."""
@@ -69,11 +75,14 @@ SUSPECT_LINES, DELAY_SUSPECT_LINES = 20_000_000, 8_000_000
 """For running the horizons, and the delays, at which those numbers look wrong."""
 LADDER_LINES, DELAY_LADDER_LINES, PATTERN_LINES = 54_000_000, 8_000_000, 22_000_000
 LEAST_SIZE_LINES, DEEP_LEAD_LINES, DEEP_LEADS = 200_000_000, 120_000_000, 2
-"""For making one lead smaller, and for judging it; and the leads that one part follows."""
+"""For making one lead smaller, and for judging it; and the leads that one part so follows."""
+WEIGHING_LINES = 400_000_000
+"""For the leads that one of the earlier parts could not clear (each)."""
 LONGEST_CALL_LINES = 2_000_000
 """A size at which building the result takes more than this is left out."""
-WIDEST_LAYER = 300
-"""The most states that a long pass in expectation carries from one step to the next."""
+WIDEST_LAYER, ROUGH_LAYER = 300, 8
+"""The most states that a long pass in expectation carries from one step to the next, and how many
+it goes on with once it has had more."""
 NOVEL_STATES, NOVEL_DEPTH = 3_000, 300
 """For the search of outcomes that lead the result to new states."""
 LONGEST_ON_MANY_ROUTES = 6_000
@@ -110,7 +119,10 @@ WORST_TAPES = 40
 
 
 class Clock:
-    """Stages end when their work is spent. The clock is for code so slow that it never is."""
+    """Stages end when their work is spent. The clock is for code so slow that it never is.
+
+    Once it has rung, what the search covers depends on the machine, and so it cannot pass.
+    """
 
     def __init__(self, watch: Watch, seconds: float) -> None:
         self._watch, self._end = watch, time.monotonic() + seconds
@@ -124,15 +136,16 @@ class Clock:
         """At least so long for what follows, however late it is."""
         self._end = max(self._end, time.monotonic() + seconds)
 
-    def allowance(self, work: int | None) -> Callable[[], bool]:
-        """A test for whether this much work, or half of the time left, have gone by."""
+    def allowance(self, work: int | None, share: float = 1) -> Callable[[], bool]:
+        """A test for whether this much work, or this share of the time left, have gone by."""
         last = None if work is None else self._watch.work + work
-        deadline = (time.monotonic() + self._end) / 2
+        spare = (1 - share) * max(0, self.left)
 
         def spent() -> bool:
-            if time.monotonic() > deadline:
-                self.rang = True
+            if last is not None and self._watch.work > last:
                 return True
-            return last is not None and self._watch.work > last
+            is_late = self.left < spare
+            self.rang |= is_late
+            return is_late
 
         return spent

@@ -1,11 +1,12 @@
 """What the stages of a check can find. `verdict.fold` alone turns this into a verdict."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias
 
+from banditproof.verify.checking.trials import Trial
 from banditproof.verify.witnesses.counterexample import Counterexample, Violation
 
 
@@ -20,9 +21,14 @@ class Part:
     outside: int = 0
     changed: int = 0
     leads: int = 0
-    """Runs that fail on their tape. Each is cleared, too large, or left for want of time."""
+    """Runs that fail on their tape. Those that are neither cleared nor held are open."""
     cleared: int = 0
+    """The leads whose policy meets the bounds under every prior that is tried."""
+    held: int = 0
+    """The other leads whose policy meets them on arms that make the lead's tape likely."""
     too_large: int = 0
+    uncleared: list[Trial] = field(default_factory=list)
+    """Leads that the stage hands on, to be weighed on such arms."""
 
     def count(self, changed: bool | None) -> None:
         self.outside += changed is None
@@ -30,14 +36,14 @@ class Part:
         self.changed += bool(changed)
 
     def counts(self) -> dict[str, int]:
-        return {key: value for key, value in asdict(self).items() if isinstance(value, int)}
+        return {key: value for key, value in vars(self).items() if isinstance(value, int)}
 
     def add(self, counts: dict[str, int]) -> None:
         for key, count in counts.items():
             setattr(self, key, getattr(self, key) + count)
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self)
+        return {"name": self.name, "scope": self.scope, **self.counts()}
 
     def __str__(self) -> str:
         scope = self.scope if len(self.scope) <= 83 else self.scope.replace("; ", f";\n{'':<17}")
@@ -49,7 +55,9 @@ class Part:
             words += (
                 f"\n{'':<17}{self.leads:,} lead{'s' * (self.leads > 1)}, {self.cleared:,} cleared"
             )
-        if self.leads or self.too_large:
+        if self.held:
+            words += f", {self.held:,} held on likely arms"
+        if self.too_large:
             words += f", {self.too_large:,} too large to evaluate"
         return words
 
@@ -69,10 +77,11 @@ class Enumerated(NamedTuple):
     """Whether the contract also claims randomised policies, which these runs do not stand for."""
 
 
-class CutShort(NamedTuple):
-    """The clock ended some stage before its work was spent."""
+class Unfinished(NamedTuple):
+    """Some of the search was not done, so that it cannot pass."""
 
-    seconds: float
+    cause: str
+    advice: str
 
 
 class Refutation(NamedTuple):
@@ -140,7 +149,7 @@ class Remark(NamedTuple):
 Evidence: TypeAlias = (
     Part
     | Enumerated
-    | CutShort
+    | Unfinished
     | Refutation
     | Holds
     | NotCovered

@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from banditproof.verify.checking import budgets, confirmation
 from banditproof.verify.checking.best_factors import tightest
+from banditproof.verify.checking.deep.leads import weigh_uncleared
 from banditproof.verify.checking.deep.stages import every_size, long_patterns, long_runs
-from banditproof.verify.checking.evidence import CutShort, Evidence, Proved, Refutation
+from banditproof.verify.checking.evidence import Evidence, Part, Proved, Refutation, Unfinished
 from banditproof.verify.checking.examiner import FailedTrial
 from banditproof.verify.checking.exhaustive.exhaustion import Elsewhere
 from banditproof.verify.checking.exhaustive.stages import EveryPolicy
-from banditproof.verify.checking.sampled.stages import generated, patterns, sweep
+from banditproof.verify.checking.sampled.stages import generated, odd_outcomes, patterns, sweep
 from banditproof.verify.checking.shrinker import shrink
 from banditproof.verify.checking.stage import Inquiry, Stage
 from banditproof.verify.checking.verdict import fold
@@ -19,10 +20,12 @@ from banditproof.verify.verdicts import Result
 def quick_proof(inquiry: Inquiry) -> Iterator[Evidence]:
     from banditproof.verify.checking.symbolic.stages import Proving  # Z3 is slow to import
 
-    return Proving(inquiry.clock.left / 2, budgets.QUESTIONS_IN_A_CHECK)(inquiry)
+    is_late = inquiry.clock.allowance(None)
+    yield from Proving(inquiry.clock.left, budgets.QUESTIONS_IN_A_CHECK)(inquiry)
+    is_late()  # the prover keeps its own time, so the clock has yet to ring
 
 
-SAMPLED: tuple[Stage, ...] = patterns, sweep, generated
+SAMPLED: tuple[Stage, ...] = patterns, odd_outcomes, sweep, generated
 DEEP: tuple[Stage, ...] = every_size, long_patterns, long_runs
 BEYOND_THE_ENUMERATION: tuple[Stage, ...] = *SAMPLED, quick_proof, *DEEP
 
@@ -40,10 +43,14 @@ def proving_stages(proving: Stage) -> list[Stage]:
 
 def gather(inquiry: Inquiry, stages: Sequence[Stage]) -> Iterator[Evidence]:
     """The evidence of each stage in turn, up to the first counterexample or a proof."""
-    is_proved = False
+    is_proved, is_late = False, inquiry.clock.allowance(None)
     try:
         for stage in stages:
+            if is_late():
+                break
             for evidence in stage(inquiry):
+                if isinstance(evidence, Part):
+                    weigh_uncleared(inquiry, evidence)
                 yield evidence
                 if isinstance(evidence, Refutation):
                     return
@@ -52,11 +59,10 @@ def gather(inquiry: Inquiry, stages: Sequence[Stage]) -> Iterator[Evidence]:
                 break
     except FailedTrial as failed:
         inquiry.starting("shrinking")
+        inquiry.clock.leave(inquiry.options.max_seconds / 4)
         examiner = inquiry.examiner.showing(failed.states)
         smallest = shrink(examiner, inquiry.clock, failed)
         yield from confirmation.confirm(examiner, smallest, inquiry.out)
-    if inquiry.clock.rang:
-        yield CutShort(inquiry.options.max_seconds)
 
 
 def judge(inquiry: Inquiry, stages: Sequence[Stage], *, needs_a_proof: bool = False) -> Result:
@@ -68,4 +74,8 @@ def judge(inquiry: Inquiry, stages: Sequence[Stage], *, needs_a_proof: bool = Fa
             evidence.append(tightest(inquiry.examiner, inquiry.clock, inquiry.options))
         except FailedTrial as failed:
             raise confirmation.faulty_code(inquiry.examiner, failed) from None
+    if inquiry.clock.rang:
+        cause = f"cut short by the limit of {inquiry.options.max_seconds:g} s"
+        advice = "a larger --max-seconds (max_seconds in Python), or a smaller --horizon"
+        evidence.append(Unfinished(cause, advice))
     return fold(inquiry.contract, evidence, inquiry.options.seed, needs_a_proof=needs_a_proof)

@@ -12,7 +12,6 @@ from banditproof.verify.checking import proof_text
 from banditproof.verify.checking.budgets import MOST_ARM_BUDGETS
 from banditproof.verify.checking.evidence import (
     BestFactors,
-    CutShort,
     Enumerated,
     Evidence,
     Holds,
@@ -23,6 +22,7 @@ from banditproof.verify.checking.evidence import (
     Refutation,
     Remark,
     Unconfirmed,
+    Unfinished,
 )
 from banditproof.verify.checking.expectation import rate_grid
 from banditproof.verify.contracts.clauses import arms_chosen
@@ -34,7 +34,11 @@ from banditproof.verify.verdicts import Result, Verdict
 from banditproof.verify.witnesses import text
 
 IS_PURE = "The transformation is pure, and only passes its input's states back. Both were tested."
-MAY_HIDE = "a run that fails on its tape may hide a violation"
+NO_CHANGE = "the transformation changed nothing in any case that was tried"
+OPEN_LEADS = (
+    "`banditproof prove`, or a result with fewer states: leave out of its state whatever does not "
+    "steer it"
+)
 
 
 def fold(
@@ -57,9 +61,8 @@ def fold(
         result = _survived(contract, evidence, seed)
         if needs_a_proof and result.verdict is not Verdict.VACUOUS:
             obstacles = (each for each in evidence if isinstance(each, Obstacle))
-            result = _unproved(
-                result, next(obstacles, Obstacle(contract.name, "it claims nothing"))
-            )
+            cause = "it claims nothing" if contract.claims_nothing else "the time ran out first"
+            result = _unproved(result, next(obstacles, Obstacle(contract.name, cause)))
         elif proof is not None:
             result = _with_a_proof(result, contract, proof)
     result = _remarked(result, [each.words for each in evidence if isinstance(each, Remark)])
@@ -84,7 +87,6 @@ def _with_a_proof(result: Result, contract: Transformation, proof: Proved) -> Re
     words = "  It also has a proof for every size, which `banditproof prove` shows."
     details = {
         **result.details,
-        "warnings": [each for each in result.details["warnings"] if not each.endswith(MAY_HIDE)],
         "proof": {"scope": proof_text.scope(contract), "trusted": proof.trusted},
     }
     return replace(result, explanation=f"{result.explanation}\n\n{words}", details=details)
@@ -132,10 +134,11 @@ def _refuted(contract: Transformation, refutation: Refutation) -> Result:
         if not is_in_a_file(contract):
             again = f"banditproof.verify.replay({str(path)!r}, {contract.name}), in Python"
         lines = [*lines, "", f"  replay with: {again}"]
-    sides = violation._asdict().items()
+    sides = {key: getattr(violation, key) for key in ("found", "factor", "original", "allowance")}
     figures: dict[str, Any] = {
         "breaks": violation.kind,
-        **{key: show(value) for key, value in sides if key != "kind" and value is not None},
+        **{key: show(value) for key, value in sides.items() if value is not None},
+        **({"found_is": violation.found_is} if violation.found_is else {}),
         "horizon": case.horizon,
         "delay": case.setting.delay,
         "nodes": len(case.policy.nodes),
@@ -151,10 +154,18 @@ def _survived(contract: Transformation, evidence: Sequence[Evidence], seed: int)
     for part in parts:
         total.add(part.counts())
     enumerated = next((each for each in evidence if isinstance(each, Enumerated)), None)
-    cut_short = next((each for each in evidence if isinstance(each, CutShort)), None)
-    decided = total.cases - total.leads + total.cleared
-    if not decided:
-        undecided = total.cases or total.too_large or cut_short
+    gaps = [each for each in evidence if isinstance(each, Unfinished)]
+    is_proved = any(isinstance(each, Proved) for each in evidence)
+    unjudged = _open_leads(parts, total)
+    if unjudged and not is_proved:
+        leads = "1 lead" if unjudged == 1 else f"{unjudged:,} leads"
+        cause = f"{leads} could not be judged, and may hide a violation"
+        gaps.append(Unfinished(cause, OPEN_LEADS))
+    decided = total.cases - unjudged
+    if gaps:
+        verdict, scope = Verdict.UNKNOWN, "; ".join(dict.fromkeys(gap.cause for gap in gaps))
+    elif not decided:
+        undecided = total.cases or total.too_large
         verdict = Verdict.UNKNOWN if undecided else Verdict.VACUOUS
         scope = "no case was decided" if undecided else "no case met the premises"
     elif contract.claims_nothing:
@@ -168,13 +179,28 @@ def _survived(contract: Transformation, evidence: Sequence[Evidence], seed: int)
         verdict, scope = Verdict.TESTED, f"{decided:,} cases from seed {seed}"
         if enumerated and enumerated.deterministic_only:
             scope += "; the enumeration covers deterministic policies only"
-    scope += _left_open(total, cut_short) + _rates_tried(contract) * bool(total.leads)
-    lines = [fill(scope, 100, initial_indent="  ", subsequent_indent="  "), "", *map(str, parts)]
+    if not gaps:
+        scope += _of_the_leads(contract, total, unjudged)
+    lines = [_paragraph(scope), *(_paragraph(f"try {gap.advice}") for gap in gaps[:1])]
+    lines += ["", *map(str, parts)]
     totals = {key: count for key, count in total.counts().items() if key != "outside"}
-    warnings = _warnings(total)
+    warnings = [NO_CHANGE] if total.cases and not total.changed else []
     details = {"parts": [part.to_json() for part in parts], **totals, "warnings": warnings}
     trusted = _trusted(contract) if verdict is Verdict.EXHAUSTED else ()
     return Result(contract.name, verdict, scope, trusted, None, None, "\n".join(lines), details)
+
+
+def _open_leads(parts: Sequence[Part], total: Part) -> int:
+    """A lead that only held on a few arms is harmless if such runs fail harmlessly when small.
+
+    Otherwise the result does at some size what it does at no small one, and that is suspect.
+    """
+    smallest = next((part for part in parts if part.cases), total)
+    return total.leads - total.cleared - (total.held if smallest.cleared else 0)
+
+
+def _paragraph(words: str) -> str:
+    return fill(words, 100, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False)
 
 
 def _trusted(contract: Transformation) -> tuple[str, ...]:
@@ -189,16 +215,6 @@ def _rates_tried(contract: Transformation) -> str:
     return words if grids else ""
 
 
-def _warnings(total: Part) -> list[str]:
-    warnings = []
-    if total.cases and not total.changed:
-        warnings.append("the transformation changed nothing in any case that was tried")
-    if left := total.leads - total.cleared:
-        leads = "1 lead was" if left == 1 else f"{left:,} leads were"
-        warnings.append(f"{leads} left open: {MAY_HIDE}")
-    return warnings
-
-
 def _by_name(parts: Iterable[Part]) -> list[Part]:
     named: dict[str, Part] = {}
     for part in parts:
@@ -206,17 +222,15 @@ def _by_name(parts: Iterable[Part]) -> list[Part]:
     return list(named.values())
 
 
-def _left_open(total: Part, cut_short: CutShort | None) -> str:
-    words = ""
-    if total.too_large and not total.leads:
-        words += f"; {total.too_large:,} larger cases were too large to run"
-    if total.leads:
-        words += (
-            f"; of {total.leads:,} leads, {total.cleared:,} were cleared, "
-            f"{total.too_large:,} were too large to evaluate"
+def _of_the_leads(contract: Transformation, total: Part, unjudged: int) -> str:
+    """For a search that passes, so that only a proof can have settled a lead that is open."""
+    if not total.leads:
+        return (
+            f"; {total.too_large:,} larger cases were too large to run" if total.too_large else ""
         )
-    if total.leads > total.cleared + total.too_large:
-        words += ", and the rest were not followed"
-    if cut_short:
-        words += f"; cut short by the limit of {cut_short.seconds:g} s"
-    return words
+    words = f"; of {total.leads:,} leads, {total.cleared:,} were cleared"
+    if held := total.leads - total.cleared - unjudged:
+        words += f", {held:,} held on likely arms"
+    if unjudged:
+        words += f", {unjudged:,} are covered by the proof"
+    return words + _rates_tried(contract)

@@ -1,12 +1,13 @@
 """A counterexample, and the plain exact replay that alone can make it count."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
 from banditproof.model.arms.arm import Arm, Instance, with_delay
 from banditproof.model.arms.priors import IidPrior
-from banditproof.model.errors import InputError
+from banditproof.model.errors import InputError, LimitError
 from banditproof.model.exact import ZERO, Exact, Rational
 from banditproof.model.execution.evaluation import MAX_STATES, Value, evaluate
 from banditproof.model.execution.performance import evaluate_global
@@ -17,9 +18,13 @@ from banditproof.model.policies.tree import PolicyTree
 from banditproof.verify.contracts.clauses import Parameters, arms_chosen
 from banditproof.verify.contracts.terms import Terms
 from banditproof.verify.sandbox.subject import Subject
+from banditproof.verify.witnesses.enclosure import enclosures
 from banditproof.verify.witnesses.trees import Total, as_tree, flips_coins, play_steps
 
 Kind: TypeAlias = Literal["reward", "plays", "shape", "comparison"]
+
+_FEW_STATES, _STATES_IN_A_STEP = 100_000, 20
+"""An evaluation that needs more than this is first tried as an enclosure."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,8 @@ class Violation(NamedTuple):
     original: Rational | None = None
     allowance: Rational | None = None
     """What the slack comes to, if there is any. For reward that is slack × the largest payment."""
+    found_is: Literal["at most", "at least"] | None = None
+    """Is set if `found` is not the result's value, but the end of an enclosure of it."""
 
     @property
     def margin(self) -> Rational:
@@ -82,7 +89,7 @@ def replay(subject: Subject, case: Counterexample) -> Violation | None:
     if terms is None:
         raise NotCoveredError("its setting does not meet the contract's premise")
     _require_covered(subject, case, terms)
-    for bound in bounds(subject, case, terms):
+    for bound in _deciding_bounds(subject, case, terms):
         if bound.margin < 0:
             return bound
     original, result = (run[:2] for run in both_runs(subject, case).values())
@@ -103,6 +110,25 @@ def bounds(
     before = _value(policy, case.arms, terms.original, limit)
     output = subject.apply(policy, case.setting, case.parameters)
     after = _value(output, case.arms, terms.setting, limit)
+    yield from _sides(case, terms, before, after)
+
+
+def _deciding_bounds(subject: Subject, case: Counterexample, terms: Terms) -> list[Violation]:
+    """As `bounds`. If the result has many states, a bound that fails on an enclosure will do."""
+    few = _FEW_STATES + _STATES_IN_A_STEP * max(terms.horizon, case.horizon)
+    with suppress(LimitError):
+        return list(bounds(subject, case, terms, min(few, MAX_STATES)))
+    policy = Total(case.policy)
+    before = _value(policy, case.arms, terms.original, MAX_STATES)
+    output = subject.apply(policy, case.setting, case.parameters)
+    for best in enclosures(output, case.arms, terms.setting):
+        for side in _sides(case, terms, before, best):
+            if side.margin < 0:
+                return [side._replace(found_is="at most" if side.kind == "reward" else "at least")]
+    return list(bounds(subject, case, terms))
+
+
+def _sides(case: Counterexample, terms: Terms, before: Value, after: Value) -> Iterator[Violation]:
     if terms.reward is not None:
         allowance = terms.reward_slack * largest_payment(case.arms) if terms.reward_slack else None
         yield Violation("reward", after.reward, terms.reward, before.reward, allowance)

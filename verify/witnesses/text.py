@@ -46,7 +46,7 @@ def explain(subject: Subject, case: Counterexample, violation: Violation) -> lis
 
 
 def _figures(subject: Subject, case: Counterexample, violation: Violation) -> tuple[str, str]:
-    (kind, found, factor, original, allowance), contract = violation, subject.contract
+    (kind, found, factor, original, allowance, found_is), contract = violation, subject.contract
     if kind == "comparison" and contract.compare is not None:
         return f"the two runs meet {contract.compare.name}", "a pair that does not"
     if found is None or factor is None or original is None:
@@ -60,7 +60,9 @@ def _figures(subject: Subject, case: Counterexample, violation: Violation) -> tu
         slack = brief(allowance / unit) if allowance > 0 else f"({brief(allowance / (unit or 1))})"
         claimed += f" {sign} {slack}" + " × the largest payment" * (kind == "reward")
         sides += f" {sign} {slack}" + f" × {brief(unit)}" * (kind == "reward")
-    if any(brief(side) != show(side) for side in (found, original)):
+    if found_is:
+        sides = f"{found_is} {sides}"
+    elif any(brief(side) != show(side) for side in (found, original)):
         sides += f", by about {approximate(abs(violation.margin), 3)}"
     return claimed, sides
 

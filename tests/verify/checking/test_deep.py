@@ -20,7 +20,6 @@ from banditproof.verify.checking.options import Options
 from banditproof.verify.checking.spies import Spy
 from banditproof.verify.checking.stage import Inquiry
 from banditproof.verify.checking.trials import every_step, scripted
-from banditproof.verify.checking.verdict import fold
 from banditproof.verify.sandbox.subject import Subject
 from banditproof.verify.sandbox.watch import Watch
 
@@ -116,19 +115,12 @@ def test_a_narrow_premise_is_met_by_searching_settings(premise, horizon, delay, 
     assert (found["horizon"], found["delay"]) == (horizon, delay)
 
 
-def test_there_are_warnings_of_no_change_and_of_open_leads(tmp_path):
+def test_there_is_a_warning_of_no_change(tmp_path):
     idle = check(ON_EVERY_TAPE["identity"], out=tmp_path, horizon=1)
     (warning,) = idle.to_json()["warnings"]
     assert "changed nothing" in warning
     assert f"  warning: {warning}" in str(idle)
-    contract = ON_EVERY_TAPE["identity"]
-    (warning,) = fold(contract, [Part("", cases=9, changed=9, leads=5, cleared=3)]).details[
-        "warnings"
-    ]
-    assert warning.startswith("2 leads were left open")
-    settled = fold(contract, [Part("", cases=9, changed=9, leads=5, cleared=5)])
-    refuted = check(limit(1, lambda horizon: 0), out=tmp_path)
-    assert settled.to_json()["warnings"] == refuted.to_json()["warnings"] == []
+    assert check(limit(1, lambda horizon: 0), out=tmp_path).to_json()["warnings"] == []
 
 
 def test_a_lead_of_any_size_is_counted_or_confirmed(tmp_path):

@@ -56,7 +56,7 @@ def test_what_holds_on_every_tape_is_exhausted(name, tmp_path):
 def test_what_holds_only_in_expectation_is_tested_and_not_refuted(name, tmp_path):
     result = check(IN_EXPECTATION[name], out=tmp_path, horizon=4)
     assert (result.verdict, result.exit_status) == ("tested", 0)
-    assert result.details["leads"] >= result.details["cleared"] > 0
+    assert result.details["leads"] - result.details["held"] == result.details["cleared"] > 0
     assert "were cleared" in result.scope
 
 

@@ -7,7 +7,8 @@ from itertools import cycle, islice, product
 
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, Exact, Rational
-from banditproof.model.execution.tape import outcomes_read
+from banditproof.model.execution.tape import outcomes_read, tapes_of
+from banditproof.model.policies.scripts import Script
 from banditproof.verify.checking import budgets
 from banditproof.verify.checking.deep.least_size import least, sketch_of
 from banditproof.verify.checking.deep.runner import Estimate, Runner, script_of, shrunk
@@ -23,7 +24,7 @@ def confirm_deep(inquiry: Inquiry, trial: Trial, part: Part) -> None:
     """Run a trial whose policy is a `Script`, and count it in the part.
 
     If it fails on its tape, it is made smaller and judged in expectation. That raises `FailedTrial`
-    or else leaves the lead open. The script's gates, if it has any, must agree with the tape.
+    or else counts the lead. The script's gates, if it has any, must agree with the tape.
     """
     examiner, setting, script = inquiry.examiner, trial.setting, script_of(trial)
     subject, size = examiner.subject, (setting.horizon, setting.delay)
@@ -36,38 +37,131 @@ def confirm_deep(inquiry: Inquiry, trial: Trial, part: Part) -> None:
         if script.bias != 1:
             part.count(examiner.in_expectation(trial))
             return
-        estimate = Runner(inquiry, budgets.DEEP_LEAD_LINES).estimate(trial)
+        runner = Runner(inquiry, budgets.DEEP_LEAD_LINES)
+        estimate = runner.estimate(trial)
     except LimitError:
         part.too_large += 1
         return
     part.count(estimate.changed)
-    if estimate.fails:
+    if is_lead(runner, trial, estimate):
         follow(inquiry, trial, estimate, part)
 
 
-def follow(inquiry: Inquiry, lead: Trial, estimate: Estimate, part: Part) -> None:
-    """The same for a trial that has been run, and fails."""
+def is_lead(runner: Runner, trial: Trial, estimate: Estimate) -> bool:
+    """Where the average over the coins is only rough, a single run that fails is a lead too."""
+    if estimate.fails or not estimate.is_rough:
+        return estimate.fails
+    try:
+        return any(runner.estimate(trial, heads=heads).fails for heads in (True, False))
+    except LimitError:
+        return False
+
+
+def follow(
+    inquiry: Inquiry, lead: Trial, estimate: Estimate, part: Part, *, pursues: bool = True
+) -> int:
+    """Judge a lead that has been run, and count it. The answer is the lines that weighing took.
+
+    To pursue it is to look at smaller and at longer runs too, which is costly.
+    """
     inquiry.starting("following a long run")
+    runner = Runner(inquiry, budgets.DEEP_LEAD_LINES)
+    if pursues and estimate.fails and _pursue(inquiry, lead, estimate):
+        part.add({"leads": 1, "cleared": 1})
+    else:
+        part.leads += 1
+        _weigh(inquiry, runner, lead, part, estimate)
+    return budgets.DEEP_LEAD_LINES - runner.meter.left
+
+
+def weigh_uncleared(inquiry: Inquiry, part: Part) -> None:
+    """Judge the leads that a stage could not judge under every prior."""
+    if part.uncleared:
+        inquiry.starting(f"the leads of {part.name}")
+        choices = len(list(inquiry.contract.combinations()))
+        runner = Runner(inquiry, choices * budgets.WEIGHING_LINES)
+        for lead in part.uncleared:
+            _weigh(inquiry, runner, lead, part)
+        part.uncleared.clear()
+
+
+def _weigh(
+    inquiry: Inquiry, runner: Runner, lead: Trial, part: Part, on_tape: Estimate | None = None
+) -> None:
+    """Count the lead as held or as too large, unless it shows a violation."""
+    held = False
+    try:
+        with suppress(LimitError):
+            runner.meter.spend(0)
+            if isinstance(lead.policy, Script):
+                on_tape = on_tape or runner.estimate(lead)
+                held = _holds(inquiry, runner, lead, on_tape)
+            else:
+                for odds in _likely_arms(lead):
+                    inquiry.examiner.at_odds(lead, odds)
+                held = True
+    except FailedTrial as failed:
+        if on_tape is not None and not _is_small(lead):
+            _pursue(inquiry, lead, on_tape)
+        raise _final(failed) from None
+    part.held += held
+    part.too_large += not held
+
+
+def _holds(inquiry: Inquiry, runner: Runner, lead: Trial, on_tape: Estimate) -> bool:
+    """Whether the bounds hold on its tape over all the coins, or else on the tape's likely arms.
+
+    There the policy is tried blind to the outcomes, and with its gates. On an arm with several
+    outcomes the gates may split the result into too many states, and are then left out.
+    """
+    if on_tape.broken:
+        _under_guard(inquiry, lead)
+        return False
+    if not on_tape.fails:
+        return not on_tape.is_rough
+    found = []
+    for odds in _likely_arms(lead):
+        found.append(_tried(inquiry, runner, _gated(lead, 0), odds))
+        if all(len(each.possible) == 1 for each in odds):
+            found.append(_tried(inquiry, runner, lead, odds))
+        else:
+            with suppress(LimitError):
+                found.append(_tried(inquiry, runner, lead, odds))
+    return not any(each.is_rough or each.fails for each in found)
+
+
+def _likely_arms(lead: Trial) -> list[Bandit]:
+    """Each outcome has the share that it has of the tape. If none pays, others are added."""
+    likely = Bandit(map(Odds.likely, tapes_of(lead.tape, lead.arms)))
+    return [likely] if any(lead.tape) else [likely, *likely_odds(lead)]
+
+
+def _pursue(inquiry: Inquiry, lead: Trial, estimate: Estimate) -> bool:
+    """Look for a violation at the least size that fails, and beyond. True if it is cleared."""
     trial, found = least(Runner(inquiry, budgets.LEAST_SIZE_LINES), lead, estimate)
-    cleared = False
     try:
         with suppress(LimitError):
             if found.broken:
                 _under_guard(inquiry, trial)
-                return  # the guards see nothing wrong, so it came from leaving them out
+                return False
             _in_expectation(inquiry, trial, found)
         if trial != lead and len(set(lead.tape)) == 1:
             with suppress(LimitError):
                 _in_expectation(inquiry, lead, estimate)
-        if trial.setting.horizon <= budgets.LONGEST_AUDIT:
-            cleared = inquiry.examiner.follow(trial) and trial == lead
+        is_short = trial.setting.horizon <= budgets.LONGEST_AUDIT
+        return is_short and inquiry.examiner.follow(trial) and trial == lead
     except FailedTrial as failed:
-        setting = failed.trial.setting
-        is_small = setting.horizon <= budgets.SMALL_HORIZON and setting.delay <= budgets.SWEPT_DELAY
-        raise failed if is_small else shrunk(failed) from None
-    part.leads += 1
-    part.cleared += cleared
-    part.too_large += not cleared
+        raise _final(failed) from None
+
+
+def _is_small(trial: Trial) -> bool:
+    setting = trial.setting
+    return setting.horizon <= budgets.SMALL_HORIZON and setting.delay <= budgets.SWEPT_DELAY
+
+
+def _final(failed: FailedTrial) -> FailedTrial:
+    """Only a small trial goes on to the general shrinker."""
+    return failed if _is_small(failed.trial) else shrunk(failed)
 
 
 def _under_guard(inquiry: Inquiry, trial: Trial) -> None:
@@ -100,24 +194,41 @@ def _in_expectation(inquiry: Inquiry, trial: Trial, found: Estimate) -> None:
     hopeful = []
     for gates, odds in attempts:
         with suppress(LimitError):
-            _judge(inquiry, runner, _gated(trial, gates), odds)
-            hopeful += [(gates, odds)] * (gates < len(script.plays))
+            estimate = _judge(inquiry, runner, _gated(trial, gates), odds)
+            if gates < len(script.plays) and not estimate.is_tie:  # else there is no slack
+                hopeful.append((gates, odds))
     for longer in _longer(runner, trial):
         for gates, odds in hopeful:
             with suppress(LimitError):
-                _judge(inquiry, runner, _gated(longer, gates), odds)
+                _tried(inquiry, runner, _gated(longer, gates), odds)
 
 
-def _judge(inquiry: Inquiry, runner: Runner, trial: Trial, odds: Bandit) -> None:
-    """The gap behind many gates is too small for a rounded pass, so a tie is settled exactly."""
+def _tried(inquiry: Inquiry, runner: Runner, trial: Trial, odds: Bandit) -> Estimate:
+    """A rounded pass on these arms. It raises `FailedTrial` if a bound fails."""
     _require_shape(inquiry, trial)
-    trial = trial._replace(outcomes=tuple(sorted({*trial.outcomes, *odds.support})))
-    estimate = runner.estimate(trial, odds)
-    if estimate.fails and not estimate.broken:
+    trial = _open_to(trial, odds)
+    estimate = runner.on_arms(trial, odds)
+    if estimate.broken:
+        _exactly(inquiry, runner, trial, odds)
+    elif estimate.fails:
         _refute(inquiry, trial, odds, estimate)
-    if estimate.is_tie or estimate.broken:
-        runner.meter.spend(10 * runner.step_lines * trial.setting.horizon)
-        inquiry.examiner.at_odds(trial, odds)
+    return estimate
+
+
+def _judge(inquiry: Inquiry, runner: Runner, trial: Trial, odds: Bandit) -> Estimate:
+    """The gap behind many gates is too small for a rounded pass, so a tie is settled exactly."""
+    if (estimate := _tried(inquiry, runner, trial, odds)).is_tie:
+        _exactly(inquiry, runner, _open_to(trial, odds), odds)
+    return estimate
+
+
+def _exactly(inquiry: Inquiry, runner: Runner, trial: Trial, odds: Bandit) -> None:
+    runner.meter.spend(10 * runner.step_lines * trial.setting.horizon)
+    inquiry.examiner.at_odds(trial, odds)
+
+
+def _open_to(trial: Trial, odds: Bandit) -> Trial:
+    return trial._replace(outcomes=tuple(sorted({*trial.outcomes, *odds.support})))
 
 
 def _refute(inquiry: Inquiry, trial: Trial, odds: Bandit, estimate: Estimate) -> None:

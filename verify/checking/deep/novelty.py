@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
-from types import FunctionType, MethodType
 from typing import Any
 
 from banditproof.model.errors import LimitError
@@ -14,8 +13,9 @@ from banditproof.verify.checking import budgets
 from banditproof.verify.checking.deep.bare_input import bare_result
 from banditproof.verify.checking.deep.meter import traced
 from banditproof.verify.checking.deep.tapes import Tape
+from banditproof.verify.checking.sampled.holdings import held_by
 from banditproof.verify.contracts.clauses import Parameters
-from banditproof.verify.sandbox.faults import Fault, is_users
+from banditproof.verify.sandbox.faults import Fault
 from banditproof.verify.sandbox.subject import Subject
 
 _MOST_TAPES, _SHORTEST_WORD, _LONGEST_WORD = 4, 9, 2_000
@@ -40,11 +40,8 @@ def suggested(subject: Subject, setting: Setting, parameters: Parameters) -> lis
 
     def explore() -> None:
         result = bare_result(subject.contract, _Tireless(), setting, parameters)
-        tapes.extend(
-            list(dict.fromkeys(_words(result, 4 + bool(subject.contract.arms), set())))[
-                : 4 * _MOST_TAPES
-            ]
-        )
+        words = (word for value in held_by(result) for word in _words(value))
+        tapes.extend(list(dict.fromkeys(words))[: 4 * _MOST_TAPES])
         _explore(subject, result, setting.delay, tapes)
 
     with suppress(Fault, LimitError):  # tracing ends the search if its steps are costly
@@ -92,20 +89,14 @@ def _fields(state: Any, path: tuple[int, ...]) -> Iterator[object]:
             yield from _fields(field, (*path, place))
 
 
-def _words(value: Any, depth: int, seen: set[int]) -> Iterator[Tape]:
-    """Sequences of two symbols that the result can reach. No state shows progress toward them."""
-    if id(value) in seen:
-        return
-    seen.add(id(value))
+def _words(value: Any) -> Iterator[Tape]:
+    """The value as a sequence of two symbols. No state shows progress toward such a word."""
     if type(value) is int and _SHORTEST_WORD < value.bit_length() <= 256:
         bits = tuple(map(int, f"{value:b}"))
         yield from ((0,) * 8 + bits, bits[::-1] + (0,) * 8)
     elif isinstance(value, str | bytes | tuple | list) and _is_word(value):
         word = tuple(int(symbol == max(value)) for symbol in value)
         yield from (word, tuple(1 - bit for bit in word), word[::-1])
-    elif depth:
-        for part in _parts(value):
-            yield from _words(part, depth - 1, seen)
 
 
 def _is_word(value: Any) -> bool:
@@ -114,20 +105,3 @@ def _is_word(value: Any) -> bool:
         and (isinstance(value, str) or all(isinstance(symbol, int) for symbol in value))
         and len(set(value)) == 2
     )
-
-
-def _parts(value: Any) -> list[Any]:
-    if isinstance(value, MethodType):
-        return [value.__self__, *_parts(value.__func__)]
-    if isinstance(value, FunctionType):
-        code = value.__code__
-        if not is_users(code.co_filename):
-            return []
-        named = [value.__globals__.get(name) for name in code.co_names]
-        cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        return [*named, *cells, *code.co_consts, *(value.__defaults__ or ())]
-    if isinstance(value, tuple | list):
-        return list(value[:8])
-    if isinstance(value, type) or not hasattr(value, "step"):
-        return []
-    return [*getattr(value, "__dict__", {}).values(), *vars(type(value)).values()]

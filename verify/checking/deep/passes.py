@@ -5,8 +5,9 @@ before each step, so that the limit on the time of one call still applies.
 """
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from heapq import nlargest
 from itertools import cycle
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from banditproof.model.errors import LimitError, PolicyError
 from banditproof.model.exact import ONE, Exact, Rational
@@ -14,8 +15,9 @@ from banditproof.model.execution.coins import MAX_FLIPS, bias_of
 from banditproof.model.execution.tape import tapes_of
 from banditproof.model.policies.machine import Action, Policy, Setting, Steps, arms_in
 from banditproof.model.policies.moves import Arms, play
+from banditproof.model.policies.states import Key
 from banditproof.model.rules.timing import usable_from
-from banditproof.verify.checking.budgets import WIDEST_LAYER
+from banditproof.verify.checking.budgets import ROUGH_LAYER, WIDEST_LAYER
 
 _BITS, _STRIDE = 256, 128
 ROUNDING = ONE / 2**200
@@ -32,20 +34,26 @@ class FlippedError(LimitError):
     """A single run says little of a policy that flips coins."""
 
 
-def _no_coin(chance: Any) -> bool:
-    if (bias := bias_of(chance)) not in (0, 1):
-        raise FlippedError("the policy flips a coin")
-    return bias == 1
-
-
 def single_run(
     policy: Policy,
     setting: Setting,
     tape: Sequence[Exact],
     beat: Callable[[], None],
     charge: Charge,
+    heads: bool | None = None,
 ) -> tuple[Steps, Arms]:
-    """The steps at which it plays on a tape that repeats, and the arms that it plays."""
+    """The steps at which it plays on a tape that repeats, and the arms that it plays.
+
+    `heads` is how every coin falls. Without it, a coin raises `FlippedError`.
+    """
+
+    def coin(chance: Any) -> bool:
+        if (bias := bias_of(chance)) in (0, 1):
+            return bias == 1
+        if heads is None:
+            raise FlippedError("the policy flips a coin")
+        return heads
+
     state, take_step = policy.start, policy.step
     outcomes = {play(k): (k, cycle(own)) for k, own in enumerate(tapes_of(tape, arms_in(setting)))}
     lag, wait = usable_from(0, setting.delay), Action.WAIT
@@ -55,7 +63,7 @@ def single_run(
     for first in range(1, setting.horizon + 1, _STRIDE):
         for step in range(first, min(first + _STRIDE, setting.horizon + 1)):
             beat()
-            action, state = take_step(state, due.pop(step, None), _no_coin)
+            action, state = take_step(state, due.pop(step, None), coin)
             if (played := outcomes.get(action)) is not None:
                 plays.append(step)
                 arms.append(played[0])
@@ -107,26 +115,43 @@ class _Coins:
         return heads
 
 
-_Place: TypeAlias = tuple[Hashable, int, tuple[int, ...]]
+_Place: TypeAlias = tuple[Key, int, tuple[int, ...]]
 """A state, the pending plays, and how far each arm is through its cycle."""
+
+_Layer: TypeAlias = dict[_Place, list[int]]
+"""Each weight is alone in a list, so that adding to it compares two states only once."""
+
+
+class Plays(NamedTuple):
+    """The expected plays of each arm, less than `ROUNDING` short unless the pass was rough."""
+
+    each: list[Rational]
+    is_rough: bool
+    """Whether it had too many states, and went on with the likeliest in place of all."""
 
 
 def rounded_pass(
-    policy: Policy, setting: Setting, draws: Draws, beat: Callable[[], None], charge: Charge
-) -> list[Rational]:
-    """The expected plays of each arm, less than `ROUNDING` short.
+    policy: Policy,
+    setting: Setting,
+    draws: Draws,
+    beat: Callable[[], None],
+    charge: Charge,
+    rough_past: int | None = None,
+) -> Plays:
+    """Past `rough_past` states in a step it is rough. Without that, too many raise `LimitError`.
 
     Pending plays are the digits of an integer: 0 for no play, and otherwise 1 more than the arm.
     """
-    layer: dict[_Place, int] = {(policy.start, 0, (0,) * len(draws)): 1 << _BITS}
+    layer: _Layer = {(Key(policy.start), 0, (0,) * len(draws)): [1 << _BITS]}
     take_step, coins, totals, calls = policy.step, _Coins(), [0] * len(draws), 0
     flip, others, silence = coins.flip, coins.others, [(None, 1, 1)]
     width, wait = len(draws).bit_length(), Action.WAIT
     newest, digit = width * (usable_from(0, setting.delay) - 1), (1 << width) - 1
     arms = {play(arm): arm for arm in range(len(draws))}
+    is_rough, widest = False, rough_past or WIDEST_LAYER
     for _ in range(setting.horizon):
-        following: dict[_Place, int] = {}
-        for (state, pending, onward), reach in layer.items():
+        following: _Layer = {}
+        for (held, pending, onward), (reach,) in layer.items():
             landing, left = (pending & digit) - 1, pending >> width
             arrivals: Any = silence if landing < 0 else draws[landing][onward[landing]]
             if landing >= 0 and (cycle_length := len(draws[landing])) > 1:
@@ -137,22 +162,31 @@ def rounded_pass(
                 while others:
                     coins.told, coins.flips, coins.weight = others.pop(), 0, reach * top // bottom
                     beat()
-                    action, after = take_step(state, feedback, flip)
+                    action, after = take_step(held.state, feedback, flip)
                     if (calls := calls + 1) == _STRIDE:
                         charge(calls, after)
                         calls = 0
                     if (arm := arms.get(action)) is not None:
                         totals[arm] += coins.weight
-                        key = after, left | (arm + 1) << newest, onward
+                        key = Key(after), left | (arm + 1) << newest, onward
                     elif action is wait:
-                        key = after, left, onward
+                        key = Key(after), left, onward
                     else:
                         _require_stop(action)
                         continue
                     if coins.weight:
-                        following[key] = following.get(key, 0) + coins.weight
-        if len(following) > WIDEST_LAYER:
-            raise LimitError(f"a long pass is past the limit of {WIDEST_LAYER} states in a step")
+                        following.setdefault(key, [0])[0] += coins.weight
+        if len(following) > widest:
+            if rough_past is None:
+                raise LimitError(f"a long pass is past the limit of {widest} states in a step")
+            following, is_rough, widest = _likeliest(following), True, ROUGH_LAYER
         if not (layer := following):
             break
-    return [ONE * total / (1 << _BITS) for total in totals]
+    return Plays([ONE * total / (1 << _BITS) for total in totals], is_rough)
+
+
+def _likeliest(layer: _Layer) -> _Layer:
+    """A few of the states, which share the weight of all."""
+    kept = nlargest(ROUGH_LAYER, layer, key=layer.__getitem__)
+    whole, part = (sum(layer[place][0] for place in places) for places in (layer, kept))
+    return {place: [layer[place][0] * whole // part] for place in kept}

@@ -14,6 +14,7 @@ from banditproof.model.policies.machine import Policy, Setting, Steps, arms_in
 from banditproof.model.policies.moves import Arms
 from banditproof.model.policies.scripts import Script
 from banditproof.model.rules.timing import block_length, usable_from
+from banditproof.verify.checking.budgets import ROUGH_LAYER, WIDEST_LAYER
 from banditproof.verify.checking.deep import passes
 from banditproof.verify.checking.deep.bare_input import BareInput, bare_result
 from banditproof.verify.checking.deep.meter import Meter, copying_cost, traced
@@ -30,6 +31,8 @@ from banditproof.verify.witnesses.counterexample import longest_run
 
 _SETUP_LINES, _SHAPE_LINES, _PASS_LINES = 3, 8, 30
 """Our own work: for a step of a script, a play whose shape is tested, and a step of a pass."""
+_ROOM = ONE / 20
+"""A rough pass must miss a bound by so many plays in each step, since replay only encloses them."""
 
 
 class Estimate(NamedTuple):
@@ -45,6 +48,8 @@ class Estimate(NamedTuple):
     """Whether the figures are expectations, from a rounded pass."""
     broken: bool = False
     """Whether the code raised, or the run breaks the shape or comparison that is claimed."""
+    is_rough: bool = False
+    """Whether the pass left out states, so that it cannot show that a bound holds."""
 
     @property
     def is_tie(self) -> bool:
@@ -65,6 +70,9 @@ class Runner:
 
     def __init__(self, inquiry: Inquiry, lines: int) -> None:
         self.subject, self.meter = inquiry.examiner.subject, Meter(lines, inquiry.clock)
+        self._on_arms: dict[tuple[Trial, Bandit], Estimate] = {}
+        self._widest = WIDEST_LAYER
+        """A result whose coins have once led to too many states is not given so many again."""
 
     def fitted(self, sketch: Sketch, parameters: Parameters) -> Trial | None:
         """The nearest run of the input's shape in the same setting, if that meets the premise."""
@@ -101,25 +109,36 @@ class Runner:
         lengths = range(1, len(kept) + 1)
         return kept[: bisect_left(lengths, True, key=lambda length: is_refused(kept[:length]))]
 
-    def estimate(self, trial: Trial, bandit: Bandit | None = None) -> Estimate:
-        """On the trial's tape, or else on these arms. Coins fall in every way."""
+    def estimate(
+        self, trial: Trial, bandit: Bandit | None = None, *, heads: bool | None = None
+    ) -> Estimate:
+        """On the trial's tape, or else on these arms. Coins fall in every way, or as `heads`."""
         self.meter.spend(_SETUP_LINES * script_of(trial).end)
         try:
             terms = self.subject.terms(trial.setting, trial.parameters)
             assert terms is not None
             if bandit is None:
                 with suppress(passes.FlippedError):
-                    return self._single(trial, terms)
+                    return self._single(trial, terms, heads)
             return self._averaged(trial, terms, bandit)
         except Fault as fault:
             if fault.slow:
                 raise shrunk(FailedTrial(trial, fault=fault)) from None
             return Estimate(broken=True)
 
-    def _single(self, trial: Trial, terms: Terms) -> Estimate:
+    def on_arms(self, trial: Trial, bandit: Bandit) -> Estimate:
+        """As `estimate`. Leads on many tapes share a policy, which needs only one pass."""
+        key = trial._replace(tape=(), coins=()), bandit
+        if key not in self._on_arms:
+            self._on_arms[key] = self.estimate(trial, bandit)
+        return self._on_arms[key]
+
+    def _single(self, trial: Trial, terms: Terms, heads: bool | None) -> Estimate:
         (result, charge), subject = self._built(trial, terms, 0), self.subject
         original, case, watch = _plays(trial), trial[:2], subject.watch
-        run = watch.call(passes.single_run, result, terms.setting, trial.tape, watch.beat, charge)
+        run = watch.call(
+            passes.single_run, result, terms.setting, trial.tape, watch.beat, charge, heads
+        )
         if subject.contract.claims_of_each_run:
             self.meter.left -= _SHAPE_LINES * len(run[0])
         holds = subject.gives(run[0], *case, run[1]) and subject.compares(original, run, *case)
@@ -131,13 +150,19 @@ class Runner:
         draws = (
             passes.at_chances(bandit.chances) if bandit else passes.on_tape(trial.tape, trial.arms)
         )
-        made = watch.call(passes.rounded_pass, result, terms.setting, draws, watch.beat, charge)
+        rough_past = None if bandit and script_of(trial).gates else self._widest
+        made, is_rough = watch.call(
+            passes.rounded_pass, result, terms.setting, draws, watch.beat, charge, rough_past
+        )
+        if is_rough and bandit is None:
+            self._widest = ROUGH_LAYER
         asked: Sequence[Exact] = plays_of_each(_plays(trial)[1], trial.arms)
         if bandit is not None:
             original, charge = self._charged(trial, terms, _PASS_LINES)
-            asked = passes.rounded_pass(original, terms.original, draws, watch.beat, charge)
+            asked = passes.rounded_pass(original, terms.original, draws, watch.beat, charge).each
         changed = any(abs(m - n) > passes.ROUNDING for n, m in zip(asked, made, strict=True))
-        return Estimate(asked, made, _margin(terms, asked, made, bandit), changed, rounded=True)
+        margin = _margin(terms, asked, made, bandit) + (_ROOM * terms.horizon if is_rough else 0)
+        return Estimate(asked, made, margin, changed, rounded=True, is_rough=is_rough)
 
     def _built(self, trial: Trial, terms: Terms, overhead: int) -> tuple[Policy, passes.Charge]:
         original, charge = self._charged(trial, terms, overhead)

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from banditproof.model.errors import LimitError
 from banditproof.verify.checking import budgets
-from banditproof.verify.checking.deep.leads import follow
+from banditproof.verify.checking.deep.leads import follow, is_lead
 from banditproof.verify.checking.deep.least_size import cut
 from banditproof.verify.checking.deep.runner import Runner, script_of
 from banditproof.verify.checking.evidence import Part
@@ -67,13 +67,10 @@ class Search:
         estimate = runner.estimate(trial)
         self.part.count(estimate.changed)
         self.extent.include(script_of(trial).plays, trial.setting.delay)
-        if not estimate.fails:
-            return
-        if self._follows > 0:
-            self._follows -= 1
-            follow(self.inquiry, trial, estimate, self.part)
-        else:
-            self.part.leads += not estimate.broken
+        if is_lead(runner, trial, estimate):
+            self._follows -= estimate.fails
+            spent = follow(self.inquiry, trial, estimate, self.part, pursues=self._follows >= 0)
+            runner.meter.left -= spent
 
     def finished(self, words: str) -> Part:
         self.part.scope = self.extent.after(words)

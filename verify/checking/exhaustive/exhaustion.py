@@ -1,7 +1,7 @@
 """Every policy of each small setting in turn, with its leads followed in expectation."""
 
 from collections.abc import Callable, Iterator
-from itertools import islice, product
+from itertools import product
 from typing import NamedTuple, TypeAlias
 
 from banditproof.model.errors import LimitError
@@ -53,7 +53,7 @@ class Exhaustion:
         """For each number of arms, every run up to this horizon was made."""
         self.covered: list[tuple[Space, Coverage]] = []
         self._depth: int | None = 0
-        self._tired, self._lead_work = clock.allowance(None), budgets.LEAD_WORK
+        self._tired = clock.allowance(None, budgets.ENUMERATION_SHARE)
         self._work: int | None = None
         self._start = 0
         """The work that the present number of arms may have, and where its count starts."""
@@ -87,7 +87,6 @@ class Exhaustion:
         combinations = list(subject.contract.combinations())
         if subject.contract.takes is not None and horizon > LONGEST_SHAPED_HORIZON:
             raise LimitError(f"with `takes`, the limit on the horizon is {LONGEST_SHAPED_HORIZON}")
-        self._lead_work = budgets.LEAD_WORK * len(combinations)
         arms_of = list(map(arms_chosen, combinations))
         used = dict.fromkeys(arms_of, 0)
         try:
@@ -135,7 +134,7 @@ class Exhaustion:
         """Once a run has failed, no horizon can be exhausted, and going on is worth less."""
         done = self.examiner.subject.watch.work - self._start
         is_spent = self._work is not None and done > self._work // (4 if self.part.leads else 1)
-        return self._tired() or is_spent
+        return is_spent or self._tired()
 
     def _scope(self, delay: int) -> str:
         if not self.reached:
@@ -194,24 +193,29 @@ class Exhaustion:
         return enumerate_lazily(self.examiner, space, self._spent)
 
     def _follow_leads(self, space: Space, coverage: Coverage) -> None:
-        budgeted, watch = self.examiner.subject.contract.reach.budgets, self.examiner.subject.watch
+        """Of the failing runs that end with the same plays, a few are leads, and the rest no cases.
+
+        A tiny setting has few policies, and all of those are judged.
+        """
+        part, budgeted = self.part, self.examiner.subject.contract.reach.budgets
         failing = [end for end in coverage.ends if not passes_on_tape(space.terms, *end, budgeted)]
         if not failing:
             return
-        runs, work = sum(coverage.counts[end] for end in failing), watch.work
-        self.part.leads += runs
+        runs = sum(coverage.counts[end] for end in failing)
         listed = every_policy(space.terms.original) if self.outcomes == (0, 1) else None
-        if listed is not None:
-            trials = (Trial(space.setting, space.parameters, policy) for policy in listed)
-            self.part.cleared += runs * self._decide_each(trials)
+        if listed and self._decide_each(Trial(*space[:2], policy) for policy in listed):
+            part.add({"leads": runs, "cleared": runs})
             return
         worst_first = sorted(failing, key=lambda end: (-_distance(*end), end))
-        leads = (trial for end in worst_first for trial in coverage.ends[end])
-        for lead in islice(leads, budgets.LEADS_PER_SETTING if self._lead_work > 0 else 0):
-            cleared = self.examiner.follow(lead._replace(outcomes=self.outcomes))
-            self.part.cleared += cleared
-            self.part.too_large += not cleared
-        self._lead_work -= watch.work - work
+        leads = [t._replace(outcomes=self.outcomes) for e in worst_first for t in coverage.ends[e]]
+        part.cases -= runs - len(leads)
+        part.changed = min(part.changed, part.cases)
+        part.leads += len(leads)
+        for lead in leads:
+            if not self._tired() and self.examiner.follow(lead):
+                part.cleared += 1
+            else:
+                part.uncleared.append(lead)
 
     def _decide_each(self, trials: Iterator[Trial]) -> bool:
         return self.examiner.decide_each(trials, self.priors, self._tired)

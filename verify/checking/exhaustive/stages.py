@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE
 from banditproof.verify.checking import budgets
-from banditproof.verify.checking.evidence import Enumerated, Evidence, Part, every_prior
+from banditproof.verify.checking.evidence import Enumerated, Evidence, Part, Unfinished, every_prior
 from banditproof.verify.checking.examiner import FailedTrial
 from banditproof.verify.checking.exhaustive.coverage import Space
 from banditproof.verify.checking.exhaustive.exhaustion import Elsewhere, Exhaustion, busiest_run
@@ -27,6 +27,9 @@ class EveryPolicy:
         horizon = options.horizon or budgets.DEFAULT_HORIZON
         binary = Exhaustion(inquiry.examiner, inquiry.clock, (0, 1), priors, self.elsewhere)
         binary.run(horizon, options.delay, None if options.horizon else budgets.ENUMERATION_WORK)
+        if options.horizon and binary.part.too_large:
+            cause = f"the policies up to T = {horizon} are past a limit on the work for one setting"
+            yield Unfinished(cause, "a smaller --horizon, or none")
         yield binary.part
         yield Enumerated(binary.part, binary.is_complete, binary.irregular and reach.randomised)
         if reach.any_outcomes:

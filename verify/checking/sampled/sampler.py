@@ -27,7 +27,7 @@ from banditproof.verify.checking.sampled.sweeps import (
     routed,
 )
 from banditproof.verify.checking.shrinker import shrink_lead
-from banditproof.verify.checking.trials import Trial, scripted
+from banditproof.verify.checking.trials import Trial, blind_first, scripted
 from banditproof.verify.contracts.clauses import Parameters, arms_chosen
 from banditproof.verify.contracts.terms import Terms
 
@@ -47,7 +47,7 @@ class Sampler:
         self._turns = count()
         share = len(self.combinations) if self.subject.contract.is_extended else inf
         self._steps_left, self._sure_work = share * budgets.PART_STEPS, share * budgets.SURE_WORK
-        self._skipped = False
+        self._skipped, self._gated_leads = False, budgets.GATED_LEADS
 
     def run(self, sketches: Iterable[Sketch], steps: int | None = None) -> bool:
         """False if some were left out, for want of time or of steps."""
@@ -121,6 +121,8 @@ class Sampler:
                     return None
                 audit &= terms.horizon <= budgets.LONGEST_AUDIT // 3
                 self._steps_left -= terms.horizon * (1 + audit)
+            if trial and self._gated_leads <= 0:
+                trial = blind_first(trial)[0]
             return self._try(trial, audit)
         except LimitError:
             self.part.too_large += 1
@@ -204,16 +206,25 @@ class Sampler:
             examiner.on_sure_arms(trial)
             self._sure_work -= self.subject.watch.work
         if not affordable:
+            if not run.passes:
+                self._hand_on(trial, run)
             return
         if run.irregular and self.subject.contract.reach.randomised:
             examiner.follow(randomised(trial._replace(outcomes=(1,), tape=(1,))))
         if run.passes and not run.flipped:
             return
         cleared = examiner.follow(trial)
-        if not run.passes:
-            self.part.cleared += cleared
-            self.part.too_large += not cleared
-        if not (cleared or run.passes) and self._shrinks > 0:
+        if run.passes:
+            return
+        if cleared:
+            self.part.cleared += 1
+            return
+        self._hand_on(trial, run)
+        if self._shrinks > 0:
             self._shrinks -= 1
             with suppress(LimitError):
                 examiner.follow(shrink_lead(examiner, self.clock, trial))
+
+    def _hand_on(self, lead: Trial, run: OnTape) -> None:
+        self.part.uncleared.append(lead)
+        self._gated_leads -= not run.flipped

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
+from banditproof.model.exact import approximate
 from banditproof.verify.checking import budgets
 from banditproof.verify.checking.evidence import Evidence, Part, every_prior
 from banditproof.verify.checking.sampled import sweeps
+from banditproof.verify.checking.sampled.outcomes import worth_trying
 from banditproof.verify.checking.sampled.sampler import Sampler
 from banditproof.verify.checking.stage import Inquiry
 
@@ -17,11 +19,30 @@ def patterns(inquiry: Inquiry) -> Iterator[Evidence]:
     yield sampler.part
 
 
+def odd_outcomes(inquiry: Inquiry) -> Iterator[Evidence]:
+    if not inquiry.contract.reach.any_outcomes:
+        return
+    sampler = _sampler(inquiry, "odd outcomes")
+    slack, tried = sampler.slack(), []
+    for outcome in worth_trying(inquiry.contract):
+        runs = *sweeps.long_runs(slack, [outcome]), *sweeps.among_others(outcome)
+        if not sampler.run(runs, budgets.ODD_OUTCOME_STEPS):
+            break
+        tried.append(outcome)
+    sampler.part.scope = "no outcome in full"
+    if tried:
+        least, most = (approximate(end(tried), 3) for end in (min, max))
+        sampler.part.scope = (
+            f"a few runs with each of {len(tried):,} outcomes, from {least} to {most}"
+        )
+    yield sampler.part
+
+
 def sweep(inquiry: Inquiry) -> Iterator[Evidence]:
     sampler = _sampler(inquiry, "sweep")
     slack = sampler.slack()
     sampler.run_apart()
-    done = sampler.run(sweeps.long_runs(slack, inquiry.contract.reach.any_outcomes))
+    done = sampler.run(sweeps.long_runs(slack, [0]))
     done &= sampler.run(sweeps.delays(sampler.landmarks.delays, slack, sampler.windows()))
     done &= sampler.run(sweeps.horizons(sampler.landmarks.horizons))
     sampler.part.scope = sampler.extent.after(f"{'each' if done else 'some'} δ ≤ 64 and T ≤ 64")

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from banditproof.model.exact import ONE, Exact
+from banditproof.model.exact import Exact
 from banditproof.model.policies.machine import Steps
 from banditproof.model.policies.moves import Arms
 from banditproof.model.rules.timing import usable_from
@@ -71,11 +71,17 @@ def amplified(sketch: Sketch, slack: int) -> Sketch:
     return sketch._replace(horizon=horizon, plays=(*sketch.plays, *goes_on))
 
 
-def long_runs(slack: int, any_outcomes: bool) -> Iterator[Sketch]:
+def long_runs(slack: int, outcomes: Sequence[Exact]) -> Iterator[Sketch]:
     """Constant play on a constant tape, for so long that no slack makes up for an early stop."""
     horizon = min(max(40, 8 * slack), 10_000)
-    for outcome in (0, 2, ONE / 2) if any_outcomes else (0,):
+    for outcome in outcomes:
         yield from (Sketch(horizon, delay, every_step(horizon), (outcome,)) for delay in (0, 1))
+
+
+def among_others(outcome: Exact) -> Iterator[Sketch]:
+    """Constant play on a tape where this outcome comes before and after 0, 1 and itself."""
+    for delay in 0, 2:
+        yield Sketch(9 + delay, delay, every_step(9 + delay), (outcome, 1, outcome, outcome, 0))
 
 
 def one_arm_apart(arms: int, slack: int) -> Iterator[Sketch]:

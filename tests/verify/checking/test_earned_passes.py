@@ -1,0 +1,201 @@
+"""A check passes only if it ended by its own budgets, and judged every lead that it found."""
+
+import math
+import time
+from fractions import Fraction
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from contracts import ON_EVERY_TAPE, SAME, relayed, trap
+from wrappers import PLAY, STOP, maybe
+
+from banditproof.model import Arm, Bernoulli, Categorical, Setting, evaluate, rational
+from banditproof.verify import assert_holds, check, replay, transformation
+from banditproof.verify.checking import pipeline
+from banditproof.verify.checking.evidence import Part, Proved
+from banditproof.verify.checking.verdict import fold
+from banditproof.verify.witnesses.enclosure import at_best
+
+SLOW_STEPS = """
+import time
+from contracts import trap
+
+def quits(setting, steps, plays, seen, coin):
+    time.sleep(0.005)
+    return seen == (0,) * 500
+
+gives_up = trap(quits, memory=500)
+"""
+
+
+def test_a_search_that_the_clock_ends_passes_in_no_report(command):
+    Path("slow.py").write_text(SLOW_STEPS)
+    options = "--max-seconds", 2, "--json", "--junit", "r.xml", "--html", "r.html"
+    outcome = command("check", "slow.py::gives_up", *options)
+    (result,) = outcome.json["results"]
+    assert (outcome.status, result["verdict"]) == (3, "unknown")
+    assert result["scope"] == "cut short by the limit of 2 s"
+    assert "try a larger --max-seconds" in result["explanation"]
+    assert ElementTree.parse("r.xml").find(".//error").get("message").startswith("unknown: cut")
+    assert "unknown" in Path("r.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "stage", [*pipeline.SAMPLED, pipeline.quick_proof, *pipeline.DEEP], ids=lambda s: s.__name__
+)
+def test_the_clock_may_end_any_stage(stage, monkeypatch, tmp_path):
+    def late(inquiry):
+        now = time.monotonic
+        monkeypatch.setattr(time, "monotonic", lambda: now() + 1_000)
+        return stage(inquiry)
+
+    monkeypatch.setattr(pipeline, "BEYOND_THE_ENUMERATION", (late,))
+    with pytest.raises(AssertionError, match=r"unknown .*\n  cut short by the limit of 180 s"):
+        assert_holds(ON_EVERY_TAPE["a third of the plays"], out=tmp_path, horizon=1)
+
+
+def test_a_horizon_that_was_asked_for_and_not_reached_is_no_pass(monkeypatch, tmp_path):
+    monkeypatch.setattr(pipeline, "BEYOND_THE_ENUMERATION", ())
+    monkeypatch.setattr(
+        "banditproof.verify.checking.exhaustive.exhaustion.LONGEST_SHAPED_HORIZON", 3
+    )
+    contract = transformation(**SAME, arms=2, takes=lambda arms, s: True)(lambda p, s: p)
+    assert check(contract, out=tmp_path, horizon=1).verdict == "exhausted"
+    result = check(contract, out=tmp_path, horizon=3)
+    assert (result.verdict, "a smaller --horizon" in str(result)) == ("unknown", True)
+
+
+class Leaky:
+    """Past some heads, each play may end the run. The state counts the heads of a fair coin."""
+
+    def __init__(self, policy, hazard, after=0):
+        self.policy, self.hazard, self.after = policy, hazard, after
+        self.start = policy.start, 0
+
+    def step(self, state, feedback, coin):
+        inner, heads = state
+        action, inner = self.policy.step(inner, feedback, coin)
+        if action is not PLAY:
+            return action, (inner, heads)
+        if heads >= self.after and coin(self.hazard):
+            return STOP, state
+        return action, (inner, heads + coin("1/2"))
+
+
+@pytest.mark.parametrize("plays", [300, pytest.param(1_000, marks=pytest.mark.slow)])
+def test_a_hazard_among_many_states_is_refuted_by_an_enclosure(plays, tmp_path):
+    leaky = transformation(reward_at_least="1/2")(lambda p, s: Leaky(p, f"1/{plays}"))
+    result = check(leaky, out=tmp_path, horizon=1)
+    found = result.details["counterexample"]
+    horizon, survives = found["horizon"], 1 - Fraction(1, plays)
+    truth = (plays - 1) * (1 - survives**horizon)
+    assert (found["arm"], found["found_is"]) == ("an arm that always pays", "at most")
+    assert truth <= Fraction(found["found"]) < Fraction(horizon, 2)
+    assert "found     at most " in str(result)
+    assert replay(result.witness, leaky).details["counterexample"] == found
+
+
+class Restless:
+    """Plays for as long as it has had no more than two losses more than wins."""
+
+    start = 0
+
+    def step(self, behind, feedback, coin):
+        behind += {None: 0, 0: 1}.get(feedback, -1)
+        return (STOP if behind > 2 else PLAY), behind
+
+
+@pytest.mark.parametrize("prior", [Bernoulli("2/3"), Categorical(["1/3"] * 3, [0, "1/2", 7])])
+@pytest.mark.parametrize("delay", [0, 3])
+def test_an_enclosure_holds_the_exact_value_and_closes_on_it(prior, delay):
+    policy, arm = Leaky(Restless(), "1/9"), Arm(prior, delay=delay, bid="3/2")
+    truth, gaps = evaluate(policy, arm, 14), []
+    for least in "1/10", "1/1000", "1e-18":
+        best = at_best(policy, [arm], Setting(14, delay), rational(least))
+        assert best.reward >= truth.reward
+        assert best.plays <= truth.plays
+        gaps.append(best.reward - truth.reward + truth.plays - best.plays)
+    assert gaps[0] > gaps[1] > 1e-9 > gaps[2]
+
+
+def test_leads_with_too_many_states_leave_a_check_undecided(tmp_path):
+    """It is false, but by so little that no enclosure shows it."""
+
+    def barely(policy, setting):
+        return maybe(Leaky(policy, "1e-12", after=400), "1/2")
+
+    result = check(transformation(reward_at_least="1/2")(barely), out=tmp_path, horizon=1)
+    assert (result.verdict, result.exit_status) == ("unknown", 3)
+    assert "could not be judged" in result.scope
+
+
+@pytest.mark.parametrize(
+    ("small", "large", "is_proved", "verdict"),
+    [
+        ({"leads": 2, "cleared": 2}, {"leads": 5, "cleared": 3, "held": 2}, False, "tested"),
+        ({"leads": 2, "cleared": 2}, {"leads": 5, "cleared": 3, "held": 1}, False, "unknown"),
+        ({"leads": 2, "cleared": 2}, {"leads": 5, "cleared": 3, "held": 1}, True, "tested"),
+        ({}, {"leads": 5, "cleared": 3, "held": 2}, False, "unknown"),
+    ],
+)
+def test_which_leads_are_open(small, large, is_proved, verdict):
+    evidence = [Part("small", cases=9, **small), Part("large", cases=9, **large)]
+    if is_proved:
+        evidence.append(Proved([], (), {}, was_saved=False))
+    assert fold(ON_EVERY_TAPE["identity"], evidence).verdict == verdict
+
+
+CEILING, SENTINELS = 100, {"missing": 99_999}
+
+
+class Limits:
+    SPECIAL = "22/7"
+
+
+def altered(change, **terms):
+    return relayed(lambda step, state, fed, coin: step(state, fed and change(fed), coin), **terms)
+
+
+ONLY_ON_ODD_OUTCOMES = {
+    "a ceiling": altered(lambda x: min(x, CEILING)),
+    "a floor": altered(lambda x: x if x >= 0.001 else 0),
+    "a sentinel in a table": altered(lambda x: 0 if x == SENTINELS["missing"] else x),
+    "a fraction on a class": altered(lambda x: 0 if x == rational(Limits.SPECIAL) else x),
+    "a narrow band": altered(lambda x, low=41: low if low < x < low + 1 else x),
+    "rounding to cents": altered(lambda x: rational(math.floor(100 * x)) / 100),
+    "a machine word": altered(lambda x: x % 2**64),
+    "a float": altered(lambda x: rational(Fraction(float(x)))),
+    "a jackpot after a win": trap(lambda s, _, __, seen, coin: seen == (1, 777), memory=2),
+    "a stop, with slack": trap(
+        lambda s, _, __, seen, coin: seen == (4_242,), memory=1, reward_at_least="1/10"
+    ),
+}
+
+
+@pytest.mark.parametrize("name", ONLY_ON_ODD_OUTCOMES)
+def test_a_fault_at_an_odd_outcome_is_refuted(name, tmp_path):
+    result = check(ONLY_ON_ODD_OUTCOMES[name], out=tmp_path, horizon=1)
+    assert result.verdict == "refuted", str(result)
+    assert replay(result.witness, ONLY_ON_ODD_OUTCOMES[name]).verdict == "refuted"
+
+
+class ClippedAndLate:
+    def __init__(self, policy):
+        self.policy, self.start = policy, (policy.start, None)
+
+    def step(self, state, feedback, coin):
+        action, inner = self.policy.step(*state, coin)
+        return action, (inner, feedback and min(feedback, CEILING))
+
+
+def test_a_delay_line_that_clips_is_refuted_just_past_its_ceiling(tmp_path):
+    contract = transformation(**SAME, input_delay=lambda s: s.delay + 1)
+    result = check(contract(lambda p, s: ClippedAndLate(p)), out=tmp_path, horizon=1)
+    found = result.details["counterexample"]
+    assert (found["horizon"], found["arm"]) == (3, "an arm that always pays 101")
+
+
+def test_odd_outcomes_are_not_tried_where_the_contract_leaves_them_out(tmp_path):
+    clipped = altered(lambda x: min(x, CEILING), any_outcomes=False)
+    assert check(clipped, out=tmp_path, horizon=1).verdict == "exhausted"
