@@ -164,6 +164,8 @@ def _survived(contract: Transformation, evidence: Sequence[Evidence], seed: int)
     decided = total.cases - unjudged
     if gaps:
         verdict, scope = Verdict.UNKNOWN, "; ".join(dict.fromkeys(gap.cause for gap in gaps))
+        if enumerated and enumerated.is_complete:
+            scope += f"; it had exhausted {enumerated.part.scope}"
     elif not decided:
         undecided = total.cases or total.too_large
         verdict = Verdict.UNKNOWN if undecided else Verdict.VACUOUS

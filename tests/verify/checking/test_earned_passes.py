@@ -35,7 +35,7 @@ def test_a_search_that_the_clock_ends_passes_in_no_report(command):
     outcome = command("check", "slow.py::gives_up", *options)
     (result,) = outcome.json["results"]
     assert (outcome.status, result["verdict"]) == (3, "unknown")
-    assert result["scope"] == "cut short by the limit of 2 s"
+    assert result["scope"].startswith("cut short by the limit of 2 s")
     assert "try a larger --max-seconds" in result["explanation"]
     assert ElementTree.parse("r.xml").find(".//error").get("message").startswith("unknown: cut")
     assert "unknown" in Path("r.html").read_text(encoding="utf-8")
@@ -83,7 +83,8 @@ class Leaky:
         return action, (inner, heads + coin("1/2"))
 
 
-@pytest.mark.parametrize("plays", [300, pytest.param(1_000, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("plays", [300, 1_000])
 def test_a_hazard_among_many_states_is_refuted_by_an_enclosure(plays, tmp_path):
     leaky = transformation(reward_at_least="1/2")(lambda p, s: Leaky(p, f"1/{plays}"))
     result = check(leaky, out=tmp_path, horizon=1)

@@ -1,9 +1,9 @@
 """Outcomes besides 0 and 1 that are worth a try: very large, very fine, and those in the code."""
 
+import numbers
 from collections.abc import Iterator
 from contextlib import suppress
 from decimal import Decimal
-from fractions import Fraction
 from itertools import islice
 
 from banditproof.model import exact
@@ -23,8 +23,8 @@ _ALWAYS: tuple[Exact, ...] = (
 
 def worth_trying(contract: Transformation) -> list[Exact]:
     """The plainest come first, so that a counterexample has one of those if it can."""
-    numbers = dict.fromkeys(n for value in held_by(contract) for n in _numbers(value))
-    constants = list(islice(numbers, MOST_CONSTANTS))
+    held = dict.fromkeys(n for value in held_by(contract) for n in _numbers(value))
+    constants = list(islice(held, MOST_CONSTANTS))
     wholes = (c + more for more in (0, 1, -1) for c in constants)
     near = (c * (1 + ONE / apart) for apart in (1_000, -1_000) for c in constants)
     found = (*_ALWAYS[:2], *wholes, *_ALWAYS, *near)
@@ -37,6 +37,6 @@ def _numbers(value: object) -> Iterator[Rational]:
         readings = []
         if type(value) is float:
             readings = [exact.rational(repr(value)), exact.from_float(value)]
-        elif type(value) in (int, str, Decimal, Fraction, type(ONE)):
+        elif issubclass(type(value), numbers.Rational | Decimal | str):
             readings = [exact.rational(value)]
         yield from (abs(n) for n in readings if ONE / _HUGE**2 <= abs(n) <= _HUGE**2)
