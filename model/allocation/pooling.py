@@ -20,7 +20,7 @@ from banditproof.model.planners.batches import MAX_ENTRIES
 from banditproof.model.planners.flows import FlowLp
 from banditproof.model.planners.lp1 import MAX_ARM_STATES, build_lp1
 from banditproof.model.planners.lp2 import build_lp2
-from banditproof.model.planners.numeric import solve_from_above
+from banditproof.model.planners.numeric import require_within_reach, solve_from_above
 from banditproof.model.planners.windows import build_windows
 
 _Entry = TypeVar("_Entry")
@@ -69,6 +69,7 @@ class Pool:
         if in_float:
             value, point = solve_from_above(self.program, self.market.horizon)
             return exact.to_float(self.unit * exact.from_float(value)), self._by_type(point)
+        require_within_reach(self.program, self.market.arms)
         certificate = solve_exactly(self.program)
         # Playing nothing is feasible, and flows are bounded.
         assert isinstance(certificate, Optimal)

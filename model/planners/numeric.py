@@ -8,9 +8,10 @@ The passes resemble `nearest_point` and the dynamic program in `pricing`, but st
 Those two round near-ties on purpose, and a second opinion on HiGHS must have no such tolerance.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from banditproof.model.arms.arm import Arm
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, ZERO, Rational, from_float, rational, to_float
 from banditproof.model.execution.arm_process import Move
@@ -23,6 +24,10 @@ if TYPE_CHECKING:
 
 MAX_RELATIVE_ERROR = 1e-6
 """How far apart HiGHS's value and the two ends of the bracket may be."""
+
+MAX_SPREAD, MAX_PIVOTED_COLUMNS = 10**20, 500
+"""Where numbers differ by more than that factor, HiGHS cannot lead the exact solver to the optimum.
+Exact pivots must then do the work, and on more columns than these they take minutes or hours."""
 
 _NEARLY_ALL = 1 - ONE / 10**9
 
@@ -59,6 +64,21 @@ def _solve(lp: FlowLp) -> float:
     if not min(estimates) >= (1 - MAX_RELATIVE_ERROR) * max(estimates):
         raise _refusal("chances or rewards that matter are below HiGHS's tolerances")
     return to_float(scale * rational(repr(solution.objective)))
+
+
+def require_within_reach(program: LinearProgram, arms: Iterable[Arm]) -> None:
+    """Refuse an LP of these arms that only a great many exact pivots could solve."""
+    if len(program.columns) <= MAX_PIVOTED_COLUMNS:
+        return
+    firsts = [(arm, branch) for arm in set(arms) for branch in arm.prior.branches(arm.prior.root)]
+    payments = [paid for arm, branch in firsts if (paid := arm.bid * branch.outcome)]
+    for numbers in payments, [branch.chance for _, branch in firsts]:
+        if numbers and max(numbers) > MAX_SPREAD * min(numbers):
+            raise LimitError(
+                f"this LP is past the limit of {MAX_PIVOTED_COLUMNS:,} columns for arms whose "
+                "chances or payments differ by a factor of over 10^20. Round those, or try a "
+                "shorter horizon"
+            )
 
 
 def bound_from_above(program: LinearProgram, largest: int) -> float:

@@ -32,6 +32,9 @@ QUICK = 150_000
 
 BYTES_PER_STATE = 150
 
+ORDINARY_DIGITS, DIGITS_PER_STATE = 20, 100
+"""If a chance is longer than ordinary, an exact state counts once for so many of its digits."""
+
 _Joint: TypeAlias = tuple[int, ...]
 """One code for each arm, sorted. A code packs the arm's kind with its state."""
 
@@ -89,7 +92,9 @@ def _methods(instance: Instance, in_float: bool, limit: int) -> Iterator[_Method
     if fast := _tensors(instance):
         floats = in_float and fits_in_floats(instance)
         size = Size(-(-fast.count(floats).estimate // ENTRIES_PER_STATE), fast.held(floats))
-        yield _Method(size, lambda: fast.value(in_float=in_float))
+        yield _Method(
+            size if floats else _weighted(size, instance), lambda: fast.value(in_float=in_float)
+        )
         if fast.is_as_small_as_any:
             return
 
@@ -97,7 +102,19 @@ def _methods(instance: Instance, in_float: bool, limit: int) -> Iterator[_Method
         value = exact.finite(plain_optimum(instance, in_float=in_float), "the optimum")
         return exact.from_float(float(value)) if in_float else exact.rational(value)
 
-    yield _Method(_plain_size(instance, limit), plainly)
+    size = _plain_size(instance, limit)
+    yield _Method(size if in_float else _weighted(size, instance), plainly)
+
+
+def _weighted(size: Size, instance: Instance) -> Size:
+    """An exact value grows by the length of a chance at each step. The second plays' chances are
+    measured, since the first can cancel, as they do for Beta(10⁹⁹, 10⁹⁹)."""
+    priors = {arm.prior for arm in set(instance.arms)} if instance.horizon > 1 else ()
+    nodes = ((prior, first.posterior) for prior in priors for first in prior.branches(prior.root))
+    chances = (branch.chance for prior, node in nodes for branch in prior.branches(node))
+    digits = len(exact.show(max((chance.denominator for chance in chances), default=1)))
+    weight = 1 if digits <= ORDINARY_DIGITS else 1 + digits * instance.horizon // DIGITS_PER_STATE
+    return Size(weight * size.states, weight * size.held)
 
 
 def _sweep(instance: Instance) -> _Method | None:

@@ -20,7 +20,7 @@ from banditproof.model.lp.certificate import Optimal
 from banditproof.model.lp.program import Column, LinearProgram, Row
 from banditproof.model.planners.batches import MAX_ENTRIES, Option, Stage, lay_out
 from banditproof.model.planners.flows import FlowLp
-from banditproof.model.planners.numeric import bound_from_above
+from banditproof.model.planners.numeric import bound_from_above, require_within_reach
 from banditproof.model.rules.timing import window_length
 
 
@@ -80,7 +80,8 @@ def upper_bound(instance: Instance, *, limit: int = MAX_ENTRIES) -> Rational:
 
     It comes from an LP over windows of δ+1 steps, and is never above LP1 without delays.
     """
-    certificate = solve_exactly(window_program(instance, limit=limit))
+    require_within_reach(program := window_program(instance, limit=limit), instance.arms)
+    certificate = solve_exactly(program)
     assert isinstance(certificate, Optimal)  # playing nothing is feasible, and flows are bounded
     return certificate.objective
 

@@ -168,3 +168,18 @@ def test_the_longest_delay_works_in_floats_and_a_longer_one_is_refused(command):
     assert command(*arguments, "--float").json["values"] == pytest.approx(exactly)
     status, _, error = command("solve", written(4, beta(delay="1e900")), "--float")
     assert (status, "arms[0]: delay" in error, "past the limit" in error) == (2, True, True)
+
+
+@pytest.mark.parametrize("arm", [beta("1e30"), beta(bid="1e-99")])
+def test_an_lp_that_only_exact_pivots_could_solve_must_be_small(command, arm):
+    arguments = "--for", "upper_bound,optimum", "--json"
+    values = command("solve", written(4, arm, beta(1, 2)), *arguments).json["values"]
+    assert Fraction(values["upper_bound"]) >= Fraction(values["optimum"])
+    status, _, error = command("solve", written(20, arm, beta(1, 2)), "--for", "upper_bound")
+    assert (status, "a factor of over 10^20" in error) == (2, True)
+
+
+@pytest.mark.parametrize("arm", [beta("1e98"), beta("1e98", "1e98")])
+def test_long_numbers_count_against_the_limit_of_the_exact_optimum(command, arm):
+    status, _, error = command("solve", written(200, arm, beta(1, 2)), "--for", "optimum")
+    assert (status, "the optimum is past the limit" in error) == (2, True)

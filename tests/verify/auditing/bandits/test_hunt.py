@@ -154,3 +154,13 @@ def test_a_tolerance_that_passes_zero_passes_no_wrong_answer(command, tolerance)
     status, out, _ = command("audit", *words, *tolerance)
     assert (status, out.splitlines()[0]) == (3, "zero.py:plan on one.csv: unknown")
     assert 'errors="1"' in Path("r.xml").read_text()
+
+
+def test_planners_of_one_name_keep_their_own_instances(command):
+    first = audit_planner(planted(*BUGS["every bid were 1"]), cases=40, out="caught")
+    second = audit_planner(planted(*BUGS["one step shorter"]), cases=40, out="caught")
+    assert first.instance != second.instance
+    assert [load_instance(each.witness) for each in (first, second)] == [
+        first.instance,
+        second.instance,
+    ]

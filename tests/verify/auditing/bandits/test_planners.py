@@ -74,7 +74,7 @@ def test_a_planner_that_is_exact_on_its_floats_is_never_wrong():
 def test_a_tiny_optimum_is_not_hidden(arm):
     instance = Instance(2, [arm])
     assert audit_planner(lambda problem: 0, instance).finding == "wrong"
-    assert audit_planner(lambda problem: 0, instance, absolute="1e-6").warnings
+    assert audit_planner(lambda problem: 0, instance, absolute="1e-6").finding == "unknown"
 
 
 @pytest.mark.parametrize(
