@@ -64,7 +64,7 @@ def test_the_grammar_has_all_the_code_that_the_manual_says_is_understood():
     assert len(sections) == 2
     named = words(" ".join(re.findall(r"`(.*?)`", "".join(sections))))
     generated = words(" ".join(rule.text for rule in RULES if not rule.is_marginal))
-    assert named - generated == {"Flag", "args", "kwargs"}  # one exception, and two examples
+    assert named - generated == {"Flag"}  # the manual names it as an exception
 
 
 def rounds_toward_zero(original):

@@ -8,9 +8,10 @@ from collections import Counter
 from collections.abc import ItemsView, Iterator, KeysView, ValuesView
 from dataclasses import dataclass, field
 from fractions import Fraction
+from inspect import getattr_static
 from itertools import count
 from random import Random
-from types import SimpleNamespace
+from types import MemberDescriptorType, SimpleNamespace
 from typing import NamedTuple
 
 from banditproof.model import rational
@@ -150,8 +151,11 @@ class Reading(NamedTuple):
             not self.reader.loops
             and not isinstance(self.result, TooBigError)
             and all(moment[test] for test in self.reader.path.conditions)
-            and all(moment[length] <= MOST_ITEMS for length in self.reader.lengths)
         )
+
+    def is_too_big(self, moment):
+        sizes = *self.reader.lengths, *self.reader.path.sizes
+        return isinstance(self.result, TooBigError) or any(moment[n] > MOST_ITEMS for n in sizes)
 
 
 def read(function, moment):
@@ -187,6 +191,16 @@ def run(function, arguments):
         return error, lines
     finally:
         sys.settrace(before)
+
+
+def held_by(real):
+    """The attributes of an object that do not come from its class."""
+    held = dict(getattr(real, "__dict__", {}))
+    for name in dir(real):
+        if isinstance(getattr_static(real, name), MemberDescriptorType) and hasattr(real, name):
+            held[name] = getattr(real, name)
+    held.pop("__dict__", None)
+    return held
 
 
 def is_alike(value, real, moment, met):
@@ -234,8 +248,7 @@ def is_alike(value, real, moment, met):
         case values.Span(start, stop):
             return type(real) is range and (real.start, real.stop) == (moment[start], moment[stop])
         case values.Instance(cls=cls, fields=fields):
-            stored = object.__getstate__(real) or {}
-            stored = (stored[0] or {}) | stored[1] if isinstance(stored, tuple) else stored
+            stored = held_by(real)
             return (
                 type(real).__name__ == cls.__name__
                 and fields.keys() == stored.keys()
@@ -254,7 +267,6 @@ def is_alike(value, real, moment, met):
 class Comparison:
     counts: Counter = field(default_factory=Counter)
     """The points, by outcome: "returned", "raised", "refused", "too big" or "false alarm"."""
-    refusals: set = field(default_factory=set)
     reached: set = field(default_factory=set)
     """The rules that ran at a point where the two agreed."""
     difference: str | None = None
@@ -288,9 +300,8 @@ def _compared(function, text, spans, at):
         if (reading := next((each for each in readings if each.fits(moment)), None)) is None:
             readings.append(reading := read(function, moment))
             moment = reading.reader.moment
-        if isinstance(ours := reading.result, RefusedError | TooBigError):
+        if isinstance(ours := reading.result, RefusedError) or reading.is_too_big(moment):
             found.counts["refused" if isinstance(ours, RefusedError) else "too big"] += 1
-            found.refusals.add(str(ours))
             continue
         real, lines = run(function, arguments := arguments_at(point))
         if isinstance(ours, RaisesError) and isinstance(real, Exception):

@@ -31,8 +31,11 @@ DEFINED = {*LOCAL_NAMES, *GLOBAL_NAMES}
 AT_THE_TOP = {rule.sort for rule in (*GLOBALS, *MEMBERS)}
 BRACKETED = {rule.sort for rule in EXPRESSIONS} - {"arguments"} | {"own", "subject"}
 
-MISTYPED = 0.015
-"""The chance that a hole of one of these sorts gets a value of any sort."""
+DARING = 0.25
+"""The share of programs that may have marginal rules, and values of the wrong sort, anywhere."""
+
+MISTYPED = 0.02
+"""In those, the chance that a hole of one of these sorts gets a value of any sort."""
 MAY_BE_MISTYPED = {"int", "bool", "number", "tuple", "list", "items", "dict", "key", "function"}
 
 
@@ -160,14 +163,16 @@ def draw(random, wanted=None):
     while route[0] is not BODY:
         route.insert(0, random.choice(_parents(route[0].sort)))
     routes = {rule.sort: route[k:] for k, rule in enumerate(route) if rule.sort in DEFINED}
+    is_daring = random.random() < DARING
 
     def grow(sort, depth, route=()):
         if route:
             rule = route[0]
         else:
-            if sort in MAY_BE_MISTYPED and random.random() < MISTYPED:
+            if is_daring and sort in MAY_BE_MISTYPED and random.random() < MISTYPED:
                 sort = "value"
             choices = BY_SORT[sort] if depth > 0 else _shallow(sort)
+            choices = [each for each in choices if is_daring or not each.is_marginal] or choices
             (rule,) = random.choices(choices, [each.weight for each in choices])
         ways = [k for k, hole in enumerate(rule.holes) if route[1:] and hole == route[1].sort]
         way = random.choice(ways) if ways else None

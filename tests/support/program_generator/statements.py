@@ -419,6 +419,7 @@ GLOBALS = [
     *rules("TABLE", "TABLE = {1: 10, 0: 20, (1, 2): 30}"),
     *rules(
         "twice",
+        "def twice(inner):\n    return lambda *args, **kwargs: inner(inner(*args, **kwargs))",
         """
         def twice(function):
             @functools.wraps(function)
