@@ -199,14 +199,6 @@ class BinaryArms:
         unknown = (kind for kind in self.kinds if not kind.thetas.parts[0].is_known)
         return np.concatenate([cells[:0, 0], *(cells[:, kind.columns].ravel() for kind in unknown)])
 
-    def earned(self, wins: Array) -> Array:
-        """Each run's reward, given its successes by arm."""
-        rewards = np.zeros(wins.shape)
-        for kind in self.kinds:
-            own = wins[:, kind.columns]
-            rewards[:, kind.columns] = np.append(0, kind.pays(np.arange(own.max())).cumsum())[own]
-        return rewards.sum(axis=1)
-
 
 class TabulatedArms(BinaryArms):
     """Its tables grow with T², and a step costs the square of the pending plays."""

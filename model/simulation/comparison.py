@@ -125,11 +125,16 @@ def compare(
     first, *others = (name for name in entrants if name in samples)
     return Comparison(
         {name: Interval.of(samples[name]) for name in (first, *others)},
-        {name: Interval.of(samples[first] - samples[name]) for name in others},
+        {name: Interval.of(_gains(samples[first], samples[name])) for name in others},
         bounds,
         {name: str(error) for name, error in errors.items()},
         simulator.runs,
     )
+
+
+def _gains(first: Array, second: Array) -> Array:
+    """Two scores that are equal can be rounded differently, and that puts neither ahead."""
+    return np.where(np.isclose(first, second, rtol=1e-13, atol=0), 0.0, first - second)
 
 
 def _named(policies: Iterable[Entrant] | Mapping[str, Entrant]) -> Mapping[str, Entrant]:

@@ -27,6 +27,7 @@ from banditproof.model.simulation.tapes import (
     TapeOfBatch,
     batches,
     branches_of,
+    require_enough_runs,
 )
 from banditproof.model.simulation.vectorised import Runner
 
@@ -97,11 +98,12 @@ class Simulator:
         self.runs = exact.whole(runs, "runs", least=2)
         if not only_policies:
             self._require_room()
+        require_enough_runs(instance, self.runs)
 
     def _usual_runs(self, entrants: Collection[Entrant]) -> int:
         """1,000, or for long runs a round number that takes a minute or two."""
         arms, horizon = len(self._instance.arms), self._instance.horizon
-        fast = (0 if self.planner.can_tabulate else arms) if self.is_fast else PLAIN_STEP
+        fast = arms if self.is_fast else PLAIN_STEP
         step = max(
             fast if isinstance(each, str) else LEARNER_STEP if is_factory(each) else PLAIN_STEP
             for each in entrants

@@ -1,7 +1,6 @@
 """`banditproof simulate`."""
 
-import sys
-from contextlib import redirect_stdout
+from collections.abc import Callable
 from decimal import ROUND_CEILING, Decimal
 from math import inf
 from pathlib import Path
@@ -53,19 +52,29 @@ def simulate(
     from banditproof.model.simulation.comparison import CONFIDENCE, compare
     from banditproof.model.simulation.engines import USUAL_RUNS
     from banditproof.verify.reports import plots
+    from banditproof.verify.sandbox.isolation import apart
 
     refuse_overwriting([path], [plot])
     if plot is not None:
         plots.require_drawable(plot)
     lags = [None] if delays is None else [exact.whole(d, "each delay") for d in delays.split(",")]
-    instance, results = load_instance(path, horizon=horizon), {}
-    options: dict[str, Any] = {"runs": runs, "seed": seed, "limit": limit, "notice": note}
-    with redirect_stdout(sys.stderr):  # a learner may print
-        entrants = _entrants(policies, learner or [])
-        with located(path), status_line(quiet=as_json) as show:
+    instance = load_instance(path, horizon=horizon)
+    options: dict[str, Any] = {"runs": runs, "seed": seed, "limit": limit}
+
+    def compared(
+        show: Callable[[str], None], notice: Callable[[str], None]
+    ) -> dict[int | None, "Comparison"]:
+        entrants, results = _entrants(policies, learner or []), {}
+        with located(path):
             for lag in dict.fromkeys(lags):
                 delayed = instance if lag is None else with_delay(instance, lag)
-                results[lag] = compare(delayed, entrants, progress=show, **options)
+                results[lag] = compare(delayed, entrants, progress=show, notice=notice, **options)
+        return results
+
+    with status_line(quiet=as_json) as show:
+        results = (
+            apart(", ".join(learner), compared, show, note) if learner else compared(show, note)
+        )
     made = next(iter(results.values())).runs
     if plot is not None:
         plots.draw_comparisons(plot, results)

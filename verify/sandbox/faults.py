@@ -12,6 +12,7 @@ from banditproof.model.execution.guard import DIFFERS
 from banditproof.model.execution.user_code import is_users as is_users
 from banditproof.model.policies.machine import Setting
 from banditproof.verify.contracts.transformation import Place
+from banditproof.verify.sandbox.home import home
 
 
 class FaultyCode(InputError):  # noqa: N818 (the name reads as the finding)
@@ -73,6 +74,4 @@ def shown(place: Place) -> str:
     path = Path(place.file)
     if re.search(r"ipykernel_\d+|^<ipython-input-", place.file):
         return f"line {place.line} of its cell"
-    return (
-        f"{path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path}:{place.line}"
-    )
+    return f"{path.relative_to(home()) if path.is_relative_to(home()) else path}:{place.line}"

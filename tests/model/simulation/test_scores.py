@@ -1,0 +1,90 @@
+"""A play is scored by what it is expected to pay. The mean must still be the exact reward."""
+
+import pytest
+
+from banditproof.model import (
+    Arm,
+    Bernoulli,
+    Beta,
+    Categorical,
+    InputError,
+    Instance,
+    Mixture,
+    compare,
+    expected_reward,
+    simulate,
+)
+
+
+class Switches:
+    """It moves to the other arm after each failure, as a global policy or as a learner."""
+
+    start = 0
+
+    def __init__(self, *_):
+        self.arm = 0
+
+    def step(self, arm, landed, coin):
+        arm = 1 - arm if landed.get(arm) == 0 else arm
+        return arm, arm
+
+    def choose(self):
+        return self.arm
+
+    def update(self, arm, outcome):
+        self.arm = self.step(self.arm, {arm: outcome}, None)[0]
+
+
+class Keeps:
+    def __init__(self, arm):
+        self.choose, self.update = lambda: arm, lambda *_: None
+
+
+@pytest.mark.parametrize(
+    "rare",
+    [
+        Arm(Bernoulli("1/1000000"), bid=10**7),
+        Arm(Bernoulli("1/1000000"), bid=10**7, budget=10**7),
+        Arm(Categorical(["999998/1000000", "1/1000000", "1/1000000"], [0, 10**6, 9 * 10**6])),
+    ],
+)
+def test_a_prize_that_no_run_draws_is_counted(rare):
+    found = compare(
+        Instance(10, [rare, Arm(Bernoulli("1/2"))]), {"a": "greedy", "b": lambda *_: Keeps(1)}
+    )
+    assert [each.mean for each in found.rewards.values()] == pytest.approx([100, 5], rel=1e-4)
+    assert found.leads["b"] == pytest.approx((95, 0), abs=0.01)
+
+
+@pytest.mark.parametrize("rule", ["cap", "paper"])
+@pytest.mark.parametrize("budget", [None, "1/2", 3, 4, 9])
+@pytest.mark.parametrize("entrant", [Switches, Switches()], ids=["fast tapes", "drawn tapes"])
+def test_the_mean_is_the_exact_reward(rule, budget, entrant):
+    arms = [Arm(Beta(1, 2), bid=2, delay=1, budget=budget, budget_rule=rule), Arm(Bernoulli("1/9"))]
+    instance = Instance(6, arms)
+    found, exact = simulate(entrant, instance, runs=1500), expected_reward(Switches(), instance)
+    assert abs(found.mean - exact) < 3.5 * found.standard_error < 0.12 * exact
+
+
+def test_a_budget_that_is_always_used_up_is_earned_exactly():
+    found = simulate("greedy", Instance(200, [Arm(Bernoulli("1/2"), budget=3)]), runs=20)
+    assert (found.mean, found.standard_error) == (3, 0)
+
+
+def test_rounding_puts_neither_of_two_equal_policies_ahead():
+    instance = Instance(29, [Arm(Bernoulli("1/10"))] * 2)
+    assert compare(instance, [Switches, "greedy"], runs=200).leads["greedy"] == (0, 0)
+
+
+@pytest.mark.parametrize(
+    "prior",
+    [
+        Beta("1/1000000", 1),
+        Mixture([("1/1000000", Bernoulli(1)), ("999999/1000000", Bernoulli(0))]),
+    ],
+)
+def test_a_mean_that_comes_from_rates_that_no_run_draws_is_refused(prior):
+    fair = Arm(Bernoulli("1/2"))
+    with pytest.raises(InputError, match=r"mean of arm 1 .* too rare for 1,000 runs"):
+        simulate("greedy", Instance(10, [fair, Arm(prior, bid=10**7)]))
+    assert simulate("greedy", Instance(10, [fair, Arm(prior)])).mean == 5
