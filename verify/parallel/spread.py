@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import sys
 import time
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
@@ -13,7 +14,8 @@ from typing import Any, Self
 from banditproof.model.errors import InputError
 from banditproof.model.files.documents import write_json
 from banditproof.verify.parallel import pools
-from banditproof.verify.parallel.shard import Outcome, Shard, Source, this_release
+from banditproof.verify.parallel.shard import Outcome, Shard, this_release
+from banditproof.verify.parallel.source import Source
 
 FORMAT, VERSION = "banditproof-progress", 1
 
@@ -25,21 +27,44 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class _Record:
-    """The values of the shards that have passed. A file that cannot be read counts as empty."""
+def _installed() -> list[str]:
+    """Python's version, and the name and version of each library."""
+    records = (each for folder in sys.path for each in Path(folder).glob("*.*-info"))
+    return [sys.version, *sorted({each.name for each in records})]
 
-    def __init__(self, path: Path) -> None:
-        self.path, self.values = path, dict[str, Any]()
+
+def _is_a_pass(outcome: object) -> bool:
+    return isinstance(outcome, Outcome) and outcome.value not in (None, FOUND, LATE)
+
+
+def _is_a_sure_pass(outcome: Any, source: Source | None) -> bool:
+    return _is_a_pass(outcome) and (source is None or source.agrees_with(outcome.reads))
+
+
+class _Record:
+    """The shards that have passed. A file that cannot be read counts as empty.
+
+    Its name covers what loading the source reads, so each shard lists only its further reads.
+    """
+
+    def __init__(self, path: Path, source: Source | None) -> None:
+        self.path, self.outcomes = path, dict[int, Outcome]()
+        self._loading = {} if source is None else source.reads
         with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
             document = json.loads(path.read_bytes())
             if (document["format"], document["version"]) == (FORMAT, VERSION):
-                outcomes = {key: Outcome(*pair) for key, pair in document["shards"].items()}
-                self.values = {key: each for key, each in outcomes.items() if each.is_current}
+                saved = {int(key): Outcome(*pair) for key, pair in document["shards"].items()}
+                self.outcomes = {
+                    number: each
+                    for number, each in saved.items()
+                    if source is None or source.agrees_with(self._loading | each.reads)
+                }
 
-    def add(self, number: int, value: Any) -> None:
-        self.values[str(number)] = value
+    def add(self, number: int, outcome: Outcome) -> None:
+        further = dict(outcome.reads.items() - self._loading.items())
+        self.outcomes[number] = outcome._replace(reads=further)
         with suppress(InputError):  # a folder that cannot be written costs only the resuming
-            write_json(self.path, {"format": FORMAT, "version": VERSION, "shards": self.values})
+            write_json(self.path, {"format": FORMAT, "version": VERSION, "shards": self.outcomes})
 
 
 class Spread:
@@ -85,19 +110,27 @@ class Spread:
         resumable: bool = True,
     ) -> list[Any]:
         """A value for each case: `None` if its shard was lost. The list ends early with `FOUND`, or
-        with `LATE`, if one comes first in the order of the cases."""
-        source = None if path is None else Source.of(path)
-        name = function.__module__, function.__name__
-        job = hashlib.sha256(repr((this_release(), name, cases, source)).encode()).hexdigest()
-        record = _Record(self.out / f"progress-{job[:16]}.json")
-        done = {
-            n: record.values[str(n)].value for n in range(len(cases)) if str(n) in record.values
-        }
+        with `LATE`, if one comes first in the order of the cases.
+
+        Work is `resumable` if all that it reads can be seen. Other work is not recorded, and stays
+        on this machine, since nothing would show that a cluster's data is the same.
+        """
+        source = Source(path) if path is not None and resumable else None
+        resumable = resumable and (source is None or source.is_seen_whole)
+        is_sent = self._client is not None and resumable
+        if self._client is not None and not is_sent:
+            self.note(f"{what}: it is run here, since what its code reads cannot be seen")
+        name, loading = (function.__module__, function.__name__), source.reads if source else {}
+        job = this_release(), _installed(), name, cases, sorted(loading.items())
+        digest = hashlib.sha256(ascii(job).encode()).hexdigest()
+        record = _Record(self.out / f"progress-{digest[:16]}.json", source)
+        saved = record.outcomes if resumable else {}
+        done = {number: saved[number].value for number in range(len(cases)) if number in saved}
         if done:
             self.note(f"{what}: resuming, with {len(done)} of {len(cases)} shards done")
-        shipped = None if self._client is None else source
+        files = source.files() if source is not None and is_sent else None
         shards = {
-            number: Shard(*name, case, path, shipped, seconds, this_release())
+            number: Shard(*name, case, path, files, seconds, this_release())
             for number, case in enumerate(cases)
             if number not in done
         }
@@ -110,16 +143,17 @@ class Spread:
                     return True
             return len(values) == len(cases)
 
-        with closing(self._pool(shards)) as news:
+        with closing(self._pool(shards, is_sent)) as news:
             while not is_settled():
                 self.show(f"{what}: {len(done)} of {len(cases)} shards")
                 if (item := next(news)) is not None:
                     number, outcome = item
-                    if isinstance(outcome, Outcome) and not outcome.is_current:
-                        outcome = RuntimeError("a module that it imported is not the same here")
+                    is_sure = resumable and _is_a_sure_pass(outcome, source)
+                    if is_sent and not is_sure and _is_a_pass(outcome):
+                        outcome = RuntimeError("a worker read data that may not be the same here")
                     errors += [outcome] if isinstance(outcome, Exception) else []
                     done[number] = None if isinstance(outcome, Exception) else outcome.value
-                    if resumable and done[number] not in (None, FOUND, LATE):
+                    if is_sure:
                         record.add(number, outcome)
                 elif time.monotonic() > deadline:
                     done[len(values)] = LATE
@@ -129,8 +163,8 @@ class Spread:
             self._finished.append(record.path)
         return values
 
-    def _pool(self, shards: dict[int, Shard]) -> pools.News:
-        if self._client is not None:
+    def _pool(self, shards: dict[int, Shard], is_sent: bool) -> pools.News:
+        if is_sent:
             return pools.on_dask(shards, self._client)
         if self.jobs == 1 or len(shards) < 2:
             return pools.in_this_process(shards)

@@ -28,12 +28,12 @@ from typing import IO, Any, NoReturn, TypeAlias, TypeVar
 from banditproof.model.errors import InputError
 from banditproof.model.worker_process import ProcessGroup
 from banditproof.verify.contracts.transformation import Place
+from banditproof.verify.sandbox import reads
 from banditproof.verify.sandbox.faults import (
     Fault,
     FaultyCode,
     fault_of,
     innermost,
-    is_users,
     shown,
 )
 from banditproof.verify.sandbox.home import settle
@@ -45,9 +45,6 @@ Work: TypeAlias = Callable[[Watch, Callable[[Any], None]], None]
 TICK = 0.05
 GRACE = 3.0
 """How long past its time limit the child may go without a tick."""
-
-imported: set[str] = set()
-"""The files, other than libraries, that finished work has imported. Whoever asks may clear it."""
 
 _Answer = TypeVar("_Answer")
 _NOTE_BYTES = 1024
@@ -172,10 +169,10 @@ def _serve(
         faulthandler.register(signal.SIGUSR1, dump, all_threads=False)
         signal.signal(signal.SIGALRM, tick)
         signal.setitimer(signal.ITIMER_REAL, TICK, TICK)
-        before = set(sys.modules)
+        if reads.current is not None:
+            reads.current.listen()
         _in_the_sandbox(work, watch, lambda value: sender.send(("value", _bare(value))))
-        files = (getattr(sys.modules[name], "__file__", None) for name in {*sys.modules} - before)
-        sender.send(("done", [os.path.realpath(file) for file in files if file and is_users(file)]))
+        sender.send(("done", reads.current and reads.current.found()))
     except (InputError, OSError) as error:
         sender.send(("error", _bare(error)))
     except BaseException:
@@ -204,7 +201,8 @@ def _listen(
             if kind == "error":
                 raise value
             if kind == "done":
-                imported.update(value)
+                if reads.current is not None:
+                    reads.current.add(*value)
                 return
             silent = 0  # a message ends a poll early, and is a sign of life
             yield value

@@ -1,7 +1,6 @@
 """However the shards are run, lost or resumed, the result is that of a single process."""
 
 import json
-import os
 import signal
 import subprocess
 import sys
@@ -28,17 +27,13 @@ class Capped:
         return action, (inner, state[1] + (action is Action.PLAY))
 """
 SOURCE = """
-import os, pathlib, time
+import contextlib, os
 from wrapper import Capped
 from banditproof.verify import transformation
 
 @transformation(reward_at_least="1/4", plays_at_most=1, any_outcomes=False)
 def sound(policy, setting):
-    gate = os.environ.get("GATE")
-    if gate and setting.horizon == 11:
-        pathlib.Path(gate + ".reached").write_text(str(os.getppid()))
-        while not os.path.exists(gate):
-            time.sleep(0.02)
+    # first
     return Capped(policy, -(-setting.horizon // 4))
 
 @transformation(reward_at_least="1/4", plays_at_most=1)
@@ -125,6 +120,25 @@ def test_nor_if_a_module_that_it_finds_by_itself_has_changed(check, monkeypatch)
     assert check("broken", "--jobs", 1).status == 1
 
 
+@pytest.mark.parametrize("when", ["at()", ""], ids=["on loading", "in a call"])
+def test_nor_if_its_data_has_changed(check, monkeypatch, when):
+    def interrupted(piece):
+        if piece.arguments[1] == 12:
+            raise KeyboardInterrupt
+        return shard.execute(piece)
+
+    reader = "import functools\nat = functools.cache(lambda: int(open('at.txt').read()))"
+    source = SOURCE.replace("horizon == 12", "horizon == at()")
+    Path("mine/t.py").write_text(f"{reader}\n{when}{source}")
+    Path("at.txt").write_text("0")
+    with monkeypatch.context() as patch:
+        patch.setattr(pools, "execute", interrupted)
+        assert check("broken", "--jobs", 1).status == 130
+        assert "11 of 12 shards done" in check("broken", "--jobs", 1).err
+    Path("at.txt").write_text("11")
+    assert check("broken", "--jobs", 1).status == 1
+
+
 def test_a_search_that_runs_out_of_time_claims_only_what_was_done(check, monkeypatch):
     monkeypatch.setattr(
         pools,
@@ -166,28 +180,17 @@ def eventually(condition, seconds=120):
         time.sleep(0.05)
 
 
-def test_a_dask_cluster_that_loses_a_worker_mid_search(check, monkeypatch, tmp_path):
-    """The worker that reaches T = 11 is ended there. The user's folder is hidden from both."""
-    alone, gate, started = unsharded(check, monkeypatch, "sound"), tmp_path / "gate", []
+@pytest.fixture
+def cluster(tmp_path):
+    """The address of a scheduler, and its two workers, which run in a folder of their own."""
     (elsewhere := tmp_path / "elsewhere").mkdir()
+    started = []
 
     def start(*words):
         command = [sys.executable, "-m", *words, "--host", "127.0.0.1", "--no-dashboard"]
         command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", "address.json"]
-        environment = os.environ | {"GATE": str(gate)}
-        started.append(
-            subprocess.Popen(command, cwd=elsewhere, env=environment, stderr=subprocess.DEVNULL)
-        )
+        started.append(subprocess.Popen(command, cwd=elsewhere, stderr=subprocess.DEVNULL))
 
-    def saboteur(words):
-        reached = Path(f"{gate}.reached")
-        if not gate.exists() and reached.exists() and reached.read_text():
-            (victim,) = (worker for worker in started[1:] if worker.pid == int(reached.read_text()))
-            victim.kill()
-            gate.touch()
-
-    real = Spread.__init__
-    monkeypatch.setattr(Spread, "__init__", lambda *a, **k: real(*a, **k | {"show": saboteur}))
     try:
         start("distributed.cli.dask_scheduler", "--port", "0")
         for _ in range(2):
@@ -197,10 +200,41 @@ def test_a_dask_cluster_that_loses_a_worker_mid_search(check, monkeypatch, tmp_p
         address = json.loads(file.read_text())["address"]
         with pools.connect(address) as client:
             client.wait_for_workers(2, timeout=120)
-        outcome = check("sound", "--scheduler", address)
-        assert [worker.poll() for worker in started].count(-signal.SIGKILL) == 1
-        assert (outcome.out, "lost" in outcome.err) == (alone.out, False)
+        yield address, started[1:]
     finally:
         for process in started:
             process.kill()
             process.wait()
+
+
+def test_a_dask_cluster_that_loses_a_worker_mid_search(check, monkeypatch, tmp_path, cluster):
+    """The first worker to reach T = 11 is ended there."""
+    address, workers = cluster
+    sabotage = f"""if setting.horizon == 11 and os.getppid() in {[each.pid for each in workers]}:
+        with contextlib.suppress(FileExistsError):
+            os.mkdir({str(tmp_path / "once")!r})
+            os.kill(os.getppid(), 9)"""
+    Path("mine/t.py").write_text(SOURCE.replace("# first", sabotage))
+    alone = unsharded(check, monkeypatch, "sound")
+    outcome = check("sound", "--scheduler", address)
+    assert [worker.poll() for worker in workers].count(-signal.SIGKILL) == 1
+    assert (outcome.out, outcome.err) == (alone.out, "")
+
+
+@pytest.mark.slow
+def test_a_worker_with_other_data_is_not_believed(check, monkeypatch, cluster):
+    monkeypatch.setenv("AT", "11")
+    for path, text in {"at": "11", "elsewhere/at": "0", "mine/at": "11", "beside": ""}.items():
+        Path(path).write_text(text)
+    readings = [
+        "int(Path('at').read_text())",
+        "int(Path('at').resolve().read_text())",
+        "int(os.environ.get('AT', 0))",
+        "11 * Path(__file__).with_name('at').exists()",
+        "11 * Path(__file__).parents[1].joinpath('beside').exists()",
+        "int(__import__('subprocess').check_output(['cat', 'at']))",
+    ]
+    source = "from pathlib import Path" + SOURCE.replace("horizon == 12", "horizon == AT")
+    for number, reading in enumerate(readings):
+        Path("mine/t.py").write_text(f"{source}AT = {reading}")
+        assert check("broken", "--scheduler", cluster[0], "--out", number).status == 1
