@@ -7,6 +7,7 @@ from pathlib import Path
 from banditproof.model.files.documents import write_text
 from banditproof.proofs.kernel import Obligation, Proof, Solver
 from banditproof.proofs.kernel.proof import closure
+from banditproof.verify.sandbox.home import at_home
 
 
 def second_opinion(
@@ -21,6 +22,7 @@ def second_opinion(
     }
 
 
+@at_home()
 def export(obligations: tuple[Obligation, ...], folder: Path) -> None:
     for number, obligation in enumerate(obligations, 1):
         words = re.sub(r"[^A-Za-z0-9]+", "-", obligation.name).strip("-")[:80].lower()

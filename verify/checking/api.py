@@ -35,6 +35,7 @@ from banditproof.verify.verdicts import Result
 from banditproof.verify.witnesses import counterexample, transformation_file
 from banditproof.verify.witnesses.exhibit import Exhibit, exhibit
 from banditproof.verify.witnesses.files import DEFAULT_FOLDER, find_source, read_witness
+from banditproof.verify.witnesses.sources import require_runnable
 
 _Judge: TypeAlias = Callable[[Inquiry], Result]
 
@@ -98,6 +99,8 @@ def _prover(options: Options, cvc5: bool, smtlib: Path | None) -> _Judge:
 
     if cvc5:
         require_extra("cvc5", "cvc5")
+    if smtlib is not None and smtlib.exists() and not smtlib.is_dir():
+        raise InputError(f"{smtlib}: cannot be written: it is a file, and not a folder")
     seconds = options.max_seconds - min(SEARCH_SECONDS, options.max_seconds / 4)
     proving = Proving(seconds, saves=True, cvc5=cvc5, smtlib=smtlib)
     return partial(judge, stages=proving_stages(proving), needs_a_proof=True)
@@ -125,15 +128,20 @@ def check_file(
     if spread is None or (options.horizon or 0) <= DEFAULT_HORIZON:
         yield from _each_in(path, name, options, out, partial(judge, stages=stages()))
         return
-    for variable, elsewhere in shards.spread_out(path, name, options, spread):
-        yield from _each_in(path, variable, options, out, partial(judge, stages=stages(elsewhere)))
+    sizes, unreached = shards.listed(path, name, options)
+    for variable, combinations in sizes.items():
+        elsewhere = shards.spread_out(path, variable, combinations, options, spread)
+        news = _each_in(path, variable, options, out, partial(judge, stages=stages(elsewhere)))
+        yield from (each for each in news if not isinstance(each, user_files.UnreachedError))
+    yield from unreached
 
 
 def _each_in(
     path: Path, name: str | None, options: Options, out: Path, judging: _Judge
 ) -> Iterator[Starting | Result | FaultyCode]:
     def work(watch: Watch, send: Callable[[Any], None]) -> None:
-        for contract in transformations_in(path, name, watch):
+        contracts, unreached = user_files.survey(path, name, watch)
+        for contract in contracts:
 
             def starting(words: str, name: str = contract.name) -> None:
                 send(Starting(f"{name}: {words}"))
@@ -143,6 +151,8 @@ def _each_in(
                 send(judging(inquiry))
             except FaultyCode as error:
                 send(error)
+        for complaint in unreached:
+            send(complaint)
 
     return isolated(work, options.timeout)
 
@@ -158,7 +168,10 @@ def replay(
     *,
     timeout: float = Options.timeout,
 ) -> Result:
-    """Run a witness, or its document, against the source that it names or against another."""
+    """Run a witness, or its document, against `source`, or else the file that it names.
+
+    That file must be under the current folder, and must plainly define the contract.
+    """
     path = None if isinstance(saved, Mapping) else Path(saved)
     with located(path or "the witness"):
         found = transformation_file.from_document(read_witness(path if path is not None else saved))
@@ -204,10 +217,8 @@ def source_of(
             f"{path or 'the witness'}: source: it names no file, as when {found.name} was defined "
             "in a notebook. Name a file with --source, or in Python pass the transformation itself"
         )
-    if not named.is_file():
-        raise InputError(
-            f"{path or 'the witness'}: source: {named} is not there. Name the file with --source"
-        )
+    with located(path or "the witness"):
+        require_runnable(named, "transformation", found.name)
     return named, found.name
 
 

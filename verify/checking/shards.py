@@ -1,6 +1,6 @@
 """Spread a long enumeration over other processes, with one setting in each shard."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,29 +13,40 @@ from banditproof.verify.checking.examiner import Examiner, FailedTrial
 from banditproof.verify.checking.exhaustive.coverage import SpentError
 from banditproof.verify.checking.exhaustive.exhaustion import Elsewhere, Exhaustion, Share, settings
 from banditproof.verify.checking.options import Options
+from banditproof.verify.contracts.transformation import Transformation
 from banditproof.verify.parallel.spread import FOUND, LATE, Spread
 from banditproof.verify.sandbox.isolation import isolated
 from banditproof.verify.sandbox.subject import Subject
-from banditproof.verify.sandbox.user_files import transformations_in
+from banditproof.verify.sandbox.user_files import UnreachedError, survey, transformations_in
 from banditproof.verify.sandbox.watch import Watch
 
 
-def spread_out(
-    path: Path, name: str | None, options: Options, spread: Spread
-) -> Iterator[tuple[str, Elsewhere]]:
-    """The name of each transformation in the file, once its shards have been run."""
-    horizon = options.horizon or 0
+def listed(
+    path: Path, name: str | None, options: Options
+) -> tuple[dict[str, int], list[UnreachedError]]:
+    """Each transformation's number of choices of parameters, and the contracts out of reach."""
+
+    def size(contract: Transformation) -> int:
+        is_refused = contract.takes and (options.horizon or 0) > LONGEST_SHAPED_HORIZON
+        return 0 if is_refused else len(list(contract.combinations()))
 
     def listing(watch: Watch, send: Callable[[Any], None]) -> None:
-        for each in transformations_in(path, name, watch):
-            is_refused = each.takes and horizon > LONGEST_SHAPED_HORIZON
-            send((each.name, 0 if is_refused else len(list(each.combinations()))))
+        contracts, unreached = survey(path, name, watch)
+        send({each.name: size(each) for each in contracts})
+        send(unreached)
 
-    for variable, combinations in list(isolated(listing, options.timeout)):
-        every = settings(horizon, options.delay, combinations)
-        cases = [(variable, *setting, options.timeout) for setting in every]
-        values = spread.values(variable, exhaust_one, cases, path, seconds=options.max_seconds / 2)
-        yield variable, partial(_share, values)
+    sizes, unreached = isolated(listing, options.timeout)
+    return sizes, unreached
+
+
+def spread_out(
+    path: Path, name: str, combinations: int, options: Options, spread: Spread
+) -> Elsewhere:
+    """Run the shards of one transformation."""
+    every = settings(options.horizon or 0, options.delay, combinations)
+    cases = [(name, *setting, options.timeout) for setting in every]
+    values = spread.values(name, exhaust_one, cases, path, seconds=options.max_seconds / 2)
+    return partial(_share, values)
 
 
 def _share(values: list[Any], number: int, clock: Clock) -> Share | None:

@@ -1,6 +1,5 @@
 """Fold the evidence of a check into its verdict. No other code in `checking` gives one."""
 
-import shlex
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from textwrap import fill
@@ -32,6 +31,7 @@ from banditproof.verify.sandbox.subject import describe
 from banditproof.verify.sandbox.user_files import is_in_a_file
 from banditproof.verify.verdicts import Result, Verdict
 from banditproof.verify.witnesses import text
+from banditproof.verify.witnesses.sources import replay_command
 
 IS_PURE = "The transformation is pure, and only passes its input's states back. Both were tested."
 NO_CHANGE = "the transformation changed nothing in any case that was tried"
@@ -130,7 +130,7 @@ def _refuted(contract: Transformation, refutation: Refutation) -> Result:
     scope = f"a counterexample at {describe(case.setting, case.parameters)}, replayed exactly"
     scope += ", from a saved witness" * was_saved
     if path is not None:
-        again = f"banditproof replay {shlex.quote(str(path))}"
+        again = replay_command(path, contract.place.file, contract.name)
         if not is_in_a_file(contract):
             again = f"banditproof.verify.replay({str(path)!r}, {contract.name}), in Python"
         lines = [*lines, "", f"  replay with: {again}"]

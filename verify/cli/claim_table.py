@@ -1,7 +1,6 @@
 """What `verify` prints: a row for each claim, notes on those that need them, and a summary."""
 
 import re
-import shlex
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import groupby
@@ -138,4 +137,7 @@ def _print_notes(result: Result, verbose: bool) -> None:
     for line in formula_lines(details["formulas"], width=98) if is_shown else ():
         write(f"  {line}")
     if result.witness:
-        write(f"  replay with: banditproof replay {shlex.quote(str(result.witness))}")
+        from banditproof.verify.witnesses.sources import replay_command
+
+        claim = result.claim.rpartition("::")[2]
+        write(f"  replay with: {replay_command(result.witness, details.get('source'), claim)}")

@@ -45,11 +45,20 @@ def note(words: str) -> None:
 
 
 def refuse_overwriting(inputs: Iterable[Path | None], outputs: Iterable[Path | None]) -> None:
-    taken = {os.path.realpath(path) for path in inputs if path is not None}
+    taken = {_identity(path) for path in inputs if path is not None}
     for path in filter(None, outputs):
-        if os.path.realpath(path) in taken:
+        if _identity(path) in taken:
             raise InputError(f"{path}: this command reads or writes it already: name another file")
-        taken.add(os.path.realpath(path))
+        taken.add(_identity(path))
+
+
+def _identity(path: Path) -> object:
+    """One file can have two names, as where a disk ignores the case of letters."""
+    real = Path(os.path.realpath(path))
+    try:
+        return real.stat().st_dev, real.stat().st_ino
+    except OSError:
+        return real
 
 
 def print_error(message: str, as_json: bool) -> None:

@@ -14,7 +14,10 @@ def replay(
     path: Annotated[Path, Argument(metavar="WITNESS", help="A witness file.")],
     source: Annotated[
         str | None,
-        Option(metavar="FILE.py[::NAME]", help="Load this in place of the file that it names."),
+        Option(
+            metavar="FILE.py[::NAME]",
+            help="Load this in place of the file that it names.",
+        ),
     ] = None,
     as_test: Annotated[
         bool, Option("--pytest", help="Print a regression test, and run nothing.")
@@ -65,34 +68,28 @@ def _replay_claim(
         from banditproof.model.errors import InputError
         from banditproof.model.files.documents import located
         from banditproof.verify.claims import judge
+        from banditproof.verify.sandbox.user_files import split_target
         from banditproof.verify.suite import selection
         from banditproof.verify.witnesses.claim_file import ClaimWitness
         from banditproof.verify.witnesses.files import find_source
+        from banditproof.verify.witnesses.sources import require_runnable
 
         with located(path):
-            transformation_file = ClaimWitness.from_document(document)
-            file = Path(source) if source else find_source(transformation_file.source or [], path)
-            if file is None and selection.names_a_file(transformation_file.claim):
-                raise InputError(f"claim: {transformation_file.claim!r} is not an id")
+            saved = ClaimWitness.from_document(document)
+            file, name = split_target(source) if source else (None, None)
+            name = name or saved.claim
+            if file is None and (file := find_source(saved.source or [], path)) is not None:
+                require_runnable(file, "claim", name)
+            if "::" in name or (file is None and selection.names_a_file(name)):
+                raise InputError(f"claim: {name!r} is not an id")
             if file is not None:
                 _announce(file, as_json)
 
             def replayed(chosen: list[selection.Chosen], watch: Any) -> list[Result]:
-                claim = next(
-                    (each for each, _ in chosen if each.id == transformation_file.claim), None
-                )
+                claim = next((each for each, _ in chosen if each.id == name), None)
                 if claim is None:
-                    raise InputError(
-                        f"claim: {transformation_file.claim!r} is a subject, not one claim"
-                    )
-                return [
-                    selection.blaming(
-                        file, watch, lambda: judge.replay(claim, transformation_file, path)
-                    )
-                ]
+                    raise InputError(f"claim: {name!r} is a subject, not one claim")
+                return [selection.blaming(file, watch, lambda: judge.replay(claim, saved, path))]
 
-            (result,) = selection.run(
-                [f"{file}::{transformation_file.claim}" if file else transformation_file.claim],
-                replayed,
-            )
+            (result,) = selection.run([f"{file}::{name}" if file else name], replayed)
             return result, file

@@ -1,19 +1,26 @@
 """Load a user's Python file, and find what it defines."""
 
+import os
 import sys
-from collections.abc import Callable
+import traceback
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from importlib.util import decode_source
 from itertools import count
 from pathlib import Path
 from types import ModuleType
-from typing import Any, TypeVar
+from typing import Any, TypeAlias
 
 from banditproof.model.errors import InputError, suggestion
-from banditproof.verify.contracts.transformation import Transformation
+from banditproof.verify.contracts.transformation import Place, Transformation, observers
+from banditproof.verify.sandbox import reads
+from banditproof.verify.sandbox.definitions import line_of, redefinition
+from banditproof.verify.sandbox.faults import FaultyCode, shown
+from banditproof.verify.sandbox.home import home
 from banditproof.verify.sandbox.watch import Watch
 
-_Item = TypeVar("_Item")
 _numbers = count()
 
 
@@ -28,13 +35,15 @@ def load(path: Path, watch: Watch) -> dict[str, Any]:
 
     No bytecode is read or written: a cached copy can outlive an edit made within the same second.
     """
+    file = Path(os.path.realpath(home() / path))
+    if reads.current is not None:
+        reads.current.note("file", str(file))
     try:
-        source = decode_source(path.read_bytes())
+        source = decode_source(file.read_bytes())
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except (SyntaxError, UnicodeDecodeError) as error:
         raise InputError(f"{path}: is not Python source ({error}). Save it as UTF-8") from None
-    file = path.resolve()
     module = ModuleType(f"_banditproof_user_{next(_numbers)}")
     module.__file__ = str(file)
     sys.modules[module.__name__] = module
@@ -45,46 +54,109 @@ def load(path: Path, watch: Watch) -> dict[str, Any]:
     return vars(module)
 
 
-def named(
-    path: Path,
-    names: dict[str, Any],
-    kind: type[_Item],
-    wanted: str | None,
-    is_own: Callable[[_Item], bool],
-) -> dict[str, _Item]:
-    """The one of this name, or else all that the file itself defines."""
-    found = {name: value for name, value in names.items() if isinstance(value, kind)}
-    what = kind.__name__.lower()
-    if wanted is None:
-        found = {name: value for name, value in found.items() if is_own(value)}
-    if not found:
-        raise InputError(f"{path}: it defines no {what} at its top level")
-    if wanted is None:
-        return found
-    if wanted not in found:
-        raise InputError(f"{path}: it has no {what} {wanted!r}: {suggestion(wanted, found)}")
-    return {wanted: found[wanted]}
+class UnreachedError(FaultyCode):
+    """A file makes a contract that no name holds, and so that cannot be checked."""
 
 
 def transformations_in(path: Path, name: str | None, watch: Watch) -> list[Transformation]:
-    """Each goes by the variable that holds it, which for a decorated function is its own name."""
-    names = load(path, watch)
-    if name is not None and name not in names:
-        names = {**names, **{v.name: v for v in names.values() if isinstance(v, Transformation)}}
-    file = str(path.resolve())
-    found = named(path, names, Transformation, name, lambda each: each.place.file == file)
-    aliases_last = sorted(
-        found.items(), key=lambda pair: (pair[1].place.line, pair[0] != pair[1].name)
-    )
-    once: dict[Transformation, str] = {}
-    for variable, contract in aliases_last:
-        once.setdefault(contract, variable)
-    return [replace(contract, name=variable) for contract, variable in once.items()]
+    """The one of this name, or else all that the file makes."""
+    return survey(path, name, watch)[0]
+
+
+def survey(
+    path: Path, name: str | None, watch: Watch
+) -> tuple[list[Transformation], list[UnreachedError]]:
+    """Those transformations, each named for its variable, and a complaint for each that has none.
+
+    One that is made for this file by a function of another is placed at this file's line.
+    """
+    file = Path(os.path.realpath(home() / path))
+    with _noting_contracts(str(file)) as made:
+        names = load(path, watch)
+    held = _held_in(names)
+    unreached = _unreached(file, made, list(held.values()), name)
+    if name is None:
+        found = {key: each for key, each in held.items() if id(each.clauses) in made}
+    elif (known := _by_any_name(held)) and name not in known:
+        raise InputError(f"{path}: it has no transformation {name!r}: {suggestion(name, known)}")
+    else:
+        found = {name: known[name]} if known else {}
+    if not found:
+        lack = f"{path}: it defines no transformation at its top level"
+        raise InputError("\n".join([lack, *map(str, unreached)]))
+    once: dict[int, Transformation] = {}
+    for variable, each in sorted(found.items(), key=lambda pair: pair[0] != pair[1].name):
+        place = each.place
+        if id(each.clauses) in made and place.file != str(file):
+            place = made[id(each.clauses)][1]
+        elif variable != each.name and place.file != str(file):  # imported under another name
+            place = Place(str(file), line_of(file, variable))
+        once.setdefault(id(each), replace(each, name=variable, place=place))
+    return sorted(once.values(), key=lambda each: each.place.line), unreached
+
+
+def _held_in(names: dict[str, Any]) -> dict[str, Transformation]:
+    return {key: value for key, value in names.items() if type(value) is Transformation}
+
+
+def _by_any_name(held: dict[str, Transformation]) -> dict[str, Transformation]:
+    """By variable, or else by a name of its own that no other has."""
+    uses = Counter(each.name for each in set(held.values()))
+    return {each.name: each for each in held.values() if uses[each.name] == 1} | held
+
+
+_Made: TypeAlias = dict[int, tuple[Transformation, Place]]
+"""Each contract and the top-level line that made it, by the identity of its clauses."""
+
+
+@contextmanager
+def _noting_contracts(file: str) -> Iterator[_Made]:
+    made: _Made = {}
+
+    def note(contract: Transformation) -> None:
+        frames = traceback.walk_stack(sys._getframe())
+        tops = (Place(f.f_code.co_filename, n) for f, n in frames if f.f_code.co_name == "<module>")
+        place = next((top for top in tops if not top.file.startswith("<")), None)
+        if place is not None and place.file == file:
+            made.setdefault(id(contract.clauses), (contract, place))
+
+    observers.append(note)
+    try:
+        yield made
+    finally:
+        observers.remove(note)
+
+
+def _unreached(
+    file: Path, made: _Made, held: list[Transformation], wanted: str | None
+) -> list[UnreachedError]:
+    """A link of a chain is reached through it, and so is a shorter chain of its links."""
+    reached = {id(each.clauses) for contract in held for each in (contract, *contract.links)}
+    complaints = {}
+    for contract, place in made.values():
+        is_in_a_chain = contract.links and any(
+            len(each.links) > len(contract.links) and {*contract.links} <= {*each.links}
+            for each in held
+        )
+        if id(contract.clauses) in reached or is_in_a_chain:
+            continue
+        name, line = redefinition(file, place.line) or (None, 0)
+        if name is not None and wanted in (None, name):
+            complaints[place] = (
+                f"{name} is defined twice. Line {line} hides this contract, which was not "
+                "checked: rename one of them"
+            )
+        elif wanted is None:
+            complaints[place] = (
+                "a contract that is made here was not checked, since no variable at the top level "
+                "holds it: give it one, or choose another with FILE.py::NAME"
+            )
+    return [UnreachedError(f"{shown(place)}: {words}") for place, words in complaints.items()]
 
 
 def is_in_a_file(contract: Transformation) -> bool:
     """Whether loading its file would find it. One made in a notebook or in a function is not."""
     modules = (vars(each) for each in list(sys.modules.values()) if type(each) is ModuleType)
     homes = (names for names in modules if names.get("__file__") == contract.place.file)
-    found = (each for names in homes for each in names.values() if type(each) is Transformation)
+    found = filter(None, (_by_any_name(_held_in(names)).get(contract.name) for names in homes))
     return Path(contract.place.file).is_file() and any(x.clauses is contract.clauses for x in found)

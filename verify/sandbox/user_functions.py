@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 from banditproof.model.errors import InputError, suggestion
 from banditproof.verify.sandbox import user_files
+from banditproof.verify.sandbox.home import home
 from banditproof.verify.sandbox.watch import Watch
 
 Target: TypeAlias = str | Callable[[Any], Any]
@@ -32,7 +33,7 @@ def loaded(target: Target, watch: Watch) -> Callable[[Any], Any]:
     if place.endswith(".py"):
         names = user_files.load(Path(place), watch)
     else:
-        sys.path.insert(0, str(Path.cwd()))
+        sys.path.insert(0, str(home()))
         watch.note(target)
         module = watch.call(import_module, place)
         names = vars(module) | ({name: getattr(module, name)} if hasattr(module, name) else {})

@@ -12,6 +12,7 @@ from typing import Any
 from banditproof.model.errors import InputError
 from banditproof.model.files.documents import read_document, read_text
 from banditproof.model.files.schema import require_format
+from banditproof.verify.sandbox.home import at_home
 
 FORMAT, VERSIONS = "banditproof-witness", {"claim": 2, "transformation": 2}
 """Each kind has versions of its own."""
@@ -59,7 +60,8 @@ def try_saving(
 ) -> Path | None:
     """A counterexample stands whether or not its file can be written."""
     try:
-        return save()
+        with at_home():
+            return save()
     except (InputError, OSError) as error:
         complain(f"the counterexample was not saved: {error}")
         return None

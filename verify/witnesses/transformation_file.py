@@ -1,8 +1,8 @@
 """A counterexample to a contract, as a file. It holds data only, and names the source to load."""
 
 import glob
+import os
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -19,6 +19,7 @@ from banditproof.model.policies.moves import arm_of, play
 from banditproof.model.policies.tree import Act, PolicyTree
 from banditproof.verify.contracts.clauses import ARMS, arms_chosen, parameter
 from banditproof.verify.contracts.transformation import Transformation
+from banditproof.verify.sandbox.home import at_home
 from banditproof.verify.witnesses.counterexample import Counterexample
 from banditproof.verify.witnesses.files import (
     find_source,
@@ -122,17 +123,19 @@ def to_document(witness: Witness, found: str = "") -> dict[str, Any]:
 
 def save(folder: Path, contract: Transformation, case: Counterexample, found: str) -> Path:
     """Under the first free name. An earlier witness stays, as a regression test."""
-    path = next(name for name in witness_paths(folder, contract.name) if not name.exists())
+    path = next(name for name in witness_paths(folder, contract.name) if not os.path.lexists(name))
     witness = Witness(contract.name, source_paths(Path(contract.place.file), path), case)
     write_json(path, to_document(witness, found))
     return path
 
 
-def saved(folder: Path, contract: Transformation) -> Iterator[tuple[Path, Counterexample]]:
+@at_home()
+def saved(folder: Path, contract: Transformation) -> list[tuple[Path, Counterexample]]:
     """The witnesses in this folder for this transformation. Other files are left alone."""
     stem, file = witness_path(folder, contract.name).stem, Path(contract.place.file)
     source = file.resolve() if file.is_file() else None  # a notebook has no file
     paths = sorted(folder.glob(f"{glob.escape(stem)}*.json"), key=lambda p: (len(p.name), p.name))
+    found = []
     for path in paths:
         if not re.fullmatch(rf"{re.escape(stem)}(-[0-9]+)?", path.stem):
             continue
@@ -141,4 +144,5 @@ def saved(folder: Path, contract: Transformation) -> Iterator[tuple[Path, Counte
         except InputError:
             continue
         if witness.name == contract.name and find_source(witness.source, path) == source:
-            yield path, witness.case
+            found.append((path, witness.case))
+    return found

@@ -65,9 +65,9 @@ class TestWitness:
         assert command("replay", WITNESS, "--source", "fixed.py::halve").status == 2
 
     def test_the_source_is_found_when_the_project_moves_and_when_the_witness_does(self, command):
-        shutil.copytree(".", "../moved", dirs_exist_ok=True)
-        fix("../moved/halve.py")
-        assert command("replay", "../moved" / WITNESS).status == 0
+        shutil.copytree(WITNESS.parent, "moved" / WITNESS.parent)
+        fix("moved/halve.py")
+        assert command("replay", "moved" / WITNESS).status == 0
         Path("a/b").mkdir(parents=True)
         assert command("replay", shutil.copy(WITNESS, "a/b")).status == 1
         Path("halve.py").unlink()
@@ -98,7 +98,8 @@ class TestWitness:
     def test_a_name_in_a_witness_stays_text_in_the_regression_test(self, command):
         document = json.loads(WITNESS.read_text()) | {"transformation": "x(): 1/0\n'''\"\"\""}
         WITNESS.write_text(json.dumps(document))
-        Path("test_it.py").write_text(command("replay", WITNESS, "--pytest").out)
+        test = command("replay", WITNESS, "--pytest", "--source", "halve.py").out
+        Path("test_it.py").write_text(test)
         assert runpy.run_path("test_it.py")["SOURCE"].endswith(document["transformation"])
 
     @pytest.mark.parametrize(
@@ -133,7 +134,8 @@ class TestWitness:
         assert (command("check", "halve.py").status, WITNESS.read_text()) == (1, damaged)
 
 
-def test_a_stored_witness_of_version_1_still_replays(command):
+def test_a_stored_witness_of_version_1_still_replays(command, monkeypatch):
+    monkeypatch.chdir(Path(__file__).parents[3])
     assert command("replay", STORED).status == 1
 
 

@@ -97,3 +97,11 @@ def test_text_of_no_known_kind_replaces_nothing(tmp_path):
     with pytest.raises(InputError, match="not of the same kind"):
         write_text(path, "second")
     assert path.read_text() == "first"
+
+
+def test_an_input_is_not_replaced_by_its_own_kind_under_any_name(run):
+    Path("soft.lp").symlink_to("p.lp")
+    Path("hard.lp").hardlink_to("p.lp")
+    for name in "p.lp", "soft.lp", "hard.lp", "missing/../p.lp":
+        assert "reads or writes it already" in run("lp", "p.lp", "--write", name).err
+        assert Path(name).resolve().read_text() == PROGRAM

@@ -28,14 +28,16 @@ def result_of(command, *options):
 
 @pytest.mark.usefixtures("saved")
 class TestSaved:
-    def test_version_1_is_rechecked_and_left_as_it_is(self, command):
+    @pytest.mark.parametrize("stored", [STORED, STORED.with_stem("invariant-v2")], ids=["1", "2"])
+    def test_each_version_is_rechecked_and_left_as_it_is(self, command, stored):
+        shutil.copy(stored, SAVED)
         status, out, _ = command("prove", TARGET)
         assert (status, "from the saved invariant" in out, "plays == result.plays" in out) == (
             0,
             True,
             True,
         )
-        assert SAVED.read_bytes() == STORED.read_bytes()
+        assert SAVED.read_bytes() == stored.read_bytes()
 
     def test_the_obligations_are_exported_rechecked_and_reported(self, command):
         reports = "--html", "page.html", "--junit", "report.xml"
@@ -65,7 +67,7 @@ class TestSaved:
         SAVED.write_text(json.dumps(document))
         assert [result_of(command)[1]["rechecked"] for _ in range(2)] == [False, True]
 
-    @pytest.mark.parametrize("text", ["{", '{"format": "banditproof-invariant", "version": 2}'])
+    @pytest.mark.parametrize("text", ["{", '{"format": "banditproof-invariant", "version": 3}'])
     def test_one_that_cannot_be_read_is_left_alone(self, command, text):
         SAVED.write_text(text)
         status, result = result_of(command)

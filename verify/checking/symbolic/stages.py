@@ -36,7 +36,7 @@ class Proving:
 
     def __call__(self, inquiry: Inquiry) -> Iterator[Evidence]:
         contract = inquiry.contract
-        path = invariant_file.path_for(inquiry.out, contract.name)
+        path = invariant_file.path_for(inquiry.out, contract)
         try:
             earlier, saves = invariant_file.load(path) if path.exists() else {}, self.saves
         except InputError as error:
@@ -64,7 +64,7 @@ class Proving:
         yield (conclusion := self._concluded(inquiry, attempts, found))
         if saves and isinstance(conclusion, Proved) and not conclusion.was_saved:
             try:
-                invariant_file.save(path, {name: each.written for name, each in found.items()})
+                invariant_file.save(path, contract, {n: s.written for n, s in found.items()})
             except InputError as error:
                 yield Remark(f"the invariant was not saved: {error}")
 
