@@ -45,6 +45,12 @@ class World:
         arms = self.asked_arms if is_original else self.made_arms
         return plays if arm is None else arms[:plays].count(arm)
 
+    def outcome(self, place: int) -> int:
+        return self.tape[place % len(self.tape)]
+
+    def power(self, exponent: int) -> int:
+        return 1 << min(max(exponent, 0), 4096)
+
     def reach(self, start: int, limit: int, delay: int, *deposits: int) -> int:
         left = list(deposits)
         for step, arm in zip(self.asked, self.asked_arms or repeat(0), strict=False):
@@ -73,7 +79,7 @@ class Moment:
 
     def after(self, values: Valuation, *, keep_coins: bool) -> "Moment":
         new = {
-            name: self._items(item, self[values[name.removesuffix("item") + "length"]])
+            name: self.items(item, self[values[name.removesuffix("item") + "length"]])
             if name.endswith(".item")
             else self[item]
             for name, item in values.items()
@@ -81,7 +87,7 @@ class Moment:
         old = {n: v for n, v in self.variables.items() if keep_coins or not n.startswith("coin ")}
         return Moment(self.world, old | new)
 
-    def _items(self, item: Node, length: int) -> list[int]:
+    def items(self, item: Node, length: int) -> list[int]:
         return [self.with_value("index", place)[item] for place in range(length)]
 
     def _compute(self, node: Node) -> Any:
@@ -102,7 +108,7 @@ class Moment:
             case "ite":
                 return self[args[1] if self[args[0]] else args[2]]
             case "count":
-                return sum(self._items(args[1], self[args[0]]))
+                return sum(self.items(args[1], self[args[0]]))
         return self._applied(node.op, *[self[each] for each in args])
 
     def _applied(self, name: str, *args: int) -> int:
@@ -116,11 +122,11 @@ class Moment:
             case "div" | "quotient":
                 return args[0] // args[1] if args[1] > 0 else 0
             case "outcome":
-                return world.tape[args[0] % len(world.tape)]
+                return world.outcome(*args)
             case "played_at":
                 return world.asked[args[0]] if 0 <= args[0] < len(world.asked) else 0
             case "power":
-                return 1 << min(max(args[0], 0), 4096)
+                return world.power(*args)
             case "bits":
                 return args[0].bit_length()
             case "reach":

@@ -144,8 +144,13 @@ def _ordered(factor: Term, first: Term, second: Term) -> Formula:
     return every(schemas.product_has_its_sign(gap, factor, gap * factor) for gap in gaps)
 
 
-def declarations(nodes: Iterable[Node]) -> str:
-    lines = dict.fromkeys(["(declare-fun times (Int Int) Int)\n"])
+ANY_FUNCTION = "(declare-fun times (Int Int) Int)\n"
+MULTIPLICATION = "(define-fun times ((a Int) (b Int)) Int (* a b))\n"
+"""What a product may be to a solver. A proof takes the first, and so stays linear."""
+
+
+def declarations(nodes: Iterable[Node], times: str = ANY_FUNCTION) -> str:
+    lines = dict.fromkeys([times])
     for atom in atoms(*nodes):
         name, arity = (atom.text, 0) if atom.op == "count" else (symbol(atom.op), len(atom.args))
         if atom.op not in BUILT_IN:

@@ -8,7 +8,7 @@ from typing import Any
 
 import z3
 
-FIRST_EFFORT, LATER_EFFORTS = 500_000, (1_000_000, 1_000_000, 4_000_000, 4_000_000, 16_000_000)
+EFFORTS = 500_000, 1_000_000, 1_000_000, 4_000_000, 4_000_000, 16_000_000
 """Z3's own count of steps for each try. A question that is hard as one of a series is often easy
 on its own, or for Z3's other solver of arithmetic."""
 
@@ -18,8 +18,6 @@ PATIENCE = 1.0
 LONG = 25_000
 """So many characters of formulas count as a question too."""
 
-_OPENING = "(set-option :produce-unsat-cores true)(set-logic QF_UFLIA)"
-
 
 def _send(context: Any, commands: str) -> str:
     return str(z3.Z3_eval_smtlib2_string(context.ref(), commands)).strip()
@@ -28,13 +26,14 @@ def _send(context: Any, commands: str) -> str:
 class Session:
     """`spend` is called before each question, and may end the work by raising."""
 
-    def __init__(self, spend: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, spend: Callable[[], None] = lambda: None, logic: str = "QF_UFLIA") -> None:
+        self._opening = f"(set-option :produce-unsat-cores true)(set-logic {logic})"
         self._spend, self._scopes, self._assumed = spend, [""], list[str]()
         self._context = self._answering = z3.Context()
         self._unpaid = 0
         self._thread = ThreadPoolExecutor(1)
         """A question can take seconds, in which the main thread must still take signals."""
-        _send(self._context, _OPENING)
+        _send(self._context, self._opening)
 
     def add(self, commands: str) -> None:
         self._pay_for(commands)
@@ -57,16 +56,16 @@ class Session:
         for _ in range(questions):
             self._spend()
 
-    def ask(self, assuming: Sequence[str] = ()) -> str:
+    def ask(self, assuming: Sequence[str] = (), efforts: Sequence[int] = EFFORTS) -> str:
         """`sat`, `unsat` or `unknown`."""
         self._answering, self._assumed = self._context, list(assuming)
-        answer = self._check(f"(check-sat-assuming ({' '.join(assuming)}))", FIRST_EFFORT)
-        for attempt, effort in enumerate(LATER_EFFORTS):
+        answer = self._check(f"(check-sat-assuming ({' '.join(assuming)}))", efforts[0])
+        for attempt, effort in enumerate(efforts[1:]):
             if answer != "unknown":
                 break
             self._answering = z3.Context()
             asserted = "".join(f"(assert {each})" for each in assuming)
-            _send(self._answering, _OPENING + "".join(self._scopes) + asserted)
+            _send(self._answering, self._opening + "".join(self._scopes) + asserted)
             engine = (
                 f"(using-params smt :arith.solver {(2, 6)[attempt % 2]} :random_seed {attempt})"
             )

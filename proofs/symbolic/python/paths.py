@@ -41,7 +41,7 @@ class Path:
         self.alternatives: list[Script] = []
         self.pruned: list[tuple[Formula, ...]] = []
         self.sizes: list[Term] = []
-        """The lengths that Python goes through on this path. Only small ones can be run."""
+        """The lengths and exponents that Python works through here. Only small ones can be run."""
         self.floor = next(serials)
         self.copied: dict[object, int] = {}
         """When a loop last took copies of a class's instances. They would miss a later change."""

@@ -5,13 +5,17 @@ from enum import Enum
 from typing import Any
 
 from banditproof.proofs.symbolic.logic.terms import (
+    FALSE,
     INDEX,
+    TRUE,
+    Formula,
     Term,
     apply,
     at,
     greatest,
     ite,
     least,
+    some,
     substitution,
     term,
 )
@@ -87,8 +91,12 @@ def queue(items: Sequence[Value] | Queue) -> Queue:
 
 def item(path: Path, items: Queue, index: Term) -> Value:
     """The index must be within the queue."""
-    code, sorts = at(items.item, index), items.sorts - {None}
-    if not sorts or (None in items.sorts and path.decide(code.equals(NONE))):
+    return decoded(path, items.sorts, at(items.item, index))
+
+
+def decoded(path: Path, among: frozenset[Any], code: Term) -> Value:
+    sorts = among - {None}
+    if not sorts or (None in among and path.decide(code.equals(NONE))):
         return None
     if sorts & _INTEGERS:
         return Number(code, ONE, "int" if sorts == {"int"} else "loose")
@@ -97,6 +105,23 @@ def item(path: Path, items: Queue, index: Term) -> Value:
         return numbers.flag(code >= 1) if sort == "bool" else landed(code)
     *others, last = sort
     return next((m for m in others if path.decide(code.equals(_coded(m)[1]))), last)
+
+
+def _codes_of_constants(sorts: frozenset[Any]) -> list[int]:
+    members = [m for sort in sorts if isinstance(sort, type) for m in sort]  # type: ignore[attr-defined]
+    constants = [*members, *({None} & sorts), *((False, True) if "bool" in sorts else ())]
+    return sorted(_coded(each)[1].constant for each in constants)
+
+
+def is_a_code(sorts: frozenset[Any], code: Term) -> Formula:
+    """Whether some item of these sorts has this code."""
+    others = TRUE if sorts & _INTEGERS else code >= 0 if "outcome" in sorts else FALSE
+    return others | some(map(code.equals, _codes_of_constants(sorts)))
+
+
+def some_codes(sorts: frozenset[Any]) -> list[int]:
+    """The codes of a few items of these sorts."""
+    return [*_codes_of_constants(sorts), *(range(9) if sorts & {"outcome", *_INTEGERS} else ())]
 
 
 def joined(first: Queue, second: Queue) -> Queue:
@@ -129,11 +154,12 @@ def mapped(path: Path, items: Queue, function: Callable[[Value], Value]) -> Queu
         return EMPTY
     if path.is_mapping:
         raise _NESTED
-    path.sizes.append(items.length)
-    path.is_mapping = True
+    path.is_mapping, known = True, len(path.sizes)
     try:
         with path.frozen(may_fork=False):
             sort, code = _coded(function(item(path, items, EACH)))
     finally:
         path.is_mapping = False
+    ends = [substitution({"each": place}) for place in (term(0), items.length)]
+    path.sizes[known:] = [items.length, *(end(n) for n in path.sizes[known:] for end in ends)]
     return Queue(frozenset([sort]), items.length, substitution({"each": INDEX})(code))

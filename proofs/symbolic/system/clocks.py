@@ -69,6 +69,7 @@ class Summarising(Wrapping):
             return simulation
         self.take_from(start, coin, unless=FALSE)
         self.advance_to(reached := self.runs.reach(start, simulation.deposits, limit))
+        self.path.sizes.append(reached - start)
         return replace(simulation, steps=reached, stopped=self.path.decide(reached >= last))
 
     def deposit(self, simulation: Simulated, /, feedback: Value) -> Value:

@@ -83,3 +83,5 @@ class Edge:
     words: str = ""
     advice: str = ""
     line: Line | None = None
+    script: Script = ()
+    """The decisions that take this path again."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeAlias
 
 from banditproof.model import exact
 from banditproof.model.policies.machine import Action
@@ -37,6 +37,8 @@ from banditproof.proofs.symbolic.system.original import INPUT
 from banditproof.proofs.symbolic.system.shapes import Shaped
 from banditproof.proofs.symbolic.system.skeletons import Skeleton, freeze, thaw
 from banditproof.proofs.symbolic.system.specification import Given, Shape, Specification
+
+Reader: TypeAlias = Callable[..., Any] | None
 
 MOST_FALLS = 6
 """The most flips in a whole run whose falls are followed."""
@@ -78,18 +80,27 @@ class Execution(Summarising):
             return self._edge("refused", words=str(error), advice=error.advice)
 
     def _edge(self, kind: Any, **others: Any) -> Edge:
-        conditions, line = tuple(self.path.conditions), self.path.line
-        assumed = tuple(self.assumed)
-        return Edge(kind, assumed, conditions, self.setup, falls=self.falls, line=line, **others)
+        path, assumed = self.path, tuple(self.assumed)
+        others |= {"falls": self.falls, "line": path.line, "script": path.taken}
+        return Edge(kind, assumed, tuple(path.conditions), self.setup, **others)
+
+    def read(self, clause: Given, reader: Reader, setting: Value) -> Value:
+        """A clause of the contract: a number if it has a reader, and otherwise as it is."""
+        value = lift(clause.value)
+        if callable(clause.value):
+            value = self.call(value, setting, **clause.keywords)
+        return value if reader is None else numbers.number(self.call(reader, value, "it"))
+
+    def construct(self, setting: Value) -> Value:
+        """The policy that the transformation returns."""
+        given = self.specification
+        return self.call(lift(given.function), INPUT, setting, **given.parameters)
 
     def _begin(self) -> Edge:
         given, setting = self.specification, self.setting(HORIZON, DELAY)
 
-        def read(clause: Given, reader: Callable[..., Any] | None, at: Value = setting) -> Value:
-            value = lift(clause.value)
-            if callable(clause.value):
-                value = self.call(value, at, **clause.keywords)
-            return value if reader is None else numbers.number(self.call(reader, value, "it"))
+        def read(clause: Given, reader: Reader, at: Value = setting) -> Value:
+            return self.read(clause, reader, at)
 
         def shaped(shape: Shape | None, delay: Term) -> Shaped | None:
             if shape is None or shape.argument is None:
@@ -117,7 +128,7 @@ class Execution(Summarising):
         slacks = [s and read(s, exact.rational) for s in (given.reward_slack, given.plays_slack)]
         self.runs = self.runs._replace(delay=input_delay(HORIZON))
         shapes = shaped(given.takes, self.runs.delay), shaped(given.gives, DELAY)
-        policy = self.call(lift(given.function), INPUT, setting, **given.parameters)
+        policy = self.construct(setting)
         with self.path.frozen():  # a runner may read them any number of times
             start, step = self.attribute(policy, "start"), self.attribute(policy, "step")
         values = {"steps": term(0), "idle": DELAY + 1, "front": self.front}

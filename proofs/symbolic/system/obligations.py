@@ -141,14 +141,20 @@ def _at(node: Node, lag: Term) -> Any:
     return substitution({"k": lag})(node)
 
 
-def questions(system: System, invariant: Invariant) -> Iterator[Question]:
-    """The edges from the start and from each location that is claimed reachable, in turn."""
-    _require_in_scope(invariant)
+def reachable(system: System, invariant: Invariant) -> Iterator[Location | None]:
+    """The start, and then each location that the invariant does not rule out."""
     agenda: list[Location | None] = [None]
-    for place, location in enumerate(agenda):
+    for location in agenda:
+        yield location
+        targets = dict.fromkeys(edge.target for edge in system.edges(location))
+        agenda += [each for each in targets if each in invariant.clauses and each not in agenda]
+
+
+def questions(system: System, invariant: Invariant) -> Iterator[Question]:
+    """The edges from each location that is claimed reachable, in turn."""
+    _require_in_scope(invariant)
+    for place, location in enumerate(reachable(system, invariant)):
         for way, edge in enumerate(system.edges(location), 1):
-            if edge.target in invariant.clauses and edge.target not in agenda:
-                agenda.append(edge.target)
             if (formulas := question(system, edge, invariant)) is not None:
                 yield Question(f"location {place}, path {way}: {purpose(edge)}", formulas)
     for setup in system.setups.values() if system.follows_coins else ():
@@ -163,9 +169,12 @@ def question(system: System, edge: Edge, invariant: Invariant) -> list[Formula] 
     if edge.target is not None:
         clauses = invariant.clauses.get(edge.target, [FALSE])
         goal &= every(afterwards(edge, clause) for clause in clauses)
-    if goal is TRUE:
-        return None
-    formulas = [*edge.conditions, edge.effect, ~goal]
+    return None if goal is TRUE else taking(system, edge, invariant, ~goal)
+
+
+def taking(system: System, edge: Edge, invariant: Invariant, *also: Formula) -> list[Formula]:
+    """That the edge is taken from a state that meets the invariant."""
+    formulas = [*edge.conditions, edge.effect, *also]
     known = [clause for location in edge.assumed for clause in invariant.clauses[location]]
     more = [each for location in edge.assumed for each in invariant.mentions.get(location, ())]
     if edge.target is not None:

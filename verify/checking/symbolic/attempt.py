@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from banditproof.model.errors import InputError, LimitError
 from banditproof.proofs.kernel import Checked, Solver, check
+from banditproof.proofs.symbolic.crosscheck.edges import Compared, compare_edges
+from banditproof.proofs.symbolic.crosscheck.native import DifferenceError
 from banditproof.proofs.symbolic.inference import obstacles, saved
 from banditproof.proofs.symbolic.inference.learner import StuckError
 from banditproof.proofs.symbolic.inference.samples import NotAdmittedError, Trace
@@ -23,12 +25,14 @@ from banditproof.verify.contracts.transformation import Place
 from banditproof.verify.sandbox.faults import Fault, FaultyCode, shown
 
 HINTS = 'if that state cannot be reached, say why with invariant="..." in the contract'
+_UNTRUSTED = "the code's reading cannot be trusted"
 
 
 class Success(NamedTuple):
     written: saved.Written
     checked: Checked
     was_saved: bool
+    compared: Compared
 
 
 @dataclass
@@ -37,6 +41,9 @@ class Attempt:
     goal: Goal
     solver: Solver
     spend: Callable[[], None]
+    """Called before each question of the search for an invariant."""
+    hurry: Callable[[], None]
+    """Called before each of the check of edges, whose questions are not counted."""
     leads: list[Trial] = field(default_factory=list)
     traces: list[Trace] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -48,7 +55,7 @@ class Attempt:
             advice = 'a hint, as in invariant="made == result.plays", shortens the search'
             return Obstacle(self.goal.name, str(error), advice=advice)
         except NotAdmittedError as error:
-            return Obstacle(self.goal.name, f"the code's reading cannot be trusted: {error}")
+            return Obstacle(self.goal.name, f"{_UNTRUSTED}: {error}")
         except Fault as fault:  # which the search then finds again, with its smallest input
             return Obstacle(self.goal.name, f"a real run fails: {fault.cause}")
         except InputError as error:
@@ -67,7 +74,7 @@ class Attempt:
             if earlier is not None:
                 checked = self._checked(inference, invariant := saved.read(inference, earlier))
                 if checked.verdict == "proved":
-                    return Success(saved.written(inference, invariant), checked, True)
+                    return self._success(inference, invariant, checked, was_saved=True)
         if (wrong := inference.sample_more(self.inquiry.options.seed)) is not None:
             return self._wrong_run(wrong)
         try:
@@ -83,7 +90,20 @@ class Attempt:
             cause = "does not follow" if answer.status == "sat" else "could not be decided"
             name = obligation.name.removeprefix(f"{self.goal.name}: ")
             return Obstacle(self.goal.name, f"the obligation {name!r} {cause}", obligation=name)
-        return Success(saved.written(inference, invariant), checked, False)
+        return self._success(inference, invariant, checked, was_saved=False)
+
+    def _success(
+        self, inference: Inference, invariant: Invariant, checked: Checked, *, was_saved: bool
+    ) -> Success | Obstacle:
+        """The obligations hold. That is a proof once Python has been seen to take each edge."""
+        self.inquiry.starting("running each path in Python")
+        guard = self.inquiry.examiner.subject.watch.call
+        try:
+            compared = compare_edges(inference.system, invariant, self.hurry, guard)
+        except DifferenceError as error:
+            place = error.line and shown(Place(*error.line))
+            return Obstacle(self.goal.name, f"{_UNTRUSTED}: {error}", place)
+        return Success(saved.written(inference, invariant), checked, was_saved, compared)
 
     def _sampled(self, *, follows_coins: bool) -> tuple[Inference, Trace | None]:
         goal = self.goal

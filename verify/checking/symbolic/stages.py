@@ -44,13 +44,14 @@ class Proving:
             yield Remark(f"{error}. It was neither used nor replaced")
         if contract.claims_nothing:
             return
-        attempts, found, spend = list[Attempt](), dict[str, Success](), self._spender(inquiry)
+        attempts, found = list[Attempt](), dict[str, Success]()
+        spend, hurry = self._spenders(inquiry)
         reserve = inquiry.clock.left - self.seconds
         with Solver(effort=budgets.OBLIGATION_EFFORT) as solver:
             try:
                 for goal in list(goals(contract)):
                     inquiry.starting("reading the code")
-                    attempts.append(attempt := Attempt(inquiry, goal, solver, spend))
+                    attempts.append(attempt := Attempt(inquiry, goal, solver, spend, hurry))
                     outcome = attempt.run(earlier.get(goal.name))
                     yield from map(Remark, attempt.warnings)
                     if isinstance(outcome, Obstacle):
@@ -68,18 +69,22 @@ class Proving:
             except InputError as error:
                 yield Remark(f"the invariant was not saved: {error}")
 
-    def _spender(self, inquiry: Inquiry) -> Callable[[], None]:
+    def _spenders(self, inquiry: Inquiry) -> tuple[Callable[[], None], Callable[[], None]]:
+        """The first counts a question and looks at the clock. The second only looks."""
         deadline, asked = time.monotonic() + self.seconds, count(1)
+
+        def hurry(failure: str = "not every path was run in Python") -> None:
+            if time.monotonic() > deadline:
+                raise LimitError(f"{failure} in {self.seconds:.3g} s")
 
         def spend() -> None:
             if (number := next(asked)) % 100 == 0:
                 inquiry.starting(f"looking for an invariant, {number:,} questions so far")
-            if time.monotonic() > deadline:
-                raise LimitError(f"no invariant was found in {self.seconds:.3g} s")
+            hurry("no invariant was found")
             if self.questions is not None and number > self.questions:
                 raise LimitError(f"no invariant was found in {self.questions:,} questions")
 
-        return spend
+        return spend, hurry
 
     def _concluded(
         self, inquiry: Inquiry, attempts: list[Attempt], found: dict[str, Success]
@@ -92,6 +97,8 @@ class Proving:
             return Obstacle(contract.name, "no case was found that meets the contract's premises")
         checked = Checked(tuple(p for each in found.values() for p in each.checked.proofs), ())
         details: dict[str, Any] = {"obligations": len(checked.obligations), "runs": len(traces)}
+        details["paths"] = sum(each.compared.edges for each in found.values())
+        details["cases"] = sum(each.compared.cases for each in found.values())
         if self.smtlib is not None:
             export(checked.obligations, self.smtlib / witness_path(self.smtlib, contract.name).stem)
         if self.cvc5:

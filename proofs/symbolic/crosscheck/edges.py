@@ -1,0 +1,90 @@
+"""The check that every proof must pass: Python takes each edge as the interpreter does."""
+
+import ast
+from collections.abc import Callable
+from random import Random
+from typing import Any, NamedTuple
+
+from banditproof.proofs.symbolic.crosscheck.models import Models
+from banditproof.proofs.symbolic.crosscheck.native import DifferenceError, NativeRun
+from banditproof.proofs.symbolic.crosscheck.recording import Recording
+from banditproof.proofs.symbolic.crosscheck.sparse_world import LARGEST
+from banditproof.proofs.symbolic.inference.worlds import Moment
+from banditproof.proofs.symbolic.logic.facts import script
+from banditproof.proofs.symbolic.logic.session import Session
+from banditproof.proofs.symbolic.system.edges import Edge
+from banditproof.proofs.symbolic.system.extraction import System
+from banditproof.proofs.symbolic.system.obligations import Invariant, reachable, taking
+
+
+class Compared(NamedTuple):
+    edges: int
+    cases: int
+
+
+def compare_edges(
+    system: System,
+    invariant: Invariant,
+    spend: Callable[[], None] = lambda: None,
+    guard: Callable[..., Any] = lambda function, *arguments: function(*arguments),
+) -> Compared:
+    """Raises `DifferenceError` at the first difference. `guard` makes each call of users' code.
+
+    An edge with no case that is small enough to run must be one that cannot be taken, or else
+    hold no expression that was not compared on another edge.
+    """
+    session, random = Session(spend, "QF_UFNIA"), Random(0)
+    setups: dict[object, Recording] = {}
+    edges = cases = 0
+    compared, unrun = set[ast.expr](), dict[Edge, Recording]()
+    for location in reachable(system, invariant):
+        for edge in filter(_runs_code, system.edges(location)):
+            recordings = [own := Recording(system, edge)]
+            if own.origin is not None:
+                recordings.insert(0, setups[own.origin.script])
+            elif edge.target is not None and not edge.target.loop:
+                setups[edge.target.script] = own
+            models = Models(session, edge, recordings, random)
+            if run := sum(_is_run(edge, recordings, moment, guard) for moment in models):
+                edges, cases = edges + 1, cases + run
+                compared |= own.readings.keys()
+            elif not models.is_impossible:
+                unrun[edge] = own
+    for edge, recording in unrun.items():
+        if recording.readings.keys() - compared and _may_be_taken(system, edge, invariant):
+            raise DifferenceError(
+                f"Python cannot be made to take this path with tuples, exponents and runs of a "
+                f"clock of up to {LARGEST:,}",
+                edge.line,
+            )
+    return Compared(edges, cases)
+
+
+def _runs_code(edge: Edge) -> bool:
+    """The proof rules out the edges that raise or are refused, and one at the horizon runs none."""
+    return edge.kind in ("moves", "outside") or edge.action is not None
+
+
+def _is_run(
+    edge: Edge, recordings: list[Recording], moment: Moment, guard: Callable[..., Any]
+) -> bool:
+    def difference() -> DifferenceError | bool:
+        try:
+            NativeRun(edge, recordings, moment).compare()
+        except (MemoryError, OverflowError):
+            return False
+        except DifferenceError as found:
+            return found
+        except Exception as error:
+            return DifferenceError(f"it raises {type(error).__name__}: {error}")
+        return True
+
+    if isinstance(found := guard(difference), DifferenceError):
+        where = f"at horizon {moment.world.horizon} and delay {moment.world.delay}"
+        raise DifferenceError(f"in Python, {where}, {found}", found.line or edge.line)
+    return bool(found)
+
+
+def _may_be_taken(system: System, edge: Edge, invariant: Invariant) -> bool:
+    with system.session.given(script(taking(system, edge, invariant))):
+        return system.session.ask() != "unsat"
