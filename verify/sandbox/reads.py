@@ -223,11 +223,14 @@ def _spec(name: str) -> ModuleSpec | None:
 
 def _is_for_the_user(frame: FrameType | None) -> bool:
     """Whether the user's code asked. What our libraries read while they are imported is theirs."""
+    is_in_another_library = False
     while frame is not None and frame.f_code.co_name != "_in_the_sandbox":
         file, package = frame.f_code.co_filename, str(frame.f_globals.get("__name__"))
         if not (is_ours(file) or is_standard(file) or package.partition(".")[0] in _DEPENDENCIES):
-            return True
-        if frame.f_code.co_name == "<module>":
+            if is_users(file):
+                return True
+            is_in_another_library = True
+        elif frame.f_code.co_name == "<module>":
             return False
         frame = frame.f_back
-    return frame is None  # which is so in a thread that the code started
+    return is_in_another_library or frame is None  # which is so in a thread that the code started

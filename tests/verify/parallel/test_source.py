@@ -1,6 +1,8 @@
 """A change to whatever a user's file reads is noticed, or the read is known to be unseen."""
 
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import psutil  # noqa: F401 (a compiled library that is loaded before the file imports it)
@@ -95,3 +97,11 @@ def test_a_record_cannot_have_a_module_run():
     Path("stranger/__init__.py").write_text("open('ran', 'w')")
     assert not source_of("").agrees_with({"module:stranger.inner": "0"})
     assert not Path("ran").exists()
+
+
+def test_what_our_own_libraries_import_is_not_the_users():
+    """It takes a fresh process, in which they have not been imported yet."""
+    Path("t.py").write_text("import hypothesis.strategies, numpy, scipy.special, sympy, z3")
+    script = "from pathlib import Path; from banditproof.verify.parallel.source import Source\n"
+    script += "print(len(Source(Path('t.py')).reads))"
+    assert subprocess.check_output([sys.executable, "-c", script]) == b"1\n"
