@@ -172,7 +172,9 @@ def each(path: Path, value: Value, *, at_once: bool = False) -> Iterator[Value] 
     """What a `for` goes through. `at_once` says that no other code runs between the items."""
     if isinstance(value, Lazy):
         path.change(value)
-        if isinstance(items := value.items, Iterator):
+        if getattr(items := value.items, "gi_running", False):
+            raise RaisesError("it goes through a generator from within that generator")
+        if isinstance(items, Iterator):
             return items
         if items is None or not at_once:
             raise RefusedError(

@@ -154,8 +154,14 @@ class Interpreter(Evaluator):
             case ast.Raise(error):
                 kind = getattr(error, "func", error)
                 raise RaisesError(f"it raises {ast.unparse(kind) if kind else 'an exception'}")
-            case ast.FunctionDef(name, decorator_list=[]):
-                frame.variables[name] = self.closure(node, frame)
+            case ast.FunctionDef(name, decorator_list=listed):
+                decorators, made = (
+                    [self.value(each, frame) for each in listed],
+                    self.closure(node, frame),
+                )
+                for decorator in reversed(decorators):
+                    made = self.call(decorator, made)
+                frame.variables[name] = made
             case ast.ClassDef(name, [], [], body, []):
                 frame.variables[name] = self._class(name, body, frame)
             case ast.ImportFrom(str(module), names, 0) if module in sys.modules:

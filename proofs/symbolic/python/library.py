@@ -18,6 +18,7 @@ from banditproof.model.errors import InputError
 from banditproof.proofs.symbolic.logic.terms import Formula, every, some
 from banditproof.proofs.symbolic.python import containers, numbers, objects, queues, sources
 from banditproof.proofs.symbolic.python.classes import MISSING
+from banditproof.proofs.symbolic.python.frames import Closure
 from banditproof.proofs.symbolic.python.paths import Caller
 from banditproof.proofs.symbolic.python.values import (
     FLOAT,
@@ -28,6 +29,7 @@ from banditproof.proofs.symbolic.python.values import (
     Instance,
     Lazy,
     Number,
+    Primitive,
     Queue,
     RaisesError,
     Record,
@@ -195,6 +197,15 @@ def _fraction(cls: Any, caller: Caller, top: Value, bottom: Value = MISSING, /) 
     return numbers.arithmetic(caller.path, ast.Div, Number(over.top, over.bottom, kind), under)
 
 
+def _partial(_: Caller, function: Value, /, *given: Value, **named: Value) -> Bound:
+    is_an_object = isinstance(function, Instance) and "__call__" in dir(function.cls)
+    if not (
+        callable(function) or is_an_object or isinstance(function, Bound | Closure | Primitive)
+    ):
+        raise refusal("a partial of", function)
+    return Bound(function, given, named)
+
+
 def _of_known_integers(function: Any, _: Caller, /, *arguments: Value) -> Value:
     if not all(type(each) is int and each >= 0 for each in arguments):
         raise refusal(f"{function.__name__} of", *arguments)
@@ -230,10 +241,12 @@ _FUNCTIONS: dict[Any, Callable[..., Value]] = {
     next: _next,
     isinstance: _is_instance,
     type: _type,
-    partial: lambda _, function, /, *given, **named: Bound(function, given, named),
+    partial: _partial,
     typing.cast: lambda _, __, value, /: value,
     dataclasses.replace: objects.replaced,
-    object.__setattr__: partial(objects.set_attribute, raw=True),
+    object.__setattr__: lambda caller, target, name, value, /: objects.set_attribute(
+        caller, target, name, value, raw=True
+    ),
     math.floor: lambda _, value, /: numbers.floor(value),
     math.ceil: _ceiling,
     **{each: partial(_of_known_integers, each) for each in (math.gcd, math.lcm)},

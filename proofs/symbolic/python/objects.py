@@ -59,7 +59,7 @@ def attribute(caller: Caller, value: Value, name: str) -> Value:
     match value:
         case Modelled():
             return value.attribute(name)
-        case Super(after, of):
+        case Super(after, of) if after in of.cls.__mro__:
             order = of.cls.__mro__
             return _bound(caller, member_of(order[order.index(after) + 1 :], name), of, name)
         case Instance() | Record() | Enum():
@@ -99,6 +99,8 @@ def _of_an_instance(caller: Caller, value: Instance | Record | Enum, name: str) 
     if isinstance(value, Record):
         if type(member) is _FIELD:
             return member.__get__(value.items)
+        if member is tuple.count:
+            return method_of(value.items, "count")
         if name == "_replace" and is_generated(member):
             return Bound(Primitive(_replaced_record), (value,))
         return _bound(caller, member, value, name)
@@ -149,7 +151,7 @@ def is_frozen(cls: type) -> bool:
 
 def set_attribute(caller: Caller, target: Value, name: str, value: Value, *, raw: bool) -> None:
     """`raw` is for `object.__setattr__`, which a frozen dataclass does not stop."""
-    if not isinstance(target, Instance) or name.startswith("__"):
+    if not isinstance(target, Instance) or type(name) is not str or name.startswith("__"):
         raise refusal("setting an attribute of", target)
     caller.path.change(target)
     member = member_of(target.cls.__mro__, name)
