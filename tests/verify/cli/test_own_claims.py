@@ -53,7 +53,7 @@ def test_a_proof_that_fails_is_undecided(verify):
         ("    total = 0", "    while True: pass", "mine.py:24: one call is still running"),
         ('"doubling.total"', '"../total"', "a claim's id is letters"),
         ("check)],", "check)], 4,", "the `paper` of doubling.total must be text"),
-        ("doubling = Claim", "Claim", "mine.py: it defines no claim"),
+        ("doubling = Claim", "lambda: Claim", "mine.py: it defines no claim"),
         ("theory.induct(", "theory.assume('it', False) or theory.induct(", "must return theorems"),
     ],
 )
