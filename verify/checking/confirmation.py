@@ -17,6 +17,7 @@ from banditproof.verify.checking.evidence import (
     Refutation,
     Remark,
     Unconfirmed,
+    Unfinished,
 )
 from banditproof.verify.checking.examiner import Examiner, FailedTrial
 from banditproof.verify.checking.exhaustive.choices import Chooser
@@ -35,9 +36,14 @@ from banditproof.verify.witnesses.trees import Total
 def saved_witnesses(inquiry: Inquiry) -> Iterator[Evidence]:
     """The first stage: a counterexample from an earlier check may still refute."""
     for path, case in transformation_file.saved(inquiry.out, inquiry.contract):
-        with suppress(LimitError):
-            if isinstance(found := replay_case(inquiry.examiner, case), Refutation):
-                yield found._replace(witness=path, was_saved=True)
+        try:
+            found = replay_case(inquiry.examiner, case)
+        except LimitError as error:
+            cause = f"the saved witness {path} could not be replayed: {error}"
+            yield Unfinished(cause, "again without that file, if it no longer applies")
+            continue
+        if isinstance(found, Refutation):
+            yield found._replace(witness=path, was_saved=True)
 
 
 def confirm(examiner: Examiner, failed: FailedTrial, out: Path) -> list[Evidence]:

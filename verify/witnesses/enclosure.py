@@ -5,7 +5,6 @@ most that any run can, and to make no more plays. So the policy earns no more, a
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 
 from banditproof.model.arms.arm import Arm
 from banditproof.model.arms.priors import Categorical
@@ -20,11 +19,13 @@ _UNIT = 2**64
 
 
 def enclosures(policy: Policy, arms: Sequence[Arm], setting: Setting) -> Iterator[Value]:
-    """Ever closer bounds, for as long as the work allows. They need known arms with no budget."""
+    """Ever closer bounds, if the arms are known and have no budget.
+
+    It raises `LimitError` only where an exact evaluation, which has more states, would do so too.
+    """
     if all(isinstance(arm.prior, Categorical) and arm.budget is None for arm in arms):
-        with suppress(LimitError):
-            for fineness in 2**6, 2**12, 2**24:
-                yield at_best(policy, arms, setting, ONE / (fineness * max(1, setting.horizon)))
+        for fineness in 2**6, 2**12, 2**24:
+            yield at_best(policy, arms, setting, ONE / (fineness * max(1, setting.horizon)))
 
 
 def at_best(policy: Policy, arms: Sequence[Arm], setting: Setting, least: Rational) -> Value:
@@ -60,6 +61,6 @@ class _Likely:
     def stepping(self, paths: Paths) -> None:
         self._visited += 1
         if self._visited > MAX_STATES:
-            raise LimitError(f"an enclosure is past the limit of {MAX_STATES:,} states")
+            raise LimitError(f"the result is past the limit of {MAX_STATES:,} likely states")
 
     settling = stepping

@@ -66,10 +66,10 @@ def follow(
     """
     inquiry.starting("following a long run")
     runner = Runner(inquiry, budgets.DEEP_LEAD_LINES)
-    if pursues and estimate.fails and _pursue(inquiry, lead, estimate):
-        part.add({"leads": 1, "cleared": 1})
+    part.leads += 1
+    if (estimate.broken or (pursues and estimate.fails)) and _pursue(inquiry, lead, estimate):
+        part.cleared += 1
     else:
-        part.leads += 1
         _weigh(inquiry, runner, lead, part, estimate)
     return budgets.DEEP_LEAD_LINES - runner.meter.left
 
@@ -142,8 +142,7 @@ def _pursue(inquiry: Inquiry, lead: Trial, estimate: Estimate) -> bool:
     try:
         with suppress(LimitError):
             if found.broken:
-                _under_guard(inquiry, trial)
-                return False
+                return _under_guard(inquiry, trial)
             _in_expectation(inquiry, trial, found)
         if trial != lead and len(set(lead.tape)) == 1:
             with suppress(LimitError):
@@ -164,12 +163,16 @@ def _final(failed: FailedTrial) -> FailedTrial:
     return failed if _is_small(failed.trial) else shrunk(failed)
 
 
-def _under_guard(inquiry: Inquiry, trial: Trial) -> None:
-    """A fault may lie behind a fall of the coins that the single run does not take."""
+def _under_guard(inquiry: Inquiry, trial: Trial) -> bool:
+    """True if the guarded run passes, so that the trouble came from leaving the guards out.
+
+    A fault may lie behind a fall of the coins that the single run does not take.
+    """
     for each in _gated(trial, 0), trial:
         run = inquiry.examiner.on_tape(each, audit=False)
     if run is not None and run.flipped:
         inquiry.examiner.on_sure_arms(trial)
+    return run is None or (run.passes and not run.flipped)
 
 
 def _in_expectation(inquiry: Inquiry, trial: Trial, found: Estimate) -> None:

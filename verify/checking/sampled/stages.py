@@ -26,9 +26,8 @@ def odd_outcomes(inquiry: Inquiry) -> Iterator[Evidence]:
     slack, tried = sampler.slack(), []
     for outcome in worth_trying(inquiry.contract):
         runs = *sweeps.long_runs(slack, [outcome]), *sweeps.among_others(outcome)
-        if not sampler.run(runs, budgets.ODD_OUTCOME_STEPS):
-            break
-        tried.append(outcome)
+        if sampler.run(runs, budgets.ODD_OUTCOME_STEPS):
+            tried.append(outcome)
     sampler.part.scope = "no outcome in full"
     if tried:
         least, most = (approximate(end(tried), 3) for end in (min, max))
