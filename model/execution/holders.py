@@ -69,7 +69,7 @@ def accesses_of(thing: Any, home: str) -> tuple[Access, ...]:
         if not file or is_shut(file) or not (is_users(file) or package_of(thing) == home):
             return ()
         return (_GLOBALS if kind is FunctionType else ATTRIBUTES,)
-    if isinstance(thing, type):
+    if issubclass(kind, type):
         return (ATTRIBUTES,) if is_open(thing) else ()
     accesses = accesses_to(kind)
     if accesses == (ITERATOR,):
@@ -105,7 +105,8 @@ def as_dict(held: list[Any]) -> dict[Any, Any]:
 
 
 def _attributes(thing: Any) -> list[Any]:
-    found = {name: getattr(thing, name) for name in slots_of(type(thing)) if hasattr(thing, name)}
+    kind: type = type(thing)
+    found = {name: getattr(thing, name) for name in slots_of(kind) if hasattr(thing, name)}
     for name, value in getattr(thing, "__dict__", {}).items():
         if not name.endswith("__") or isinstance(value, FunctionType | staticmethod):
             found[name] = value

@@ -12,7 +12,7 @@ used up, the real payments vary less, and are the score.
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from math import fsum, lcm
+from math import ceil, fsum, lcm
 from random import Random
 from typing import Protocol, TypeAlias
 
@@ -55,9 +55,10 @@ class Tapes:
     def __init__(self, arms: BinaryArms, runs: range, seed: int) -> None:
         self.arms, self.runs, horizon = arms, runs, arms.instance.horizon
         random, rows = np.random.default_rng([seed, runs.start]), -(-DRAWS_AT_ONCE // horizon)
+        unplayed = [np.zeros((len(runs), len(kind.columns))) for kind in arms.kinds]
         self.thetas = arms.joined(
-            kind.thetas.draw(*np.zeros((2, len(runs), len(kind.columns))), random)
-            for kind in arms.kinds
+            kind.thetas.draw(none, none, random)
+            for kind, none in zip(arms.kinds, unplayed, strict=True)
         )
         thetas = self.thetas.reshape(-1, 1)
         bits = np.zeros((len(thetas), horizon // 8 + 1), dtype=np.uint8)
@@ -187,7 +188,7 @@ def require_enough_runs(instance: Instance | Market, runs: int) -> None:
             for later in arm.prior.branches(x.posterior)
         )
         if both > (1 + max(RARE, runs * copies)) * means[arm] ** 2:
-            needs[arm] = int(10 * both / means[arm] ** 2 / copies)
+            needs[arm] = ceil(10 * both / means[arm] ** 2 / copies)
     most = max(means.values(), default=0)
     for arm, needed in needs.items():
         if means[arm] * RARE > most:
