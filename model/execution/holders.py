@@ -55,7 +55,7 @@ def is_our_class(kind: type) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def is_open(kind: type) -> bool:
+def is_open(kind: Any) -> bool:
     """Whether a class is the user's, or a library's whose objects may keep what they learn."""
     file = getattr(sys.modules.get(kind.__module__), "__file__", None)
     is_pythons = is_standard(file) if file else package_of(kind) in sys.stdlib_module_names
@@ -63,7 +63,7 @@ def is_open(kind: type) -> bool:
 
 
 def accesses_of(thing: Any, home: str) -> tuple[Access, ...]:
-    kind: type = type(thing)
+    kind: Any = type(thing)
     if kind is FunctionType or kind is ModuleType:
         file = thing.__code__.co_filename if kind is FunctionType else vars(thing).get("__file__")
         if not file or is_shut(file) or not (is_users(file) or package_of(thing) == home):
@@ -80,7 +80,7 @@ def accesses_of(thing: Any, home: str) -> tuple[Access, ...]:
 
 
 @lru_cache(maxsize=4096)
-def accesses_to(kind: type) -> tuple[Access, ...]:
+def accesses_to(kind: Any) -> tuple[Access, ...]:
     known = (_BY_TYPE.get(base) or _OF_NUMPY.get(_dotted(base)) for base in getmro(kind))
     accesses = tuple(dict.fromkeys(filter(None, known)))[:1]
     if issubclass(kind, random.SystemRandom):
@@ -108,7 +108,9 @@ def _attributes(thing: Any) -> list[Any]:
     kind: type = type(thing)
     found = {name: getattr(thing, name) for name in slots_of(kind) if hasattr(thing, name)}
     for name, value in getattr(thing, "__dict__", {}).items():
-        if not name.endswith("__") or isinstance(value, FunctionType | staticmethod):
+        # From Python 3.14, a class's function for its annotations holds the class's own dict.
+        is_method = isinstance(value, FunctionType | staticmethod) and "annotate" not in name
+        if is_method or not name.endswith("__"):
             found[name] = value
     return _as_list(found)
 

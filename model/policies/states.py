@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Hashable
 from functools import cached_property, lru_cache
 from types import FunctionType, MemberDescriptorType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from banditproof.model.exact import ONE
 
@@ -50,16 +50,17 @@ def is_same(first: Any, second: Any, *, copies: bool = False) -> bool:
         for this, that in zip(these, those):  # noqa: B905 (the keyword doubles the cost of a call)
             if this is that:
                 continue
-            if (kind := type(this)) is not type(that):
+            kind: Any = type(this)
+            if kind is not type(that):
                 return False
             if kind is tuple:
                 agenda.append((this, that))
             elif kind in PLAIN:
                 if this != that:
                     return False
-            elif issubclass(kind, Key):
+            elif isinstance(this, Key):
                 agenda.append(((this.state,), (that.state,)))
-            elif (layout := _layout(kind)).is_bare_tuple:
+            elif (layout := _layout(cast(Any, kind))).is_bare_tuple:
                 agenda.append((this, that))
             elif (pair := (id(this), id(that))) not in opened:
                 opened.add(pair)
