@@ -1,22 +1,19 @@
-"""The numeric solver: round a program to floats and hand it to HiGHS. Nothing is checked.
-
-Loading a program does without numpy: see `highs_start`.
-"""
+"""The numeric solver: round a program to floats and hand it to HiGHS. Nothing is checked."""
 
 from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from itertools import accumulate
 from math import inf, nan
-from typing import TYPE_CHECKING, Any, NamedTuple
+from threading import Thread
+from typing import Any, NamedTuple
 
-from highspy._core import HighsStatus, MatrixFormat, ObjSense, _Highs
+import numpy as np
+from highspy import Highs, HighsLp, HighsStatus, MatrixFormat, ObjSense
+from numpy.typing import NDArray
 
 from banditproof.model.exact import Rational, to_float
 from banditproof.model.lp.program import LinearProgram
-
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
 
 TIGHT = {
     "small_matrix_value": 1e-12,
@@ -25,14 +22,20 @@ TIGHT = {
 }
 """Every threshold at its floor. Flows are chances, and deep states have very small ones."""
 
+FEW_ENTRIES = 2000
+"""A program with no more is solved within a blink, and a thread would add much to that."""
+
+STOPPING_SECONDS = 0.5
+"""How long an interrupt waits for HiGHS to stop. Its presolve does not listen."""
+
 
 @dataclass(frozen=True)
 class FloatSolution:
     status: str
     """HiGHS's own word in lower case, such as "optimal", "infeasible" or "unbounded"."""
     objective: float
-    point: "NDArray[np.float64]"
-    duals: "NDArray[np.float64]"
+    point: NDArray[np.float64]
+    duals: NDArray[np.float64]
 
 
 def _array(numbers: Iterable[Rational | None], missing: float = 0.0) -> list[float]:
@@ -72,15 +75,12 @@ class FloatProgram(NamedTuple):
 
 def load(program: FloatProgram, options: Mapping[str, float | str]) -> Any:
     """HiGHS with the program in it. `None` if it refuses, as it would go on to solve nothing."""
-    solver = _Highs()
+    solver = Highs()
     for name, value in {"output_flag": False, **options}.items():
         if solver.setOptionValue(name, value) != HighsStatus.kOk:
             raise ValueError(f"HiGHS does not take {value!r} for its option {name!r}")
-    for index, cost in enumerate(program.cost):  # to set them all at once would import numpy
-        solver.addVar(0.0, 0.0)
-        if cost and solver.changeColCost(index, cost) == HighsStatus.kError:
-            return None
-    model = solver.getLp()
+    model = HighsLp()
+    model.num_col_, model.col_cost_ = len(program.cost), np.array(program.cost, dtype=np.float64)
     model.sense_ = ObjSense.kMaximize if program.maximize else ObjSense.kMinimize
     model.offset_ = program.constant
     model.col_lower_, model.col_upper_ = program.lower, program.upper
@@ -92,13 +92,40 @@ def load(program: FloatProgram, options: Mapping[str, float | str]) -> Any:
     return None if solver.passModel(model) == HighsStatus.kError else solver
 
 
-def solve_highs(program: LinearProgram, options: Mapping[str, float | str]) -> FloatSolution:
-    import numpy as np
+def run(solver: Any) -> None:
+    """Solve what is loaded, in a thread, since Python sees no Ctrl-C while it is within HiGHS.
 
+    highspy's own `HandleKeyboardInterrupt` prints, swallows the interrupt, and calls into Python
+    at every pivot.
+    """
+    if solver.getNumNz() <= FEW_ENTRIES:
+        solver.run()
+        return
+    ended = Future[None]()
+
+    def work() -> None:
+        try:
+            solver.run()
+        except Exception as error:
+            ended.set_exception(error)
+        else:
+            ended.set_result(None)
+
+    try:
+        Thread(target=work, daemon=True).start()
+        ended.result()
+    finally:
+        if not ended.done():
+            solver.cancelSolve()
+            solver.HandleUserInterrupt = True
+            wait([ended], STOPPING_SECONDS)
+
+
+def solve_highs(program: LinearProgram, options: Mapping[str, float | str]) -> FloatSolution:
     solver = load(FloatProgram.of(program), options)
     if solver is None:
         return FloatSolution("model error", nan, np.zeros(0), np.zeros(0))
-    solver.run()
+    run(solver)
     return FloatSolution(
         solver.modelStatusToString(solver.getModelStatus()).lower(),
         solver.getInfo().objective_function_value,

@@ -5,10 +5,10 @@ from itertools import pairwise
 from math import inf
 from typing import Any, NamedTuple
 
-from highspy._core import HighsBasis, HighsBasisStatus, HighsModelStatus
+from highspy import HighsBasis, HighsBasisStatus, HighsModelStatus
 
 from banditproof.model.exact import ONE, Rational
-from banditproof.model.lp.highs import FloatProgram, load
+from banditproof.model.lp.highs import FloatProgram, load, run
 from banditproof.model.lp.vertex import BASIC, LOWER, UPPER, Form, Vertex
 
 HUGE = 1e19
@@ -126,7 +126,7 @@ def _run(program: FloatProgram, options: dict[str, Any], start: Sequence[str] = 
         basis.col_status = [named[state] for state in start[:width]]
         basis.row_status = [named[state] for state in start[width:]]
         solver.setBasis(basis)
-    solver.run()
+    run(solver)
     basis = solver.getBasis()
     states = [_STATES.get(int(code), LOWER) for code in basis.col_status + basis.row_status]
     is_optimal = solver.getModelStatus() == HighsModelStatus.kOptimal

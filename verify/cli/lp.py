@@ -57,7 +57,6 @@ def lp(
     from banditproof.model.lp import formats, solve_exactly
     from banditproof.model.lp.certificate import CertificateError, check_certificate
     from banditproof.model.lp.formats.loading import without_collections
-    from banditproof.model.lp.highs_start import load_without_numpy
     from banditproof.verify.cli.programs import open_program
 
     refuse_overwriting([*paths, check], [certificate, vipr, target])
@@ -94,8 +93,6 @@ def lp(
             document, lines = {"valid": True} | document, [f"{check} is valid", *lines]
         return _Outcome(document, lines, warnings)
 
-    if target is None and check is None:
-        load_without_numpy()
     with without_collections():
         if len(paths) > 1:
             return _report_each(paths, outcome_of, as_json)
