@@ -1,6 +1,7 @@
 """What a numeric solver says of a program. Its numbers are kept exactly as it gave them."""
 
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import NamedTuple
 
 from banditproof.model.exact import ONE, ZERO, Rational
@@ -25,6 +26,34 @@ class Digits(NamedTuple):
         return abs(number) * self.share + self.floor
 
 
+class Says(Enum):
+    """What an answer may state of a row or a column, beside its point and its duals."""
+
+    ACTIVITY = auto()
+    ABOVE_LOWER = auto()
+    """How far it is above its lower bound."""
+    BELOW_UPPER = auto()
+    REDUCED_COST = auto()
+    PRICE = auto()
+    """The part of a reduced cost that falls on one of the column's bounds."""
+    LOWER = auto()
+    """This and the next two repeat the program."""
+    UPPER = auto()
+    COST = auto()
+    AT_LOWER = auto()
+    """This and the next two are its place in the basis, and have no value."""
+    AT_UPPER = auto()
+    BASIC = auto()
+
+
+class Statement(NamedTuple):
+    says: Says
+    place: int
+    """Among the columns and then the rows."""
+    value: Rational | None
+    """`None` for an infinite bound."""
+
+
 @dataclass(frozen=True)
 class Answer:
     status: str
@@ -36,8 +65,11 @@ class Answer:
     objective_digits: Digits = Digits()  # noqa: RUF009
     detail: str = ""
     """The solver's own words, if it gave no answer."""
-    reduced_costs: tuple[Rational, ...] | None = None
-    """For each column, the objective's rate of change in its bound."""
+    statements: tuple[Statement, ...] = ()
+    unjudged: tuple[str, ...] = ()
+    """What else it holds, which claims nothing about the optimum, such as ranges of sensitivity."""
+    has_stray_rows: bool = False
+    """Whether it states numbers for rows that could not be matched with the program's."""
     version: str | None = None
     """The solver's name and version, such as "HiGHS 1.10.0", if they are known."""
 

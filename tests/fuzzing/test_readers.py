@@ -18,7 +18,7 @@ def test_each_sample_is_read(name, tmp_path):
         ("gurobi.sol", "x 3", "1", "line 3: a value must be"),
         ("optimal-v1.json", '"objective": "', "1", "must be an integer, a decimal"),
         ("fixed.mps", "", "\n", "is not a section of MPS"),
-        ("program.lp", "3 x", "(", None),
+        ("program.lp", "3 x", "(", "looks like arithmetic"),
         ("instance-v1.toml", "horizon", ".a", "nested past the limit"),
     ],
 )
@@ -26,7 +26,7 @@ def test_a_long_run_of_one_thing_is_read_in_one_pass(name, after, run, cause, tm
     """Each of these takes hours if the reader starts again at every character."""
     text = NAMED[name].read_text().replace(after, after + run * 900_000 + "?", 1)
     found = refusal(NAMED[name], text.encode(), tmp_path)
-    assert found is None if cause is None else cause in found
+    assert cause in found
 
 
 def test_an_error_is_short_however_long_the_name_that_it_quotes(command, tmp_path):

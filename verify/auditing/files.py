@@ -1,7 +1,9 @@
 """Audit a solver, or a solution file, on an LP file."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
 
 from banditproof.model import exact
 from banditproof.model.errors import InputError
@@ -9,15 +11,23 @@ from banditproof.model.exact import RationalLike
 from banditproof.model.files.documents import FilePath, located
 from banditproof.model.lp.answer import GAVE_UP, Answer, Digits, status_of
 from banditproof.model.lp.basis import solve_exactly
+from banditproof.model.lp.certificate import Certificate, Optimal
 from banditproof.model.lp.formats import pulp_numbers
 from banditproof.model.lp.formats.entries import Solution
-from banditproof.model.lp.formats.loading import LpFile
-from banditproof.model.lp.formats.matching import lists_the_objective, match
+from banditproof.model.lp.formats.matching import lists_the_objective, matches
+from banditproof.model.lp.formats.meanings import (
+    Choices,
+    LpFile,
+    meanings,
+    options,
+    require_agreement,
+    settled,
+)
 from banditproof.model.lp.formats.solutions import read_solution
 from banditproof.model.lp.program import LinearProgram
 from banditproof.verify.auditing.causes import explained
 from banditproof.verify.auditing.findings import Audit, Tolerances, judge
-from banditproof.verify.auditing.readings import READINGS, Source
+from banditproof.verify.auditing.readings import BLIND, READINGS, Source
 from banditproof.verify.auditing.solvers import REFUSED, solver_named
 
 __all__ = ["READINGS", "audit", "tolerances_of"]
@@ -28,7 +38,26 @@ _HINTS = {
     "Status unknown": ". A newer Cbc writes this even where it prints that it proved infeasibility",
 }
 
-_Judge = Callable[[LinearProgram, Answer], Audit]
+
+class _Judge:
+    def __init__(self, tolerances: Tolerances, digits: int | None) -> None:
+        self.tolerances, self.digits = tolerances, digits
+        self.truth: Callable[[LinearProgram], Certificate] = cache(solve_exactly)
+
+    def __call__(self, program: LinearProgram, answer: Answer) -> Audit:
+        if self.digits is not None:
+            stated = Digits(exact.whole(min(self.digits, MOST_DIGITS), "the number of digits", 1))
+            answer = replace(answer, digits=stated, objective_digits=stated)
+        return judge(program, self.truth(program), answer, self.tolerances)
+
+
+class _Trial(NamedTuple):
+    """A solution, judged under one reading of the LP."""
+
+    changes: Choices
+    file: LpFile
+    audit: Audit
+    notes: tuple[str, ...]
 
 
 def audit(
@@ -44,14 +73,7 @@ def audit(
     relax: bool = False,
 ) -> Audit:
     """Judge a solver's answer to the LP in a file, or the answer that `solution` holds."""
-    tolerances, source = tolerances_of(absolute, relative), Source(path, reading, relax)
-
-    def judged(program: LinearProgram, answer: Answer) -> Audit:
-        if digits is not None:
-            stated = Digits(exact.whole(min(digits, MOST_DIGITS), "the number of digits", least=1))
-            answer = replace(answer, digits=stated, objective_digits=stated)
-        return judge(program, solve_exactly(program), answer, tolerances)
-
+    judged, source = _Judge(tolerances_of(absolute, relative), digits), Source(path, reading, relax)
     if solver is not None and solution is None:
         file, found = _of_a_solver(source, solver, seconds, judged)
     elif solution is not None and solver is None:
@@ -64,11 +86,17 @@ def audit(
 def _of_a_solver(source: Source, name: str, seconds: float, judged: _Judge) -> tuple[LpFile, Audit]:
     notes = []
     with solver_named(name, seconds) as running:
-        file = source.read(name)
-        is_rewritten = source.relax and running.reads_files
+        with located(source.path):
+            file = settled(lambda more: source.read(name, **more))
+            is_told = (
+                bool(BLIND.keys() & file.points)
+                and file.program != source.read(name, **BLIND).program
+            )
+        is_rewritten = (source.relax or is_told) and running.reads_files
         answer = Answer(REFUSED) if is_rewritten else running.solve_file(file)
         if answer.status == REFUSED:
             why = "" if source.relax else ", since it refused the file itself"
+            why = ", since no solver reads the file as its writer meant" if is_told else why
             why = ", since it reads no other format" if name == "glop" and source.is_cplex else why
             notes.append(f"{name} was given the program as plain MPS{why}")
             answer = running.solve(file.program)
@@ -77,43 +105,67 @@ def _of_a_solver(source: Source, name: str, seconds: float, judged: _Judge) -> t
 
 
 def _of_a_solution(source: Source, path: FilePath, judged: _Judge) -> tuple[LpFile, Audit]:
-    """Under the first reading that makes it right, or else the first that has its columns."""
+    """It is refused if the LP's meaning is open, and decides whether the solution is right."""
     solution = read_solution(path)
     if status_of(words := solution.words.strip()) == GAVE_UP:
         hint = _HINTS.get(words, "")
         raise InputError(f"{path}: its status is {words!r}, which is no answer{hint}")
-    usual = source.read(writer := solution.writer)
-    if lists_the_objective(solution, usual.program):
-        usual = source.read(writer := "highs")
-    trials, errors = [], []
-    is_silent = not (source.is_cplex or {"objsense", "sense-comment"} & {*usual.points})
-    if is_turned := solution.says_maximum and is_silent:  # as by `glpsol --max`
-        source.maximize = True
+    writer = None if solution.is_generic else solution.writer
+    with located(source.path):
         usual = source.read(writer)
-    for changes, file in source.alternatives(writer, usual, in_doubt=solution.is_generic):
+        if lists_the_objective(solution, usual.program):
+            usual = source.read(writer := "highs")
+        is_silent = not (source.is_cplex or {"objsense", "sense-comment"} & {*usual.points})
+        if is_turned := solution.says_maximum and is_silent:  # as by `glpsol --max`
+            source.maximize = True
+            usual = source.read(writer)
+    trials, errors = [], []
+    for made, file in meanings(lambda more: source.read(writer, **more), usual):
         try:
             with located(path):
-                answer, notes = match(solution, file.program)
+                restated = source.restatements(writer, file, **made)
+                trials.append((made, _best(solution, restated, judged, source.is_cplex)))
         except InputError as error:
             errors.append(error)
-            continue
-        trials.append((changes, file, found := judged(file.program, answer), notes))
-        if not found.faults:
-            break
     if not trials:
         raise errors[0]
-    changes, file, found, notes = trials[0 if found.faults else -1]
-    optimum = getattr(found.exact, "objective", None) if found.faults else None
+    with located(source.path):
+        verdicts = [(made, "wrong" if it.audit.faults else "right") for made, it in trials]
+        require_agreement(usual, [(made, f"a {word} solution") for made, word in verdicts])
+    made, (changes, file, found, notes) = trials[0]
+    is_of_the_point = any(kind.startswith(("point", "primal")) for kind in found.faults)
+    is_in_doubt = found.faults and (source.is_cplex or is_of_the_point)
+    optimum = getattr(found.exact, "objective", None) if is_in_doubt else None
     if optimum is not None and pulp_numbers.may_be_right(solution, file.program, optimum):
         raise InputError(f"{path}: {pulp_numbers.NO_ORDER}")
     if is_turned:
         notes += ("it states a maximum, and is judged as one, since the MPS file does not",)
     if changes:
-        named = " ".join(f"--read {point}={choice}" for point, choice in changes.items())
-        notes += (f"it does not tell how its solver read the LP, and is judged with {named}",)
-    found = explained(found, file.program, source.misreadings(writer, file, **changes))
+        notes += (f"it is judged with {options(changes)}, which has the same optimal points",)
+    found = explained(found, file.program, source.misreadings(writer, file, **made | changes))
     notes += tuple(_doubts(found, solution, file.program))
     return file, replace(found, warnings=(*found.warnings, *(f"{path}: {n}" for n in notes)))
+
+
+def _best(
+    solution: Solution, files: Iterable[tuple[Choices, LpFile]], judged: _Judge, is_cplex: bool
+) -> _Trial:
+    """Under the first of these that makes it right, or else the first that has its columns."""
+    trials, errors = [], []
+    for changes, file in files:
+        truth = judged.truth(file.program)
+        duals = truth.duals if isinstance(truth, Optimal) and is_cplex else None
+        try:
+            for answer, notes in matches(solution, file.program, duals):
+                trial = _Trial(changes, file, judged(file.program, answer), notes)
+                if not trial.audit.faults:
+                    return trial
+            trials.append(trial)
+        except InputError as error:
+            errors.append(error)
+    if not trials:
+        raise errors[0]
+    return trials[0]
 
 
 def _doubts(judged: Audit, found: Solution, program: LinearProgram) -> Iterator[str]:

@@ -1,17 +1,23 @@
 """Compare an answer with the truth. All of the arithmetic is exact."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from banditproof.model.exact import ONE, ZERO, Rational, approximate, dot_products
 from banditproof.model.lp import answer as said
-from banditproof.model.lp.answer import Answer
+from banditproof.model.lp.answer import Answer, Says, Statement
+from banditproof.model.lp.basis import solve_exactly
 from banditproof.model.lp.certificate import Certificate, Optimal
 from banditproof.model.lp.program import Column, LinearProgram, Row
 from banditproof.model.lp.vertex import Form
 
 EXACT, WITHIN_TOLERANCE, WRONG = "exact", "within-tolerance", "wrong"
+UNKNOWN = "unknown"
+
+NOISE = ONE / 10**13
+"""An objective may be off by this share of its terms, however small their sum is."""
 
 
 class Tolerances(NamedTuple):
@@ -48,6 +54,9 @@ MEASURES = {
     "dual_row": "the worst violation by a row's dual",
     "dual_column": "the worst violation by a reduced cost",
     "reduced_cost": "the worst error of a stated reduced cost",
+    "activity": "the worst error of a stated activity or slack",
+    "data": "the worst error of a stated bound or cost",
+    "basis": "the worst departure from the stated basis",
 }
 
 
@@ -62,6 +71,8 @@ class Audit:
     warnings: tuple[str, ...] = ()
     nearby: Certificate | None = None
     """The truth of a program that differs only by rounding, if the answer was measured by that."""
+    is_undecided: bool = False
+    """Whether a wrong answer might have passed too. The cause says why."""
 
     @property
     def version(self) -> str | None:
@@ -82,9 +93,12 @@ class Audit:
 
     @property
     def finding(self) -> str:
-        """`wrong` if the solver's answer has a fault, or else `exact` or `within-tolerance`."""
+        """`wrong` if the solver's answer has a fault, `unknown` if one may be hidden, or else
+        `exact` or `within-tolerance`."""
         if self.faults:
             return WRONG
+        if self.is_undecided:
+            return UNKNOWN
         is_vague = self.answer.status == said.NO_OPTIMUM or self.nearby is not None
         return (
             WITHIN_TOLERANCE if is_vague or any(m.amount for m in self.misses.values()) else EXACT
@@ -107,7 +121,32 @@ def judge(
     misses = {}
     if answer.status == said.OPTIMAL:
         misses = dict(_Measures(program, answer, tolerances).misses(exact))
-    return Audit(exact, answer, tolerances, misses)
+    found = Audit(exact, answer, tolerances, misses)
+    if not found.faults and (cause := _hidden(found, program)):
+        return replace(found, causes=(cause,), is_undecided=True)
+    return found
+
+
+def _hidden(audit: Audit, program: LinearProgram) -> str | None:
+    """What keeps an answer with no fault from passing. An allowance that would pass an objective
+    of 0 passes only what the default relative tolerance would pass too."""
+    if audit.answer.has_stray_rows:
+        return (
+            "its rows cannot be matched with the LP's, so their numbers cannot be judged: audit it "
+            "on the very file that its solver read, which from PuLP is NAME-pulp.mps"
+        )
+    if not isinstance(truth := audit.exact, Optimal):
+        return None
+    size = abs(truth.objective) or ONE
+    cost = max((abs(column.cost) for column in program.columns), default=ZERO)
+    fair = Tolerances().relative * size + NOISE * cost * max(map(abs, truth.point), default=ZERO)
+    for kind in "objective", "point_objective":
+        if (miss := audit.misses.get(kind)) and miss.allowed >= size and miss.amount > fair:
+            return (
+                f"{MEASURES[kind]} is {miss}, which is more than the whole optimum: lower "
+                "--absolute or --relative, or give an answer with more digits"
+            )
+    return None
 
 
 class _Sum(NamedTuple):
@@ -158,20 +197,90 @@ class _Measures:
             ("primal_row", _worst(primal[width:])),
             ("primal_column", _worst(primal[:width])),
         )
-        if answer.duals is not None:
-            rates = [
-                _Sum(column.cost - charge, max(size, abs(column.cost)), slack)
-                for column, (charge, size, slack) in zip(
-                    program.columns, self._sums(self.form.columns, answer.duals), strict=True
-                )
-            ]
-            if answer.reduced_costs is not None:
-                errors = map(self._stated, program.columns, rates, answer.reduced_costs)
-                yield "reduced_cost", _worst(list(errors))
-            rates += [_Sum(y, abs(y), answer.digits.slack(y)) for y in answer.duals]
+        more = defaultdict[str, list[Miss]](list)
+        rates = None if answer.duals is None else self._rates(answer.duals)
+        if rates is not None:
             triples = zip(self.form.ranges, values, rates, strict=True)
             dual = [self._dual(*triple, allowed) for triple in triples]
-            yield from (("dual_row", _worst(dual[width:])), ("dual_column", _worst(dual[:width])))
+            more.update(dual_row=dual[width:], dual_column=dual[:width])
+        elif stated := {k: v for says, k, v in answer.statements if says is Says.REDUCED_COST}:
+            rates = self._implied_rates(stated, values, allowed, exact)
+        for statement in answer.statements:
+            rate = None if rates is None else rates[statement.place]
+            for kind, miss in self._of(statement, values[statement.place], rate, allowed):
+                more[kind].append(miss)
+        yield from ((kind, _worst(more[kind])) for kind in MEASURES if kind in more)
+
+    def _rates(self, duals: Sequence[Rational]) -> list[_Sum]:
+        """The reduced costs, and then the duals themselves."""
+        charges = zip(self.form.program.columns, self._sums(self.form.columns, duals), strict=True)
+        return [
+            *(_Sum(c.cost - it.value, max(it.size, abs(c.cost)), it.slack) for c, it in charges),
+            *map(self._given, duals),
+        ]
+
+    def _given(self, number: Rational) -> _Sum:
+        return _Sum(number, abs(number), self.answer.digits.slack(number))
+
+    def _of(
+        self, statement: Statement, activity: _Sum, rate: _Sum | None, allowed_loss: Rational
+    ) -> Iterator[tuple[str, Miss]]:
+        says, item, stated = statement.says, self.form.ranges[statement.place], statement.value
+        is_lower = says in (Says.LOWER, Says.AT_LOWER, Says.ABOVE_LOWER)
+        bound, value = item.lower if is_lower else item.upper, stated or ZERO
+        if says is Says.ACTIVITY:
+            yield "activity", self._stated(item, activity, value)
+        elif says in (Says.ABOVE_LOWER, Says.BELOW_UPPER) and bound is not None:
+            room = activity.value - bound if is_lower else bound - activity.value
+            yield "activity", self._stated(item, activity._replace(value=room), value)
+        elif says is Says.COST and isinstance(item, Column):
+            yield "data", self._stated(item, self._given(item.cost), value)
+        elif says in (Says.LOWER, Says.UPPER):
+            yield "data", self._same_end(item, bound, stated)
+        elif says in (Says.AT_LOWER, Says.AT_UPPER):
+            absent = Miss(ONE, ZERO, item.name)
+            yield "basis", absent if bound is None else self._stated(item, activity, bound)
+        elif says is Says.BASIC and rate is not None:
+            yield "basis", self._stated(item, rate, ZERO)
+        elif says is Says.REDUCED_COST and rate is not None:
+            yield "reduced_cost", self._stated(item, rate, value)
+        if says is Says.PRICE or (says is Says.REDUCED_COST and self.answer.duals is None):
+            yield "dual_column", self._dual(item, activity, self._given(value), allowed_loss)
+
+    def _same_end(self, item: Row | Column, own: Rational | None, stated: Rational | None) -> Miss:
+        """A solver may show a very large bound as none, or none as a very large one."""
+        if own is not None and stated is not None:
+            return self._stated(item, self._given(own), stated)
+        finite = [abs(end) for end in (own, stated) if end is not None and abs(end) < 10**20]
+        return Miss(max(ONE, *finite) if finite else ZERO, ZERO, item.name)
+
+    def _implied_rates(
+        self,
+        stated: Mapping[int, Rational | None],
+        values: list[_Sum],
+        allowed_loss: Rational,
+        exact: Certificate,
+    ) -> list[_Sum] | None:
+        """For reduced costs that come with no duals. They are right if the true duals give them.
+        Those are seldom the only optimal ones, so failing that, an LP looks for others that fit
+        the point and come closest."""
+        if not isinstance(exact, Optimal):
+            return None
+        program, rates = self.form.program, self._rates(exact.duals)
+        given = [(j, program.columns[j], value or ZERO) for j, value in stated.items()]
+        if not any(self._stated(c, rates[j], value).is_too_large for j, c, value in given):
+            return rates
+        unknowns, rows = [], []
+        for row, activity in zip(program.rows, values[self.form.width :], strict=True):
+            tried = (_Sum(dual, ZERO, ZERO) for dual in (-ONE, ONE))
+            down, up = (self._dual(row, activity, dual, allowed_loss).amount for dual in tried)
+            unknowns.append(Column(row.name, lower=0 if down else None, upper=0 if up else None))
+        for j, column, value in given:
+            errors, charge = {len(unknowns): ONE, len(unknowns) + 1: -ONE}, column.cost - value
+            rows.append(Row("", dict(self.form.columns[j]) | errors, lower=charge, upper=charge))
+            unknowns += [Column("", 1, upper=self._stated(column, rates[j], value).allowed)] * 2
+        best = solve_exactly(LinearProgram(unknowns, rows, maximize=False))
+        return self._rates(best.point[: len(program.rows)]) if isinstance(best, Optimal) else rates
 
     def _primal(self, item: Row | Column, activity: _Sum) -> Miss:
         value, size, slack = activity
@@ -179,9 +288,9 @@ class _Measures:
         above = ZERO if item.upper is None else value - item.upper
         return Miss(max(ZERO, below, above), self.tolerances.at(size) + slack, item.name)
 
-    def _stated(self, column: Column, rate: _Sum, stated: Rational) -> Miss:
-        allowed = self.tolerances.at(rate.size) + rate.slack + self.answer.digits.slack(stated)
-        return Miss(abs(stated - rate.value), allowed, column.name)
+    def _stated(self, item: Row | Column, own: _Sum, stated: Rational) -> Miss:
+        allowed = self.tolerances.at(own.size) + own.slack + self.answer.digits.slack(stated)
+        return Miss(abs(stated - own.value), allowed, item.name)
 
     def _dual(self, item: Row | Column, activity: _Sum, rate: _Sum, allowed_loss: Rational) -> Miss:
         """A rate is wrong if its variable has room to move the way that it says would gain."""

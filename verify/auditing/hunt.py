@@ -13,17 +13,19 @@ from banditproof.model import exact
 from banditproof.model.files.documents import write_text
 from banditproof.model.lp.basis import solve_exactly
 from banditproof.model.lp.formats.certificates import save_certificate
-from banditproof.model.lp.formats.loading import LpFile, parse_lp
-from banditproof.model.lp.formats.writing import Writer, made_portable
+from banditproof.model.lp.formats.loading import parse_lp
+from banditproof.model.lp.formats.meanings import LpFile
+from banditproof.model.lp.formats.writing import made_portable
 from banditproof.model.lp.program import LinearProgram
 from banditproof.verify.auditing import findings
 from banditproof.verify.auditing.causes import explained
 from banditproof.verify.auditing.findings import Audit, Tolerances
 from banditproof.verify.auditing.generators import FAMILIES
+from banditproof.verify.auditing.numeric_solver import FloatWriter
 from banditproof.verify.auditing.simpler_programs import shrink
 from banditproof.verify.auditing.solvers import BUILT_IN, REFUSED, NumericSolver, solver_named
 from banditproof.verify.parallel.spread import FOUND, Spread
-from banditproof.verify.witnesses.files import try_saving, witness_path
+from banditproof.verify.witnesses.files import try_saving, unused_path
 
 BLOCK = 100
 """The programs in one shard."""
@@ -58,6 +60,8 @@ class Hunt:
     def finding(self) -> str:
         if self.catch is not None:
             return findings.WRONG
+        if self.tally[findings.UNKNOWN] or set(self.tally) <= {NARROW}:
+            return findings.UNKNOWN
         return findings.EXACT if set(self.tally) == {findings.EXACT} else findings.WITHIN_TOLERANCE
 
 
@@ -71,7 +75,7 @@ class _Hunter:
     def trial(self, program: LinearProgram) -> tuple[LpFile, Audit]:
         """What is judged is the program as its file has it, so that the file replays."""
         plain = made_portable(program) if self.solver.reads_files else program
-        file = parse_lp(Writer(plain, "mps").text(), cplex=False)
+        file = parse_lp(FloatWriter(plain, "mps").text(), cplex=False)
         answer = self.solver.solve_file(file)
         answer = self.solver.solve(file.program) if answer.status == REFUSED else answer
         return file, findings.judge(
@@ -129,6 +133,7 @@ def _family(case: int, cases: int) -> str:
 def hunt_block(
     path: Path | None,
     name: str,
+    version: str | None,
     seconds: float,
     sizes: list[str],
     seed: int,
@@ -136,12 +141,13 @@ def hunt_block(
     start: int,
     _: float,
 ) -> Any:
-    """A shard: the tally of one block, if nothing in it is wrong."""
+    """A shard: the tally of one block, if this version of the solver gets nothing in it wrong."""
     name = name if path is None else f"{path}:{name.rpartition(':')[2]}"
     with solver_named(name, seconds) as solver:
         tally = Counter[str]()
         hunter = _Hunter(solver, Tolerances(*map(exact.rational, sizes)))
-        return FOUND if hunter.search(seed, cases, start, tally, lambda _: None) else dict(tally)
+        found = hunter.search(seed, cases, start, tally, lambda _: None)
+        return FOUND if found or solver.version != version else dict(tally)
 
 
 def _own_file(name: str) -> Path | None:
@@ -158,7 +164,8 @@ def hunt(
     hunter, tally, starts = _Hunter(solver, tolerances), Counter[str](), range(BLOCK, cases, BLOCK)
     found = hunter.search(seed, cases, 0, tally, spread.show)
     if found is None:
-        common = solver.name, solver.seconds, list(map(exact.show, tolerances)), seed, cases
+        sizes = list(map(exact.show, tolerances))
+        common = solver.name, solver.version, solver.seconds, sizes, seed, cases
         blocks = [(*common, start) for start in starts]
         is_ours = solver.name in BUILT_IN  # what a user's solver imports is not known
         known = spread.values(
@@ -175,8 +182,8 @@ def hunt(
     file, audit = hunter.smallest(first, audit, spread.show)
     solver.restart()
     repeats = hunter.trial(file.program)[1].finding == findings.WRONG
-    certificate = witness_path(spread.out, f"{Path(solver.name).name}-seed{seed}.certificate")
-    path = certificate.with_name(certificate.name.removesuffix("certificate.json") + "mps")
+    path = unused_path(spread.out, f"{Path(solver.name).name}-seed{seed}", ".mps", file.text)
+    certificate = path.with_suffix(".certificate.json")
 
     def save() -> Path:
         write_text(path, file.text)

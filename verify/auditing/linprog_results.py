@@ -1,6 +1,6 @@
 """The result object of `scipy.optimize.linprog`, as an answer to judge."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import scipy
 from banditproof.model import exact
 from banditproof.model.errors import InputError
 from banditproof.model.exact import Rational
-from banditproof.model.lp.answer import GAVE_UP, OPTIMAL, Answer, status_of
+from banditproof.model.lp.answer import GAVE_UP, OPTIMAL, Answer, Says, Statement, status_of
 from banditproof.model.lp.program import LinearProgram
 from banditproof.verify.auditing.numeric_solver import NOT_FINITE
 from banditproof.verify.auditing.worker import scipy_status
@@ -36,16 +36,33 @@ def answer_of(result: Mapping[str, Any], program: LinearProgram) -> Answer:
     if "fun" not in parts and "x" not in parts:
         raise InputError("the result says optimal, but has neither fun nor x")
     duals: tuple[Rational, ...] | None = None
-    reduced = None
     if all(key in parts or not length for key, length in lengths.items()) and len(parts) > 2:
         prices = [iter(parts.get(key, ())) for key in lengths]
         duals = tuple(next(prices[kind]) for kind in is_equation)
+    statements = list(_residuals(result, is_equation, width))
     if "lower" in parts and "upper" in parts:
-        reduced = tuple(
-            low + high for low, high in zip(parts["lower"], parts["upper"], strict=True)
+        for j, prices_of_bounds in enumerate(zip(parts["lower"], parts["upper"], strict=True)):
+            statements.append(Statement(Says.REDUCED_COST, j, sum(prices_of_bounds, exact.ZERO)))
+            if all(prices_of_bounds):  # they might cancel
+                statements += (Statement(Says.PRICE, j, price) for price in prices_of_bounds)
+    objective, point = parts.get("fun", (None,))[0], parts.get("x")
+    return Answer(OPTIMAL, objective, point, duals, statements=tuple(statements), version=version)
+
+
+def _residuals(
+    result: Mapping[str, Any], is_equation: list[bool], width: int
+) -> Iterator[Statement]:
+    """The result has those of the rows twice. That of a bound which is absent is not finite."""
+    rows = [[width + i for i, it in enumerate(is_equation) if it == kind] for kind in (False, True)]
+    places = {"slack": rows[0], "ineqlin": rows[0], "con": rows[1], "eqlin": rows[1]}
+    for key, own in (places | {"lower": [*range(width)], "upper": [*range(width)]}).items():
+        given = (
+            result.get(key) if key in ("slack", "con") else (result.get(key) or {}).get("residual")
         )
-    objective = parts.get("fun", (None,))[0]
-    return Answer(OPTIMAL, objective, parts.get("x"), duals, reduced_costs=reduced, version=version)
+        says = Says.ABOVE_LOWER if key == "lower" else Says.BELOW_UPPER
+        for place, value in zip(own, _floats(given, key, len(own)) or (), strict=False):
+            if np.isfinite(value):
+                yield Statement(says, place, exact.from_float(value))
 
 
 def _claim(result: Mapping[str, Any]) -> str:

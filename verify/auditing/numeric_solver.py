@@ -10,7 +10,7 @@ from typing import Self
 from banditproof.model.exact import Rational, approximate
 from banditproof.model.lp import answer as said
 from banditproof.model.lp.answer import Answer
-from banditproof.model.lp.formats.loading import LpFile
+from banditproof.model.lp.formats.meanings import LpFile
 from banditproof.model.lp.formats.writing import Writer, made_portable
 from banditproof.model.lp.program import Column, LinearProgram, Row
 
@@ -49,9 +49,9 @@ class NumericSolver(ABC):
     def solve(self, program: LinearProgram) -> Answer:
         """A solver that reads files gets MPS in the form on which all readers agree."""
         if not self.reads_files:
-            return self._on_text(program, Writer(program, "mps").text(), "free-mps")
+            return self._on_text(program, FloatWriter(program, "mps").text(), "free-mps")
         writer, sense = (
-            _FloatWriter(_uncrossed(made_portable(program)), "mps"),
+            FloatWriter(_uncrossed(made_portable(program)), "mps"),
             -1 if program.maximize else 1,
         )
         plain = LinearProgram(writer.program.columns, writer.rows, maximize=False)
@@ -63,6 +63,7 @@ class NumericSolver(ABC):
             objective=None if found.objective is None else sense * found.objective,
             point=found.point and found.point[: len(program.columns)],
             duals=tuple(sense * y for y in found.duals or ()) if has_duals else None,
+            statements=found.statements if plain == program else (),
         )
 
     def _on_text(self, program: LinearProgram, text: str, kind: str) -> Answer:
@@ -75,10 +76,14 @@ class NumericSolver(ABC):
         return Answer(said.HUNG, detail=f"it gave no answer within {self.seconds:g} s")
 
 
-class _FloatWriter(Writer):
+class FloatWriter(Writer):
+    """For a solver that works in floats, and so would round the numbers itself."""
+
     def number(self, number: Rational) -> str:
         """Enough digits to name a float. Cbc will not read a float's whole expansion."""
         return approximate(number, 17)
+
+    bound = number
 
 
 def _uncrossed(program: LinearProgram) -> LinearProgram:

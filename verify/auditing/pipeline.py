@@ -45,7 +45,7 @@ class PipelineAudit:
 
     @property
     def finding(self) -> str:
-        order = findings.WRONG, findings.WITHIN_TOLERANCE, findings.EXACT
+        order = findings.WRONG, findings.UNKNOWN, findings.WITHIN_TOLERANCE, findings.EXACT
         return min((stage.finding for stage in self.stages), key=order.index)
 
 

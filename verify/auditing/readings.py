@@ -1,14 +1,15 @@
 """How each solver reads an LP file, and the programs that one file can therefore stand for."""
 
-from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 
 from banditproof.model import exact
 from banditproof.model.errors import InputError
 from banditproof.model.files.documents import FilePath, located, read_text
-from banditproof.model.lp.formats.loading import LpFile, is_cplex, parse_lp
+from banditproof.model.lp.formats.loading import is_cplex, parse_lp
+from banditproof.model.lp.formats.meanings import Choices, LpFile
 from banditproof.model.lp.formats.reading import CHOICES, Reading
 from banditproof.verify.auditing.causes import Change
 
@@ -65,28 +66,29 @@ not here."""
 _ONLY_IN_MPS = "negative-upper", "repeated-bound"
 """The LP format has rules for these."""
 
-_FAIR: dict[str, tuple[str, ...]] = {
-    "objective-rhs": ("negated", "as-written"),
-    "negative-upper": ("free", "zero"),
-    "repeated-bound": ("first", "last"),
-} | {
-    point: CHOICES[point]
+_USUAL = {
+    point: CHOICES[point][0]
     for point in (
-        *("infinity", "integer-upper", "later-sets", "late-free", "binary-bounds"),
-        *("sense-comment", "constant-comment", "bounds-only", "lone-upper"),
+        *("objective-rhs", "negative-upper", "infinity", "later-sets"),
+        *("late-free", "binary-bounds", "bounds-only"),
     )
 }
-"""The readings that drop nothing which the format plainly gives."""
+"""How a solver that reads files takes these points, unless `READINGS` says otherwise."""
 
-_UNSETTLED: dict[str, tuple[str, ...]] = {
-    "soplex": ("bounds-only",),
-    "gurobi": ("bounds-only",),
-    "lp_solve": ("objective-rhs", "negative-upper", "integer-upper", "late-free", "binary-bounds"),
-    "esolver": ("late-free", "binary-bounds", "bounds-only"),
+_UNSEEN: dict[str, tuple[str, ...]] = {
+    "lp_solve": ("negative-upper", "late-free", "binary-bounds"),
+    "esolver": ("late-free", "binary-bounds"),
 }
-"""Where a solution file does not tell the reading: an option decides it, or the solver may have
-had the model from elsewhere, or we have not seen what it does. `sense-comment` is so for every
-writer, since an option sets the sense. If the writer is in doubt, every point is."""
+"""Where its versions differ, or we have not seen what it does. These points stay open."""
+
+BLIND = {"sense-comment": "ignored", "constant-comment": "ignored", "lone-upper": "zero"}
+"""How every solver reads what only a comment or a writer's habit tells."""
+
+_RESTATED: dict[str, tuple[str | None, ...]] = {
+    "bounds-only": ("soplex", "gurobi", "esolver", None),
+    "objective-rhs": ("lp_solve", None),
+}
+"""The writers whose solutions may have either reading of a point that moves no optimal point."""
 
 
 class Source:
@@ -103,35 +105,37 @@ class Source:
     def _is_open(self, point: str) -> bool:
         return not (self.is_cplex and point in _ONLY_IN_MPS)
 
-    def read(self, solver: str, **changes: str) -> LpFile:
-        own = {p: c for p, c in READINGS.get(solver, {}).items() if self._is_open(p)}
-        with located(self.path):
-            reading = own | self.chosen | changes
-            file = parse_lp(self.text, cplex=self.is_cplex, reading=reading, relax=self.relax)
+    def read(self, solver: str | None, **changes: str) -> LpFile:
+        """As that solver does. One that we do not know has the readings of `load_lp`."""
+        usual = _USUAL if solver in READINGS and solver != "scipy" else {}
+        own = {
+            point: choice
+            for point, choice in (usual | READINGS.get(solver or "", {})).items()
+            if self._is_open(point) and point not in _UNSEEN.get(solver or "", ())
+        }
+        reading = own | self.chosen | changes
+        file = parse_lp(self.text, cplex=self.is_cplex, reading=reading, relax=self.relax)
         return (
             replace(file, program=replace(file.program, maximize=True)) if self.maximize else file
         )
 
-    def alternatives(
-        self, writer: str, usual: LpFile, *, in_doubt: bool
-    ) -> Iterator[tuple[dict[str, str], LpFile]]:
-        """Each program that a solution's writer may have solved, with the changes from its usual
-        reading, fewest first. One change can raise a point that the file did not raise before."""
-        unsettled = _FAIR if in_doubt else _UNSETTLED.get(writer, ())
-        points = {"sense-comment", *unsettled} - self.chosen.keys()
-        queue, seen = deque([(dict[str, str](), usual)]), [usual.program]
-        while queue:
-            yield (first := queue.popleft())
-            changes, file = first
-            for point in filter(self._is_open, file.points):
-                for choice in _FAIR[point] if point in points - changes.keys() else ():
-                    with suppress(InputError):
-                        other = self.read(writer, **(more := changes | {point: choice}))
-                        if other.program not in seen:
-                            seen.append(other.program)
-                            queue.append((more, other))
+    def restatements(
+        self, writer: str | None, file: LpFile, **made: str
+    ) -> Iterator[tuple[Choices, LpFile]]:
+        """The file, and then each program with the same optimal points that its solver may have
+        had: with another constant, with no unused columns, or as the minimum that is written."""
+        ways = {"constant-comment": CHOICES["constant-comment"]}
+        ways |= {p: CHOICES[p][:2] for p, writers in _RESTATED.items() if writer in writers}
+        ways = {p: ways[p] for p in file.points if p in ways and p not in self.chosen | made}
+        if file.points.get("sense-comment") == "negated":
+            ways["sense-comment"] = "negated", "ignored"
+        orders = (sorted(ways[p], key=file.points[p].__ne__) for p in ways)
+        for picked in product(*orders):
+            changes = {p: c for p, c in zip(ways, picked, strict=True) if c != file.points[p]}
+            with suppress(InputError):
+                yield changes, self.read(writer, **made | changes) if changes else file
 
-    def misreadings(self, solver: str, file: LpFile, **changes: str) -> Iterator[Change]:
+    def misreadings(self, solver: str | None, file: LpFile, **changes: str) -> Iterator[Change]:
         """Other programs in the same columns, by one change of reading, fair or not."""
         program = file.program
         for point in file.points:

@@ -64,12 +64,13 @@ def audit_lines(audit: Audit) -> Iterator[str]:
     for kind, miss in audit.misses.items():
         if kind not in audit.faults:
             yield f"  measured   {MEASURES[kind]} is {miss if miss.amount else 0}"
+    yield from (f"  unchecked  {words}" for words in answer.unjudged)
     if answer.status == OPTIMAL:
         if answer.point is None or answer.duals is None:
             missing = "no point was given" if answer.point is None else "no duals were given"
             yield f"  unchecked  {missing}"
-        elif answer.reduced_costs is None:
-            yield "  unchecked  the solver's own reduced costs and row activities, if it gave any"
+        elif not answer.statements:
+            yield "  unchecked  the solver's own reduced costs and row activities, if it has any"
         sizes = f"{exact.approximate(absolute, 3)} + {exact.approximate(relative, 3)} × size"
         digits = f" + rounding to {answer.digits.significant} digits" * (
             answer.digits.significant < 99
@@ -117,6 +118,10 @@ def hunt_lines(hunt: Hunt, seed: int, options: list[str]) -> Iterator[str]:
     tally = ", ".join(f"{count} {words.get(name, name)}" for name, count in hunt.tally.items())
     yield f"  tried      {hunt.tally.total()} programs from seed {seed}: {tally}"
     if (catch := hunt.catch) is None:
+        if hunt.tally[findings.UNKNOWN]:
+            yield "  cause      the tolerance is above the whole optimum of some: lower --absolute"
+        elif hunt.finding == findings.UNKNOWN:
+            yield "  cause      none of them could be judged: raise --cases"
         yield from _version(hunt.version)
         return
     before, after = (f"{len(p.rows)} × {len(p.columns)}" for p in (catch.first, catch.file.program))

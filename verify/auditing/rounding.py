@@ -42,7 +42,7 @@ def allowing_for_rounding(audit: Audit, program: LinearProgram) -> Audit:
                     f"with every number taken exactly, {next(iter(audit.faults.values()))}. "
                     f"The answer passes because it is right if {words}"
                 )
-                return replace(audit, misses=other.misses, nearby=other.exact, warnings=(warning,))
+                return replace(other, exact=audit.exact, nearby=other.exact, warnings=(warning,))
     return audit
 
 

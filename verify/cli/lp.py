@@ -53,13 +53,16 @@ def lp(
     as_json: AsJson = False,
 ) -> int:
     """Solve linear programs exactly, with certificates."""
-    from banditproof.model.files.documents import located
+    from banditproof.model.files.documents import located, require_replaceable
+    from banditproof.model.files.kinds import Kind
     from banditproof.model.lp import formats, solve_exactly
     from banditproof.model.lp.certificate import CertificateError, check_certificate
     from banditproof.model.lp.formats.loading import without_collections
     from banditproof.verify.cli.programs import open_program
 
     refuse_overwriting([*paths, check], [certificate, vipr, target])
+    require_replaceable(certificate, Kind.CERTIFICATE)
+    require_replaceable(vipr, Kind.VIPR)
     solving = values or conflict or certificate or vipr or check
     if solving if target else fractions or portable:
         raise InputError("--write solves nothing, and --fractions and --portable go only with it")

@@ -2,12 +2,12 @@
 
 import re
 from typing import Literal, TypeAlias
-from unicodedata import category, normalize
 
 from banditproof.model import exact
 from banditproof.model.errors import InputError
 from banditproof.model.exact import ONE, ZERO, Rational
 from banditproof.model.files.documents import located
+from banditproof.model.lp.formats.names import look_of
 from banditproof.model.lp.formats.reading import Reading
 from banditproof.model.lp.program import Column, LinearProgram, Row
 
@@ -15,7 +15,8 @@ Limit: TypeAlias = Rational | Literal["+inf", "-inf"]
 
 _INFINITE = re.compile(r"([+-]?)inf(inity)?", re.IGNORECASE)
 _FORTRAN = re.compile(r"([+-]?[0-9.]+)[dD]([+-]?[0-9]+)")
-_LARGE = ONE * 10**20
+LARGE, ENDLESS = ONE * 10**20, ONE * 10**30
+"""From the first on, some solvers take a bound to be infinite. From the second on, most do."""
 
 
 def fault(line: int, cause: str) -> InputError:
@@ -41,15 +42,18 @@ class Draft:
     def column(self, name: str) -> int:
         return self.columns.setdefault(name, len(self.columns))
 
-    def note_lookalike(self, name: str, line: int) -> None:
-        """Call it where a name is new. Two that an editor shows alike are still two variables."""
+    def spelling(self, name: str, line: int) -> str:
+        """Call it where a name is new. It may stand for an earlier one that looks the same."""
         if name.isascii() and not self._looks:
-            return
-        look = "".join(c for c in normalize("NFKC", name) if category(c) != "Cf")
+            return name
+        look = look_of(name)
         twin = look if look != name and look in self.columns else self._looks.setdefault(look, name)
-        if twin != name:
-            words = f"{name!a} and {twin!a} look alike, but are read as two variables"
-            self.reading.note("lookalike", line, words)
+        if twin == name:
+            return name
+        words, choice = f"{name!a} and {twin!a} look alike", self.reading["lookalike"]
+        self.reading.doubt("lookalike", line, words)
+        self.reading.warn("lookalike", line, f"{words}, and are {choice}")
+        return twin if choice == "merged" else name
 
     def note_bounds_only(self, name: str, line: int) -> None:
         """Call it where a bound or a kind is given to a name that is new."""
@@ -89,8 +93,10 @@ class Draft:
         if text[-1] in "fFyY" and (match := _INFINITE.fullmatch(text)):
             return "-inf" if match[1] == "-" else "+inf"
         number = self.number(text, line)
-        if abs(number) < _LARGE:
+        if abs(number) < LARGE or "/" in text:
             return number
+        if abs(number) < ENDLESS:
+            self.reading.doubt("infinity", line, f"{text} may stand for infinity", "1e30", "1e20")
         choice = self.reading["infinity"]
         is_infinite = choice != "never" and abs(number) >= exact.decimal(choice)
         self.reading.warn("infinity", line, f"{text} is read as {'in' * is_infinite}finite")
@@ -120,6 +126,8 @@ class Draft:
         if choice == "refused" and self.is_mps:
             hint = self.reading.others(point)
             raise fault(line, f"{words}. Readers differ here: remove one, or choose with {hint}")
+        if self.is_mps:
+            self.reading.doubt(point, line, words)
         choice = "last" if choice == "refused" else choice
         done = "they are added" if choice == "added" else f"the {choice} is kept"
         self.reading.warn(point, line, f"{words}, and {done}")
@@ -146,11 +154,16 @@ class Draft:
         if upper is not None and upper < 0 and not has_lower:
             choice = self.reading["negative-upper"]
             lower = None if choice == "free" or (choice == "by-format" and self.is_mps) else ZERO
-            words = f"{name!r} has only a negative upper bound, and its lower bound is read as"
-            self.reading.warn("negative-upper", line, f"{words} {'-inf' if lower is None else 0}")
+            words = f"{name!r} has only a negative upper bound"
+            if self.is_mps:
+                self.reading.doubt("negative-upper", line, words, "free", "zero")
+            done = f"its lower bound is read as {'-inf' if lower is None else 0}"
+            self.reading.warn("negative-upper", line, f"{words}, and {done}")
         if index in self.marked and not line:
             choice = self.reading["integer-upper"]
             upper = ONE if choice == "one" or (choice != "infinite" and not has_lower) else None
             words = f"the integer {name!r} has no upper bound, which is read as {upper or '+inf'}"
             self.reading.warn("integer-upper", self.integers[index], words)
+        if name in self._bounds_only and lower is not None and upper is not None and lower > upper:
+            self.reading.doubt("bounds-only", line, f"{name!r} is in no row, and has no value")
         return Column(name, self.costs.get(index, ZERO), lower=lower, upper=upper)

@@ -8,22 +8,31 @@ from typing import NamedTuple
 from banditproof.model import exact
 from banditproof.model.exact import Rational
 from banditproof.model.files.documents import located
-from banditproof.model.lp.answer import Digits
+from banditproof.model.lp.answer import Digits, Says
 from banditproof.model.lp.formats.draft import fault
 
 EXACTLY = Digits(10_000)
 
 
 class Entry(NamedTuple):
-    """A column's value, or a row's dual and activity."""
+    """A column's value, or a row's dual."""
 
     place: str
     """Where the file has it, such as "line 3"."""
     name: str | None
     value: Rational
-    activity: Rational | None = None
     position: int | None = None
     """Among the writer's columns, from 0, if a file that may leave some out gives it."""
+
+
+class Fact(NamedTuple):
+    """Anything else that the file states of a row or a column."""
+
+    place: str
+    key: str | int
+    """The name that the file gives it, or else its position from 0."""
+    says: Says
+    value: Rational | None = None
 
 
 @dataclass
@@ -38,6 +47,12 @@ class Solution:
     objective: Rational | None = None
     columns: list[Entry] = field(default_factory=list)
     rows: list[Entry] = field(default_factory=list)
+    """They are listed for the sake of their facts, even in a file with no duals."""
+    column_facts: list[Fact] = field(default_factory=list)
+    row_facts: list[Fact] = field(default_factory=list)
+    unjudged: list[str] = field(default_factory=list)
+    lists_reduced_costs: bool = False
+    """Whether one that is left out is thereby 0."""
     is_sparse: bool = False
     """Whether entries that are 0 may be left out."""
     has_point: bool = True
@@ -54,6 +69,14 @@ Lines = list[tuple[int, str]]
 def number_of(text: str, line: int) -> Rational:
     with located(f"line {line}"):
         return exact.rational(text, "a value")
+
+
+def fact(line: int, key: str | int, says: Says, text: str | None = None) -> Fact:
+    return Fact(f"line {line}", key, says, None if text is None else number_of(text, line))
+
+
+def as_facts(entries: list[Entry], says: Says) -> list[Fact]:
+    return [Fact(entry.place, entry.name or "", says, entry.value) for entry in entries]
 
 
 def matched(pattern: re.Pattern[str] | str, line: tuple[int, str], wanted: str) -> re.Match[str]:

@@ -9,10 +9,14 @@ from banditproof.model.errors import InputError
 from banditproof.model.exact import Rational
 from banditproof.model.files.documents import Numeral, located
 from banditproof.model.lp import answer
-from banditproof.model.lp.answer import Digits
-from banditproof.model.lp.formats.entries import Entry, Lines, Solution, matched, number_of
+from banditproof.model.lp.answer import Digits, Says
+from banditproof.model.lp.formats.entries import Entry, Fact, Lines, Solution, matched, number_of
 
 _STATUSES = {2: answer.OPTIMAL, 3: answer.INFEASIBLE, 4: answer.NO_OPTIMUM, 5: answer.UNBOUNDED}
+_BASIS = {
+    "VBasis": {0: Says.BASIC, -1: Says.AT_LOWER, -2: Says.AT_UPPER},
+    "CBasis": {0: Says.BASIC},
+}
 
 
 def read_list(lines: Lines) -> Solution:
@@ -56,7 +60,27 @@ def read_json(document: Any) -> Solution:
     found.has_duals = bool(rows) and found.is_sparse and all("Pi" in row for row in rows)
     if found.has_duals:
         found.rows = list(_entries(rows, "Constrs", "ConstrName", "Pi"))
+    elif rows and all("ConstrName" in row and "Slack" in row for row in rows):
+        found.rows = list(_entries(rows, "Constrs", "ConstrName", "Slack"))
+    found.column_facts = list(_facts(columns, found.columns))
+    found.row_facts = list(_facts(rows, found.rows))
     return found
+
+
+def _facts(items: list[dict[str, Any]], entries: list[Entry]) -> Iterator[Fact]:
+    """A slack is the right-hand side less the activity, on whichever side the row is bounded."""
+    for item, entry in zip(items, entries, strict=False):
+        with located(entry.place):
+            given = {key: _value(item, key) for key in ("RC", "Slack", *_BASIS) if key in item}
+        stated: list[tuple[Says, Rational | None]] = []
+        for key, value in given.items():
+            if key == "RC":
+                stated.append((Says.REDUCED_COST, value))
+            elif key == "Slack":
+                stated += [(Says.BELOW_UPPER, value), (Says.ABOVE_LOWER, -value)]
+            else:
+                stated += [(says, None) for code, says in _BASIS[key].items() if code == value]
+        yield from (Fact(entry.place, entry.name or "", *each) for each in stated)
 
 
 def _value(item: dict[str, Any], key: str) -> Rational:

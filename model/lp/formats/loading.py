@@ -4,37 +4,30 @@ import gc
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from typing import Literal
 
 from banditproof.model.errors import InputError
 from banditproof.model.files.documents import FilePath, located, read_text
 from banditproof.model.lp.formats.cplex import SECTION, read_cplex
+from banditproof.model.lp.formats.meanings import LpFile, settled
 from banditproof.model.lp.formats.mps import read_mps
 from banditproof.model.lp.formats.reading import Reading
-from banditproof.model.lp.program import LinearProgram
 
 _FIRST_LINE = re.compile(r"^(?!\*)[^\S\n]*+[^\s\\].*", re.MULTILINE)
-
-
-@dataclass(frozen=True)
-class LpFile:
-    program: LinearProgram
-    warnings: tuple[str, ...]
-    format: Literal["free-mps", "fixed-mps", "lp"]
-    points: tuple[str, ...]
-    """Those on which readers differ, and that this file raises."""
-    text: str = field(repr=False)
 
 
 def load_lp(
     path: FilePath, *, reading: Mapping[str, str] | None = None, relax: bool = False
 ) -> LpFile:
-    """MPS or CPLEX LP, gzipped or not. The text decides which, and failing that the name."""
+    """MPS or CPLEX LP, gzipped or not. The text decides which, and failing that the name.
+
+    A file whose meaning is open is solved in each meaning, and is refused if the answers differ.
+    """
     Reading.of(reading)
     with located(path):
         text = read_text(path)
-        return parse_lp(text, cplex=is_cplex(text, path), reading=reading, relax=relax)
+        cplex, chosen = is_cplex(text, path), dict(reading or {})
+        return settled(lambda more: parse_lp(text, cplex=cplex, reading=chosen | more, relax=relax))
 
 
 def is_cplex(text: str, path: FilePath) -> bool:
@@ -69,4 +62,5 @@ def parse_lp(
     else:
         program, fixed = read_mps(text, choices, relax=relax)
         kind = "fixed-mps" if fixed else "free-mps"
-    return LpFile(program, choices.warnings, kind, tuple(choices.met), text)
+    points = {point: choices[point] for point in choices.met}
+    return LpFile(program, choices.warnings, kind, points, choices.doubts, text)

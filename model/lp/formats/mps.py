@@ -26,6 +26,13 @@ _FIXED = re.compile(r" .. .{8}  .{8}  .{12}   .{8}  .{12} {11}.{0,8}")
 """Columns 73 to 80 may hold a card's number."""
 _REMARK = re.compile(r"\s[*$]")
 _MAXIMUM = re.compile(r"\*\s*(?:SENSE:\s*Max\w*|(?P<negated><meta origsense='MAX'>))")
+_FROM_GLPSOL = re.compile(r"\*\s*Format:\s+(Free|Fixed) MPS")
+_PULPS_NUMBERS = {
+    "as-written": re.compile(r"\s-?[0-9]\.[0-9]{12}[eE](\+[0-9]|-0)[0-9]"),
+    "negated": re.compile(r"\s-?[0-9]\.[0-9]{12}[eE]([0-9]|-[0-9]\b)"),
+}
+"""PuLP 3 writes 3.000000000000e+00 and keeps a maximum's costs. PuLP 4 writes 3.000000000000e0,
+and negates them. Nothing else in their files tells them apart."""
 _NUMBER = re.compile(r"[+-]?([0-9.][-+0-9.deDE]*|(?i:inf|infinity))")
 _SENSES = {"MAX": True, "MAXIMIZE": True, "MAXIMISE": True}
 _SENSES |= {word.replace("MAX", "MIN"): False for word in _SENSES}
@@ -104,27 +111,41 @@ def _before_remark(fields: list[str], least: int, names: Container[str] = ()) ->
 def _read(lines: list[str], fixed: bool, reading: Reading, relax: bool) -> LinearProgram:
     reader = _Reader(Draft(reading, is_mps=True))
     sections = _sections(lines, fixed, reading)
+    head = list(takewhile(lambda line: line[:4].upper() != "ROWS", map(str.strip, lines)))
+    if any(map(_FROM_GLPSOL.fullmatch, head)):
+        reading.meant["objective-rhs"] = "as-written"
     reader.sense(sense := list(sections["OBJSENSE"]))
     reader.declare(sections["ROWS"], list(sections["OBJNAME"]))
     reader.columns(sections["COLUMNS"])
     reader.rows(reader.vector(sections["RHS"], "RHS"), reader.vector(sections["RANGES"], "RANGES"))
     reader.bounds(sections["BOUNDS"])
     if not sense:
-        _sense_in_a_comment(lines, reader.draft)
+        _sense_in_a_comment(head, lines, reader.draft)
     return reader.draft.finish(relax=relax)
 
 
-def _sense_in_a_comment(lines: list[str], draft: Draft) -> None:
-    """PuLP leaves the costs of a maximum as they are, and lp_solve negates them."""
-    for number, line in enumerate(takewhile(lambda line: line.strip()[:1] in "*", lines), 1):
-        if comment := _MAXIMUM.fullmatch(line.strip()):
-            choice = draft.reading["sense-comment"]
-            draft.maximize = choice == "followed"
-            if draft.maximize and comment["negated"]:
-                draft.costs = {index: -cost for index, cost in draft.costs.items()}
-            words = f"only a comment says to maximise, and it is {choice}"
-            draft.reading.warn("sense-comment", number, words)
-            return
+def _sense_in_a_comment(head: list[str], lines: list[str], draft: Draft) -> None:
+    reading, point = draft.reading, "sense-comment"
+    for number, comment in enumerate(map(_MAXIMUM.fullmatch, head), 1):
+        if comment is None:
+            continue
+        if (choice := reading[point]) == "followed":
+            ways = ["negated"] if comment["negated"] else _ways_of_pulp(lines)
+            if len(ways) != 1:
+                words = "only a comment says to maximise, and its writer may have negated the costs"
+                reading.doubt(point, number, words, *_PULPS_NUMBERS)
+            choice = reading.meant[point] = ways[0] if len(ways) == 1 else "as-written"
+        draft.maximize = choice != "ignored"
+        done = "followed" if draft.maximize else "ignored"
+        if choice == "negated":
+            draft.costs = {index: -cost for index, cost in draft.costs.items()}
+            done += ", with the costs negated back"
+        reading.warn(point, number, f"only a comment says to maximise, and it is {done}")
+        return
+
+
+def _ways_of_pulp(lines: list[str]) -> list[str]:
+    return [way for way, number in _PULPS_NUMBERS.items() if any(map(number.search, lines))]
 
 
 def _sections(lines: list[str], fixed: bool, reading: Reading) -> dict[str, _Lines]:
@@ -255,7 +276,9 @@ class _Reader:
             else:
                 pairs = self._pairs(data[1:], line)
             if fields[0] != current and (fields[0] or current is None):
-                index = self._new_column(current := fields[0], line, is_integer)
+                spelt = draft.spelling(fields[0], line)
+                if spelt != current:
+                    index = self._new_column(current := spelt, line, is_integer)
             for name, text in pairs:
                 row, value = terms[name], numbers.get(text)
                 if value is None:
@@ -274,7 +297,6 @@ class _Reader:
         if name in draft.columns:
             differ = "Readers differ on whether it is the same one: put its lines together"
             raise fault(line, f"the column {name!r} comes back after another. {differ}")
-        draft.note_lookalike(name, line)
         index = draft.columns[name] = len(draft.columns)
         if is_integer:
             draft.integers[index] = line
@@ -287,9 +309,10 @@ class _Reader:
             sets.append(name)
         if name == sets[0]:
             return True
-        words = f"{section} has a second set, {name!r}, which is {self.reading['later-sets']}"
-        self.reading.warn("later-sets", line, words)
-        return self.reading["later-sets"] == "merged"
+        words, choice = f"{section} has a second set, {name!r}", self.reading["later-sets"]
+        self.reading.doubt("later-sets", line, words)
+        self.reading.warn("later-sets", line, f"{words}, which is {choice}")
+        return choice == "merged"
 
     def vector(self, lines: _Lines, section: str) -> dict[str, tuple[str, int]]:
         """The text of each row's number, and its line. The set's name may be left out."""
@@ -356,7 +379,8 @@ class _Reader:
             if not is_usual or fields[2][0] in "*$":
                 fields = self._bound_fields(kind, fields, line)
             if (name := fields[1]) not in draft.columns:
-                draft.note_lookalike(name, line)
+                name = draft.spelling(name, line)
+            if name not in draft.columns:
                 draft.note_bounds_only(name, line)
             if self._is_used(sets, fields[0], "BOUNDS", line):
                 for side, fixed in _BOUNDS[kind].items():

@@ -5,11 +5,19 @@ import re
 from banditproof.model import exact
 from banditproof.model.exact import ONE
 from banditproof.model.lp import answer
-from banditproof.model.lp.answer import Digits
+from banditproof.model.lp.answer import Digits, Says
 from banditproof.model.lp.formats.draft import fault
-from banditproof.model.lp.formats.entries import EXACTLY, Entry, Lines, Solution, matched, number_of
+from banditproof.model.lp.formats.entries import (
+    EXACTLY,
+    Entry,
+    Lines,
+    Solution,
+    as_facts,
+    matched,
+    number_of,
+)
 
-_SOPLEX_LIST = re.compile(r"(Primal|Dual) (solution|ray) \(name, value\):")
+_SOPLEX_LIST = re.compile(r"(Primal|Dual|Reduced) (solution|ray|costs) \(name, value\):")
 _SOPLEX_END = re.compile(r"All other [a-z ]+ are zero(?: \(within (\S+)\))?\..*")
 _SOPLEX_STATUS = re.compile(r"SoPlex status\s*:\s*(?:problem is solved \[(.*)\]|(.*))")
 _LP_SOLVE_HEADING = re.compile(
@@ -47,6 +55,9 @@ def read_soplex(lines: Lines) -> Solution:
     found.words = ended or _soplex_status(lists, lines)
     found.has_point, found.columns = "Primal solution" in lists, lists.get("Primal solution", [])
     found.has_duals, found.rows = "Dual solution" in lists, lists.get("Dual solution", [])
+    found.lists_reduced_costs = "Reduced costs" in lists
+    found.column_facts = as_facts(lists.get("Reduced costs", []), Says.REDUCED_COST)
+    found.unjudged = [f"its {name.lower()}" for name in lists if name.endswith("ray")]
     return found
 
 
@@ -86,8 +97,13 @@ def read_lp_solve(lines: Lines) -> Solution:
     found.has_point = "variables:" in parts
     found.columns = list(map(_entry, parts.get("variables:", [])))
     found.is_sparse = solutions > 1 and all(entry.value for entry in found.columns)
+    found.rows = list(map(_entry, parts.get("constraints:", [])))
+    found.row_facts = as_facts(found.rows, Says.ACTIVITY)
     found.has_duals = bool(parts.get("duals")) and not found.is_sparse
     if found.has_duals:  # the rows' come first, and each is followed by its limits
-        listed = parts["duals"][: len(parts.get("constraints:", []))]
-        found.rows = [_entry(line, r"\s+\S+\s+\S+") for line in listed]
+        listed = [_entry(line, r"\s+\S+\s+\S+") for line in parts["duals"]]
+        found.rows, columns = listed[: len(found.rows)], listed[len(found.rows) :]
+        found.column_facts = as_facts(columns, Says.REDUCED_COST)
+    if parts.get("duals") or parts.get("limits:"):
+        found.unjudged.append("its ranges of sensitivity")
     return found

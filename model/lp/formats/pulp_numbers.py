@@ -5,7 +5,9 @@ only its MPS files keep, and negates the costs of a maximum. No file tells the v
 is taken only if the solution fits it, since a guess could accuse a right answer.
 """
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from banditproof.model.errors import InputError
 from banditproof.model.exact import ONE, ZERO, Rational, dot_products
@@ -29,16 +31,17 @@ def is_numbered(solution: Solution, program: LinearProgram) -> bool:
     return count > 0 and given == [f"X{k:07}" for k in range(count)]
 
 
-def order(solution: Solution, program: LinearProgram) -> list[str]:
-    """Our names, in the order of its numbers."""
+def orders(solution: Solution, program: LinearProgram) -> list[list[str]]:
+    """Our names, in each order of its numbers that fits. The one with the best point is last."""
     names, fitting = _names(solution, program), []
-    for candidate in sorted(names), names:
+    for candidate in [names] if names == sorted(names) else [names, sorted(names)]:
         values = {name: e.value for name, e in zip(candidate, solution.columns, strict=False)}
         if _fits(solution, program, point := [values.get(c.name, ZERO) for c in program.columns]):
             fitting.append((program.objective(point), candidate))
     if not fitting:
         raise InputError(NO_ORDER)
-    return (max if program.maximize else min)(fitting, key=lambda each: each[0])[1]
+    fitting.sort(key=lambda each: each[0], reverse=not program.maximize)
+    return [candidate for _, candidate in fitting]
 
 
 def may_be_right(solution: Solution, program: LinearProgram, optimum: Rational) -> bool:
@@ -53,9 +56,49 @@ def _stated(solution: Solution, program: LinearProgram) -> list[Rational]:
     return [] if stated is None else [stated, -stated] if program.maximize else [stated]
 
 
-def is_negated(solution: Solution, program: LinearProgram, point: Sequence[Rational]) -> bool:
-    stated, own = solution.objective or ZERO, program.objective(point)
-    return program.maximize and abs(own + stated) < abs(own - stated)
+def signs(solution: Solution, program: LinearProgram, point: Sequence[Rational]) -> list[int]:
+    """-1 if Cbc was given the negated costs. An optimum of 0 does not tell."""
+    if not (program.maximize and is_numbered(solution, program)):
+        return [1]
+    if not (stated := solution.objective):
+        return [-1, 1]
+    own = program.objective(point)
+    return [-1 if abs(own + stated) < abs(own - stated) else 1]
+
+
+def row_orders(
+    solution: Solution,
+    program: LinearProgram,
+    point: Sequence[Rational],
+    duals: Sequence[Rational] | None,
+    sign: int,
+) -> Iterator[list[int | None] | None]:
+    """Our rows in the order of its numbers. Its MPS files keep that order. Its LP files are sorted
+    by name, so for them we guess, and end with `None` since every guess may be wrong."""
+    has_all = len(solution.rows) == len(program.rows)
+    ours = [i for i, row in enumerate(program.rows) if row.name != "_dummy" or has_all]
+    if len(ours) == len(solution.rows):
+        yield [*ours]
+        if duals is None:
+            return
+        yield [*sorted(ours, key=lambda i: _counting(program.rows[i].name))]
+        activities = dot_products((row.terms for row in program.rows), point)
+        stated = [fact.value or ZERO for fact in solution.row_facts]
+        its = sorted(range(len(ours)), key=stated.__getitem__)
+        ours.sort(key=activities.__getitem__)
+        gaps = (stated[b] - stated[a] > (1 + abs(stated[a])) / 10**6 for a, b in pairwise(its))
+        order: list[int | None] = [None] * len(ours)
+        for start, end in pairwise([0, *(k for k, gap in enumerate(gaps, 1) if gap), len(ours)]):
+            tied = sorted(its[start:end], key=lambda k: sign * solution.rows[k].value)
+            for k, i in zip(tied, sorted(ours[start:end], key=duals.__getitem__), strict=True):
+                order[k] = i
+        yield order
+    yield None
+
+
+def _counting(name: str) -> str:
+    """A key by which _C2 comes before _C10."""
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), name)
 
 
 def _names(solution: Solution, program: LinearProgram) -> list[str]:

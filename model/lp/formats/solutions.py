@@ -3,19 +3,23 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from banditproof.model.errors import InputError
-from banditproof.model.exact import ONE, ZERO
+from banditproof.model.exact import ONE
 from banditproof.model.files.documents import FilePath, located, read_document, read_text
 from banditproof.model.lp import answer
-from banditproof.model.lp.answer import Digits
+from banditproof.model.lp.answer import Digits, Says
 from banditproof.model.lp.formats import gurobi, printouts
 from banditproof.model.lp.formats.draft import fault
 from banditproof.model.lp.formats.entries import (
     EXACTLY,
     Entry,
+    Fact,
     Lines,
     Solution,
+    as_facts,
+    fact,
     labelled,
     matched,
     next_line,
@@ -24,6 +28,21 @@ from banditproof.model.lp.formats.entries import (
 
 _PAIR = re.compile(r"(.*\S)\s+(\S+)")
 _HIGHS = Digits(15, ONE / 10**12)
+_STATES = {
+    **dict.fromkeys(["0", "LB", "l", "NL"], Says.AT_LOWER),
+    **dict.fromkeys(["1", "BS", "b", "B"], Says.BASIC),
+    **dict.fromkeys(["2", "UB", "u", "NU"], Says.AT_UPPER),
+}
+"""As HiGHS and glpsol mark a place in the basis. Their other marks name no bound."""
+
+
+def _state(line: int, key: str | int, mark: str | None) -> list[Fact]:
+    return [fact(line, key, _STATES[mark])] if mark in _STATES else []
+
+
+def _bounds(line: int, key: str, lower: str, upper: str) -> list[Fact]:
+    ends = (Says.LOWER, lower, "-inf"), (Says.UPPER, upper, "inf")
+    return [fact(line, key, says, None if text in ("", no) else text) for says, text, no in ends]
 
 
 def _highs_raw(lines: Lines) -> Solution:
@@ -34,8 +53,11 @@ def _highs_raw(lines: Lines) -> Solution:
     part = ""
     for number, text in rest if answer.status_of(found.words) == answer.OPTIMAL else ():
         if text.startswith("# Basis"):
+            _highs_basis(list(rest), found)
             break
         if heading := re.fullmatch(r"# (Columns|Rows) (-?)([0-9]{1,9})( sparse)?", text.strip()):
+            if not part:
+                raise fault(number, "expected `# Primal solution values` before this list")
             is_sparse, entries = bool(heading[2]) or bool(heading[4]), []
             for _ in range(int(heading[3])):
                 line = next_line(
@@ -45,7 +67,11 @@ def _highs_raw(lines: Lines) -> Solution:
                 entries.append(Entry(f"line {line[0]}", pair[1], number_of(pair[2], line[0])))
             if (part, heading[1]) == ("Primal", "Columns"):
                 found.columns, found.is_sparse = entries, is_sparse or not entries
-            elif (part, heading[1]) == ("Dual", "Rows"):
+            elif part == "Primal":
+                found.rows, found.row_facts = entries, as_facts(entries, Says.ACTIVITY)
+            elif heading[1] == "Columns":
+                found.column_facts = as_facts(entries, Says.REDUCED_COST)
+            else:
                 found.rows, found.has_duals = entries, True
         elif text.startswith("Objective "):
             found.objective = number_of(text.removeprefix("Objective "), number)
@@ -54,22 +80,60 @@ def _highs_raw(lines: Lines) -> Solution:
     return found
 
 
+def _highs_basis(lines: Lines, found: Solution) -> None:
+    """Its first version has a line of codes for each part, and its second a name and a code."""
+    is_named, parts = bool(lines) and not lines[0][1].endswith("v1"), dict[str, Lines]()
+    current = Lines()
+    for number, text in lines:
+        if heading := re.fullmatch(r"# (Columns|Rows) [0-9]+", text.strip()):
+            current = parts[heading[1]] = []
+        else:
+            current += [(number, code) for code in text.split()[-1 if is_named else 0 :]]
+    for part, codes in parts.items():
+        is_rows = part == "Rows"
+        entries, facts = (
+            (found.rows, found.row_facts) if is_rows else (found.columns, found.column_facts)
+        )
+        if len(codes) != len(entries):
+            raise fault(
+                lines[-1][0], f"the basis has {len(codes)} of {len(entries)} {part.lower()}"
+            )
+        for entry, line in zip(entries, codes, strict=True):
+            facts += _state(line[0], entry.name or "", matched("[0-4]", line, "a code to 4")[0])
+
+
 def _highs_table(lines: Lines) -> Solution:
     found = Solution("highs", labelled(lines, "Model status:")[1], Digits(6), _HIGHS)
     if answer.status_of(found.words) != answer.OPTIMAL:
         return found
     found.objective = number_of(*labelled(lines, "Objective value:")[::-1])
-    entries, layout = found.columns, r"[0-9]+\s+(?:[A-Z]{2}\s+)?\S+\s+\S+\s+(\S+)\s+(\S+)\s+(.*)"
+    entries, facts = found.columns, found.column_facts
+    layout = r"[0-9]+\s+(?:([A-Z]{2})\s+)?(\S+)\s+(\S+)\s+(\S+)\s+(\S+)\s+(.*)"
     for number, text in lines:
         if text.strip() == "Rows":
-            entries = found.rows
-        elif text[0] == " " and not text.lstrip().startswith("Index"):
-            primal, dual, name = matched(layout, (number, text), "a row of the table").groups()
-            value = primal if entries is found.columns else dual
-            entries.append(Entry(f"line {number}", name, number_of(value, number)))
+            entries, facts = found.rows, found.row_facts
+        elif text.lstrip()[0].isdigit():
+            fields = matched(layout, (number, text), "a row of the table").groups()
+            mark, lower, upper, primal, dual, name = fields
+            _add(found, entries, number, name, primal, dual)
+            facts += _state(number, name, mark) + _bounds(number, name, lower, upper)
     return found
 
 
+def _add(
+    found: Solution, entries: list[Entry], line: int, key: str | int, primal: str, dual: str
+) -> None:
+    """A line with both numbers of a column, or both of a row."""
+    name = key if isinstance(key, str) else None
+    if entries is found.columns:
+        entries.append(Entry(f"line {line}", name, number_of(primal, line)))
+        found.column_facts.append(fact(line, key, Says.REDUCED_COST, dual))
+    else:
+        entries.append(Entry(f"line {line}", name, number_of(dual, line)))
+        found.row_facts.append(fact(line, key, Says.ACTIVITY, primal))
+
+
+_GLPK_FIELDS = (20, 22), (23, 36), (37, 50), (51, 64), (65, None)
 _GLPK_STATES = {"f f": "optimal", "f n": "unbounded", "f i": "unbounded", "o": "optimal"}
 
 
@@ -89,13 +153,23 @@ def _glpk_raw(lines: Lines) -> Solution:
     found = Solution("glpk", words, digits, digits, number_of(objective, head[0]))
     if answer.status_of(words) != answer.OPTIMAL:
         return found
+    for number, text in lines:
+        if shown := re.fullmatch(r"c Objective:.* (\S+) \(M..imum\)", text):
+            value = number_of(shown[1], number)
+            if abs(value - number_of(objective, head[0])) > Digits(10, digits.floor).slack(value):
+                raise fault(number, f"its objective is {shown[1]} here, and {objective} below")
     rest, found.says_maximum = iter(data[1:]), _says_maximum(lines)
-    for kind, count, entries in ("i", height, found.rows), ("j", width, found.columns):
+    parts = (
+        ("i", height, found.rows, found.row_facts),
+        ("j", width, found.columns, found.column_facts),
+    )
+    for kind, count, entries, facts in parts:
         for index in range(1, int(count) + 1):
             line = next_line(rest, lines[-1][0], f"`{kind} {index}`")
-            pair = matched(rf"{kind} {index} (?:[a-z] )?(\S+) (\S+)", line, f"`{kind} {index}`")
-            primal, dual = (number_of(text, line[0]) for text in pair.groups())
-            entries.append(Entry(f"line {line[0]}", None, dual if kind == "i" else primal, primal))
+            layout = rf"{kind} {index} (?:([a-z]) )?(\S+) (\S+)"
+            mark, primal, dual = matched(layout, line, f"`{kind} {index}`").groups()
+            _add(found, entries, line[0], index - 1, primal, dual)
+            facts += _state(line[0], index - 1, mark)
     matched("e o f", next_line(rest, lines[-1][0], "`e o f`"), "`e o f`")
     return found
 
@@ -113,6 +187,7 @@ def _glpk_report(lines: Lines) -> Solution:
     found.objective, entries, rest = number_of(text, objective[0]), None, iter(lines)
     for number, text in rest:
         if text.startswith(("Karush", "End of output")):
+            found.unjudged += ["glpsol's own estimates of its errors"] if text[0] == "K" else []
             return found
         if text.lstrip().startswith("No."):
             entries = found.rows if "Row name" in text else found.columns
@@ -122,31 +197,43 @@ def _glpk_report(lines: Lines) -> Solution:
                 number, text = next_line(rest, lines[-1][0], f"the values of {name!r}")
             else:
                 name = text[7:19].strip()
-            activity, marginal = number_of(text[23:36], number), text[65:].strip()
-            dual = ZERO if marginal in ("", "< eps") else number_of(marginal, number)
-            entries.append(
-                Entry(f"line {number}", name, dual if entries is found.rows else activity, activity)
+            fields = (text[start:end].strip() for start, end in _GLPK_FIELDS)
+            mark, activity, lower, upper, marginal = fields
+            _add(
+                found,
+                entries,
+                number,
+                name,
+                activity,
+                "0" if marginal in ("", "< eps") else marginal,
             )
+            facts = found.row_facts if entries is found.rows else found.column_facts
+            facts += _state(number, name, mark)
+            facts += _bounds(number, name, lower, lower if upper == "=" else upper)
     raise fault(lines[-1][0], "the file ends before `End of output`: is it cut short?")
 
 
 def _coin(lines: Lines) -> Solution:
     """If rows are listed, they come first, and the index starts again at the columns."""
-    words, objective = matched(r"(.*?) - objective value\s+(\S+)", lines[0], "a status").groups()
+    words, objective = matched(
+        r"(.*?) [-–—] objective value\s+(\S+)", lines[0], "a status"
+    ).groups()
     digits = Digits(8, ONE / 10**8)
     found = Solution("cbc", words, digits, digits, is_sparse=True, has_duals=False)
     if answer.status_of(words) != answer.OPTIMAL:
         return found
-    found.objective, duals, before = number_of(objective, lines[0][0]), list[Entry](), -1
+    found.objective, parts = number_of(objective, lines[0][0]), [list[tuple[Any, ...]]()]
     layout = r"(?:\*\*)?\s*([0-9]{1,9})\s+(.*\S)\s+(\S+)\s+(\S+)"
     for line in lines[1:]:
-        index, name, value, dual = matched(layout, line, "an index, a name and two values").groups()
-        if int(index) <= before and not found.has_duals:
-            found.rows, found.columns, found.has_duals = duals[:], [], True
-        before = int(index)
-        entry = Entry(f"line {line[0]}", name, number_of(value, line[0]), position=before)
-        found.columns.append(entry)
-        duals.append(entry._replace(value=number_of(dual, line[0])))
+        index, *fields = matched(layout, line, "an index, a name and two values").groups()
+        if len(parts) == 1 and parts[0] and int(index) <= parts[0][-1][0]:
+            parts.append([])
+        parts[-1].append((int(index), line[0], *fields))
+    found.has_duals = len(parts) == 2
+    for entries, part in zip((found.columns, found.rows), reversed(parts), strict=False):
+        for position, *fields in part:
+            _add(found, entries, *fields)
+            entries[-1] = entries[-1]._replace(position=position)
     return found
 
 
@@ -158,24 +245,31 @@ def _scip(lines: Lines) -> Solution:
     if answer.status_of(words) == answer.OPTIMAL:
         found.objective = number_of(*labelled(lines, "objective value:")[::-1])
         for line in lines[1 + bool(status) :]:
-            pair = matched(r"(.*?\S)\s+(\S+)(?:\s+\(obj:\S+\))?", line, "a name and a value")
+            pair = matched(r"(.*?\S)\s+(\S+)(?:\s+\(obj:(\S+)\))?", line, "a name and a value")
             found.columns.append(Entry(f"line {line[0]}", pair[1], number_of(pair[2], line[0])))
+            if pair[3] is not None:
+                found.column_facts.append(fact(line[0], pair[1], Says.COST, pair[3]))
     return found
 
 
 def _esolver(lines: Lines) -> Solution:
     words = lines[0][1].partition("=")[2].strip()
     found = Solution("esolver", words, EXACTLY, EXACTLY, is_sparse=True)
-    parts, entries = {"VARS:": found.columns, "PI:": found.rows}, None
+    parts, entries = dict[str, list[Entry]](), None
     for line in lines[2:] if answer.status_of(words) == answer.OPTIMAL else ():
         if line[1].strip() in ("VARS:", "REDUCED COST:", "PI:", "SLACK:"):
-            entries = parts.get(line[1].strip(), [])
+            entries = parts.setdefault(line[1].strip(), [])
             continue
         name, text = matched(r"(.*\S) = (\S+)", line, "a name, = and a value").groups()
         if entries is None:
             found.objective = number_of(text, line[0])
         else:
             entries.append(Entry(f"line {line[0]}", name, number_of(text, line[0])))
+    found.columns, found.rows = parts.get("VARS:", []), parts.get("PI:", [])
+    found.column_facts = as_facts(parts.get("REDUCED COST:", []), Says.REDUCED_COST)
+    found.lists_reduced_costs = "REDUCED COST:" in parts
+    for slack in as_facts(parts.get("SLACK:", []), Says.BELOW_UPPER):  # from whichever it has
+        found.row_facts += [slack, slack._replace(says=Says.ABOVE_LOWER)]
     return found
 
 
@@ -184,7 +278,7 @@ _LAYOUTS: dict[str, Callable[[Lines], Solution] | str] = {
     r"Columns\s*$": _highs_table,
     r"c\s+Problem|c\s*$|s (bas|ipt|mip) ": _glpk_raw,
     r"Problem:": _glpk_report,
-    r".* - objective value": _coin,
+    r".* [-–—] objective value": _coin,
     r"solution status:|objective value:": _scip,
     r"status = ": _esolver,
     r"SoPlex |(Primal|Dual) (solution|ray) \(|No (primal|dual) .*available": printouts.read_soplex,

@@ -2,19 +2,22 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from textwrap import wrap
-
-from gmpy2 import mpz, remove
 
 from banditproof.model import exact
 from banditproof.model.errors import InputError
 from banditproof.model.exact import ONE, ZERO, Rational
-from banditproof.model.files.documents import FilePath, write_text
+from banditproof.model.files.documents import FilePath, located, write_text
 from banditproof.model.lp.editing import negated
 from banditproof.model.lp.formats.cplex import SECTION
+from banditproof.model.lp.formats.decimals import in_decimals
+from banditproof.model.lp.formats.draft import ENDLESS, LARGE
+from banditproof.model.lp.formats.names import arithmetic_among
 from banditproof.model.lp.program import Column, LinearProgram, Row
 
-MOST_DIGITS, ROUNDED_DIGITS = 60, 17
+MOST_DIGITS = 200
+"""glpsol reads no word of more than 255 characters."""
 _SAFE = re.compile(
     r"(?!inf|nan|e[0-9e]|(e|free|subject|such|int)$)[a-z_][a-z0-9_.()]{0,63}", re.IGNORECASE
 )
@@ -30,14 +33,22 @@ _SAFE_IN_MPS = re.compile(
 def save_lp(
     path: FilePath, program: LinearProgram, *, fractions: bool = False, portable: bool = False
 ) -> tuple[str, ...]:
-    """Write MPS or LP, as the name ends, and return the warnings."""
+    """Write MPS or LP, as the name ends, and return the warnings. No number is rounded."""
     kind = str(path).lower().removesuffix(".gz").rpartition(".")[2]
     if kind not in ("mps", "lp"):
         raise InputError(f"{path}: the name must end in .mps or .lp, and may add .gz")
-    writer = Writer(made_portable(program) if portable else program, kind, fractions)
-    write_text(path, writer.text(), zipped=str(path).lower().endswith(".gz"))
-    flipped = ["the objective is negated and minimised"] * (portable and program.maximize)
-    return *flipped, *writer.warnings.values()
+    plain = made_portable(program) if portable else program
+    writer = Writer(plain if fractions else in_decimals(plain), kind, fractions)
+    with located(path):
+        text = writer.text()
+    write_text(path, text, zipped=str(path).lower().endswith(".gz"))
+    notes = ["the objective is negated and minimised"] if portable and program.maximize else []
+    if writer.program != plain:
+        notes.append(
+            "to avoid fractions, rows are multiplied out or added. The optimum is the same, but "
+            "the duals are those of the new rows: see --fractions"
+        )
+    return *notes, *writer.warnings.values()
 
 
 def made_portable(program: LinearProgram) -> LinearProgram:
@@ -74,10 +85,12 @@ class Writer:
         ]
 
     def _names(self, names: list[str], stem: str, *extra: str) -> list[str]:
+        formulas = set(arithmetic_among(dict.fromkeys(names))) if self.kind == "lp" else set()
+
         def is_safe(name: str) -> bool:
             if self.kind == "mps":
                 return bool(_SAFE_IN_MPS.fullmatch(name))
-            return bool(_SAFE.fullmatch(name)) and not SECTION.match(name)
+            return bool(_SAFE.fullmatch(name)) and not SECTION.match(name) and name not in formulas
 
         taken, chosen, used = set(names), [], set[str]()
         for index, name in enumerate([*names, *extra]):
@@ -94,20 +107,29 @@ class Writer:
         return chosen
 
     def number(self, number: Rational) -> str:
-        """A short decimal in full, and anything else rounded, unless fractions are allowed."""
-        odd, _ = remove(remove(mpz(int(number.denominator)), 2)[0], 5)
         text = exact.approximate(number, MOST_DIGITS)
-        if odd == 1 and exact.decimal(text) == number:
-            return text
+        with suppress(InputError):  # its exponent may be past what can be read back
+            if exact.decimal(text) == number:
+                return text
         if self.fractions:
             return exact.show(number)
-        words = f"fractions such as {exact.brief(number)} are rounded to {ROUNDED_DIGITS} digits"
-        self.warnings.setdefault("rounded", f"{words}, so the file is not exactly this LP")
-        return exact.approximate(number, ROUNDED_DIGITS)
+        raise InputError(
+            f"{exact.approximate(number)} is too long as a decimal, and to round it "
+            "would change the LP: write it with --fractions"
+        )
 
     def bound(self, number: Rational) -> str:
-        if abs(number) >= 10**20:
-            self.warnings["huge"] = "readers may take a bound of 1e20 or more to be infinite"
+        """A fraction is never read as infinite."""
+        if abs(number) < LARGE:
+            return self.number(number)
+        if self.fractions:
+            return f"{exact.show(number.numerator)}/{exact.show(number.denominator)}"
+        if abs(number) >= ENDLESS:
+            raise InputError(
+                f"the bound {exact.approximate(number)} would be read as infinite: "
+                "write it with --fractions"
+            )
+        self.warnings["huge"] = "readers may take a bound of 1e20 or more to be infinite"
         return self.number(number)
 
     def text(self) -> str:

@@ -14,9 +14,6 @@ from banditproof.model.lp import solve_exactly
 from banditproof.model.lp.formats import load_lp
 from banditproof.verify import audit
 
-AS_MEANT = {"sense-comment": "followed", "lone-upper": "free"}
-"""What PuLP and OR-Tools mean by files that every solver reads otherwise."""
-
 
 @pytest.mark.parametrize("count", [6, pytest.param(60, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
@@ -30,8 +27,9 @@ def test_a_round_trip(tool, count, tmp_path, monkeypatch):
     made = json.loads(Path("made.json").read_text())
     assert len(made) >= 2 * count
     for name, optimum, solution in made:
-        found = solve_exactly(load_lp(name, reading=AS_MEANT).program)
+        found = solve_exactly(load_lp(name).program)
         assert float(found.objective) == pytest.approx(optimum, abs=1e-6), name
         if solution is not None:
             judged = audit(name, solution=solution)
             assert (judged.faults, judged.exact.objective) == ({}, found.objective), name
+            assert judged.finding != "unknown" or name.endswith(".lp"), name

@@ -110,6 +110,8 @@ def test_integers_are_never_taken_to_be_rounded():
         ({"ineqlin": {"marginals": [2 / 3]}}, "dual_row"),
         ({"eqlin": {"marginals": [0]}}, "dual_column"),
         ({"upper": {"marginals": [0, 1, 0]}}, "reduced_cost"),
+        ({"slack": [1]}, "activity"),
+        ({"lower": {"residual": [9, 9, 9]}}, "activity"),
     ],
 )
 def test_each_part_of_a_result_is_judged(change, fault):

@@ -38,7 +38,9 @@ def scip(objective, **values):
 
 
 def cbc(objective, *lines):
-    return f"Optimal - objective value {objective}\n" + "".join(f" {line} 0\n" for line in lines)
+    """A line that has no reduced cost gets 0."""
+    whole = (line if len(line.split()) == 4 else f"{line} 0" for line in lines)
+    return f"Optimal - objective value {objective}\n" + "".join(f" {line}\n" for line in whole)
 
 
 def soplex(**values):
@@ -52,7 +54,8 @@ def lp_solve(objective, **values):
 
 SETS = mps(rhs=" b r 1\n c s 5\n")
 BOXED = "BOUNDS\n UP b x 3\n UP b y 4\n"
-MAXIMUM = mps(BOXED, "*SENSE:Maximize\n")
+MAXIMUM = mps(BOXED, "*SENSE:Maximize\n", " b r 1.000000000000e+00\n")
+NEGATED = mps(BOXED, "*SENSE:Maximize\n", " b r 1.000000000000e0\n").replace("obj 1", "obj -1")
 UNUSED = mps("BOUNDS\n LO b u 1\n UP b u 7\n")
 LATE_FREE = "min\n - x\nst\n x <= 9\nbounds\n x <= 4\n x free\nend"
 RANGED = mps("RANGES\n g r 3\n")
@@ -67,10 +70,10 @@ PULP = "min\n b + 2 a\nst\n k: a + b >= 3\n _dummy: __dummy = 0\nend"
     [
         (SETS, gurobi(6, x=1, y=5), gurobi(1, x=1, y=0), "which is merged"),
         (SETS, scip(1, x=1), scip(6, x=1, y=5), "which is ignored"),
-        (SETS, listed(x=1, y=0), listed(x=1, y=4), "with --read later-sets=ignored"),
         (LATE_FREE, scip(-4, x=4), scip(-9, x=9), "frees lower-side"),
         (LATE_FREE, soplex(x=9), soplex(x=4), "frees both-sides"),
-        (MAXIMUM, cbc(7, "0 x 3", "1 y 4"), cbc(6, "0 x 3", "1 y 3"), "with --read sense-comment="),
+        (MAXIMUM, cbc(7, "0 x 3 1", "1 y 4 1"), cbc(1, "0 x 1", "1 y 0 1"), "it is followed"),
+        (NEGATED, cbc(-7, "0 x 3 -1", "1 y 4 -1"), cbc(-1, "0 x 1", "1 y 0 -1"), "same optimal"),
         (mps(BOXED, "OBJSENSE MAX\n", " b r 1 obj 2\n"), listed(x=3, y=4), listed(x=1, y=0), ""),
         (mps(rhs=" b obj 2\n"), lp_solve(2, x=0, y=0), lp_solve(0, x=0, y=0), "rhs=as-written"),
         (UNUSED, gurobi(1, x=1, y=0), gurobi(1, x=1, y=0, u=8), "It is ignored"),
@@ -85,9 +88,9 @@ PULP = "min\n b + 2 a\nst\n k: a + b >= 3\n _dummy: __dummy = 0\nend"
         (SLACK, listed(x="1.33333e6"), listed(x="1.33339e6"), "'~r_1' is left out"),
         (
             PULP,
-            cbc(3, "0 C0000000 3", "0 X0000000 0", "1 X0000001 3"),
+            cbc(3, "0 C0000000 3 1", "0 X0000000 0 1", "1 X0000001 3"),
             cbc(6, "0 X0000000 3", "1 X0000001 0"),
-            "no dual is checked",
+            "by its position",
         ),
         (mps(), lp_solve(1, x=1, y=0, u=0), lp_solve(1, C1=0, C2=1), "solver's own"),
     ],
@@ -105,15 +108,15 @@ def test_pulps_numbers_are_matched_only_in_an_order_that_fits(judged):
     def numbered(objective, *values):
         return cbc(objective, *(f"{k} X{k:07} {value}" for k, value in enumerate(values)))
 
-    assert judged(model, numbered(10, 2, 3, 1)).faults == {}
-    assert judged(model, numbered(-10, 1, 3, 2)).faults == {}
+    assert judged(model, numbered(10, "2 1", 3, "1 2")).faults == {}
+    assert judged(model, numbered(-10, "1 -2", 3, "2 -1")).faults == {}
     assert judged(model, numbered(-8, 1, 5, 0)).finding == "wrong"
     with pytest.raises(InputError, match="in no order that PuLP is known to use"):
         judged(model, numbered(-10, 3, 1, 2))
 
 
 def test_an_order_that_fits_by_chance_accuses_no_right_answer(judged):
-    solution = cbc(-10, "0 X0000000 10", "1 X0000001 0")
+    solution = cbc(-10, "0 X0000000 10", "1 X0000001 0 2")
     rest = "\nst\n k: buy + sell <= 10\nend"
     assert judged(f"max\n sell - buy{rest}", solution).faults == {}
     assert judged(f"min\n - sell + buy{rest}", solution).faults == {}
@@ -122,14 +125,31 @@ def test_an_order_that_fits_by_chance_accuses_no_right_answer(judged):
             judged(objective + rest, solution)
 
 
-def test_readings_combine(judged):
-    model = mps("BOUNDS\n LO b x 2\n LO b x 3\n UP b y -2\n LO c y -3\n", rhs=" b r 1 s -5\n")
-    found = judged(model, listed(x=3, y=-5))
-    assert found.finding == "exact"
-    assert found.warnings[-1].endswith("--read repeated-bound=last --read later-sets=ignored")
-    assert judged(model.replace("b y -2", "b y -4"), listed(x=3, y=-3)).finding == "wrong"
-    infeasible = judged(model, "This problem is infeasible", reading={"later-sets": "ignored"})
-    assert infeasible.warnings[-1].endswith("--read negative-upper=zero")
+def test_pulps_rows_are_found_in_an_lp_file_that_has_sorted_them(judged):
+    model = "min\n 2 a + 3 b\nst\n j: a >= 1\n k: b >= 1\n m: a + b <= 9\nend"
+    columns = "0 X0000000 1", "1 X0000001 1"
+
+    def finding(*rows):
+        lines = (f"{k} C{k:07} {row}" for k, row in enumerate(rows))
+        return judged(model, cbc(5, *lines, *columns)).finding
+
+    assert finding("2 0", "1 3", "1 2") == "exact"
+    assert finding("2 0", "1 3", "1 7") == finding("8 0", "1 3", "1 2") == "unknown"
+
+
+def test_a_solution_is_refused_where_an_open_point_decides_whether_it_is_right(judged):
+    with pytest.raises(InputError, match="later-sets=ignored gives a right solution"):
+        judged(SETS, listed(x=1, y=0))
+    assert judged(SETS, listed(x=1, y=0), reading={"later-sets": "ignored"}).finding == "exact"
+    assert judged(SETS, listed(x=1, y=4)).finding == "wrong"
+
+
+@pytest.mark.parametrize("solver", ["highs", "scipy"])
+@pytest.mark.parametrize("model", [MAXIMUM, NEGATED])
+def test_a_solver_is_judged_on_the_maximum_that_pulp_meant(model, solver, tmp_path):
+    (tmp_path / "m.mps").write_text(model)
+    found = audit(tmp_path / "m.mps", solver=solver)
+    assert (found.finding, found.exact.objective) == ("exact", 7)
 
 
 def test_the_users_reading_stands(judged):
@@ -147,12 +167,12 @@ def test_glpsols_word_for_the_sense_counts_only_where_the_file_has_none(judged):
     assert judged(minimum, solution).finding == "wrong"
 
 
-def test_a_constant_that_is_only_in_a_comment_is_named(judged):
+def test_a_constant_that_is_only_in_a_comment_may_be_counted_or_not(judged):
     model = "Minimize\n z: x\n\\* constant term = 10 *\\\nSubject To\n k: x >= 1\nEnd\n"
-    solution = "s bas 1 1 f f 11\ni 1 l 1 1\nj 1 b 1 0\ne o f\n"
-    (cause,) = judged(model, solution).causes
+    solutions = [f"s bas 1 1 f f {value}\ni 1 l 1 1\nj 1 b 1 0\ne o f\n" for value in (11, 1, 2)]
+    assert [judged(model, each).finding for each in solutions] == ["exact", "exact", "wrong"]
+    (cause,) = judged(model, solutions[0], reading={"constant-comment": "ignored"}).causes
     assert cause.endswith("constant-comment=followed, which makes the objective's constant 10")
-    assert judged(model, solution, reading={"constant-comment": "followed"}).finding == "exact"
 
 
 @pytest.mark.parametrize(

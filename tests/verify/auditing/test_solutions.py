@@ -1,6 +1,9 @@
 """Solution files, as the installed solvers write them, and in the layouts seen from the others."""
 
+import re
 import subprocess
+from contextlib import suppress
+from fractions import Fraction
 from pathlib import Path
 
 import highspy
@@ -39,6 +42,23 @@ def assert_is_read(*, duals):
     assert audit("other.lp", solution="s.txt").finding == "wrong"
 
 
+def unjudged_numbers(text):
+    """The lines of a right solution in which some number can be changed, and it still passes."""
+    found = set()
+    for number in re.finditer(r'(?<![^\s:"])-?[0-9][0-9.e+-]*(?:/[0-9]+)?(?![^\s)",}])', text):
+        if "Row name" in text and number.end() - text.rfind("\n", 0, number.start()) == 7:
+            continue  # glpsol counts its lines there
+        changed = f"{float(Fraction(number[0])) + 1.5:g}".rjust(len(number[0]))
+        start = number.start() - (len(changed) - len(number[0]))
+        if not text[start - 1 : number.start()].isspace():  # a table keeps its columns
+            start = number.start()
+        Path("s.txt").write_text(text[:start] + changed + text[number.end() :])
+        with suppress(InputError):
+            if audit("m.lp", solution="s.txt").finding in ("exact", "within-tolerance"):
+                found.add(text.split("\n")[text.count("\n", 0, number.start())].strip())
+    return found
+
+
 def write_with_highs(style, model="m.lp"):
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
@@ -55,6 +75,66 @@ def test_each_style_of_highs(style):
     write_with_highs(style, "none.lp")
     assert audit("none.lp", solution="s.txt").finding == "exact"
     assert audit("m.lp", solution="s.txt").finding == "wrong"
+
+
+SIZES_AND_ESTIMATES = (
+    "# Columns",
+    "c Rows",
+    "c Columns",
+    "c Non-",
+    "Rows:",
+    "Columns:",
+    "Non-zeros",
+    "KKT",
+    "max.",
+)
+
+
+@pytest.mark.parametrize("style", range(5))
+def test_every_number_from_highs_is_judged(style):
+    write_with_highs(style)
+    passed = unjudged_numbers(Path("s.txt").read_text())
+    assert {line for line in passed if not line.startswith(SIZES_AND_ESTIMATES)} == set()
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        pytest.param("glpsol --lp m.lp -w s.txt", marks=NEEDS_GLPK),
+        pytest.param("glpsol --lp m.lp -o s.txt", marks=NEEDS_GLPK),
+        pytest.param("cbc m.lp -solve -solu s.txt", marks=NEEDS_CBC),
+        pytest.param("cbc m.lp -solve -printingOptions all -solu s.txt", marks=NEEDS_CBC),
+    ],
+)
+def test_every_number_from_a_command_is_judged(line):
+    subprocess.run(line, shell=True, check=True, capture_output=True, stdin=subprocess.DEVNULL)
+    passed = unjudged_numbers(Path("s.txt").read_text())
+    assert {line for line in passed if not line.startswith(SIZES_AND_ESTIMATES)} == set()
+
+
+def test_false_activities_and_reduced_costs_are_each_named():
+    write_with_highs(0)
+    right = Path("s.txt").read_text()
+    for old, new, kind in [
+        ("_row 3\n", "_row 1\n", "activity"),
+        ("\nz -1\n", "\nz -7\n", "reduced_cost"),
+        ("\nx 2\n", "\nx 0\n", "basis"),
+    ]:
+        Path("s.txt").write_text(right.replace(old, new))
+        assert list(audit("m.lp", solution="s.txt").faults) == [kind]
+
+
+def test_reduced_costs_with_no_duals_are_right_if_any_optimal_duals_give_them():
+    """The row's dual may be anything from 0 to 1."""
+    Path("c.lp").write_text("max\n x + y\nst\n x + y <= 2\nbounds\n x <= 1\n y <= 1\nend")
+
+    def finding(first, second):
+        lines = f"Optimal - objective value 2\n 0 x 1 {first}\n 1 y 1 {second}\n"
+        Path("s.txt").write_text(lines)
+        return audit("c.lp", solution="s.txt").finding
+
+    assert {finding(rate, rate) for rate in (0, 0.25, 1)} == {"exact"}
+    assert {finding(0, 1), finding(2, 2), finding(-1, -1)} == {"wrong"}
 
 
 @pytest.mark.parametrize(
@@ -152,7 +232,51 @@ def test_soplex_lp_solve_and_json_with_their_duals(text, dual):
     Path("s.txt").write_text(text)
     assert_is_read(duals=True)
     Path("s.txt").write_text(text.replace(dual, "0.7"))
-    assert list(audit("m.lp", solution="s.txt").faults) == ["dual_column"]
+    assert "dual_column" in audit("m.lp", solution="s.txt").faults
+
+
+ESOLVER = f"""\
+status = OPTIMAL
+status OPTIMAL
+\tValue = 29/3
+VARS:
+x = 3
+{LONG} = 1/3
+REDUCED COST:
+x = 7/3
+z = -1
+PI:
+R1 = 2/3
+SLACK:
+{LONG}_row = 97
+"""
+DETAILED = JSON.replace('"X": "3"', '"X": "3", "RC": 2.3333333333333335').replace(
+    '"Pi": 0}', '"Pi": 0, "Slack": 97}'
+)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        SCIP,
+        SOPLEX.partition(" Solution has")[0] + SOPLEX.partition("entries.")[2],
+        ESOLVER,
+        DETAILED,
+    ],
+)
+def test_every_number_in_the_other_layouts_is_judged(text):
+    Path("s.txt").write_text(text)
+    assert audit("m.lp", solution="s.txt").faults == {}
+    assert unjudged_numbers(text) == set()
+
+
+def test_lp_solves_activities_and_reduced_costs_are_judged_and_its_ranges_are_said_not_to_be(
+    command,
+):
+    for old, new in ("_row            3", "_row            4"), ("2.333333", "2.5"):
+        Path("s.txt").write_text(LP_SOLVE.replace(old, new))
+        status, out, _ = command("audit", "m.lp", "--solution", "s.txt")
+        assert (status, "unchecked  its ranges of sensitivity" in out) == (1, True)
 
 
 def test_rationals_from_soplex_get_no_allowance():
@@ -204,6 +328,7 @@ def test_few_digits_are_allowed_for_only_when_stated():
             "Model status\nOptimal\n# Primal solution values\n# Columns 3\nx 3\n",
             "line 5: the file ends",
         ),
+        ("Model status\nOptimal\n# Columns 1\nx 3\n", "line 3: expected `# Primal solution"),
         ("s mip 2 3 o 9\n", "line 1: expected an LP's"),
         ("s bas 0 1 f f 9\nj 1 b 3 0\ne o f\n", "it has 1 columns, and the LP has 3"),
         ("HiGHS_basis_file v2\nValid\n", "line 1: this is a basis"),
@@ -230,6 +355,12 @@ def test_a_file_that_is_no_solution_of_this_program_is_refused(text, message):
         audit("m.lp", solution="s.txt")
 
 
+def test_a_solution_that_went_through_a_word_processor():
+    Path("c.lp").write_text("max\n caf\u00e9\nst\n caf\u00e9 <= 2\nend", encoding="utf-8")
+    Path("s.txt").write_text("Optimal – objective value 2\n 0 cafe\u0301 2 0\n", encoding="utf-8")
+    assert audit("c.lp", solution="s.txt").finding == "exact"
+
+
 def test_whole_numbers_are_no_sign_of_rounding():
     Path("c.lp").write_text("min\n x - y\nst\n x - y >= 5\n y = 100000\nend")
     Path("s.txt").write_text("x 100004\ny 100000\n")
@@ -243,8 +374,16 @@ def test_a_file_that_may_be_cut_short_is_said_to_be():
     assert "may be cut short" in audit("m.lp", solution="s.txt").warnings[0]
 
 
-def test_a_pass_by_the_allowance_for_full_precision_is_said_to_be():
+def test_digits_that_hide_the_whole_optimum_leave_it_unknown():
     Path("c.lp").write_text("max\n x - y\nst\n x - y <= 1\nend")
     Path("s.txt").write_text("x 1e17\ny 1e17\n")
-    (warning,) = audit("c.lp", solution="s.txt").warnings
-    assert "only by the allowance for its 16 digits" in warning
+    found = audit("c.lp", solution="s.txt")
+    assert (found.finding, "more than the whole optimum" in found.causes[0]) == ("unknown", True)
+
+
+def test_so_does_a_tolerance(command):
+    Path("c.lp").write_text("max\n 1e-9 x\nst\n x <= 1\nend")
+    for value, statuses in (0, [3, 1]), (1, [0, 0]):
+        Path("s.txt").write_text(f"x {value}\n")
+        line = "audit", "c.lp", "--solution", "s.txt"
+        assert [command(*line).status, command(*line, "--absolute", 0).status] == statuses

@@ -6,8 +6,9 @@ from installed import CBC, GLOP, GLPK, SCIP, SOPLEX
 
 from banditproof.model.lp import solve_exactly
 from banditproof.model.lp.formats import load_lp, save_lp
+from banditproof.model.lp.formats.loading import parse_lp
 from banditproof.verify.auditing.findings import Tolerances, judge
-from banditproof.verify.auditing.generators import degenerate
+from banditproof.verify.auditing.generators import FAMILIES, degenerate
 from banditproof.verify.auditing.solvers import solver_named
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
@@ -65,10 +66,10 @@ def test_but_not_a_solver_that_drops_a_number(command):
 
 @pytest.mark.parametrize("name", [GLPK, CBC])
 def test_a_file_that_a_solver_refuses_is_rewritten_for_it(name, command):
-    path = mps("r         1", "BOUNDS\n UP b         x         4\n", "OBJSENSE MAX\n")
+    path = mps("r         1", "BOUNDS\n UP b         x         4D0\n", "OBJSENSE MAX\n")
     found = command("audit", path, "--solver", name, "--json").json
     assert (found["finding"], found["answer"]["objective"]) == ("exact", "4")
-    assert "refused the file" in found["warnings"][0]
+    assert "refused the file" in found["warnings"][-1]
 
 
 @pytest.mark.parametrize(
@@ -140,6 +141,19 @@ def test_a_hunt_that_finds_nothing_says_how_far_it_went(command):
         1,
         None,
     )
+
+
+def test_a_hunt_that_could_not_judge_is_unknown(command, monkeypatch):
+    def hunt(text, *options):
+        program = parse_lp(text, cplex=True).program
+        monkeypatch.setitem(FAMILIES, "degenerate", lambda _: program)
+        outcome = command("audit", "--solver", "mine:solve", "--cases", 1, "--json", *options)
+        return outcome.status, outcome.json["finding"]
+
+    Path("mine.py").write_text("def solve(lp): return {'status': 'optimal', 'point': [0]}")
+    assert hunt("min\n x\nst\n x <= -1e-9\nend") == (3, "unknown")
+    assert hunt("max\n 1e-9 x\nst\n x <= 1\nend") == (3, "unknown")
+    assert hunt("max\n 1e-9 x\nst\n x <= 1\nend", "--absolute", 0) == (1, "wrong")
 
 
 def instance(prior, bid=1):

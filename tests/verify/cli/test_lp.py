@@ -39,7 +39,15 @@ def test_an_instances_lp_goes_through_a_file(instance, name, command):
     expected = command("solve", EXAMPLES / instance, "--for", name, "--json").json["values"][name]
     command("lp", EXAMPLES / instance, "--of", name, "--write", "p.lp", "--fractions")
     assert command("lp", "p.lp", "--json").json["objective"] == expected
-    assert "rounded" in command("lp", EXAMPLES / instance, "--of", name, "--write", "p.lp").err
+    command("lp", EXAMPLES / instance, "--of", name, "--write", "p.mps")
+    assert command("lp", "p.mps", "--json").json["objective"] == expected
+
+
+@pytest.mark.parametrize("name", ["t.lp", "t.mps"])
+def test_a_third_is_not_rounded_on_its_way_to_a_file(name, command):
+    Path("third.lp").write_text("Maximize\n x\nSubject To\n c: 1/3 x = 1\n d: x = 3\nEnd\n")
+    assert command("lp", "third.lp", "--write", name).status == 0
+    assert command("lp", name).out == "optimal\nobjective = 3\n"
 
 
 @pytest.mark.parametrize(
