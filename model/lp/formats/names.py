@@ -10,9 +10,9 @@ from collections.abc import Collection
 from itertools import dropwhile
 from unicodedata import category, normalize
 
-_SIGN = re.compile(r"[(),/%\x80-\U0010ffff]")
-_INDICES = re.compile(r"\(.{0,255}\)|\[.{0,255}\]")
-_CALL = re.compile(r"(abs|min|max|sum|log|ln|exp|sqrt|pow)(?=\()|(?=\()", re.IGNORECASE)
+_SIGN = re.compile(r"[(){},/%|$\x80-\U0010ffff]")
+_INDICES = re.compile(r"\(.{0,255}\)|\[.{0,255}\]|\{.{0,255}\}")
+_CALL = re.compile(r"(abs|min|max|sum|log|ln|exp|sqrt|pow)(?=\()|(?=[({])", re.IGNORECASE)
 _OPERATOR = re.compile(r"/[0-9.]|[＋－＊：＝＜＞×÷·∗⋅∙⁄∕¹²³]")
 
 
@@ -36,7 +36,7 @@ def arithmetic_among(names: Collection[str]) -> list[str]:
 def _operands(name: str) -> tuple[set[str], bool] | None:
     """If it holds a sign: the names between its signs, and whether one is surely an operator."""
     text = _INDICES.sub("", name)
-    if "(" in text or ")" in text:
+    if not set("(){}").isdisjoint(text):
         return set(), True
     if call := _CALL.match(name):
         text = name[call.end() :]
@@ -53,4 +53,4 @@ def _is_of_a_number(character: str) -> bool:
 
 
 def _is_a_sign(character: str) -> bool:
-    return character in "(),/%¹²³" or (character > "~" and category(character)[0] in "PS")
+    return character in "(){},/%|$¹²³" or (character > "~" and category(character)[0] in "PS")

@@ -268,6 +268,7 @@ def test_a_maximum_from_either_version_of_pulp(costs, power, reading, load):
     "slip",
     [
         *("x/2 + y", "2(x + y)", "(x + y)/2", "2(x)", "(1/2)x", "x/y", "x,y", "abs(x)", "5%x"),
+        *("2{x + y}", "|x - y|", "|x|", "$5x"),
         *("z/2 + z/3", "x + (3)", "c：x", "x＋3y", "３y", "3·y", "3×y", "½y", "y²", "x + ½"),
     ],
 )
@@ -288,6 +289,7 @@ def test_arithmetic_that_the_format_takes_for_a_name_is_refused(slip, load):
         ("pipe_1/2", "pipe_3/4"),
         ("A→B", "A→C"),
         ("_100", "_101"),
+        ("go{1}", "go$2"),
     ],
 )
 def test_a_name_may_hold_signs(names, load):
