@@ -86,6 +86,11 @@ def name_of_policy(policy: object) -> str:
     return type(getattr(policy, "__wrapped__", policy)).__name__
 
 
+def is_wrapped_for(policy: object, setting: Setting) -> bool:
+    """Whether a transformation was given this policy as an original for this setting."""
+    return getattr(policy, "_written_for", None) == setting
+
+
 def checked_start(policy: Any) -> Hashable:
     """A policy's first state. Anything that is not a policy is refused."""
     if isinstance(policy, type) and isfunction(getattr_static(policy, "step", None)):

@@ -61,7 +61,7 @@ class Fed:
     """Called when a state is hashed, compared or taken for a truth value."""
 
     def __init__(self, policy: Any, setting: Setting) -> None:
-        self._policy, self._setting = policy, setting
+        self._policy, self._written_for = policy, setting
         self.start = Token(self.onlooker, (checked_start(policy), 0, ()))
         self._stopped = Token(self.onlooker, None)
 
@@ -75,7 +75,7 @@ class Fed:
         action, inner = checked_step(self._policy, inner, feedback, coin)
         if action is Action.STOP:
             return action, self._stopped
-        pending = advance(pending, step, action is Action.PLAY, self._setting.delay)
+        pending = advance(pending, step, action is Action.PLAY, self._written_for.delay)
         return action, Token(self.onlooker, (inner, step, pending))
 
     def _opened(self, state: Token) -> tuple[Any, int, Pending] | None:
@@ -83,7 +83,7 @@ class Fed:
         if not isinstance(state, Token):
             raise self.fault_here(f"is stepped from {reprlib.repr(state)}, which is not its state")
         key = state._key
-        return None if key is None or key[1] >= self._setting.horizon else key
+        return None if key is None or key[1] >= self._written_for.horizon else key
 
     def _read(self, feedback: Any) -> Feedback:
         if feedback is None:
@@ -96,7 +96,7 @@ class Fed:
             raise self.fault_here(f"is fed {reprlib.repr(feedback)}, which is no outcome") from None
 
     def _misfed(self, step: int, feedback: Feedback) -> str:
-        played = step - self._setting.delay - 1
+        played = step - self._written_for.delay - 1
         if feedback is None:
             return f"is fed None at its step {step}, but is owed the outcome of its step {played}"
         return f"is fed {reprlib.repr(feedback)} at its step {step}, when no outcome is due to it"
@@ -126,15 +126,15 @@ class FedGlobal(Fed):
                 "outcomes, which is empty if none lands. GlobalClock does that bookkeeping"
             )
         if tuple(landed) != due or (due and landed[due[0]] is None):
-            played = step - self._setting.delay - 1
+            played = step - self._written_for.delay - 1
             owed = f"the outcome of arm {due[0]}, from its step {played}" if due else "nothing"
             raise self.fault_here(
                 f"is fed {reprlib.repr(landed)} at its step {step}, but is owed {owed}. It is "
-                f"taken to be written for delay {self._setting.delay}, which `input_delay` sets"
+                f"taken to be written for delay {self._written_for.delay}, which `input_delay` sets"
             )
         outcomes: dict[int, Any] = {arm: self._read(landed[arm]) for arm in due}
         self.stepping(step, outcomes[due[0]] if due else None, coin)
-        arm, inner = checked_choice(self._policy, arms_in(self._setting), inner, outcomes, coin)
+        arm, inner = checked_choice(self._policy, arms_in(self._written_for), inner, outcomes, coin)
         awaited = awaited[len(due) :] + (() if arm is None else (arm,))
-        pending = advance(pending, step, arm is not None, self._setting.delay)
+        pending = advance(pending, step, arm is not None, self._written_for.delay)
         return arm, Token(self.onlooker, ((inner, awaited), step, pending))

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 from banditproof.model import exact
 from banditproof.model.errors import InputError, refuse_keywords
 from banditproof.model.exact import Exact, Rational, RationalLike
-from banditproof.model.policies.machine import GlobalSetting, Policy, Setting
+from banditproof.model.policies.machine import GlobalSetting, Policy, Setting, is_wrapped_for
 from banditproof.verify.contracts.clauses import (
     ARMS,
     Clause,
@@ -90,6 +90,9 @@ class Transformation:
 
         The wrapper stays stopped, ends at its horizon, and insists on the feedback it is owed.
         """
+        is_plain = not (self.parameters or self.changes_the_delay or self.links)
+        if is_plain and is_wrapped_for(policy, setting):  # another transformation calls this one
+            return self.function(policy, setting, *others, **named)
         if not isinstance(setting, GlobalSetting if self.arms else Setting):
             wanted = "GlobalSetting(horizon, delay, arms=K)" if self.arms else "Setting"
             raise InputError(f"{self.name} needs a {wanted}, not {reprlib.repr(setting)}")

@@ -10,6 +10,7 @@ import reprlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from types import FrameType, SimpleNamespace
 from typing import Any, NoReturn
@@ -45,6 +46,7 @@ class _Original:
     """The input policy of a case. It insists on its feedback, and if it may flip coins on order."""
 
     start = Stepped(0)
+    _written_for: object = None
 
     def __init__(self, case: Likeness, coin: object, *, is_randomised: bool) -> None:
         self._case, self._coin, self._is_randomised = case, coin, is_randomised
@@ -109,6 +111,7 @@ class NativeRun:
         if self._edge.kind == "outside":
             return
         setting = case.real(self._recording.setting(HORIZON, DELAY))
+        self._original._written_for = replace(setting, delay=case.moment[case.runs.delay])
         policy = given.function(self._original, setting, **given.parameters)
         self._policy = SimpleNamespace(start=policy.start, step=policy.step)
         self._require(case.is_alike(self._recording.policy, policy, set()), "the policy", policy)

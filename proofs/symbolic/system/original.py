@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from banditproof.model.policies.machine import Action, GlobalSetting, Setting
+from banditproof.model.policies.machine import Action, GlobalSetting, Setting, is_wrapped_for
 from banditproof.proofs.symbolic.logic.terms import (
     FALSE,
     Formula,
     Term,
+    every,
     greatest,
     some,
     term,
@@ -55,6 +56,23 @@ class Wrapping(Interpreter):
         if self.runs.are_global:
             return Instance(GlobalSetting, fields | {"arms": self.runs.arms}, serial=0)
         return Instance(Setting, fields, serial=0)
+
+    def call(self, function: Value, /, *arguments: Value, **keywords: Value) -> Value:
+        if function is is_wrapped_for:
+            return self._is_the_original(*arguments, **keywords)
+        return super().call(function, *arguments, **keywords)
+
+    def _is_the_original(self, policy: Value, setting: Value) -> bool:
+        """A transformation that is called on it, in its own setting, has nothing more to wrap."""
+        own = self.setting(HORIZON, self.runs.delay)
+        if policy is INPUT and isinstance(setting, Instance) and setting.cls is own.cls:
+            pairs = ((self.attribute(setting, name), own.fields[name]) for name in own.fields)
+            if self.path.decide(every(containers.equal(self.path, *pair) for pair in pairs)):
+                return True
+        raise RefusedError(
+            "it calls a transformation on a policy or a setting of its own making",
+            "join the two with chain, or call a plain function that both share",
+        )
 
     def first(self, tests: Sequence[Formula]) -> int | None:
         """The first arm whose test holds."""
