@@ -24,9 +24,9 @@ TELLING_RUN_STEPS = 20_000
 DEFAULT_HORIZON, LONGEST_HORIZON, LONGEST_SHAPED_HORIZON = 10, 64, 20
 """With `takes`, each of the 2^T runs is tested for the shape. More arms get no more runs."""
 ENUMERATION_WORK = 800_000
-"""For a default enumeration (each)."""
+"""For a default enumeration (each). Several arms get half, as their steps cost twice as much."""
 MORE_OUTCOMES_HORIZON, MORE_OUTCOMES_DELAY, MORE_OUTCOMES_WORK = 4, 2, 40_000
-ENUMERATION_SHARE = 1 / 2
+ENUMERATION_SHARE = 3 / 4
 """Of the time that is left, so that the later parts may still refute code that is very slow."""
 STEPS_TAKEN_TWICE = 2_000
 """In each setting, the steps that are all taken twice."""

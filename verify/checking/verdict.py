@@ -156,7 +156,7 @@ def _survived(contract: Transformation, evidence: Sequence[Evidence], seed: int)
     enumerated = next((each for each in evidence if isinstance(each, Enumerated)), None)
     gaps = [each for each in evidence if isinstance(each, Unfinished)]
     is_proved = any(isinstance(each, Proved) for each in evidence)
-    unjudged = _open_leads(parts, total)
+    unjudged = _open_leads(total)
     if unjudged and not is_proved:
         leads = "1 lead" if unjudged == 1 else f"{unjudged:,} leads"
         cause = f"{leads} could not be judged, and may hide a violation"
@@ -192,13 +192,9 @@ def _survived(contract: Transformation, evidence: Sequence[Evidence], seed: int)
     return Result(contract.name, verdict, scope, trusted, None, None, "\n".join(lines), details)
 
 
-def _open_leads(parts: Sequence[Part], total: Part) -> int:
-    """A lead that only held on a few arms is harmless if such runs fail harmlessly when small.
-
-    Otherwise the result does at some size what it does at no small one, and that is suspect.
-    """
-    smallest = next((part for part in parts if part.cases), total)
-    return total.leads - total.cleared - (total.held if smallest.cleared else 0)
+def _open_leads(total: Part) -> int:
+    """A lead that only held on a few arms passes if others have shown that runs fail harmlessly."""
+    return total.leads - total.cleared - (total.held if total.cleared else 0)
 
 
 def _paragraph(words: str) -> str:

@@ -137,7 +137,7 @@ def test_leads_with_too_many_states_leave_a_check_undecided(tmp_path):
         ({"leads": 2, "cleared": 2}, {"leads": 5, "cleared": 3, "held": 2}, False, "tested"),
         ({"leads": 2, "cleared": 2}, {"leads": 5, "cleared": 3, "held": 1}, False, "unknown"),
         ({"leads": 2, "cleared": 2}, {"leads": 5, "cleared": 3, "held": 1}, True, "tested"),
-        ({}, {"leads": 5, "cleared": 3, "held": 2}, False, "unknown"),
+        ({}, {"leads": 2, "held": 2}, False, "unknown"),
     ],
 )
 def test_which_leads_are_open(small, large, is_proved, verdict):

@@ -93,7 +93,7 @@ class Exhaustion:
             for number, (steps, late, choice) in enumerate(settings(horizon, delay, len(arms_of))):
                 if (arms := arms_of[choice]) not in used:
                     continue
-                self._work = work and work * arms_of.count(arms)
+                self._work = work and work * arms_of.count(arms) // min(arms or 1, 2)
                 self._start = subject.watch.work - used.pop(arms)
                 if self._covers(number, Setting(steps, late), combinations[choice]):
                     used[arms] = subject.watch.work - self._start
