@@ -207,7 +207,7 @@ def _symbolically(path: Path, op: type, left: Number, right: Number) -> Value:
         lower = Number(right.top - 1)
         rest = Number(ONE) if right.top is ONE else _symbolically(path, op, left, lower)
         return _symbolically(path, ast.Mult, left, rest)
-    stays_a_bool = op is ast.BitAnd and left.kind == "loose"
+    stays_a_bool = op is ast.BitAnd and "loose" in (left.kind, right.kind) and kind == "int"
     return _on_bits(path, op, integer(left), integer(right), "loose" if stays_a_bool else kind)
 
 
