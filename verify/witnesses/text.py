@@ -54,15 +54,14 @@ def _figures(subject: Subject, case: Counterexample, violation: Violation) -> tu
         return f"the result is {contract.gives.name}", "a run that is not"
     relation, actual, sign = ("≥", "<", "−") if kind == "reward" else ("≤", ">", "+")
     claimed = f"{kind} {relation} {brief(factor)} × original"
-    sides = f"{_rounded(found)} {actual} {brief(factor)} × {_rounded(original)}"
+    value = f"{found_is} about {approximate(found, 8)}" if found_is else _rounded(found)
+    sides = f"{value} {actual} {brief(factor)} × {_rounded(original)}"
     if allowance is not None:
         unit = largest_payment(case.arms) if kind == "reward" else 1
         slack = brief(allowance / unit) if allowance > 0 else f"({brief(allowance / (unit or 1))})"
         claimed += f" {sign} {slack}" + " × the largest payment" * (kind == "reward")
         sides += f" {sign} {slack}" + f" × {brief(unit)}" * (kind == "reward")
-    if found_is:
-        sides = f"{found_is} {sides}"
-    elif any(brief(side) != show(side) for side in (found, original)):
+    if not found_is and any(brief(side) != show(side) for side in (found, original)):
         sides += f", by about {approximate(abs(violation.margin), 3)}"
     return claimed, sides
 

@@ -10,7 +10,18 @@ import pytest
 from contracts import ON_EVERY_TAPE, SAME, relayed, trap
 from wrappers import PLAY, STOP, maybe
 
-from banditproof.model import Arm, Bernoulli, Categorical, Setting, evaluate, rational
+from banditproof.model import (
+    Arm,
+    Bernoulli,
+    Categorical,
+    GlobalSetting,
+    Instance,
+    Setting,
+    evaluate,
+    evaluate_global,
+    rational,
+)
+from banditproof.model.policies.moves import AsMoves
 from banditproof.verify import assert_holds, check, replay, transformation
 from banditproof.verify.checking import pipeline
 from banditproof.verify.checking.evidence import Part, Proved
@@ -118,6 +129,26 @@ def test_an_enclosure_holds_the_exact_value_and_closes_on_it(prior, delay):
         assert best.plays <= truth.plays
         gaps.append(best.reward - truth.reward + truth.plays - best.plays)
     assert gaps[0] > gaps[1] > 1e-9 > gaps[2]
+
+
+class Fickle:
+    """Changes arms after each loss."""
+
+    start = 0
+
+    def step(self, arm, landed, coin):
+        arm ^= 0 in landed.values()
+        return arm, arm
+
+
+def test_an_enclosure_holds_the_exact_value_of_several_arms():
+    arms = [Arm(Bernoulli("1/3"), delay=1, bid=5), Arm(Bernoulli("9/10"), delay=1)]
+    truth = evaluate_global(Fickle(), Instance(9, arms)).reward
+    rough, fine = (
+        at_best(AsMoves(Fickle()), arms, GlobalSetting(9, 1, arms=2), rational(least)).reward
+        for least in ("1/2", "1e-18")
+    )
+    assert truth <= fine < truth + rational("1e-9") < rough
 
 
 def test_leads_with_too_many_states_leave_a_check_undecided(tmp_path):
