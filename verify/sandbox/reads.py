@@ -83,7 +83,7 @@ class Log:
                 log._heard("library", package)
             return plain_import(name, *more, **named)
 
-        plain_import, builtins.__import__ = builtins.__import__, importing  # type: ignore[assignment]
+        plain_import, builtins.__import__ = builtins.__import__, importing
         os.environ.__class__ = os.environb.__class__ = Environment
         for name, kind in _UNAUDITED.items():
             setattr(os, name, heard(getattr(os, name), kind))
