@@ -46,7 +46,7 @@ def proved(reach: str, proof: Proved) -> Iterator[str]:
     yield from (_wrapped("", reach), "", *proof.lines, "")
     source = "the saved invariant" if proof.was_saved else "this invariant"
     yield f"  Z3 discharged {proof.details['obligations']} obligations from {source}."
-    paths, cases = proof.details["paths"], proof.details["cases"]
+    paths, cases = proof.details["paths"], proof.details["path_cases"]
     yield f"  Python agreed with the interpreter in {cases:,} cases of the code's {paths:,} paths."
     if doubts := proof.details.get("cvc5"):
         undecided = len(doubts["undecided"])

@@ -216,7 +216,7 @@ def test_a_saved_invariant_does_not_spare_a_proof_the_check(attempt, monkeypatch
     contract = loses_nothing(lambda steps: max(steps, 5_000) < 0)
     first = attempt(contract)
     assert first.verdict == "proved"
-    assert first.details["cases"] >= 4 * first.details["paths"] > 0
+    assert first.details["path_cases"] >= 4 * first.details["paths"] > 0
     monkeypatch.setitem(library._FUNCTIONS, max, lambda *_: 5_000)
     assert "`max(steps, 5000)` is" in attempt(contract).details["obstacle"]["cause"]
 

@@ -98,7 +98,7 @@ class Proving:
         checked = Checked(tuple(p for each in found.values() for p in each.checked.proofs), ())
         details: dict[str, Any] = {"obligations": len(checked.obligations), "runs": len(traces)}
         details["paths"] = sum(each.compared.edges for each in found.values())
-        details["cases"] = sum(each.compared.cases for each in found.values())
+        details["path_cases"] = sum(each.compared.cases for each in found.values())
         if self.smtlib is not None:
             export(checked.obligations, self.smtlib / witness_path(self.smtlib, contract.name).stem)
         if self.cvc5:
