@@ -11,7 +11,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
 from types import FrameType, SimpleNamespace
 from typing import Any, NoReturn
 
@@ -190,7 +189,7 @@ class NativeRun:
         return self._carried
 
     def _one_round(self, frame: FrameType, items: Any, rounds: Any) -> Iterator[object]:
-        for item in items[rounds:] if isinstance(items, range) else islice(items, rounds, None):
+        for item in (items if isinstance(items, range) else tuple(items))[rounds:]:
             yield item
             self._end(frame, rounds + 1)
 

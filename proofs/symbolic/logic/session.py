@@ -27,6 +27,7 @@ class Session:
     """`spend` is called before each question, and may end the work by raising."""
 
     def __init__(self, spend: Callable[[], None] = lambda: None, logic: str = "QF_UFLIA") -> None:
+        z3.set_param("ctrl_c", False)  # or Z3 would take the signal, and only answer `unknown`
         self._opening = f"(set-option :produce-unsat-cores true)(set-logic {logic})"
         self._spend, self._scopes, self._assumed = spend, [""], list[str]()
         self._context = self._answering = z3.Context()

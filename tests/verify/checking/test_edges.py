@@ -182,6 +182,17 @@ def test_a_difference_in_a_late_round_of_a_loop_is_found(
     assert "`abs(" in stopped_by_the_edges_alone(plays_alone(loop))
 
 
+def through_a_tuple(setting):
+    last = 0
+    for each in (1,) * setting.delay:
+        last = each
+    return 0 * last
+
+
+def test_a_loop_over_a_tuple_of_unknown_length_passes_the_check(attempt):
+    assert attempt(plays_alone(through_a_tuple)).verdict == "proved"
+
+
 def test_a_state_that_is_stored_wrongly_is_found(monkeypatch, stopped_by_the_edges_alone):
     @around(monkeypatch, execution, "freeze")
     def _(real, path, value, name, values):
