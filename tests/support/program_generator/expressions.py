@@ -37,6 +37,32 @@ INTEGERS = [
     *marginal(
         "int", "$bool**2", "$bool**1", "2**$bool", "Rank.HIGH + $int", "int($text)", "nowhere"
     ),
+    *rules("int", "$int >> abs($int)", "$loose + $loose", weight=0.3),
+    *rules(
+        "loose",
+        "((x,) * n + (p,))[-1]",
+        "($queue + ($bool,))[$index]",
+        "$loose & 1",
+        "$loose & True",
+    ),
+    *rules(
+        "loose",
+        "abs($loose)",
+        "-$loose",
+        "max($loose, $int)",
+        "$loose**1",
+        "$loose // 1",
+        "$loose % 2",
+    ),
+    *marginal(
+        "loose",
+        "$loose & $whole",
+        "$loose >> 0",
+        "$loose.numerator",
+        "$loose & $bool",
+        "2**$loose",
+        weight=1,
+    ),
 ]
 
 FRACTIONS = [
@@ -69,6 +95,8 @@ FRACTIONS = [
         "number", "Fraction($whole, 3) * rational($int)", "rational($int) < Fraction(o)", weight=0.3
     ),
     *rules("outcome", "o", "None", "o if $bool else None", "($outcomes + (o,))[$index]"),
+    *rules("number", "$loose"),
+    *rules("outcome", "o + 0", "abs(o)", "max(o, o)", weight=0.3),
 ]
 
 BOOLS = [
@@ -119,7 +147,7 @@ BOOLS = [
     *marginal("bool", "$list in $set", "$set in $set", "$list in $dict.items()", "$dict == $dict"),
     *marginal(
         "bool",
-        "space == Space(u=x, xs=xs)",
+        "space == Space(u=x, xs=xs, f=abs)",
         "$object == $object",
         "$box == $object",
         "$set == $dict",
@@ -211,7 +239,7 @@ SEQUENCES = [
     *rules(
         "list", "[$int for a, b in $pairs]", "xs if $bool else ys", "$list or $list", "LIST", "[]"
     ),
-    *marginal("list", "[$int] * $size", "list($queue)", "$list[$int:]", "$list.copy()", weight=0.3),
+    *marginal("list", "$list.copy()", "sorted($items)"),
     *marginal("list", "[a + b for a in $items for b in $items]", "[w := a for a in $items]"),
     *rules("deque", "line", weight=4),
     *rules("deque", "deque($items)", "deque($queue)"),
@@ -240,6 +268,30 @@ SEQUENCES = [
     *marginal("int", "sum($queue)", "max($queue)", "min($items, default=0)", "$tuple[$whole]"),
     *marginal(
         "int", "len(range($int, $int))", "range($int)[$index]", "len($value)", "$tuple[$member]"
+    ),
+    *rules("list", "[$int] * $size", "list($queue)", "$list[$int:]", weight=0.4),
+    *rules(
+        "int", "tuple(range(70))[$index]", "((o,) * n).count($number)", "len($colours)", weight=0.3
+    ),
+    *marginal(
+        "int",
+        "$colours.count($member)",
+        "$outcomes.count(o)",
+        "$queue.count($value)",
+        "xs.pop($whole)",
+    ),
+    *marginal(
+        "queue",
+        "($int,) * ($whole % 3)",
+        "$whole % 3 * ($int,)",
+        "$queue[$whole:]",
+        "$queue[$bool:]",
+    ),
+    *marginal(
+        "queue",
+        "tuple(range($whole % 3))",
+        "tuple(range($loose % 2, 3))",
+        "tuple($value for a in $queue)",
     ),
 ]
 
@@ -349,6 +401,8 @@ OBJECTS = [
     *marginal(
         "int", 'getattr($object, "u")', "$object.method()", "Plan.u", "Plan.TRIAL.size", weight=0.2
     ),
+    *rules("int", "(space.f if $bool else f)($int)", "len(Bag().xs + bag.xs)", "bag.xs.pop()"),
+    *marginal("box", "replace($box)", "replace($box, missing=1)", "replace($value)"),
 ]
 
 FUNCTIONS = [
@@ -473,6 +527,39 @@ VALUES = [
         "$dict.values()",
         "$class($value)",
         weight=0.2,
+    ),
+    *rules("value", "$loose", "divmod($number, $divisor)", "replace(bag)", "Bag($list)"),
+    *marginal(
+        "value",
+        "$value[$value]",
+        "$value[$value:]",
+        "[*$value]",
+        "any($value)",
+        "sum($value)",
+        "min($value)",
+    ),
+    *marginal(
+        "value",
+        "tuple(zip($value, t))",
+        "tuple(enumerate($value))",
+        "tuple(reversed($value))",
+        "not $value",
+    ),
+    *marginal(
+        "value",
+        "{$value: 1}",
+        "{$value, $value}",
+        "gather(*$value)",
+        "gather(1, **$value)",
+        "deque($value)",
+    ),
+    *marginal(
+        "value",
+        "dict([$value])",
+        "next($value, 1)",
+        "$value - $value",
+        "$value / $value",
+        "$value.name",
     ),
 ]
 

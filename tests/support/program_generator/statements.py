@@ -104,6 +104,30 @@ ASSIGNMENTS = [
     *marginal(
         "statement", "try:\n    $block\nexcept Exception:\n    $block", "a <<= $size", "p &= $bool"
     ),
+    *rules(
+        "statement", "a, *xs = $queue", "bag.xs = $list", "bag.xs += $items", "space.f = $function"
+    ),
+    *rules(
+        "statement",
+        "$object.u += $int",
+        "thing.u: int = $int",
+        "a, (thing.u, d[a]) = $int, ($int, $int)",
+        weight=0.4,
+    ),
+    *marginal(
+        "statement",
+        "xs += $value",
+        "t += $value",
+        "a, *ys = $value",
+        "line += $value",
+        "xs[$value] = 1",
+    ),
+    *marginal(
+        "statement",
+        "d[$value] = $value",
+        "from math import nowhere",
+        "for k in $value:\n    seen.append(k)",
+    ),
 ]
 
 CONTROL = [
@@ -286,6 +310,33 @@ NESTED = [
         "object.__setattr__(thing, name='u', value=1)",
     ),
     *marginal("statement", "class Local(Base):\n    LIMIT = $int\nthing = Local($int)"),
+    *rules(
+        "statement",
+        """
+        class Local:
+            ys = $list
+            def method(self, a=$int, xs=ys):
+                xs.append(a)
+                return $int
+        seen.append((Local().method(), Local.method(None, $int), Local().ys, Local()))
+        """,
+        """
+        def g(t):
+            for b in t:
+                if $bool:
+                    return b
+            return $int
+        a = g($queue) + g($tuple)
+        """,
+        """
+        def g(b):
+            def h():
+                return $int
+            b += $int
+            return h
+        a = g($int)() - g($int)()
+        """,
+    ),
 ]
 
 VARIABLES = [
@@ -302,7 +353,8 @@ VARIABLES = [
     *rules("rest", "rest = (k + a for k in (1, x, y))", "rest = map(abs, (x, -2, y, 0))"),
     *rules("f", "f = lambda k: k + a", "f = lambda k: xs.append(k) or len(xs)"),
     *rules("thing", "thing = Base(x)", "thing = Derived(y)", "thing = Diamond(x)"),
-    *rules("space", "space = SimpleNamespace(u=x, xs=xs)"),
+    *rules("space", "space = SimpleNamespace(u=x, xs=xs, f=abs)"),
+    *rules("bag", "bag = Bag(xs)", "bag = Bag()"),
 ]
 """Local to the program. Each comes after those that it needs."""
 
@@ -515,6 +567,11 @@ GLOBALS = [
             $field
             $after_init
         """,
+    ),
+    *rules(
+        "Bag",
+        "@dataclass\nclass Bag:\n    xs: list = field(default_factory=lambda: [1, 2])",
+        "@dataclass(slots=True)\nclass Bag:\n    xs: list = field(default_factory=list)",
     ),
     *rules("BOX", "BOX = Box(u=$constant)", "BOX = Crate(u=$constant)"),
     *rules(
