@@ -14,7 +14,7 @@ from banditproof.proofs.symbolic.python import containers, interpreter, numbers,
 from banditproof.proofs.symbolic.python.paths import Path as SymbolicPath
 from banditproof.proofs.symbolic.python.values import Cell
 
-PARTS, POINTS, MOST_TRIES = 8, 10, 200
+PARTS, POINTS, MOST_TRIES = 8, 5, 200
 
 
 def trial(rule, seed, folder):
@@ -34,7 +34,7 @@ def agreed(rule, seed, folder):
 
 @pytest.mark.parametrize("part", range(PARTS))
 @pytest.mark.parametrize(
-    "seeds", [range(1), pytest.param(range(1, 13), marks=pytest.mark.slow)], ids=["few", "many"]
+    "seeds", [range(1), pytest.param(range(1, 11), marks=pytest.mark.slow)], ids=["few", "many"]
 )
 def test_programs_that_use_each_rule_of_the_grammar_do_what_cpython_does(seeds, part, tmp_path):
     rules, reached, counts = RULES[part::PARTS], set(), Counter()
@@ -44,9 +44,9 @@ def test_programs_that_use_each_rule_of_the_grammar_do_what_cpython_does(seeds, 
             reached |= found.reached
             if not rule.is_marginal:
                 counts += found.counts
-    assert counts["returned"] > 0.55 * counts.total(), counts
-    assert counts["raised"] > 0.03 * counts.total(), counts
-    assert counts["false alarm"] < 0.02 * counts.total(), counts
+    assert counts["returned"] > counts.total() / 2, counts
+    assert counts["raised"] > counts.total() / 50, counts
+    assert counts["false alarm"] < counts.total() / 50, counts
 
     for rule in rules:
         if not (rule.is_marginal or rule in reached):

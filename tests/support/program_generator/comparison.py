@@ -66,7 +66,7 @@ def points(random, how_many):
         yield {
             "x": x,
             "y": random.choice((y, y, y, x, x + 1)),
-            "n": random.choice((*range(-1, 5), *range(4), 64, 65)),
+            "n": random.choice((-1, *[0, 1, 2, 3] * 5, 64, 65)),
             "p": random.randrange(2),
             "o": random.randrange(len(TAPE)),
             **{"q.item": q, "q.length": len(q), "heard.item": heard, "heard.length": len(heard)},

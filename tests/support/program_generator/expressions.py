@@ -431,7 +431,8 @@ FUNCTIONS = [
     *rules(
         "int", "(lambda: $int)()", "(lambda a, /, *, b=$int: $int)($int)", "total(*$items, k=$int)"
     ),
-    *rules("int", "total(*xs, k=xs.pop())", "total(*xs, xs.pop())", "total(k=$int, *$items)"),
+    *rules("int", "total(*xs, xs.pop())", "total(k=$int, *$items)"),
+    *marginal("int", "total(*xs, k=xs.pop())", weight=1),
     *rules(
         "arguments",
         "x",

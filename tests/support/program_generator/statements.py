@@ -291,8 +291,9 @@ NESTED = [
         f = Local($int).method
         """,
     ),
+    *rules("statement", "@twice\n@twice\ndef f(a):\n    return $int", weight=0.5),
     *marginal(
-        "statement", "def g():\n    $block\ng()", "@twice\ndef f(a):\n    return $int", weight=0.3
+        "statement", "@$function\ndef g(a=$int): ...", "def g():\n    $block\ng()", weight=0.3
     ),
     *marginal("statement", "def g():\n    nonlocal a\n    a += 1\ng()", "def g(k: $int): ..."),
     *marginal("statement", "class Local:\n    x = x\n    u = $int\na = Local.u", weight=0.3),
@@ -466,6 +467,7 @@ GLOBALS = [
     *rules("OTHER", "OTHER = object()", "OTHER = SENTINEL"),
     *rules("THIRD", "THIRD = Fraction(1, 3)", 'THIRD = rational("-2/6")'),
     *marginal("THIRD", "THIRD = Fraction(rational(1).numerator, 3)"),
+    *marginal("THIRD", "import numpy\nTHIRD = Fraction(numpy.int64(2**62), 3)"),
     *rules("LIST", "LIST = [4, 5, 6]"),
     *rules("SET", "SET = {1, 3}", 'SET = frozenset([0, "u", (1, 2)])'),
     *rules("TABLE", "TABLE = {1: 10, 0: 20, (1, 2): 30}"),
