@@ -304,7 +304,9 @@ def _compared(function, text, spans, at):
             found.counts["refused" if isinstance(ours, RefusedError) else "too big"] += 1
             continue
         real, lines = run(function, arguments := arguments_at(point))
-        if isinstance(ours, RaisesError) and isinstance(real, Exception):
+        if isinstance(real, OverflowError) and "ssize_t" in str(real):
+            found.counts["too big"] += 1  # docs/proving.md leaves out lengths of 2**63 and more
+        elif isinstance(ours, RaisesError) and isinstance(real, Exception):
             found.counts["raised"] += 1
             lines_run.add(lines[-1])
         elif not isinstance(real, BaseException) and is_alike(ours, real, moment, {}):
