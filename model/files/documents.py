@@ -181,6 +181,10 @@ def require_replaceable(path: FilePath | None, kind: Kind | None) -> None:
         found = target.stat()
         if not stat.S_ISREG(found.st_mode):
             raise InputError("it is a folder, a pipe or a device")
+        if _is_printed_to(found):
+            raise InputError("standard output or standard error goes to it. Name another file")
+        if not found.st_nlink:
+            raise InputError("it leads to a file that is open, but deleted")
         if not found.st_mode & 0o222 or not os.access(target, os.W_OK):
             raise InputError("it is read-only")
         if found.st_size and (kind is None or kind_at(target) is not kind):
@@ -188,6 +192,20 @@ def require_replaceable(path: FilePath | None, kind: Kind | None) -> None:
             raise InputError(
                 f"it would replace a file that is not {wanted}. Name another, or delete that one"
             )
+        if found.st_nlink > 1:
+            raise InputError(
+                "it is a hard link, whose other names would keep the old content. "
+                "Name another file, or delete this one"
+            )
+
+
+def _is_printed_to(file: os.stat_result) -> bool:
+    """Replacing such a file would lose all that was printed to it, and all that will be."""
+    for descriptor in 1, 2:
+        with suppress(OSError):
+            if os.path.samestat(file, os.fstat(descriptor)):
+                return True
+    return False
 
 
 @contextmanager

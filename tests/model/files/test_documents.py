@@ -1,6 +1,8 @@
 import errno
 import os
 import stat
+import subprocess
+import sys
 
 import pytest
 
@@ -111,6 +113,55 @@ def test_replacing_a_file_keeps_its_links_and_its_permissions(tmp_path):
     assert link.is_symlink()
     assert path.read_text() == NEW
     assert stat.S_IMODE(path.stat().st_mode) == 0o600
+
+
+def test_a_link_to_nothing_stays_a_link(tmp_path):
+    (link := tmp_path / "link").symlink_to("file")
+    write_text(link, NEW)
+    assert (link.is_symlink(), (tmp_path / "file").read_text()) == (True, NEW)
+
+
+def test_a_link_to_a_pipe_is_refused(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    (link := tmp_path / "link").symlink_to("pipe")
+    with pytest.raises(InputError, match="a pipe"):
+        write_text(link, NEW)
+    assert (link.is_symlink(), link.is_fifo()) == (True, True)
+
+
+def test_a_hard_link_is_not_broken(tmp_path):
+    path, link = tmp_path / "file", tmp_path / "link"
+    path.write_text(OLD)
+    link.hardlink_to(path)
+    with pytest.raises(InputError, match="it is a hard link"):
+        write_text(link, NEW)
+    assert (link.samefile(path), path.read_text()) == (True, OLD)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs /proc")
+@pytest.mark.parametrize("target", ["/proc/self/fd/1", "log"])
+def test_the_file_that_takes_standard_output_is_not_replaced(tmp_path, target):
+    log, link = tmp_path / "log", tmp_path / "link"
+    log.write_text(OLD)
+    link.symlink_to(target)
+    code = f"from {documents.__name__} import write_text; write_text({str(link)!r}, {NEW!r})"
+    with log.open("a") as out:
+        done = subprocess.run(
+            [sys.executable, "-c", code], stdout=out, stderr=subprocess.PIPE, check=False
+        )
+    assert b"standard output or standard error goes to it" in done.stderr
+    assert (link.is_symlink(), log.read_text()) == (True, OLD)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs /proc")
+def test_a_link_to_a_deleted_file_makes_no_stray_file(tmp_path):
+    path, link = tmp_path / "file", tmp_path / "link"
+    with path.open("w") as file:
+        path.unlink()
+        link.symlink_to(f"/proc/self/fd/{file.fileno()}")
+        with pytest.raises(InputError, match="open, but deleted"):
+            write_text(link, NEW)
+    assert list(tmp_path.iterdir()) == [link]
 
 
 @pytest.mark.parametrize("make", [os.mkdir, os.mkfifo])
