@@ -3,9 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from difflib import get_close_matches
-from itertools import accumulate, takewhile
+from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple, cast
 
@@ -15,18 +15,29 @@ from banditproof.model.arms.priors import Beta
 from banditproof.model.errors import InputError
 from banditproof.model.exact import Rational
 from banditproof.model.files.documents import FilePath, located
-from banditproof.model.files.numerals import Convention, is_numeral
+from banditproof.model.files.numerals import CURRENCY, Convention, currencies, is_numeral
+from banditproof.model.files.total_rows import Entry, totals
 
 COLUMNS = "a", "b", "name", "delay", "bid", "budget", "count"
 _SEPARATORS = ",;\t|"
 _UNLIMITED = {"-", "na", "n/a", "nan", "none", "null", "inf", "infinity", "∞", "unlimited"}
-_SUMMARY = re.compile(
-    r"(?i)((grand |sub)?totals?( results?)?|sum|summe|gesamt(ergebnis)?|average|avg|mean)[.:]?"
-)
-_LIKE_A_TOTAL = re.compile(r"(?i).*\b(totals?|sum|all|overall)\b.*")
-_SUBTOTAL = re.compile(r"(?i).*\b(sub)?total\b.*")
 _NOTES = re.compile(r"(notes?|comments?|remarks?|description)\b.*")
-_INDEX = re.compile(r"|unnamed: 0|index|id|row|arm|number|no\.?|nr\.?")
+_ID = re.compile(r"(.*[ _.-])?id|arm")
+_INDEX = re.compile(r"|unnamed: 0(\.[0-9]+)?|index|level_0")
+_ROW_NUMBER = re.compile(r"row|number|no\.?|nr\.?")
+_YEAR = r"(?:19|20)[0-9]{2}"
+_DATE_OR_TIME = re.compile(
+    r"\b[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{2,4}|[0-9]{1,2}(:[0-9]{2})+(\.[0-9]+)?"
+    rf"|\b{_YEAR}[-/][0-9]{{2,4}}\b|\b[0-9]{{1,2}}/{_YEAR}\b"
+)
+_KEY = r"(?<![a-z])(?:delay(?:s|ed)?|lag|bids?|budgets?|count|horizon)"
+_UNIT = r"(?:\s?[(\[][^)\]]{0,30}[)\]]|[ _](?:in|per|for)(?:[ _][a-z]+){1,2}|_[a-z]+)?"
+_SETTING = re.compile(
+    rf"(?i){_KEY}{_UNIT}"
+    rf"(?:\s*+(?:[:=,;|]|(?:is|are|of|by)\b)[\s:=,;|]*+|[\s-]++(?!{_YEAR}\b))"
+    rf"{CURRENCY}?\s?\.?[0-9]|[0-9][ -](?:step|round|hour|day|week)s? {_KEY}"
+)
+"""Such as `Delay (days): 3`, `a budget of $50` or `3-day delay`, but not `Budget 2026`."""
 _COMMENT_MARK = re.compile(r"#|//|/\*|--|[;%!]")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
@@ -45,36 +56,35 @@ def arms_in_table(text: str) -> list[tuple[Arm, int]]:
     separator, header, rows = _split(text)
     places = _places(header, rows)
     _refuse_commented_arms(rows)
-    numeric = (row.cells[k] for row in rows for key, k in places.items() if key != "name")
-    convention, arms = Convention.of(numeric, separator), []
+    numeric = {k for key, k in places.items() if key != "name"}
+    convention = Convention.of((row.cells[k] for row in rows for k in numeric), separator)
+    arms, entries = [], []
     for row in rows:
         with located(f"line {row.line}"):
-            arms.append(_arm({key: row.cells[k] for key, k in places.items()}, convention))
-    for row in _totals(rows, [arm for arm, _ in arms]):
-        raise InputError(f"line {row.line}: it looks like a sum or a mean: remove or rename it")
+            arm, count = _arm({key: row.cells[k] for key, k in places.items()}, convention)
+        name, (b, a) = arm.name or "", cast(Beta, arm.prior).weights
+        others = (cell for k, cell in enumerate(row.cells) if k not in places.values())
+        words = [name, *(cell for cell in others if not is_numeral(cell))]
+        arms.append((arm, count))
+        entries.append(Entry(row.line, name, [*filter(None, words)], a, b, count))
+    _refuse_mixed_currencies(rows, sorted(numeric))
+    for total in totals(entries):
+        raise InputError(
+            f"line {total.line}: it looks like a sum or a mean of other rows. Remove it or, if it "
+            "is an arm, name all the arms alike, as in 'arm 1', 'arm 2'"
+        )
     return arms
 
 
-def _totals(rows: list[_Row], arms: list[Arm]) -> Iterator[_Row]:
-    """By its label; or else by its numbers, if its label is like one or it alone has none."""
-    labels = [[cell for cell in row.cells if cell and not is_numeral(cell)] for row in rows]
-    weights = [cast(Beta, arm.prior).weights for arm in arms]
-    sums = [sum(column) for column in zip(*weights, strict=True)]
-    unlabelled = labels.count([])
-    for place, (row, own, pair) in enumerate(zip(rows, labels, weights, strict=True)):
-        is_odd = any(map(_LIKE_A_TOTAL.fullmatch, own)) if own else unlabelled == 1
-        is_a_sum = len(rows) > 2 and [2 * weight for weight in pair] == sums
-        if (
-            any(map(_SUMMARY.fullmatch, own))
-            or (is_odd and is_a_sum)
-            or (any(map(_SUBTOTAL.fullmatch, own)) and _sums_some_above(weights[:place], pair))
-        ):
-            yield row
-
-
-def _sums_some_above(above: Sequence[Sequence[Rational]], pair: Sequence[Rational]) -> bool:
-    sums = (accumulate(column) for column in zip(*reversed(above), strict=True))
-    return tuple(pair) in zip(*sums, strict=True)
+def _refuse_mixed_currencies(rows: list[_Row], columns: list[int]) -> None:
+    """Across columns too, since a budget caps the sum of bids."""
+    found = [(c, row.line) for row in rows for k in columns for c in currencies(row.cells[k])]
+    for currency, line in found:
+        if currency != found[0][0]:
+            raise InputError(
+                f"line {line}: it has an amount in {currency}, and line {found[0][1]} has one in "
+                f"{found[0][0]}. Convert them all to one currency"
+            )
 
 
 def _rows(text: str, separator: str) -> Iterator[_Row]:
@@ -114,7 +124,13 @@ def _split(text: str) -> tuple[str, _Row, list[_Row]]:
     for row in filter(_holds_data, above):
         raise InputError(
             f"line {row.line}: it holds numbers, but is above the header on line {header.line}, "
-            "and so would not be read. Move the header to the top, or remove this row"
+            "and so would not be read. If it is an arm, move the header to the top. If it is a "
+            "setting, give it as a column, or as --horizon. Otherwise remove it"
+        )
+    if setting := _SETTING.search(",".join(header.cells)):
+        raise InputError(
+            f"line {header.line}: the header holds a setting, at {setting[0]!r}, which would not "
+            "be read. Give each arm its value in a column"
         )
     if not body:
         raise InputError(f"line {header.line}: there is no arm below this header")
@@ -128,9 +144,16 @@ def _split(text: str) -> tuple[str, _Row, list[_Row]]:
 
 
 def _holds_data(row: _Row) -> bool:
-    """An arm, or a setting such as `delay,3`. A title may have one number, such as a year."""
-    is_a_setting = _titles(row)[0] in (*COLUMNS, "horizon")
-    return sum(map(is_numeral, row.cells)) >= (1 if is_a_setting else 2)
+    """An arm, or a setting such as `delay,3` or `T = 9`. A title may have a year or a date."""
+    text = _DATE_OR_TIME.sub("date", ",".join(row.cells))
+    if sum(map(is_numeral, row.cells)) >= 2 or _SETTING.search(text):
+        return True
+    parts = (
+        part for cell in row.cells for part in re.split("[:=]", _DATE_OR_TIME.sub("date", cell))
+    )
+    return not text.startswith("#") and any(
+        is_numeral(part) and not re.fullmatch(_YEAR, part) for part in map(str.strip, parts)
+    )
 
 
 def _is_a_comment(row: _Row) -> bool:
@@ -181,16 +204,29 @@ def _refuse_longer_rows(header: _Row, rows: list[_Row]) -> None:
 def _places(header: _Row, rows: list[_Row]) -> dict[str, int]:
     """Where each column is. Another one is passed over only if it cannot be meant as data."""
     places: dict[str, int] = {}
-    for k, title in enumerate(_titles(header)):
+    titles = _titles(header)
+    front = min(titles.index(title) for title in COLUMNS if title in titles)
+    is_named = "name" in titles or any(map(_ID.fullmatch, titles))
+    for k, title in enumerate(titles):
         filled = [row for row in rows if row.cells[k]]
+        cells = [row.cells[k] for row in rows]
         if title in places:
             raise InputError(f"line {header.line}: the column {title!r} is there twice")
         if title in COLUMNS:
             places[title] = k
-        elif not filled or (not places and _numbers_the_rows(title, [r.cells[k] for r in rows])):
+        elif not filled or (k < front and _numbers_the_rows(title, cells)):
             continue
-        elif not (title or places or "name" in _titles(header)):
-            places["name"] = k  # pandas and R leave the names of the rows without a heading
+        elif _ID.fullmatch(title):
+            if "name" not in titles:
+                places.setdefault("name", k)
+        elif k < front and _INDEX.fullmatch(title):
+            if not is_named and "name" not in places and title != "index":
+                places["name"] = k  # pandas and R leave the names of the rows without a heading
+            elif row := next((row for row in rows if not row.cells[k].isdecimal()), None):
+                raise InputError(
+                    f"line {row.line}: column {k + 1} is not an index of whole numbers, since it "
+                    f"holds {row.cells[k]!r}. Remove the column, or head it 'id' or 'notes'"
+                )
         elif not title:
             raise InputError(
                 f"line {filled[0].line}: the cell {filled[0].cells[k]!r} is under no column. A "
@@ -207,9 +243,9 @@ def _places(header: _Row, rows: list[_Row]) -> dict[str, int]:
 
 
 def _numbers_the_rows(title: str, cells: list[str]) -> bool:
-    """As pandas and R do, in a column in front."""
-    runs = ([str(first + k) for k in range(len(cells))] for first in (0, 1))
-    return bool(_INDEX.fullmatch(title)) and cells in runs
+    """From 0 or 1, in any order. Other numbers under a title such as `number` may be counts."""
+    runs = ({str(first + k) for k in range(len(cells))} for first in (0, 1))
+    return bool(_INDEX.fullmatch(title) or _ROW_NUMBER.fullmatch(title)) and {*cells} in runs
 
 
 def _unknown_column(header: _Row, k: int) -> InputError:

@@ -8,8 +8,9 @@ from banditproof.model import exact
 from banditproof.model.errors import InputError
 from banditproof.model.exact import Rational
 
-_CURRENCY = r"(?:[$€£¥₹]|USD|EUR|GBP|CHF)?"
-_DRESSED = re.compile(rf"'?{_CURRENCY}\s*(.*?)\s*{_CURRENCY}\s*(%?)")
+CURRENCY = r"(?:[$€£¥₹]|USD|EUR|GBP|CHF)"
+_SIGNS = {"USD": "$", "EUR": "€", "GBP": "£"}
+_DRESSED = re.compile(rf"'?{CURRENCY}?\s*(.*?)\s*{CURRENCY}?\s*(%?)")
 _PLAIN = str.maketrans("０１２３４５６７８９．，−", "0123456789.,-")
 _GROUPING = {".": r"[,'’\s]", ",": r"[.'’\s]"}
 """For each decimal mark, what may stand between groups of three digits."""
@@ -33,6 +34,11 @@ def _readings(cell: str) -> dict[str, str]:
 
 def is_numeral(cell: str) -> bool:
     return bool(_readings(cell))
+
+
+def currencies(cell: str) -> list[str]:
+    """Those that the cell names, each by its sign if it has one."""
+    return [_SIGNS.get(name, name) for name in re.findall(CURRENCY, cell)]
 
 
 @dataclass(frozen=True)

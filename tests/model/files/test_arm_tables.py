@@ -86,6 +86,10 @@ def test_a_column_of_notes_is_passed_over(load):
         ("a,b,bid\n1,1,1e-99999999", "line 2: bid has an exponent past the limit"),
         ("a,b\n1e4999,1", "5,000 digits is past the limit of 1,250 at this horizon"),
         ("a,b,count\n1,1,1e7", "past the limit of 1,000,000 arms"),
+        ("a,b,bid\n1,2,$1\n1,2,¥100", "line 3: it has an amount in ¥, and line 2 has one in \\$"),
+        ("a,b,bid,budget\n1,2,1 EUR,£9", "line 2: it has an amount in £, and line 2 has one in €"),
+        (",name,a,b\n0,x,1,2\npaused,y,3,4", "line 3: column 1 is not an index"),
+        ("number,a,b\n3,1,2\n5,3,4", "the column 'number' is not one of"),
         ("a,b\n0,1", "a must be positive"),
         ("a,b,delay\n1,1,0.5", "delay must be a whole number"),
     ],
@@ -93,6 +97,104 @@ def test_a_column_of_notes_is_passed_over(load):
 def test_what_is_in_doubt_is_refused_with_its_cause(text, message, load):
     with pytest.raises(InputError, match=f"arms.csv: .*{message}"):
         load(text)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        *("Delay (days),3", "delay: 3", "delay = 3", ",delay,3", "delay;3", "delay 3", "T=100"),
+        *("Verzögerung,3", "delay,,3 days", "Total budget: 2000", "Budget per arm,$2000"),
+        *("All arms have a delay of 3", "3-day delay", "# delay: 3", "delay\n3", "bid: .5"),
+    ],
+)
+def test_a_setting_above_the_header_is_refused(line, load):
+    with pytest.raises(InputError, match=r"above the header.*give it as a column"):
+        load(f"{line}\nname,a,b\nx,1,2")
+
+
+@pytest.mark.parametrize("cells", ["delay=3", ",delay,3"])
+def test_a_setting_beside_the_header_is_refused(cells, load):
+    with pytest.raises(InputError, match="line 1: the header holds a setting"):
+        load(f"name,a,b,{cells}\nx,1,2")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        *("Campaign results 2026", "Budget 2026", "Budget report, 2026", "Q3 bids", "Page 1 of 2"),
+        *("Exported: 2026-01-03 14:00:05", "Bids,03.01.2026", "Table 2: priors of 3 arms"),
+        *("Account 12", "# version: 2", "Period: 01/2026", '"January 3, 2026"'),
+    ],
+)
+def test_a_title_is_passed_over(line, load):
+    assert load(f"{line}\nname,a,b\nx,1,2") == Instance(9, [Arm(Beta(1, 2))])
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("name,a,b,count\nx,1,2,2\ny,3,4,1\nTotal arms,5,8,3", 4),
+        ("name,a,b,count\nx,1,2,2\ny,3,4,1\nRazem,5,8,", 4),
+        ("name,a,b,count\nx,1,1,2\ny,1,1,1\nRazem,2,2,3", 4),
+        ("name,a,b,count\nx,1,2,3\nAll,3,6,3", 3),
+        ("name,a,b,count\nw,9,9,1\nx,1,2,2\ny,3,4,1\nEU total,5,8,3\nz,1,1,1", 5),
+        ("name,a,b\nx,1,1\ny,1,1\nCombined,2,2", 4),
+        ("name,a,b\nx,1,2\ny,3,4\nTotale,4,6", 4),
+        ("name,a,b\nx,1,2\ny,3,4\nΣ,4,6", 4),
+        ("name,a,b\n合計,4,6\nx,1,2\ny,3,4", 2),
+        ("name,a,b\nw,1,1\nx,1,1\ny,1,1\nz,1,1\nYhteensä,4,4", 6),
+        ("name,a,b,budget\nx,1,2,3\ny,1,1,NA\n,2,3,NA", 4),
+        ("id,a,b\n101,1,2\n102,1,1\n,2,3", 4),
+        ("a,b\n12,88\n15,85\n27,173", 4),
+    ],
+)
+def test_a_row_of_totals_is_known_by_its_numbers(text, line, load):
+    with pytest.raises(InputError, match=f"line {line}: it looks like a sum"):
+        load(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,a,b\nweak,1,1\nfirm,2,2\nstrong,3,3",
+        "name,a,b\nweak,10,90\nfirm,20,180\nstrong,30,270",
+        "name,a,b\nred,1,2\ngreen,2,1\nblue,3,3",
+        "name,a,b\nred,10,20\ngreen,20,30\nblue,30,50",
+        "name,a,b\nx,1,2\ny,3,4\nz,4,6",
+        "name,a,b\narm 1,12,88\narm 2,15,85\narm 3,27,173",
+        "name,a,b\nx,1,2\ny,3,4\nCombined,4,7",
+        "a,b\n1,2\n3,4\n4,6",
+    ],
+)
+def test_arms_that_may_add_up_by_chance_are_read(text, load):
+    assert len(load(text).arms) == 3
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second", "names"),
+    [
+        (",name", "1,x", "0,y", "xy"),
+        (",name", "0,x", "2,y", "xy"),
+        (",name", "0,x", "0,y", "xy"),
+        (",Unnamed: 0,name", "7,3,x", "2,9,y", "xy"),
+        ("index,name", "7,x", "2,y", "xy"),
+        ("No.,name", "2,x", "1,y", "xy"),
+        (",id", "7,x", "2,y", "xy"),
+        ("id", "101", "102", ["101", "102"]),
+        ("Ad ID", "x", "y", "xy"),
+        ("name,id", "x,101", "y,102", "xy"),
+        ("id,name", "101,x", "102,y", "xy"),
+    ],
+)
+def test_an_index_is_passed_over_and_an_id_is_a_name(header, first, second, names, load):
+    instance = load(f"{header},a,b\n{first},1,2\n{second},3,4")
+    assert instance == Instance(9, [Arm(Beta(1, 2)), Arm(Beta(3, 4))])
+    assert [arm.name for arm in instance.arms] == list(names)
+
+
+def test_a_currency_may_be_spelt_in_several_ways(load):
+    arms = load("a,b,bid\n1,1,$1\n1,1,2 USD\n1,1,3").arms
+    assert [arm.bid for arm in arms] == [1, 2, 3]
 
 
 def test_it_needs_a_horizon_which_also_replaces_that_of_another_file(tmp_path):
