@@ -1,12 +1,13 @@
 """No limit, crash or malformed script is ever read as a pass."""
 
 import json
-import os
 import re
 import signal
 import subprocess
+import sys
 import threading
 
+import psutil
 import pytest
 import z3
 from proving import verdict
@@ -93,9 +94,11 @@ def test_no_question_is_coloured_by_the_one_before(name):
 def processes(monkeypatch):
     started, start = [], subprocess.Popen
 
-    def recorded(*arguments, **options):
-        started.append(start(*arguments, **options))
-        return started[-1]
+    def recorded(command, **options):
+        process = start(command, **options)
+        if worker.__file__ in map(str, command):
+            started.append(process)
+        return process
 
     monkeypatch.setattr(subprocess, "Popen", recorded)
     return started
@@ -125,10 +128,24 @@ def test_a_process_that_is_ended_between_questions_is_replaced(processes, ending
         assert solver.ask(script("(assert (not true))")).status == "unsat"
 
 
-def test_the_process_is_in_the_group_that_ctrl_c_reaches(processes):
-    with Solver() as solver:
-        solver.ask(script("(assert true)"))
-        assert os.getpgid(processes[0].pid) == os.getpgrp()
+def test_the_process_ends_with_a_parent_that_is_killed():
+    code = (
+        "from banditproof.proofs.kernel import Obligation, Solver\n"
+        "with Solver() as solver:\n"
+        f"    solver.ask({script('(assert true)')!r})\n"
+        "    print(flush=True), input()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", code], **pipes) as parent:
+        parent.stdout.readline()
+        children = psutil.Process(parent.pid).children()
+        for child in children:
+            if worker.__file__ in child.cmdline():
+                child.suspend()  # as if it were deep in a question, and read no input
+        parent.kill()
+    _, left = psutil.wait_procs(children, timeout=20)
+    assert children
+    assert [child for child in left if child.status() != psutil.STATUS_ZOMBIE] == []
 
 
 def test_the_clock_stops_with_the_answer_and_holds_up_no_exit(monkeypatch):
