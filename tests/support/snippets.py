@@ -413,6 +413,13 @@ class Swapped(Point):
     x = Point.y
 
 
+class AsInPython314:
+    size = 1
+
+    def __annotate_func__(format):  # noqa: N805
+        return {"size": int}
+
+
 class WithoutTruth:
     __bool__ = None
 
@@ -536,6 +543,7 @@ UNDERSTOOD = [
     lambda x, y: (math.ceil(Fraction(x, 2)), Fraction(math.floor(Fraction(x, 3)), 5) + y),
     lambda x, y: (isinstance(Fraction(x, 2), Fraction), Fraction(x, 2) * rational(y)),
     lambda x, y: Swapped(x, y).x,
+    lambda x, y: AsInPython314().size + x,
 ]
 
 
