@@ -6,6 +6,7 @@ last first. If the policy's `Memory` has changed, it also puts that back, and th
 in other orders, and as whole runs. So a cache or a counter passes, unless it changes an answer.
 """
 
+import dis
 import os
 import random
 import sys
@@ -161,7 +162,7 @@ class Guard:
 
     def _ask_again(self, calls: Sequence[Call]) -> None:
         """A few are watched for a generator that is made afresh, which leaves no other trace."""
-        with _noting_seeds() as seeds:
+        with noting_seeds() as seeds:
             for call in calls[: 1 + len(calls) // 16]:
                 self._require_same(call)
         if seeds:
@@ -231,11 +232,28 @@ def _own(shown: Any) -> Any:
 def takes_a_seed(frame: FrameType, callee: object) -> bool:
     """Whether a call that a profiler is shown asks the system for random bits."""
     is_seeding = frame.f_code is random.Random.seed.__code__ and callee is None
-    return callee is os.urandom or (is_seeding and frame.f_locals["a"] is None)
+    if callee is os.urandom:
+        return not _may_be_thrown_away(frame)
+    return is_seeding and frame.f_locals["a"] is None
+
+
+def _may_be_thrown_away(frame: FrameType) -> bool:
+    """`numpy.random.RandomState(0)` takes 128 random bits, and then seeds itself again with 0.
+
+    A profiler is shown neither that call nor its argument, but only the code that made it.
+    """
+    caller = frame.f_back
+    if frame.f_code is not random.SystemRandom.getrandbits.__code__ or caller is None:
+        return False
+    names = caller.f_code.co_names
+    if frame.f_locals["k"] != 128 or ("default_rng" in names and "RandomState" not in names):
+        return False
+    *_, call = (x for x in dis.get_instructions(caller.f_code) if x.offset <= caller.f_lasti)
+    return not (call.opname in ("PRECALL", "CALL") and call.arg == 0)
 
 
 @contextmanager
-def _noting_seeds() -> Iterator[list[object]]:
+def noting_seeds() -> Iterator[list[object]]:
     seeds: list[object] = []
 
     def profile(frame: FrameType, event: str, callee: object) -> None:

@@ -1,16 +1,18 @@
-"""The kinds of thing that can hold a memory, and how each is read and written back."""
+"""The kinds of thing that can hold a memory, and how each is read and written back.
+
+Only the methods of built-in types are used, so that no code of the thing's own class is run.
+"""
 
 import pickle
 import random
 import sys
 import threading
 from array import array
-from collections import deque
+from collections import OrderedDict, deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache, cached_property, lru_cache
 from importlib import import_module
-from inspect import getmro
 from io import IOBase
 from itertools import count
 from operator import length_hint
@@ -19,12 +21,14 @@ from types import (
     CodeType,
     FunctionType,
     GeneratorType,
+    GetSetDescriptorType,
+    MemberDescriptorType,
+    MethodType,
     ModuleType,
 )
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from banditproof.model.execution.user_code import is_ours, is_standard, is_users
-from banditproof.model.policies.states import slots_of
 
 CACHE: Any = type(cache(len))
 _HOLD_DATA = {"argparse", "collections", "queue", "types"}
@@ -42,11 +46,59 @@ def is_shut(file: str) -> bool:
     return is_ours(file) or is_standard(file)
 
 
+def is_a(thing: object, kinds: Any) -> bool:
+    """As `isinstance`, which would ask the thing for its `__class__`."""
+    return issubclass(type(thing), kinds)
+
+
+def _of_class(kind: type, name: str) -> Any:
+    return vars(type)[name].__get__(kind)
+
+
+def bases_of(kind: type) -> tuple[type, ...]:
+    return tuple(_of_class(kind, "__mro__"))
+
+
+def name_of(kind: type) -> str:
+    return str(_of_class(kind, "__name__"))
+
+
+def _module_of(thing: Any) -> str:
+    if is_a(thing, ModuleType):
+        name = dict_of(thing).get("__name__")
+    elif type(thing) is MethodType:
+        name = _module_of(thing.__func__)
+    elif type(thing) is FunctionType:
+        name = thing.__module__
+    else:
+        name = _of_class(thing if is_a(thing, type) else type(thing), "__module__")
+    return name if type(name) is str else ""
+
+
 def package_of(thing: object) -> str:
-    name = (
-        vars(thing)["__name__"] if type(thing) is ModuleType else getattr(thing, "__module__", "")
-    )
-    return str(name).partition(".")[0]
+    return _module_of(thing).partition(".")[0]
+
+
+@lru_cache(maxsize=4096)
+def _fields_of(kind: type) -> dict[str, Any]:
+    """The built-in descriptors of an object's slots, and of its `__dict__`."""
+    return {
+        name: field
+        for own in (_of_class(base, "__dict__") for base in bases_of(kind))
+        for name, field in own.items()
+        if (type(field) is MemberDescriptorType and ("__slots__" in own or name == "__dict__"))
+        or (type(field) is GetSetDescriptorType and name == "__dict__")
+    }
+
+
+def dict_of(thing: Any) -> dict[Any, Any]:
+    """A copy of its `__dict__`, if it has one."""
+    if is_a(thing, type):
+        return dict(_of_class(thing, "__dict__"))
+    if is_a(thing, threading.local):
+        return dict(threading.local.__getattribute__(thing, "__dict__"))
+    field = _fields_of(cast(Any, type(thing))).get("__dict__")
+    return dict(dict.items(field.__get__(thing))) if field else {}
 
 
 @lru_cache(maxsize=4096)
@@ -54,12 +106,30 @@ def is_our_class(kind: type) -> bool:
     return package_of(kind) == "banditproof"
 
 
+def _file_of(kind: type) -> str | None:
+    return dict_of(sys.modules.get(_module_of(kind))).get("__file__")
+
+
 @lru_cache(maxsize=4096)
 def is_open(kind: Any) -> bool:
     """Whether a class is the user's, or a library's whose objects may keep what they learn."""
-    file = getattr(sys.modules.get(kind.__module__), "__file__", None)
+    file = _file_of(kind)
     is_pythons = is_standard(file) if file else package_of(kind) in sys.stdlib_module_names
     return not is_pythons and package_of(kind) not in ("banditproof", "gmpy2", "numpy")
+
+
+@lru_cache(maxsize=4096)
+def is_own(kind: Any, home: str) -> bool:
+    """Whether a class is the user's. What a library keeps on its classes is its own affair."""
+    return is_open(kind) and (is_users(_file_of(kind) or "") or package_of(kind) == home)
+
+
+def wrapped_function(thing: Any, home: str) -> object | None:
+    """The function behind a library's decorator, such as a compiler, whose workings stay shut."""
+    kind: Any = type(thing)
+    if is_a(thing, type) or not callable(thing) or not is_open(kind) or is_own(kind, home):
+        return None
+    return dict_of(thing).get("__wrapped__")
 
 
 def accesses_of(thing: Any, home: str) -> tuple[Access, ...]:
@@ -70,7 +140,7 @@ def accesses_of(thing: Any, home: str) -> tuple[Access, ...]:
             return ()
         return (_GLOBALS if kind is FunctionType else ATTRIBUTES,)
     if issubclass(kind, type):
-        return (ATTRIBUTES,) if is_open(thing) else ()
+        return (ATTRIBUTES,) if is_own(thing, home) else ()
     accesses = accesses_to(kind)
     if accesses == (ITERATOR,):
         if kind is count and not any(map(str.isalpha, repr(thing).removeprefix("count"))):
@@ -81,11 +151,11 @@ def accesses_of(thing: Any, home: str) -> tuple[Access, ...]:
 
 @lru_cache(maxsize=4096)
 def accesses_to(kind: Any) -> tuple[Access, ...]:
-    known = (_BY_TYPE.get(base) or _OF_NUMPY.get(_dotted(base)) for base in getmro(kind))
+    known = (_BY_TYPE.get(base) or _OF_NUMPY.get(_dotted(base)) for base in bases_of(kind))
     accesses = tuple(dict.fromkeys(filter(None, known)))[:1]
     if issubclass(kind, random.SystemRandom):
         return ()
-    if is_open(kind) or kind.__module__ in _HOLD_DATA or issubclass(kind, threading.local):
+    if is_open(kind) or _module_of(kind) in _HOLD_DATA or issubclass(kind, threading.local):
         return *accesses, ATTRIBUTES
     if not accesses and issubclass(kind, Iterator) and not issubclass(kind, IOBase):
         return (ITERATOR,)
@@ -93,7 +163,7 @@ def accesses_to(kind: Any) -> tuple[Access, ...]:
 
 
 def _dotted(kind: type) -> str:
-    return f"{package_of(kind)}.{kind.__name__}"
+    return f"{package_of(kind)}.{name_of(kind)}"
 
 
 def _as_list(mapping: dict[Any, Any]) -> list[Any]:
@@ -104,26 +174,36 @@ def as_dict(held: list[Any]) -> dict[Any, Any]:
     return dict(zip(held[: len(held) // 2], held[len(held) // 2 :], strict=True))
 
 
-def _attributes(thing: Any) -> list[Any]:
-    kind: type = type(thing)
-    found = {name: getattr(thing, name) for name in slots_of(kind) if hasattr(thing, name)}
-    for name, value in getattr(thing, "__dict__", {}).items():
-        # From Python 3.14, a class's function for its annotations holds the class's own dict.
-        is_method = isinstance(value, FunctionType | staticmethod) and "annotate" not in name
-        if is_method or not name.endswith("__"):
-            found[name] = value
-    return _as_list(found)
+def attributes_of(thing: Any) -> dict[str, Any]:
+    found = {}
+    for name, field in _fields_of(cast(Any, type(thing))).items():
+        if name != "__dict__":
+            with suppress(AttributeError):  # the slot is empty
+                found[name] = field.__get__(thing)
+    for name, value in dict_of(thing).items():
+        if type(name) is str:
+            # From Python 3.14, a class's function for its annotations holds the class's own dict.
+            is_method = is_a(value, FunctionType | staticmethod) and "annotate" not in name
+            if is_method or not name.endswith("__"):
+                found[name] = value
+    return found
 
 
 def _data(thing: Any) -> list[Any]:
-    pairs, kind = as_dict(_attributes(thing)).items(), type(thing)
-    return _as_list({k: v for k, v in pairs if type(getattr(kind, k, 0)) is not cached_property})
+    pairs, caches = attributes_of(thing).items(), _caches_of(cast(Any, type(thing)))
+    return _as_list({name: value for name, value in pairs if name not in caches})
+
+
+@lru_cache(maxsize=4096)
+def _caches_of(kind: type) -> set[str]:
+    pairs = (pair for base in bases_of(kind) for pair in dict_of(base).items())
+    return {name for name, value in pairs if type(value) is cached_property}
 
 
 def _set_attributes(thing: Any, held: list[Any]) -> None:
     """The base's own methods go past a frozen dataclass's guard."""
-    base: Any = next(k for k in (type, threading.local, object) if isinstance(thing, k))
-    now, wanted = as_dict(_attributes(thing)), as_dict(held)
+    base: Any = next(k for k in (type, threading.local, object) if is_a(thing, k))
+    now, wanted = attributes_of(thing), as_dict(held)
     for key in now.keys() - wanted.keys():
         base.__delattr__(thing, key)
     for key in (key for key in wanted if now.get(key, held) is not wanted[key]):
@@ -131,14 +211,14 @@ def _set_attributes(thing: Any, held: list[Any]) -> None:
 
 
 @lru_cache(maxsize=4096)
-def _names_in(code: CodeType) -> tuple[str, ...]:
-    inner = (_names_in(each) for each in code.co_consts if isinstance(each, CodeType))
+def names_in(code: CodeType) -> tuple[str, ...]:
+    inner = (names_in(each) for each in code.co_consts if isinstance(each, CodeType))
     return sum(inner, code.co_names)
 
 
 def _globals(function: FunctionType) -> list[Any]:
     scope = function.__globals__
-    return _as_list({name: scope[name] for name in _names_in(function.__code__) if name in scope})
+    return _as_list({name: scope[name] for name in names_in(function.__code__) if name in scope})
 
 
 def _set_globals(function: FunctionType, held: list[Any]) -> None:
@@ -160,27 +240,55 @@ def _set_cell(cell: CellType, held: list[Any]) -> None:
         del cell.cell_contents
 
 
+def _columns(thing: Any) -> list[Any]:
+    """Plain views of an array: one for each field, if any field holds objects."""
+    ndarray = import_module("numpy").ndarray
+    plain = ndarray.view(thing, ndarray)
+    if plain.dtype.hasobject and plain.dtype.names:
+        return [column for name in plain.dtype.names for column in _columns(plain[name])]
+    return [plain]
+
+
+def _array(thing: Any) -> list[Any]:
+    return [x for c in _columns(thing) for x in (c.flat if c.dtype.hasobject else [c.tobytes()])]
+
+
 def _set_array(thing: Any, held: list[Any]) -> None:
-    if thing.dtype == "O":
-        for place, item in enumerate(held):
-            thing.flat[place] = item
-    elif thing.flags.writeable:
-        thing.flat = import_module("numpy").frombuffer(held[0], thing.dtype)
+    items = iter(held)
+    for column in _columns(thing):
+        if column.dtype.hasobject:
+            for place in range(column.size):
+                column[import_module("numpy").unravel_index(place, column.shape)] = next(items)
+        else:
+            column.flat = import_module("numpy").frombuffer(next(items), column.dtype)
 
 
-def _set_items(thing: Any, held: list[Any]) -> None:
-    if isinstance(thing, array):
-        del thing[:]
-    else:
-        thing.clear()
-    (thing.update if isinstance(thing, set) else thing.extend)(held)
+def _items(base: Any) -> Access:
+    def write(thing: Any, held: list[Any]) -> None:
+        if base is array:
+            base.__delitem__(thing, slice(None))
+        else:
+            base.clear(thing)
+        (base.update if base is set else base.extend)(thing, held)
+
+    return Access(lambda x: [*base.__iter__(x)], write)
+
+
+def _entries(base: Any) -> Access:
+    def write(thing: Any, held: list[Any]) -> None:
+        base.clear(thing)
+        for key, value in as_dict(held).items():
+            base.__setitem__(thing, key, value)
+
+    return Access(lambda x: [*base.keys(x), *base.values(x)], write)
 
 
 def _generator(get: Callable[[Any], object], put: Callable[[Any, Any], object]) -> Access:
     return Access(lambda x: [pickle.dumps(get(x))], lambda x, held: put(x, pickle.loads(held[0])))
 
 
-ATTRIBUTES, _GLOBALS = Access(_attributes, _set_attributes), Access(_globals, _set_globals)
+ATTRIBUTES = Access(lambda x: _as_list(attributes_of(x)), _set_attributes)
+_GLOBALS = Access(_globals, _set_globals)
 DATA = Access(_data)
 NAMED = ATTRIBUTES, _GLOBALS, DATA
 
@@ -192,8 +300,8 @@ OPAQUE = Access(lambda _: [])
 """An iterator that does not show how far it has got, as `itertools.cycle` does not."""
 
 _BY_TYPE: dict[type, Access] = {
-    **dict.fromkeys([list, deque, set, bytearray, array], Access(list, _set_items)),
-    dict: Access(_as_list, lambda x, held: (x.clear(), x.update(as_dict(held)))),
+    **{base: _items(base) for base in (list, deque, set, bytearray, array)},
+    **{base: _entries(base) for base in (dict, OrderedDict)},
     CellType: Access(_cell, _set_cell),
     GeneratorType: GENERATOR,
     random.Random: _generator(random.Random.getstate, random.Random.setstate),
@@ -204,9 +312,7 @@ _BY_TYPE: dict[type, Access] = {
     ),
 }
 _OF_NUMPY = {
-    "numpy.ndarray": Access(
-        lambda x: [*x.flat] if x.dtype.hasobject else [x.tobytes()], _set_array
-    ),
+    "numpy.ndarray": Access(_array, _set_array),
     "numpy.Generator": _generator(
         lambda x: x.bit_generator.state, lambda x, state: setattr(x.bit_generator, "state", state)
     ),

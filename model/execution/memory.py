@@ -2,7 +2,8 @@
 
 That is whatever it can reach: attributes, class attributes, closures, default arguments, caches,
 random generators, and the globals that it names, also in the user's other modules. The globals of
-libraries are not opened, and nor are most objects of the standard library and of extensions.
+libraries are not opened, and nor are their classes, most objects of the standard library and of
+extensions, or anything that fails to be read. Those are judged only by how the code behaves.
 """
 
 import dis
@@ -17,7 +18,6 @@ from copy import copy
 from functools import cached_property, lru_cache, partial
 from importlib import import_module
 from importlib.util import find_spec
-from inspect import getmro
 from itertools import count
 from operator import is_
 from types import (
@@ -45,15 +45,22 @@ from banditproof.model.execution.holders import (
     accesses_of,
     accesses_to,
     as_dict,
-    is_open,
+    attributes_of,
+    bases_of,
+    dict_of,
+    is_a,
     is_our_class,
+    is_own,
     is_shut,
+    name_of,
+    names_in,
     package_of,
+    wrapped_function,
 )
 from banditproof.model.execution.user_code import is_users
-from banditproof.model.policies.states import PLAIN, slots_of
+from banditproof.model.policies.states import PLAIN
 
-_ATOMS = PLAIN | {float, type(None)}
+_ATOMS = frozenset(map(id, PLAIN | {float, type(None)}))
 
 
 class _Holder(NamedTuple):
@@ -63,10 +70,16 @@ class _Holder(NamedTuple):
     access: Access
     held: list[Any]
 
+    def now(self) -> list[Any]:
+        try:
+            return self.access.read(self.thing)
+        except Exception:  # a thing that cannot be read is taken to be as it was
+            return self.held
+
     def has_changed(self) -> bool:
         if self.access is OPAQUE:
             return True
-        now, held = self.access.read(self.thing), self.held
+        now, held = self.now(), self.held
         return len(now) != len(held) or not (
             all(map(is_, now, held)) or all(map(_is_same, now, held))
         )
@@ -74,7 +87,7 @@ class _Holder(NamedTuple):
     def changes(self) -> list[str]:
         if self.access not in NAMED:
             return [self.name]
-        held, now = as_dict(self.held), as_dict(self.access.read(self.thing))
+        held, now = as_dict(self.held), as_dict(self.now())
         keys = (k for k in held | now if not _is_same(held.get(k, self), now.get(k, self)))
         return [_path(self.name, self.thing, key) for key in keys]
 
@@ -101,17 +114,35 @@ class Memory:
 
     def add(self, root: object) -> None:
         """The package that a root comes from counts as the user's, even if it is installed."""
-        self._walk("self", root, home=package_of(getattr(root, "func", root)))
+        self._walk("self", root, home=package_of(root.func if type(root) is partial else root))
 
     def with_draws_so_far(self) -> "Memory":
         """The same, but with random generators, and what cannot be put back, as they are now."""
         other = copy(self)
         other._seen = dict(self._seen)
         other._holders = [
-            x._replace(held=x.access.read(x.thing)) if x.access in DRAWN else x
-            for x in self._holders
+            x._replace(held=x.now()) if x.access in DRAWN else x for x in self._holders
         ]
         return other
+
+    def generators_of(self, made: object) -> "Memory":
+        """The random generators that an object holds beyond those of this memory."""
+        other = copy(self)
+        other._holders, other._seen = [], dict(self._seen)
+        other.add(made)
+        other._holders, other._seen = [x for x in other._holders if x.access in RANDOM], {}
+        return other
+
+    def draw_as(self, other: "Memory") -> None:
+        """Set each of these generators as its counterpart among the other's was."""
+        for own, model in zip(self._holders, other._holders, strict=False):
+            if own.access is model.access:
+                _put_back(own._replace(held=model.held))
+
+    def names(self) -> set[str]:
+        """The globals and attributes that the functions in it mention."""
+        functions = (x.thing for x in self._holders if type(x.thing) is FunctionType)
+        return {name for function in functions for name in names_in(function.__code__)}
 
     def changed(self) -> list[str]:
         """The names of what is not as it was, or may not be. Random generators are left out."""
@@ -135,7 +166,7 @@ class Memory:
         An `itertools.count` cannot be turned back, so a new one takes its place.
         """
         counts = {id(x.thing): _count(*x.held) for x in self._holders if x.access is COUNT}
-        now = [x._replace(held=x.access.read(x.thing)) for x in self._holders]
+        now = [x._replace(held=x.now()) for x in self._holders]
         try:
             for each in self._holders:
                 held = [counts.get(id(x), x) for x in each.held] if counts else each.held
@@ -149,22 +180,35 @@ class Memory:
         agenda = deque([(name, root)])
         while agenda:
             name, thing = agenda.popleft()
-            if type(thing) in _ATOMS or id(thing) in self._seen or (only_data and callable(thing)):
+            if id(thing) in self._seen or (only_data and callable(thing)):
                 continue
-            self._seen[id(thing)] = thing
-            if type(thing) is tuple:  # most of a state is
-                agenda += [(name, x) for x in thing if type(x) not in _ATOMS]
+            try:
+                if id(type(thing)) not in _ATOMS:
+                    self._seen[id(thing)] = thing
+                    agenda += self._open(name, thing, home, only_data=only_data)
+            except Exception:  # a thing that cannot be read stays shut
                 continue
-            name = thing.__name__ if isinstance(thing, type) else name
-            for access in accesses_of(thing, home):
-                kept = DATA if only_data and access is ATTRIBUTES else access
-                self._holders.append(holder := _Holder(name, thing, kept, kept.read(thing)))
-                if kept in NAMED:
-                    pairs = as_dict(holder.held).items()
-                    agenda += [(_path(name, thing, key), value) for key, value in pairs]
-                else:
-                    agenda += [(name, x) for x in holder.held if type(x) not in _ATOMS]
-            agenda += _parts(name, thing)
+
+    def _open(self, name: str, thing: Any, home: str, *, only_data: bool) -> list[tuple[str, Any]]:
+        """Note what a thing holds, and return what it leads to."""
+        if type(thing) is tuple:  # most of a state is
+            return _named(name, thing)
+        if (function := wrapped_function(thing, home)) is not None:
+            return [(name, function)]
+        name, found = name_of(thing) if is_a(thing, type) else name, []
+        for access in accesses_of(thing, home):
+            kept = DATA if only_data and access is ATTRIBUTES else access
+            self._holders.append(holder := _Holder(name, thing, kept, kept.read(thing)))
+            if kept in NAMED:
+                found += [(_path(name, thing, k), x) for k, x in as_dict(holder.held).items()]
+            else:
+                found += _named(name, holder.held)
+        return found + _parts(name, thing, home)
+
+
+def _named(name: str, things: Iterable[object]) -> list[tuple[str, Any]]:
+    """Atoms are left out by their class's identity, since a class need not be hashable."""
+    return [(name, thing) for thing in things if id(type(thing)) not in _ATOMS]
 
 
 def users_policy(policy: object) -> object | None:
@@ -177,43 +221,44 @@ def users_policy(policy: object) -> object | None:
 
 
 def _has_start(thing: object) -> bool:
-    return hasattr(type(thing), "start") or "start" in getattr(thing, "__dict__", ())
+    return any("start" in dict_of(each) for each in (thing, *bases_of(type(thing))))
 
 
 def _wrapped_by(ours: object) -> Iterator[object]:
     """The policies and functions that an object of this package holds. Its tables are left shut."""
-    for value in getattr(ours, "__dict__", {}).values():
+    for value in dict_of(ours).values():
         items = value if type(value) in (tuple, list) else (value,)
-        if items and (_has_start(items[0]) or isinstance(items[0], FunctionType)):
+        if items and (_has_start(items[0]) or type(items[0]) is FunctionType):
             yield from items
 
 
-def _parts(name: str, thing: Any) -> list[tuple[str, object]]:
+def _parts(name: str, thing: Any, home: str) -> list[tuple[str, object]]:
     """What a thing leads to, besides what it holds in a way that can change."""
     kind: type = type(thing)
     parts: list[object] = []
     if kind is FunctionType:
         return [] if is_shut(thing.__code__.co_filename) else _parts_of_function(thing)
-    if is_our_class(kind) and not isinstance(thing, tuple):
-        parts += *_wrapped_by(thing), *(getattr(thing, slot, None) for slot in slots_of(kind))
-    elif isinstance(thing, tuple | frozenset):
-        parts += [x for x in thing if type(x) not in _ATOMS]
-    elif isinstance(thing, MethodType | BuiltinMethodType | MethodWrapperType):
+    if is_our_class(kind) and not is_a(thing, tuple):
+        slots = attributes_of(thing).keys() - dict_of(thing).keys()
+        parts += *_wrapped_by(thing), *(getattr(thing, slot) for slot in sorted(slots))
+    elif is_a(thing, tuple | frozenset):
+        parts += tuple.__iter__(thing) if is_a(thing, tuple) else frozenset.__iter__(thing)
+    elif is_a(thing, MethodType | BuiltinMethodType | MethodWrapperType):
         parts += thing.__self__, getattr(thing, "__func__", None)
-    elif isinstance(thing, partial):
+    elif is_a(thing, partial):
         return [(name, thing.func), (name, thing.args), *thing.keywords.items()]
-    elif isinstance(thing, staticmethod | classmethod):
+    elif is_a(thing, staticmethod | classmethod):
         parts += [thing.__func__]
-    elif isinstance(thing, property | cached_property):
-        parts += [thing.fget if isinstance(thing, property) else thing.func]
+    elif is_a(thing, property | cached_property):
+        parts += [thing.fget if is_a(thing, property) else thing.func]
     elif kind is CACHE:
         inside = gc.get_referents(thing)
         parts += [x for each in inside for x in (each.values() if type(each) is dict else [each])]
-    elif isinstance(thing, type):
-        parts += getmro(thing)
+    elif is_a(thing, type):
+        parts += bases_of(thing)
     elif {ITERATOR, GENERATOR} & {*accesses_to(kind)}:
-        parts += [x for x in gc.get_referents(thing) if callable(x) or isinstance(x, Iterator)]
-    return [(name, part) for part in (*parts, kind if is_open(kind) else None)]
+        parts += [x for x in gc.get_referents(thing) if callable(x) or is_a(x, Iterator)]
+    return _named(name, (*parts, kind if is_own(kind, home) else None))
 
 
 def _parts_of_function(function: FunctionType) -> list[tuple[str, object]]:
@@ -243,18 +288,20 @@ def _imports(code: CodeType) -> list[str]:
 
 def _path(name: str, thing: object, key: str) -> str:
     """Names go one attribute deep, which is enough to find the line."""
-    if isinstance(thing, FunctionType):
+    if is_a(thing, FunctionType):
         return key
     return f"{name}.{key}" if name.isidentifier() else name
 
 
 def _is_same(first: object, second: object) -> bool:
-    return first is second or (type(first) is type(second) in _ATOMS and first == second)
+    kind = type(first)
+    return first is second or (kind is type(second) and id(kind) in _ATOMS and first == second)
 
 
 def _put_back(holder: _Holder) -> None:
     if holder.access.write is not None and holder.has_changed():
-        holder.access.write(holder.thing, holder.held)
+        with suppress(Exception):  # as a read-only array: it is then judged as it is
+            holder.access.write(holder.thing, holder.held)
 
 
 def _count(shown: str) -> Iterator[Any]:

@@ -5,13 +5,14 @@ import random
 import sys
 import threading
 from array import array
-from collections import Counter, defaultdict
+from collections import Counter, OrderedDict, defaultdict
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from banditproof.model import (
     Action,
@@ -213,6 +214,10 @@ IMPURE = {
     "module": InAModule,
     "rare draw": lambda: policy_of(lambda *_: int(np.random.rand() < 1e-9)),
     "fresh generator": lambda: policy_of(lambda *_: int(random.Random().random() < 1e-9)),
+    "fresh numpy": lambda: policy_of(lambda *_: int(np.random.RandomState().rand() < 1e-9)),
+    "seed of none": lambda: policy_of(lambda *_: int(np.random.default_rng(None).random() < 1e-9)),
+    "old seed of none": lambda: policy_of(lambda *_: np.random.RandomState(None).randint(2)),
+    "records": lambda: on_self(np.array([("a", 0), ("b", 0)], "O,i").view(np.recarray)["f1"]),
     "first answer": lambda: policy_of(
         lambda self, state, landed: self.seen.setdefault(state, sum(landed.values())), seen={}
     ),
@@ -289,6 +294,75 @@ def test_a_cache_or_a_log_changes_nothing(choose, entry):
     made = policy_of(choose, cache={}, calls=0, log=[], ids=itertools.count())
     assert entry(made) == entry(plain)
     assert made.calls == len(made.log)
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda seed: np.random.RandomState(seed).rand(),
+        lambda seed: np.random.RandomState(seed=seed).rand(),
+        lambda seed: np.random.default_rng(seed).random(),
+        lambda seed: random.Random(seed).random(),
+        lambda seed: stats.uniform.rvs(random_state=seed),
+    ],
+)
+@each_entry
+def test_a_generator_that_is_made_from_a_fixed_seed_is_pure(draw, entry):
+    drawn = [draw(seed) for seed in range(8)]
+    plain = policy_of(lambda self, state, landed: int(drawn[state] < 0.5))
+    assert entry(policy_of(lambda self, state, landed: int(draw(state) < 0.5))) == entry(plain)
+
+
+def touchy(base, touched, *arguments):
+    """An object whose class notes, and fails at, each way of looking into it."""
+
+    def fail(*_):
+        touched.append(base)
+        raise KeyError
+
+    hooks = "getattribute", "getattr", "iter", "len", "eq", "length_hint", "setitem", "repr"
+    members = {f"__{name}__": fail for name in hooks} | {"__slots__": ()}
+    members |= dict.fromkeys(["keys", "values", "items", "clear", "tobytes"], fail)
+    return type("Touchy", (base,), members)(*arguments)
+
+
+class Unhashable(type):
+    __hash__ = None
+
+
+class EmptySlot:
+    __slots__ = ("unset",)
+
+
+@each_entry
+def test_no_code_of_an_object_that_a_policy_holds_is_run(entry):
+    touched = []
+    held = [touchy(base, touched) for base in (EmptySlot, dict, OrderedDict, list, tuple, set)]
+    held += touchy(np.ndarray, touched, 2), Unhashable("Odd", (), {})()
+    made = policy_of(counted, calls=0, log=[], ids=itertools.count(), held=held)
+    assert entry(made) == entry(policy_of(lambda self, state, landed: rule(state, landed)))
+    assert not touched
+
+
+def test_a_table_with_a_column_of_text_is_put_back():
+    def choose(self, state, landed):
+        self.table["f1"][0] += 1
+        self.calls += 1
+        return rule(state, landed)
+
+    made = policy_of(choose, table=np.array([("a", 0)], "O,i").view(np.recarray), calls=0)
+    assert simulate(made, INSTANCE, runs=2).mean > 0
+    assert made.table.tolist() == [("a", made.calls)]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("library", ["numba", "mpmath"])
+def test_a_policy_may_call_a_library_with_workings_of_its_own(library):
+    module = pytest.importorskip(library)
+    floor = module.njit(lambda x: int(x)) if library == "numba" else module.floor
+    made = policy_of(lambda self, state, landed: int(floor(rule(state, landed))))
+    plain = policy_of(lambda self, state, landed: rule(state, landed))
+    assert expected_reward(made, INSTANCE) == expected_reward(plain, INSTANCE)
 
 
 TABLE = {}
