@@ -3,10 +3,9 @@
 Arms that pay or do not get `Tapes`: a θ and then a bit for each play, for a batch of runs at once.
 A `DrawnTape` serves any arms, and draws each outcome exactly, when it is first read.
 
-A play is scored by what it is expected to pay: at the run's θ, or on a drawn tape given the arm's
-earlier outcomes. It is chosen before its outcome is known, so the mean is that of the real
-payments, yet a prize that is too rare to be drawn still counts. Where the budget is likely to be
-used up, the real payments vary less, and are the score.
+A play is scored by what it is expected to pay from the budget that is left: at the run's θ, or on a
+drawn tape given the arm's earlier outcomes. It is chosen before its outcome is known, so the mean
+is that of the real payments, yet a prize that is too rare to be drawn still counts.
 """
 
 from collections import Counter
@@ -67,7 +66,7 @@ class Tapes:
             packed = np.packbits(random.random((len(some), horizon)) < some, 1, "little")
             bits[row : row + rows, : packed.shape[1]] = packed
         self.bits = bits.reshape(*self.thetas.shape, -1)
-        paying = [(kind.worth, kind.in_full, kind.last) for kind in arms.kinds]
+        paying = [(kind.worth, kind.in_full) for kind in arms.kinds]
         self._paying = np.array(paying)[arms.kind_of].T
 
     def outcomes(self, runs: Array, arms: Array) -> Array:
@@ -81,15 +80,13 @@ class Tapes:
         last = np.take_along_axis(bits, whole, axis=2)[..., 0] & ((1 << (made & 7)) - 1)
         before = np.bitwise_count(bits).sum(axis=2, where=np.arange(bits.shape[2]) < whole)
         wins, thetas = before.astype(int) + np.bitwise_count(last), self.thetas[runs]
-        worth, in_full, rest = self._paying
-        real = worth * np.minimum(wins, in_full) + rest * (wins > in_full)
-        is_used_up = thetas * self.arms.instance.horizon > in_full + (rest > 0)
+        worth, in_full = self._paying
         offered = worth * made
-        for run, arm in np.argwhere((wins >= in_full) & (made > in_full) & ~is_used_up):
+        for run, arm in np.argwhere((wins >= in_full) & (made > in_full)):
             won = np.unpackbits(bits[run, arm], count=made[run, arm], bitorder="little")
             kind = self.arms.kinds[self.arms.kind_of[arm]]
             offered[run, arm] = kind.pays(won.cumsum() - won).sum()
-        scores: Array = np.where(is_used_up, real, thetas * offered).sum(axis=1)
+        scores: Array = (thetas * offered).sum(axis=1)
         return scores
 
 
@@ -157,9 +154,7 @@ class DrawnTape:
         payer = own.bidder if isinstance(own, Offer) else arm
         spent = self._spent.get(payer, ZERO)
         score = sum((x[0] * own.charge(spent, each)[0] for each, x in branches.items()), ZERO)
-        paid, self._spent[payer] = own.charge(spent, outcome)
-        if own.budget is not None and score * self._instance.horizon > own.budget - spent:
-            score = paid
+        _, self._spent[payer] = own.charge(spent, outcome)
         self._scores.append(to_float(score))
 
     def reward(self) -> float:

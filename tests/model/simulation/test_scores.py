@@ -45,6 +45,7 @@ class Keeps:
     [
         Arm(Bernoulli("1/1000000"), bid=10**7),
         Arm(Bernoulli("1/1000000"), bid=10**7, budget=10**7),
+        Arm(Bernoulli("1/1000000"), bid=10**7, budget=50, budget_rule="paper"),
         Arm(Categorical(["999998/1000000", "1/1000000", "1/1000000"], [0, 10**6, 9 * 10**6])),
     ],
 )
@@ -66,9 +67,30 @@ def test_the_mean_is_the_exact_reward(rule, budget, entrant):
     assert abs(found.mean - exact) < 3.5 * found.standard_error < 0.12 * exact
 
 
-def test_a_budget_that_is_always_used_up_is_earned_exactly():
-    found = simulate("greedy", Instance(200, [Arm(Bernoulli("1/2"), budget=3)]), runs=20)
-    assert (found.mean, found.standard_error) == (3, 0)
+@pytest.mark.parametrize("rule", ["cap", "paper"])
+@pytest.mark.parametrize("entrant", [Switches, Switches()], ids=["fast tapes", "drawn tapes"])
+def test_a_rare_prize_that_would_use_up_its_budget_is_counted(rule, entrant):
+    rare = Arm(Bernoulli("1/100000"), bid=10**6, budget=50, budget_rule=rule)
+    instance = Instance(8, [rare, Arm(Bernoulli(0))])
+    exact = float(expected_reward(Switches(), instance))
+    assert simulate(entrant, instance, runs=50).mean == pytest.approx(exact, rel=1e-3)
+
+
+def test_one_play_of_an_arm_that_many_plays_would_use_up_is_counted():
+    instance = Instance(3000, [Arm(Bernoulli("1/1000"), budget=1), Arm(Bernoulli(0))])
+
+    class Once(Switches):
+        def update(self, arm, outcome):
+            self.arm = 1
+
+    assert simulate(Once, instance, runs=5).mean == pytest.approx(1 / 1000)
+
+
+def test_policies_that_use_up_a_budget_earn_it_and_tie():
+    instance = Instance(200, [Arm(Bernoulli("1/2"), budget=3)])
+    found = compare(instance, ["greedy", "thompson"])
+    assert abs(found.rewards["greedy"].mean - 3) < 2 * found.rewards["greedy"].margin < 0.2
+    assert found.leads["thompson"] == (0, 0)
 
 
 def test_rounding_puts_neither_of_two_equal_policies_ahead():
