@@ -3,7 +3,10 @@
 import copy
 import random
 import runpy
+import sqlite3
+import uuid
 from array import array
+from contextlib import closing
 from functools import cache, partial
 from itertools import count, cycle
 from pathlib import Path
@@ -87,6 +90,7 @@ def test_an_object_that_was_returned_before_is_refused(pool):
 
 
 KNOWN = Instance(12, [Arm(Bernoulli(rate)) for rate in ("3/10", "3/5")])
+LONGER = Instance(40, KNOWN.arms)
 BEST = [-1]
 
 
@@ -167,6 +171,113 @@ def test_learners_may_share_a_log_a_cache_and_a_random_generator():
     assert simulate(logging, KNOWN, runs=50) == simulate(fresh, KNOWN, runs=50)
     assert len(log) == 50
     assert simulate(tossing, KNOWN, runs=400).mean == pytest.approx(12 * 0.45, abs=0.5)
+
+
+class Closes(sqlite3.Connection):
+    def __del__(self):
+        self.close()
+
+
+class Tabled:
+    """It keeps its counts in a database, where they cannot be seen or put back."""
+
+    def __init__(self, table, seed, index):
+        self.table, self.index, self.steps = table, index(seed), 0
+        table.execute("create table if not exists plays (arm primary key, wins, losses)")
+        table.execute("insert or ignore into plays values (0, 1, 1), (1, 1, 1)")
+
+    def choose(self):
+        self.steps += 1
+        counts = self.table.execute("select wins, losses from plays order by arm")
+        return self.steps % 2 if self.steps < 3 else np.argmax([self.index(*x) for x in counts])
+
+    def update(self, arm, outcome):
+        change = "update plays set wins = wins + ?, losses = losses + ? where arm = ?"
+        self.table.execute(change, (outcome, 1 - outcome, arm))
+
+
+def with_a_drawn_bonus(_):
+    bonus = random.Random().random()
+    return lambda wins, losses: (wins + 3 * bonus) / (wins + losses)
+
+
+INDICES = {
+    "greedy": lambda _: lambda wins, losses: wins / (wins + losses),
+    "with a random name": lambda _: uuid.uuid4() and (lambda wins, losses: wins - losses),
+    "seeded": lambda seed: np.random.RandomState(seed).beta,
+    "global generator": lambda _: np.random.beta,
+    "unseeded": lambda _: random.Random().betavariate,
+    "unseeded numpy": lambda _: np.random.default_rng().beta,
+    "unseeded at each step": lambda _: lambda *counts: np.random.default_rng().beta(*counts),
+    "the system's bits": lambda _: random.SystemRandom().betavariate,
+    "drawn when made": with_a_drawn_bonus,
+}
+
+
+@pytest.mark.parametrize("index", INDICES.values(), ids=INDICES)
+@pytest.mark.parametrize("seed", range(3))
+def test_learning_that_is_shared_out_of_sight_is_refused(index, seed):
+    with closing(sqlite3.connect(":memory:")) as table:
+
+        def shares(arms, horizon, seed):
+            return Tabled(table, seed, index)
+
+        def owns(arms, horizon, seed):
+            return Tabled(sqlite3.connect(":memory:", factory=Closes), seed, index)
+
+        with pytest.raises(PolicyError, match="its runs share something"):
+            simulate(shares, LONGER, runs=20, seed=seed)
+        assert 12 <= simulate(owns, LONGER, runs=20, seed=seed).mean <= 24
+
+
+def test_an_unseeded_generator_may_go_with_a_shared_log():
+    log = []
+
+    def tossing(*_):
+        own = random.Random()
+        return SimpleNamespace(choose=lambda: own.randrange(2), update=lambda *x: log.append(x))
+
+    assert simulate(tossing, KNOWN, runs=100).mean == pytest.approx(12 * 0.45, abs=0.5)
+    assert len(log) == 100 * 11
+
+
+def test_a_checkpoint_that_later_runs_load_is_refused(tmp_path):
+    class Resumes(Greedy):
+        def __init__(self, *given):
+            super().__init__(*given)
+            if (tmp_path / "saved.npy").exists():
+                self.wins, self.plays = np.load(tmp_path / "saved.npy")
+
+        def update(self, arm, outcome):
+            super().update(arm, outcome)
+            np.save(tmp_path / "saved.npy", [self.wins, self.plays])
+
+    with pytest.raises(PolicyError, match="its runs share something"):
+        simulate(Resumes, KNOWN, runs=2)
+
+
+@pytest.mark.parametrize("kind", ["Mean", "EWMean"])
+@pytest.mark.parametrize("seed", range(5))
+def test_shared_statistics_of_river_are_refused(kind, seed):
+    means = [getattr(pytest.importorskip("river.stats"), kind)() for _ in range(2)]
+
+    class Shares(InTurns):
+        def choose(self):
+            turn = super().choose()
+            return turn if self.steps < 3 else np.argmax([mean.get() for mean in means])
+
+        def update(self, arm, outcome):
+            means[arm].update(outcome)
+
+    with pytest.raises(PolicyError, match="its runs share"):
+        simulate(Shares, LONGER, runs=20, seed=seed)
+
+
+@pytest.mark.slow
+def test_compiled_code_may_draw_without_a_seed():
+    toss = pytest.importorskip("numba").njit(lambda: np.random.randint(2))
+    found = simulate(lambda *_: SimpleNamespace(choose=toss, update=max), KNOWN, runs=100)
+    assert found.mean == pytest.approx(12 * 0.45, abs=0.5)
 
 
 @pytest.mark.parametrize("answer", [2, -1, None, True, 1.0, "0", np.array([0])])
