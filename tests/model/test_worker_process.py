@@ -90,7 +90,7 @@ def test_what_a_worker_started_is_killed_with_its_group(start, tmp_path):
 @pytest.mark.parametrize("missing", ["fork", "killpg"])
 def test_no_worker_is_started_where_it_could_not_be_ended(start, monkeypatch, missing):
     monkeypatch.delattr(os, missing)
-    with pytest.raises(InputError, match="no fork. Use Linux"):
+    with pytest.raises(InputError, match=r"no fork. Use Linux"):
         start(SLEEP)
 
 

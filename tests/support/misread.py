@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from banditproof.model import Action, rational
+from banditproof.model import Action, Setting, VirtualClock, rational
 from banditproof.verify import transformation
 
 ALLOWED = 1_000
@@ -132,4 +132,74 @@ FALSE = {
     "a starred argument after the keywords": plays_alone(popped_late),
     "a Fraction of an mpz": mixes_fractions,
     "a Fraction of numpy's integers": overflows,
+}
+
+
+class Phase(str, Enum):  # noqa: UP042
+    """Its members are equal, since each is the empty string."""
+
+    def __new__(cls, label):
+        member = str.__new__(cls)
+        member._value_ = label
+        return member
+
+    FRESH = "fresh"
+    TIRED = "tired"
+
+
+class Tiring:
+    def __init__(self, policy, length):
+        self.policy, self.start = policy, (policy.start, 0, (Phase.FRESH,) * length)
+
+    def step(self, state, feedback, coin):
+        inner, steps, phases = state
+        if phases[0] is Phase.TIRED:
+            return Action.STOP, state
+        action, inner = self.policy.step(inner, feedback, coin)
+        return action, (inner, steps + 1, (Phase.TIRED, *phases[1:]) if steps > 5_000 else phases)
+
+
+class Shortened:
+    def __init__(self, policy, setting):
+        clock = VirtualClock(policy, own := Setting(setting.horizon, setting.delay))
+        self.start, self.run = clock.start, clock.run
+        object.__setattr__(own, "horizon", own.horizon - 5_000 * (own.horizon == 6_000))
+
+    def step(self, before, feedback, coin):
+        if before.stopped:
+            return Action.STOP, before
+        after = self.run(before.deposit(feedback), coin, 1)
+        return (Action.PLAY if after.asked > before.asked else Action.WAIT), after
+
+
+def as_a_class(policy, setting):
+    class Same:
+        start = policy.start
+
+        def step(state, feedback, coin):  # noqa: N805
+            return policy.step(state, feedback, coin)
+
+    return Same if setting.horizon > 5_000 else policy
+
+
+class BindsTheCoin(Until):
+    def step(self, state, feedback, coin):
+        if state[1] > 5_000:
+
+            class Tools:
+                flip = coin
+
+            Tools().flip(1)
+        return Until.step(self, state, feedback, coin)
+
+
+KEEPS_ALL = transformation(reward_at_least=1)
+ALSO_FALSE = {
+    "equal members in a state": KEEPS_ALL(lambda policy, setting: Tiring(policy, 1)),
+    "equal members in a queue": KEEPS_ALL(lambda p, s: Tiring(p, s.delay + 1)),
+    "a clock that is changed later": KEEPS_ALL(lambda policy, setting: Shortened(policy, setting)),
+    "a class for a policy": KEEPS_ALL(as_a_class),
+    "a coin that becomes a method": KEEPS_ALL(lambda p, s: BindsTheCoin(p, lambda _: False)),
+    "a very negative count": plays_alone(lambda s: len((0,) * (8 - 2 ** (s.horizon // 100)))),
+    "a very long range": plays_alone(lambda s: 0 * len(range(2 ** (s.horizon // 100)))),
 }

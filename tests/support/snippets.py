@@ -420,6 +420,15 @@ class AsInPython314:
         return {"size": int}
 
 
+class Indexed(Point):
+    def __getitem__(self, place):
+        return 0
+
+
+class Holding(Point):
+    __contains__ = None
+
+
 class WithoutTruth:
     __bool__ = None
 
@@ -543,6 +552,7 @@ UNDERSTOOD = [
     lambda x, y: (math.ceil(Fraction(x, 2)), Fraction(math.floor(Fraction(x, 3)), 5) + y),
     lambda x, y: (isinstance(Fraction(x, 2), Fraction), Fraction(x, 2) * rational(y)),
     lambda x, y: Swapped(x, y).x,
+    lambda x, y: ((unset := object()) is x, unset is unset, unset is SENTINEL, unset == object()),
     lambda x, y: AsInPython314().size + x,
 ]
 
@@ -742,6 +752,9 @@ REFUSED = [
     ("arithmetic on", lambda x, y: OF_NUMPY * x),
     ("a key that is", lambda x, y: {}.get([1])),
     ("overrides __bool__", lambda x, y: bool(WithoutTruth())),
+    ("overrides __getitem__", lambda x, y: Indexed(x, y)[0]),
+    ("overrides __contains__", lambda x, y: x in Holding(x, y)),
+    ("async for", lambda x, y: (n async for n in (x, y))),
     ("a sum that starts", lambda x, y: sum((), "")),
     ("outlives", changes_a_dict_that_has_a_view),
     ("comparing", lambda x, y: {x: y}.keys() == {x}),

@@ -4,7 +4,7 @@ import reprlib
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from inspect import Parameter, Signature, signature
+from inspect import Parameter, Signature, signature, unwrap
 from itertools import product
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
@@ -96,19 +96,20 @@ class Transformation:
         if not isinstance(setting, GlobalSetting if self.arms else Setting):
             wanted = "GlobalSetting(horizon, delay, arms=K)" if self.arms else "Setting"
             raise InputError(f"{self.name} needs a {wanted}, not {reprlib.repr(setting)}")
-        call = self._signature().bind(policy, setting, *others, **named)
-        call.apply_defaults()
-        kinds = call.signature.parameters
-        extras = [call.arguments[k] for k in kinds if kinds[k].kind is Parameter.VAR_KEYWORD]
-        chosen = {}
-        for given in call.arguments, *extras:
-            for name in self.parameters:
-                if name in given:
-                    chosen[name] = given[name] = _as_checked(given[name], self.parameters[name])
+        own = list(self._signature().parameters.values())[2:]
+        places = [x.name for x in own if x.kind is x.POSITIONAL_OR_KEYWORD][: len(others)]
+        if len(places) == len(others) and named.keys().isdisjoint(places):  # as a check passes them
+            usual = [x for x in own if x.name in self.parameters and x.default is not x.empty]
+            named = (
+                {x.name: x.default for x in usual} | dict(zip(places, others, strict=True)) | named
+            )
+            others = ()
+        listed = self.parameters.items()
+        chosen = {
+            name: _as_checked(named[name], values) for name, values in listed if name in named
+        }
         fed = self.fed(policy, self.clauses.original(setting, tuple(chosen.items())))
-        if self.links:
-            return self.function(fed, setting, **chosen)
-        return self.function(fed, *call.args[1:], **call.kwargs)
+        return self.function(fed, setting, *others, **named | chosen)
 
     def fed(self, policy: Any, setting: Setting) -> Fed:
         """The original as the function is given it. `setting` is the one that it is written for."""
@@ -117,7 +118,7 @@ class Transformation:
     def _signature(self) -> Signature:
         """A chain takes its links' parameters in order, each with the first default that it has."""
         if not self.links:
-            return signature(self.function)
+            return signature(unwrap(self.function, stop=_names_all), follow_wrapped=False)
         own = [each for link in self.links for each in link._signature().parameters.values()]
         defaults = {x.name: x.default for x in reversed(own) if x.default is not x.empty}
         listed = [Parameter(name, Parameter.POSITIONAL_ONLY) for name in ("_policy", "_setting")]
@@ -165,6 +166,12 @@ class Transformation:
     def apply(self, policy: Any, setting: Setting, chosen: Parameters) -> Any:
         setting, named = as_shown(setting, chosen)
         return self.function(policy, setting, **dict(named))
+
+
+def _names_all(function: Callable[..., Any]) -> bool:
+    """Whether a decorator's wrapper has parameters of its own, and does not just pass them on."""
+    own = signature(function, follow_wrapped=False).parameters.values()
+    return all(x.kind not in (x.VAR_POSITIONAL, x.VAR_KEYWORD) for x in own)
 
 
 def _as_checked(value: Any, listed: tuple[Exact, ...]) -> Any:

@@ -2,13 +2,14 @@
 
 import ast
 from collections.abc import Callable
+from dataclasses import replace
 from random import Random
 from typing import Any, NamedTuple
 
 from banditproof.proofs.symbolic.crosscheck.models import Models
 from banditproof.proofs.symbolic.crosscheck.native import DifferenceError, NativeRun
 from banditproof.proofs.symbolic.crosscheck.recording import Recording
-from banditproof.proofs.symbolic.crosscheck.sparse_world import LARGEST
+from banditproof.proofs.symbolic.crosscheck.sparse_world import LARGEST, TooLargeError
 from banditproof.proofs.symbolic.inference.worlds import Moment
 from banditproof.proofs.symbolic.logic.facts import script
 from banditproof.proofs.symbolic.logic.session import Session
@@ -35,17 +36,19 @@ def compare_edges(
     """
     session, random = Session(spend, "QF_UFNIA"), Random(0)
     setups: dict[object, Recording] = {}
+    explored = {each: each for each in system.found}  # a target is taken for the one it equals
     edges = cases = 0
     compared, unrun = set[ast.expr](), dict[Edge, Recording]()
     for location in reachable(system, invariant):
         for edge in filter(_runs_code, system.edges(location)):
+            edge = replace(edge, target=explored.get(edge.target, edge.target))
             recordings = [own := Recording(system, edge)]
             if own.origin is not None:
                 recordings.insert(0, setups[own.origin.script])
             elif edge.target is not None and not edge.target.loop:
                 setups[edge.target.script] = own
             models = Models(session, edge, recordings, random)
-            if run := sum(_is_run(edge, recordings, moment, guard) for moment in models):
+            if run := sum(_is_run(edge, recordings, moment, guard) for moment in models.cases()):
                 edges, cases = edges + 1, cases + run
                 compared |= own.readings.keys()
             elif not models.is_impossible:
@@ -71,11 +74,13 @@ def _is_run(
     def difference() -> DifferenceError | bool:
         try:
             NativeRun(edge, recordings, moment).compare()
-        except (MemoryError, OverflowError):
+        except TooLargeError:
             return False
         except DifferenceError as found:
             return found
         except Exception as error:
+            if isinstance(error, MemoryError | OverflowError) and _is_astronomical(moment):
+                return False
             return DifferenceError(f"it raises {type(error).__name__}: {error}")
         return True
 
@@ -83,6 +88,12 @@ def _is_run(
         where = f"at horizon {moment.world.horizon} and delay {moment.world.delay}"
         raise DifferenceError(f"in Python, {where}, {found}", found.line or edge.line)
     return bool(found)
+
+
+def _is_astronomical(moment: Moment) -> bool:
+    """Whether a case is so large that a length past Python's limit says nothing of the code."""
+    numbers = [each for each in moment.variables.values() if isinstance(each, int)]
+    return max(moment.world.horizon, moment.world.delay, *map(abs, numbers)) >= 2**31
 
 
 def _may_be_taken(system: System, edge: Edge, invariant: Invariant) -> bool:

@@ -8,7 +8,12 @@ from contextlib import suppress
 from random import Random
 
 from banditproof.proofs.symbolic.crosscheck.recording import Recording
-from banditproof.proofs.symbolic.crosscheck.sparse_world import LARGEST, Course, SparseWorld
+from banditproof.proofs.symbolic.crosscheck.sparse_world import (
+    LARGEST,
+    Course,
+    SparseWorld,
+    TooLargeError,
+)
 from banditproof.proofs.symbolic.inference.worlds import Moment
 from banditproof.proofs.symbolic.logic.facts import MULTIPLICATION, declarations, facts_about
 from banditproof.proofs.symbolic.logic.session import EFFORTS, Session
@@ -109,20 +114,18 @@ class Models:
             exponent, value = power.args[0], of_monomial((power,))
             yield from (~exponent.equals(k) | value.equals(2**k) for k in range(LONGEST_POWER))
 
-    def __iter__(self) -> Iterator[Moment]:
+    def cases(self) -> list[Moment]:
+        """If there are none, `is_impossible` says whether there can be any."""
         everything = [*self._formulas, *self._atoms]
         opening = declarations(everything, MULTIPLICATION)
         with self._session.given(opening + _asserted(self._formulas)):
-            found = 0
             for limit, guesses in self._limits():
                 with self._session.given(_asserted([*(n <= limit for n in self._sizes), *guesses])):
-                    if self._session.ask((), EFFORTS[:3]) == "sat":
-                        for moment in self._cases(limit):
-                            found += 1
-                            yield moment
-                if found:
-                    return
+                    is_met = self._session.ask((), EFFORTS[:3]) == "sat"
+                    if is_met and (found := list(self._cases(limit))):
+                        return found
             self.is_impossible = self._session.ask((), EFFORTS[:3]) == "unsat"
+        return []
 
     def _limits(self) -> Iterator[tuple[int, Sequence[Formula]]]:
         yield from ((limit, self._guesses) for limit in SIZES)
@@ -199,7 +202,7 @@ class Models:
         for name, queue in self._queues.items():
             variables[name] = self._items(name, queue)
         moment, conditions = Moment(world, variables), self._edge.conditions
-        with suppress(OverflowError):
+        with suppress(TooLargeError):
             if all(moment[size] <= limit for size in self._sizes) and moment[every(conditions)]:
                 return moment
         return None

@@ -11,6 +11,10 @@ LARGEST = 200_000
 """The longest tuple, run of a clock or exponent that an edge is run with."""
 
 
+class TooLargeError(Exception):
+    """A case has a number that would take too long to compute."""
+
+
 class Course:
     """A run with the given plays of each arm by some steps. Between two, its plays come first."""
 
@@ -50,7 +54,7 @@ class SparseWorld(World):
 
     def power(self, exponent: int) -> int:
         if exponent > LARGEST:
-            raise OverflowError
+            raise TooLargeError
         return 1 << max(exponent, 0)
 
     def reach(self, start: int, limit: int, delay: int, *deposits: int) -> int:

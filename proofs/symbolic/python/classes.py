@@ -15,7 +15,6 @@ from types import (
     MethodType,
     ModuleType,
     SimpleNamespace,
-    WrapperDescriptorType,
 )
 from typing import Any, Generic, Protocol
 
@@ -39,17 +38,18 @@ _METACLASSES = type, ABCMeta, EnumType, type(Protocol)
 _IS_IN_PYTHON = 1 << 9
 """The flag of a class that a `class` statement made."""
 
+_HARMLESS = {
+    *("__init__", "__post_init__", "__call__", "__repr__", "__str__", "__format__", "__doc__"),
+    *("__init_subclass__", "__class_getitem__", "__annotate__", "__annotate_func__"),
+    *("__getnewargs__", "__getstate__", "__setstate__", "__replace__", "__new_member__"),
+}
+"""The special members that a class may have, whatever they do."""
+
 _HOOKS = {
-    *(
-        name
-        for cls in (object, int, list, property)
-        for name, member in vars(cls).items()
-        if isinstance(member, WrapperDescriptorType)
-    ),
-    *("__new__", "__del__", "__class__", "__dict__", "__getattr__", "__set_name__"),
-    *("__reversed__", "__subclasshook__"),
-} - {"__init__", "__repr__", "__str__"}
-"""The special members that Python itself consults in the code that is understood."""
+    *(name for cls in (object, int, list, property) for name in vars(cls)),
+    *("__del__", "__dict__", "__getattr__"),
+} - {"__name__"}
+"""Python consults these even where they are not functions, as in `__bool__ = None`."""
 
 
 def is_named_tuple(cls: type) -> bool:
@@ -86,8 +86,10 @@ def vet(cls: type) -> None:
         is_standard = base.__module__.partition(".")[0] in sys.stdlib_module_names
         if is_standard or not base.__flags__ & _IS_IN_PYTHON:
             raise RefusedError(f"the class {base.__name__} is not understood")
-        for name in sorted(_HOOKS & vars(base).keys()):
-            if not _is_usual(cls, base, name):
+        for name, member in vars(base).items():
+            is_special = name.startswith("__") and name.endswith("__") and name not in _HARMLESS
+            is_code = callable(member) or isinstance(member, classmethod | property)
+            if is_special and (is_code or name in _HOOKS) and not _is_usual(cls, base, name):
                 raise RefusedError(
                     f"the class {base.__name__} overrides {name}",
                     "use a plain method, and leave operators, equality and hashing as they are",

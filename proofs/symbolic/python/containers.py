@@ -60,7 +60,12 @@ def items_of(value: Value) -> Items | None:
 def is_unique(value: Value) -> bool:
     """Whether it is a constant that equals only itself."""
     is_plain_member = isinstance(value, Enum) and not isinstance(value, int | str)
-    return is_plain_member or type(value) in (type(None), object, FunctionType, ModuleType, type)
+    is_a_sentinel = isinstance(value, Instance) and value.cls is object
+    return (
+        is_plain_member
+        or is_a_sentinel
+        or type(value) in (type(None), object, FunctionType, ModuleType, type)
+    )
 
 
 def length(value: Value) -> Term:
@@ -114,7 +119,7 @@ def identical(left: Value, right: Value) -> Formula:
 
 
 def equal_numbers(left: Value, right: Value) -> Formula:
-    plain = (int(side) if isinstance(side, Enum) else side for side in (left, right))  # type: ignore[call-overload]
+    plain = (int(side) if isinstance(side, int) else side for side in (left, right))
     return numbers.compare(operator.eq, *plain)
 
 

@@ -191,6 +191,8 @@ class Evaluator(ABC):
         return Closure(node, frame, defaults)
 
     def _generator(self, element: ast.expr, loop: ast.comprehension, frame: Frame) -> Lazy:
+        if loop.is_async:
+            raise RefusedError("`async for` is not understood")
         items = containers.each(self.path, self.value(loop.iter, frame))
         scope = Frame(frame.function, frame, sources.assigned_in(loop.target))
 

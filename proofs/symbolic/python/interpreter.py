@@ -27,6 +27,7 @@ from banditproof.proofs.symbolic.python.patterns import matches, unpacked
 from banditproof.proofs.symbolic.python.values import (
     Bound,
     Cell,
+    Primitive,
     Queue,
     RaisesError,
     RefusedError,
@@ -216,7 +217,7 @@ class Interpreter(Evaluator):
         if any(each.startswith("__") and each != "__init__" for each in scope.variables):
             raise RefusedError("a class in a function may have no special member but __init__")
         for value in scope.variables.values():  # making the class would run its __set_name__
-            if isinstance(value, Unknown | Bound) or _has_a_metaclass(value):
+            if isinstance(value, Unknown | Bound | Primitive) or _has_a_metaclass(value):
                 raise refusal("a class in a function that holds", value)
         return type(name, (), scope.variables)
 

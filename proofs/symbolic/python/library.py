@@ -50,6 +50,12 @@ def _extreme(beats: Any, caller: Caller, first: Value, /, *others: Value) -> Val
     return reduce(better, given)
 
 
+def _length(caller: Caller, value: Value, /) -> Value:
+    if isinstance(value, Span):
+        numbers.require_a_length(caller.path, containers.length(value))
+    return numbers.of_term(containers.length(value))
+
+
 def _abs(caller: Caller, value: Value, /) -> Value:
     plain = numbers.negative(numbers.negative(numbers.number(value)))
     is_negative = numbers.compare(operator.lt, plain, 0)
@@ -217,7 +223,7 @@ def _floats(*_: object) -> None:
 
 
 _FUNCTIONS: dict[Any, Callable[..., Value]] = {
-    len: lambda _, value, /: numbers.of_term(containers.length(value)),
+    len: _length,
     min: partial(_extreme, operator.lt),
     max: partial(_extreme, operator.gt),
     abs: _abs,

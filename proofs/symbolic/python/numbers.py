@@ -2,6 +2,7 @@
 
 import ast
 import operator
+import sys
 from collections.abc import Callable
 from fractions import Fraction
 from math import gcd
@@ -14,6 +15,7 @@ from banditproof.proofs.symbolic.logic.terms import (
     Formula,
     Term,
     apply,
+    atoms,
     ite,
     quotient,
     term,
@@ -226,6 +228,12 @@ def _on_bits(path: Path, op: type, left: Term, right: Term, kind: Kind) -> Numbe
         "this operator on unknown integers is not understood",
         "use + - * // %, shifts, and powers of 2",
     )
+
+
+def require_a_length(path: Path, number: Term) -> None:
+    """Python's lengths have 64 bits. A proof heeds that only where a power can soon pass them."""
+    if any(atom.op == "power" for atom in atoms(number)):
+        path.require((number >= -sys.maxsize) & (number <= sys.maxsize), "it raises OverflowError")
 
 
 def bit_length(path: Path, value: Value) -> Value:

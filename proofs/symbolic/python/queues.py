@@ -62,8 +62,8 @@ def place_of(value: Value) -> Term | None:
 def _coded(value: Value) -> tuple[Any, Term]:
     if value is None:
         return None, term(NONE)
-    if isinstance(value, Enum) and value in (members := list(type(value))):
-        return type(value), term(FIRST_MEMBER - members.index(value))
+    if isinstance(value, Enum) and id(value) in (members := list(map(id, type(value)))):
+        return type(value), term(FIRST_MEMBER - members.index(id(value)))
     if (place := place_of(value)) is not None:
         return "outcome", place
     if isinstance(value, bool | Flag):
@@ -135,6 +135,7 @@ def repeated(path: Path, value: Value, times: Term) -> Queue:
     if path.is_mapping and times.value is None:
         raise _NESTED
     sort, code = _coded(value)
+    numbers.require_a_length(path, least(times, 0))
     path.sizes.append(times)
     return Queue(frozenset([sort]), greatest(times, 0), code)
 

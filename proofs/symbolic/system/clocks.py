@@ -41,6 +41,7 @@ class Summarising(Wrapping):
         if name not in ("start", "run") or (horizon := self._horizon_of(value)) is None:
             return super().attribute(value, name)
         self.uses_the_clock = True
+        value.serial = value.fields["setting"].serial = 0  # `run` would see a later change
         if name == "run":
             return Bound(Primitive(Summarising.run_clock), (Number(horizon),))
         nothing = (term(0),) * self.runs.arms

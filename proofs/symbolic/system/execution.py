@@ -78,6 +78,8 @@ class Execution(Summarising):
             return self._edge("raises", words=str(error))
         except RefusedError as error:
             return self._edge("refused", words=str(error), advice=error.advice)
+        except RecursionError:
+            return self._edge("refused", words="it reads a value that holds itself")
 
     def _edge(self, kind: Any, **others: Any) -> Edge:
         path, assumed = self.path, tuple(self.assumed)
@@ -129,6 +131,8 @@ class Execution(Summarising):
         self.runs = self.runs._replace(delay=input_delay(HORIZON))
         shapes = shaped(given.takes, self.runs.delay), shaped(given.gives, DELAY)
         policy = self.construct(setting)
+        if isinstance(policy, type):
+            raise RefusedError("it returns a class as its policy", "return an instance of it")
         with self.path.frozen():  # a runner may read them any number of times
             start, step = self.attribute(policy, "start"), self.attribute(policy, "step")
         values = {"steps": term(0), "idle": DELAY + 1, "front": self.front}

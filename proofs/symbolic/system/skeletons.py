@@ -47,7 +47,9 @@ def freeze(path: Path, value: Value, name: str, values: dict[str, Term]) -> Skel
     match value := _widened(value):
         case Flag(formula):
             return Skeleton("constant", (bool, path.decide(formula)))
-        case None | bool() | str() | Enum():
+        case Enum():  # two members can be equal
+            return Skeleton("constant", (id(value), value))
+        case None | bool() | str():
             return Skeleton("constant", (type(value), value))
         case Choice(arm):
             return Skeleton("arm", arm.value)

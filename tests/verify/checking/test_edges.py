@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cached_property
 
 import pytest
-from misread import ALLOWED, FALSE, Until, loses_nothing, plays_alone
+from misread import ALLOWED, ALSO_FALSE, FALSE, Until, loses_nothing, plays_alone
 from wrappers import Eager, capped
 
 from banditproof.model import Action
@@ -26,7 +26,7 @@ from banditproof.proofs.symbolic.python import (
     queues,
 )
 from banditproof.proofs.symbolic.python.values import Number
-from banditproof.proofs.symbolic.system import clocks, execution
+from banditproof.proofs.symbolic.system import clocks, execution, skeletons
 from banditproof.verify import transformation
 from banditproof.verify.checking.symbolic import attempt as attempts, native_runs
 
@@ -127,11 +127,13 @@ def stopped_by_the_edges_alone(attempt, monkeypatch):
     return judge
 
 
-@pytest.mark.parametrize("name", FALSE)
+@pytest.mark.parametrize("name", FALSE | ALSO_FALSE)
 def test_the_interpreter_itself_does_not_misread(name, attempt, monkeypatch):
     monkeypatch.setattr(native_runs, "compare", lambda *_: None)
     monkeypatch.setattr(attempts, "compare_edges", lambda *_: Compared(0, 0))
-    assert attempt(FALSE[name], max_seconds=900).verdict == "unknown"
+    result = attempt((FALSE | ALSO_FALSE)[name], max_seconds=900)
+    assert result.verdict == "unknown"
+    assert "fault in banditproof" not in result.scope
 
 
 @pytest.mark.parametrize("name", FALSE)
@@ -191,6 +193,11 @@ def through_a_tuple(setting):
 
 def test_a_loop_over_a_tuple_of_unknown_length_passes_the_check(attempt):
     assert attempt(plays_alone(through_a_tuple)).verdict == "proved"
+
+
+def test_a_state_that_is_taken_for_an_equal_one_is_found(monkeypatch, stopped_by_the_edges_alone):
+    monkeypatch.setattr(skeletons, "id", type, raising=False)
+    assert "the state is" in stopped_by_the_edges_alone(ALSO_FALSE["equal members in a state"])
 
 
 def test_a_state_that_is_stored_wrongly_is_found(monkeypatch, stopped_by_the_edges_alone):

@@ -1,6 +1,8 @@
 """Calling a transformation gives the policy that its verdict is about, by a brute force."""
 
 from fractions import Fraction
+from functools import wraps
+from types import SimpleNamespace
 
 import brute_force
 import pytest
@@ -109,3 +111,22 @@ def test_a_parameter_arrives_as_it_does_in_a_check():
     for share in "1/2", 0.5, HALF:
         noting(UntilFailure(), Setting(1), share)
     assert [(x, isinstance(x, float)) for x in seen] == [(1, False)] * 3
+
+
+def test_a_decorated_function_is_called_as_a_check_calls_it():
+    def given(policy, setting, cap=1000, *, extra=0):
+        return cap, extra
+
+    @wraps(given)
+    def with_its_own_default(policy, setting, cap=None):
+        return given(policy, setting, cap)
+
+    @wraps(given)
+    def by_keyword(policy, setting, **options):
+        return given(policy, setting, **options)
+
+    original, setting = SimpleNamespace(start=0, step=None), Setting(5)
+    assert transformation()(with_its_own_default)(original, setting) == (None, 0)
+    listed = transformation(parameters={"cap": [1, 2]})(by_keyword)
+    assert listed(original, setting, "2") == listed(original, setting, cap=2) == (2, 0)
+    assert listed(original, setting, 1, extra=3) == (1, 3)

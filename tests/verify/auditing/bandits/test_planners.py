@@ -1,6 +1,5 @@
 """A planner's answer on one instance."""
 
-import os
 from decimal import Decimal
 from fractions import Fraction
 from math import inf
