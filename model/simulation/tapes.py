@@ -13,12 +13,12 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from math import ceil, fsum, lcm
 from random import Random
-from typing import Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
 from banditproof.model.algorithms.outlooks import BinaryArms
-from banditproof.model.arms.arm import Instance
+from banditproof.model.arms.arm import Arm, Instance
 from banditproof.model.arms.beliefs import Belief, Beliefs
 from banditproof.model.arms.dag import Dag
 from banditproof.model.arms.market import Market, Offer
@@ -35,7 +35,10 @@ DRAWS_AT_ONCE = 2**20
 
 RARE = 100
 """A prior can need more runs if the rates that make its mean come less than once in so many.
-That is let pass for an arm whose mean is under one part in so many of the best arm's."""
+That is let pass where they make under one part in so many of the best arm's mean."""
+
+FEW_OUTCOMES = 12
+"""The third moment takes the cube of their number."""
 
 
 class Tape(Protocol):
@@ -161,32 +164,44 @@ class DrawnTape:
         return fsum(self._scores)
 
 
-def require_enough_runs(instance: Instance | Market, runs: int) -> None:
-    """Refuse a prior whose mean comes from rates that so few runs are unlikely to draw.
+def _moment(arm: Arm | Offer, belief: Any, order: int) -> Rational:
+    """A moment of the arm's true mean payment: the expected product of so many payments."""
+    total = ZERO
+    for branch in arm.prior.branches(belief):
+        if share := branch.chance * arm.charge(ZERO, branch.outcome)[0]:
+            total += share * _moment(arm, branch.posterior, order - 1) if order > 1 else share
+    return total
 
-    The variance of an arm's true mean payment is the covariance of its first two payments.
+
+def _rare_parts(arm: Arm | Offer, mean: Rational) -> Iterator[tuple[Rational, Rational]]:
+    """Parts of the mean, each with the number of draws of the rate in which it shows about once.
+
+    If a rate comes once in n draws and moves the mean by m, the squared skewness is about n, and
+    the squared variance over the third central moment is about m.
     """
+    if not (variance := _moment(arm, arm.prior.root, 2) - mean**2) > 0:
+        return
+    yield mean, variance / mean**2
+    if isinstance(arm.prior, Dag) or len(arm.prior.branches(arm.prior.root)) > FEW_OUTCOMES:
+        return
+    if third := _moment(arm, arm.prior.root, 3) - 3 * mean * variance - mean**3:
+        yield variance**2 / abs(third), third**2 / variance**3
+
+
+def require_enough_runs(instance: Instance | Market, runs: int) -> None:
+    """Refuse a prior whose mean comes from rates that so few runs are unlikely to draw."""
     if instance.horizon == 1:
         return
-    means, needs = {}, {}
-    for arm, copies in Counter(instance.arms).items():
-        if isinstance(arm, Offer) and isinstance(arm.prior, Dag):  # it may allow only one play
-            continue
-        first = [
-            (x, x.chance * arm.charge(ZERO, x.outcome)[0])
-            for x in arm.prior.branches(arm.prior.root)
-        ]
-        means[arm] = sum(share for _, share in first)
-        both = sum(
-            share * later.chance * arm.charge(ZERO, later.outcome)[0]
-            for x, share in first
-            for later in arm.prior.branches(x.posterior)
-        )
-        if both > (1 + max(RARE, runs * copies)) * means[arm] ** 2:
-            needs[arm] = ceil(10 * both / means[arm] ** 2 / copies)
-    most = max(means.values(), default=0)
-    for arm, needed in needs.items():
-        if means[arm] * RARE > most:
+    copies = Counter(  # an offer's DAG may allow only one play
+        arm for arm in instance.arms if not (isinstance(arm, Offer) and isinstance(arm.prior, Dag))
+    )
+    means = {arm: _moment(arm, arm.prior.root, 1) for arm in copies}
+    most = max(means.values(), default=ZERO)
+    for arm, mean in means.items():
+        for part, draws in _rare_parts(arm, mean) if mean * RARE > most else ():
+            if part * RARE <= most or draws <= max(RARE, runs * copies[arm]):
+                continue
+            needed = ceil(10 * draws / copies[arm])
             raise InputError(
                 f"the mean of arm {instance.arms.index(arm)} comes from rates that its prior makes "
                 f"too rare for {runs:,} runs to draw: make about {brief(needed)} runs, or "

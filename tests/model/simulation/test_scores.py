@@ -110,3 +110,12 @@ def test_a_mean_that_comes_from_rates_that_no_run_draws_is_refused(prior):
     with pytest.raises(InputError, match=r"mean of arm 1 .* too rare for 1,000 runs"):
         simulate("greedy", Instance(10, [fair, Arm(prior, bid=10**7)]))
     assert simulate("greedy", Instance(10, [fair, Arm(prior)])).mean == 5
+
+
+def test_so_is_a_mean_of_which_a_tenth_comes_from_such_a_rate():
+    prior = Mixture([("9999/10000", Bernoulli("1/1000")), ("1/10000", Bernoulli(1))])
+    instance = Instance(10, [Arm(prior, bid=1000)])
+    with pytest.raises(InputError, match="too rare for 1,000 runs"):
+        simulate("greedy", instance)
+    found = simulate("greedy", instance, runs=100_000)
+    assert abs(found.mean - 10.999) < 4 * found.standard_error < 2
