@@ -55,16 +55,21 @@ class TossedCoin:
 
     def __init__(self, toss: Toss) -> None:
         self._toss = toss
-        self.flips: tuple[Flipped, ...] = ()
+        self._flips: tuple[Flipped, ...] = ()
 
     def __call__(self, chance: RationalLike) -> bool:
         bias = bias_of(chance)
         if bias in (0, 1):
             return bias == 1
-        if len(self.flips) >= MAX_FLIPS:
-            raise LimitError(f"a policy is past the limit of {MAX_FLIPS:,} coins in one step")
-        self.flips += (Flipped(bias, self._toss()),)
+        self._flips += (Flipped(bias, self._toss()),)
         return self.flips[-1].heads
+
+    @property
+    def flips(self) -> tuple[Flipped, ...]:
+        """Past the limit this raises again after the step, which may have caught the error."""
+        if len(self._flips) > MAX_FLIPS:
+            raise LimitError(f"a policy is past the limit of {MAX_FLIPS:,} coins in one step")
+        return self._flips
 
     @property
     def falls(self) -> tuple[bool, ...]:

@@ -86,9 +86,15 @@ def name_of_policy(policy: object) -> str:
     return type(getattr(policy, "__wrapped__", policy)).__name__
 
 
+class Wrapped:
+    """An original as a transformation is given it."""
+
+    _written_for: Setting
+
+
 def is_wrapped_for(policy: object, setting: Setting) -> bool:
     """Whether a transformation was given this policy as an original for this setting."""
-    return getattr(policy, "_written_for", None) == setting
+    return issubclass(type(policy), Wrapped) and vars(policy)["_written_for"] == setting
 
 
 def checked_start(policy: Any) -> Hashable:

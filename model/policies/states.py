@@ -4,6 +4,7 @@ Python's `==` is too loose for that. It holds of 1, True and 1.0, of named tuple
 and of objects that differ in a field which it ignores, and a policy can tell all of those apart.
 """
 
+import sys
 from collections import deque
 from collections.abc import Hashable
 from functools import cached_property, lru_cache
@@ -39,7 +40,7 @@ class Key:
 def is_same(first: Any, second: Any, *, copies: bool = False) -> bool:
     """Whether two values have the same types and contents, at every depth.
 
-    An object with no `==` of its own is the same only as itself, unless `copies` is set.
+    A named constant, or an object with no `==`, is the same only as itself, unless `copies` is set.
     """
     agenda: list[tuple[Any, Any]] = [((first,), (second,))]
     opened: set[tuple[int, int]] = set()
@@ -60,7 +61,13 @@ def is_same(first: Any, second: Any, *, copies: bool = False) -> bool:
                     return False
             elif isinstance(this, Key):
                 agenda.append(((this.state,), (that.state,)))
-            elif (layout := _layout(cast(Any, kind))).is_bare_tuple:
+            elif (
+                (layout := _layout(cast(Any, kind))).named
+                and not copies
+                and _has_a_name(layout, this, that)
+            ):
+                return False
+            elif layout.is_bare_tuple:
                 agenda.append((this, that))
             elif (pair := (id(this), id(that))) not in opened:
                 opened.add(pair)
@@ -88,6 +95,12 @@ class _Layout(NamedTuple):
     is_bare_tuple: bool
     slots: tuple[str, ...]
     caches: frozenset[str]
+    named: dict[int, object]
+    """The instances that the class or its module holds, by id. Code may look for one by `is`."""
+
+
+def _has_a_name(layout: _Layout, this: object, that: object) -> bool:
+    return id(this) in layout.named or id(that) in layout.named
 
 
 @lru_cache(maxsize=1024)
@@ -95,12 +108,15 @@ def _layout(kind: type) -> _Layout:
     equalities = [(base, vars(base)["__eq__"]) for base in kind.__mro__ if "__eq__" in vars(base)]
     base = next(base for base, equality in equalities if not isinstance(equality, FunctionType))
     members = (pair for each in kind.__mro__ for pair in vars(each).items())
+    module = getattr(sys.modules.get(kind.__module__), "__dict__", {})
+    constants = [*module.values(), *vars(kind).values()]
     return _Layout(
         base,
         equalities[0][0] is not object,
         base is tuple and not kind.__dictoffset__,
         slots_of(kind),
         frozenset(name for name, member in members if isinstance(member, cached_property)),
+        {id(each): each for each in constants if type(each) is kind},
     )
 
 

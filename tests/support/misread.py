@@ -4,7 +4,7 @@ No run of a few hundred steps shows that they are false.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from fractions import Fraction
 from functools import cached_property
@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from banditproof.model import Action, Setting, VirtualClock, rational
-from banditproof.verify import transformation
+from banditproof.verify import block_structured, transformation
 
 ALLOWED = 1_000
 
@@ -193,6 +193,7 @@ class BindsTheCoin(Until):
         return Until.step(self, state, feedback, coin)
 
 
+ZERO = rational(0).numerator
 KEEPS_ALL = transformation(reward_at_least=1)
 ALSO_FALSE = {
     "equal members in a state": KEEPS_ALL(lambda policy, setting: Tiring(policy, 1)),
@@ -201,5 +202,9 @@ ALSO_FALSE = {
     "a class for a policy": KEEPS_ALL(as_a_class),
     "a coin that becomes a method": KEEPS_ALL(lambda p, s: BindsTheCoin(p, lambda _: False)),
     "a very negative count": plays_alone(lambda s: len((0,) * (8 - 2 ** (s.horizon // 100)))),
+    "a shape under another name": transformation(gives=replace(block_structured, name="blocks"))(
+        lambda policy, setting: Alone(setting.horizon * (setting.horizon > 5_000))
+    ),
+    "a very long shift": plays_alone(lambda s: int(ZERO << 2 ** (s.horizon // 100))),
     "a very long range": plays_alone(lambda s: 0 * len(range(2 ** (s.horizon // 100)))),
 }

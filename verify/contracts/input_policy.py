@@ -13,6 +13,7 @@ from banditproof.model.policies.machine import (
     Coin,
     Feedback,
     Setting,
+    Wrapped,
     arms_in,
     checked_start,
     checked_step,
@@ -54,7 +55,7 @@ class Token:
         return self
 
 
-class Fed:
+class Fed(Wrapped):
     """A policy that insists on the feedback it is owed, and answers STOP after its horizon."""
 
     onlooker: Callable[[], None] | None = None

@@ -5,7 +5,7 @@ import linecache
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from banditproof.model import exact
 from banditproof.model.errors import InputError
@@ -71,8 +71,16 @@ def well_structured(blocks: int | Callable[..., int]) -> Shape:
     return Shape("well-structured", _few_blocks, Clause("the blocks", blocks, exact.whole))
 
 
+KINDS: dict[object, Literal["block-structured", "delay-free", "well-structured"]] = {
+    _in_blocks: "block-structured",
+    _delay_free: "delay-free",
+    _few_blocks: "well-structured",
+}
+"""A built-in shape is known by its test, since its name is only for showing."""
+
+
 def is_built_in(shape: Shape) -> bool:
-    return shape.test in (_in_blocks, _delay_free, _few_blocks)
+    return shape.test in KINDS
 
 
 def read_shape(given: object, keyword: str, *, is_global: bool) -> Shape | None:

@@ -4,14 +4,20 @@ import reprlib
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from inspect import Parameter, Signature, signature, unwrap
+from inspect import Parameter, Signature, signature
 from itertools import product
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from banditproof.model import exact
 from banditproof.model.errors import InputError, refuse_keywords
 from banditproof.model.exact import Exact, Rational, RationalLike
-from banditproof.model.policies.machine import GlobalSetting, Policy, Setting, is_wrapped_for
+from banditproof.model.policies.machine import (
+    GlobalSetting,
+    Policy,
+    Setting,
+    arms_in,
+    is_wrapped_for,
+)
 from banditproof.verify.contracts.clauses import (
     ARMS,
     Clause,
@@ -96,6 +102,10 @@ class Transformation:
         if not isinstance(setting, GlobalSetting if self.arms else Setting):
             wanted = "GlobalSetting(horizon, delay, arms=K)" if self.arms else "Setting"
             raise InputError(f"{self.name} needs a {wanted}, not {reprlib.repr(setting)}")
+        if self.arms:  # a verdict is about these two classes, and no subclass
+            setting = GlobalSetting(setting.horizon, setting.delay, arms=arms_in(setting))
+        else:
+            setting = Setting(setting.horizon, setting.delay)
         own = list(self._signature().parameters.values())[2:]
         places = [x.name for x in own if x.kind is x.POSITIONAL_OR_KEYWORD][: len(others)]
         if len(places) == len(others) and named.keys().isdisjoint(places):  # as a check passes them
@@ -116,11 +126,18 @@ class Transformation:
         return FedGlobal(policy, setting) if self.arms else Fed(policy, setting)
 
     def _signature(self) -> Signature:
-        """A chain takes its links' parameters in order, each with the first default that it has."""
+        """A decorator's wrapper counts, and not what it wraps.
+
+        A chain takes its links' parameters in order, with a default where they all have the same.
+        """
         if not self.links:
-            return signature(unwrap(self.function, stop=_names_all), follow_wrapped=False)
-        own = [each for link in self.links for each in link._signature().parameters.values()]
-        defaults = {x.name: x.default for x in reversed(own) if x.default is not x.empty}
+            return signature(self.function, follow_wrapped=False)
+        defaults = {}
+        for name in self.parameters:
+            own = (x._signature().parameters.get(name) for x in self.links if name in x.parameters)
+            first, *others = (Parameter.empty if x is None else x.default for x in own)
+            if first is not Parameter.empty and all(first == other for other in others):
+                defaults[name] = first
         listed = [Parameter(name, Parameter.POSITIONAL_ONLY) for name in ("_policy", "_setting")]
         kind: Any = Parameter.POSITIONAL_OR_KEYWORD
         for name in self.parameters:
@@ -166,12 +183,6 @@ class Transformation:
     def apply(self, policy: Any, setting: Setting, chosen: Parameters) -> Any:
         setting, named = as_shown(setting, chosen)
         return self.function(policy, setting, **dict(named))
-
-
-def _names_all(function: Callable[..., Any]) -> bool:
-    """Whether a decorator's wrapper has parameters of its own, and does not just pass them on."""
-    own = signature(function, follow_wrapped=False).parameters.values()
-    return all(x.kind not in (x.VAR_POSITIONAL, x.VAR_KEYWORD) for x in own)
 
 
 def _as_checked(value: Any, listed: tuple[Exact, ...]) -> Any:

@@ -75,7 +75,8 @@ class Subject:
     ) -> bool:
         if (shape := self.contract.takes) is None:
             return True
-        own, named = self.original(setting, parameters), as_shown(setting, parameters)[1]
+        own, first = self.original(setting, parameters), (*self.contract.links, self.contract)[0]
+        named = tuple(pair for pair in parameters if pair[0] in first.parameters)
         return self.watch.call(shape, played(steps, arms, own), own, named)
 
     def gives(

@@ -161,10 +161,9 @@ class Likeness:
                 return type(real) is cls and all_alike(items, real)
             case Instance(cls) | Cell(cls) | Table(cls) if not _is_same_class(cls, type(real)):
                 return False
-            case Instance() | Cell() | Table() if opened is None or id(real) in opened:
+            case Instance() | Cell() | Table() if not _is_new(real, opened):
                 return True
-            case Instance(_, fields) if opened is not None:
-                opened.add(id(real))
+            case Instance(_, fields):
                 held = held_by(real)
                 parts = (lift(part) for part in map(fields.get, held))
                 return held.keys() == fields.keys() and all_alike(parts, held.values())
@@ -180,6 +179,14 @@ class Likeness:
                 return real is value
         is_plain = numbers.is_number(value) or type(value) in (str, object)
         return not is_plain or (type(real) is type(value) and bool(real == value))
+
+
+def _is_new(real: object, opened: set[int] | None) -> bool:
+    """Whether this is to be opened now. If so, it is noted."""
+    if opened is None or id(real) in opened:
+        return False
+    opened.add(id(real))
+    return True
 
 
 def _is_same_class(read: type, real: type) -> bool:

@@ -16,7 +16,7 @@ from typing import Any, NoReturn
 
 from banditproof.model import exact
 from banditproof.model.policies.global_policy import checked_choice
-from banditproof.model.policies.machine import Action, checked_step
+from banditproof.model.policies.machine import Action, Wrapped, checked_step
 from banditproof.model.policies.moves import Move, play
 from banditproof.proofs.symbolic.crosscheck.instruments import instrumented, observed
 from banditproof.proofs.symbolic.crosscheck.likeness import Likeness, Stepped
@@ -41,11 +41,10 @@ class _ArrivedError(Exception):
     """The run has come to the head of the loop at which its edge ends."""
 
 
-class _Original:
+class _Original(Wrapped):
     """The input policy of a case. It insists on its feedback, and if it may flip coins on order."""
 
     start = Stepped(0)
-    _written_for: object = None
 
     def __init__(self, case: Likeness, coin: object, *, is_randomised: bool) -> None:
         self._case, self._coin, self._is_randomised = case, coin, is_randomised

@@ -2,6 +2,7 @@
 
 import ast
 import operator
+import sys
 from collections.abc import Iterator
 from enum import Enum
 from types import FunctionType, ModuleType
@@ -244,6 +245,8 @@ def binary(path: Path, op: type, left: Value, right: Value) -> Value:
         result = joined(first, second)
     elif op is ast.Mult and isinstance(first, tuple):
         times = numbers.integer(right)
+        if times.value is not None and times.value < -sys.maxsize:
+            raise RaisesError("it raises OverflowError")
         if times.value is not None and times.value <= LONGEST:
             result = first * times.value
         elif len(first) == 1:

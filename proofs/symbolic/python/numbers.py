@@ -219,6 +219,8 @@ def _on_bits(path: Path, op: type, left: Term, right: Term, kind: Kind) -> Numbe
             raise FLOAT if op is ast.Pow else RaisesError("it has a negative shift")
         known = right.value
         path.sizes.append(right)
+        if op is ast.LShift:
+            require_a_length(path, right)
         power = apply("power", right) if known is None else term(_natively(ast.Pow, 2, known))
         results = {ast.Pow: power, ast.LShift: left * power, ast.RShift: quotient(left, power)}
         return Number(results[op], ONE, kind)

@@ -221,6 +221,8 @@ def replaced(caller: Caller, value: Mutable, /, **changes: Value) -> Value:
     """`dataclasses.replace`."""
     if not (isinstance(value, Instance) and dataclasses.is_dataclass(value.cls)):
         raise refusal("`replace` on", value)
+    if any(not f.init and f.name in changes for f in classes.fields_of(value.cls)):
+        raise RaisesError("it replaces a field that has init=False")
     names = [f.name for f in classes.fields_of(value.cls) if f.init and f.name not in changes]
     kept = {name: attribute(caller, value, name) for name in names}
     return caller.call(value.cls, **kept, **changes)

@@ -1,5 +1,7 @@
 """Calling a transformation gives the policy that its verdict is about, by a brute force."""
 
+from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import wraps
 from types import SimpleNamespace
@@ -15,13 +17,16 @@ from banditproof.model import (
     GlobalSetting,
     InputError,
     Instance,
+    LimitError,
     PolicyError,
     Setting,
     evaluate,
     evaluate_global,
     run,
 )
-from banditproof.verify import chain, check, transformation
+from banditproof.verify import chain, check, transformation, well_structured
+from banditproof.verify.sandbox.subject import Subject
+from banditproof.verify.sandbox.watch import Watch
 
 HALF = Fraction(1, 2)
 FAIR = Bernoulli("1/2")
@@ -128,5 +133,75 @@ def test_a_decorated_function_is_called_as_a_check_calls_it():
     original, setting = SimpleNamespace(start=0, step=None), Setting(5)
     assert transformation()(with_its_own_default)(original, setting) == (None, 0)
     listed = transformation(parameters={"cap": [1, 2]})(by_keyword)
-    assert listed(original, setting, "2") == listed(original, setting, cap=2) == (2, 0)
-    assert listed(original, setting, 1, extra=3) == (1, 3)
+    assert listed(original, setting, cap="2", extra=3) == (2, 3)
+
+    @wraps(lambda wrapped, extra=1, cap=None: None)
+    def with_other_places(policy, setting, *others):
+        return others
+
+    assert transformation(parameters={"extra": [1]})(with_other_places)(original, setting, 1) == (
+        1,
+    )
+
+
+def test_a_link_is_given_only_its_own_parameters():
+    seen = []
+
+    @transformation(plays_at_most=1, takes=well_structured(lambda setting, n=0: n))
+    def first(policy, setting, n=1000):
+        return policy
+
+    @transformation(plays_at_most=1, parameters={"n": [2]})
+    def second(policy, setting, n=2):
+        seen.append(n)
+        return policy
+
+    chain(first, second)(UntilFailure(), Setting(3))
+    assert seen == [2]
+    takes = Subject(chain(first, second), Watch(9)).takes
+    assert takes((1, 2, 3), Setting(3), (("n", 2),))
+    assert not takes((2, 3), Setting(3), (("n", 2),))
+
+
+def test_the_function_is_given_a_plain_setting_and_a_wrapper_of_its_own():
+    class Proxy:
+        def __init__(self, policy):
+            self.policy = policy
+
+        def __getattr__(self, name):
+            return getattr(self.policy, name)
+
+    shown = transformation()(lambda policy, setting: (policy, setting))
+    wrapped, setting = shown(UntilFailure(), GlobalSetting(3, 0, arms=1))
+    assert setting == Setting(3)
+    assert shown(wrapped, setting)[0] is wrapped
+    assert type(shown(Proxy(wrapped), setting)[0]) is type(wrapped)
+
+
+@dataclass(frozen=True)
+class Mode:
+    pass
+
+
+ON, OFF = Mode(), Mode()
+
+
+def test_two_equal_constants_are_two_states():
+    def step(mode, feedback, coin):
+        if mode is None:
+            return Action.WAIT, OFF if coin("1/2") else ON
+        return Action.STOP if mode is OFF else Action.PLAY, mode
+
+    assert evaluate(SimpleNamespace(start=None, step=step), Arm(Bernoulli(1)), 2).reward == HALF
+
+
+def test_a_policy_that_catches_the_limit_on_coins_gets_no_value():
+    def step(state, feedback, coin):
+        with suppress(Exception):
+            while coin("1/2"):
+                pass
+            return Action.PLAY, state
+        return Action.STOP, state
+
+    with pytest.raises(LimitError, match="coins in one step"):
+        evaluate(SimpleNamespace(start=None, step=step), Arm(Bernoulli(1)), 1)

@@ -8,7 +8,7 @@ from banditproof.model.exact import brief
 from banditproof.proofs.symbolic.system import specification
 from banditproof.proofs.symbolic.system.specification import Given, Specification
 from banditproof.verify.contracts.clauses import ARMS, Clause, Parameters, arms_chosen, wanted_by
-from banditproof.verify.contracts.shapes import Shape, is_built_in
+from banditproof.verify.contracts.shapes import KINDS, Shape, is_built_in
 from banditproof.verify.contracts.terms import Clauses
 from banditproof.verify.contracts.transformation import Transformation
 
@@ -70,7 +70,7 @@ def _specified(
         """A premise that is a user's function is left out, so more is proved than is claimed."""
         if stated is None or not is_built_in(stated):
             return None
-        return specification.Shape(stated.name, stated.argument and given(stated.argument))  # type: ignore[arg-type]
+        return specification.Shape(KINDS[stated.test], stated.argument and given(stated.argument))
 
     clauses, reach = link.clauses, contract.reach
     assert isinstance(clauses, Clauses)
