@@ -111,6 +111,8 @@ LARGEST_TREE = 60
 """Beyond this many steps a policy is shrunk only as a script, which is far cheaper."""
 HURRY, MOST_HANGS = 0.15, 8
 """While an endless loop is shrunk: the seconds for a call, and how often it is waited for."""
+REPLAY_SECONDS = 10.0
+"""The least time that the replay of a shrunk case has, however late it begins."""
 
 # Best factors
 

@@ -1,6 +1,6 @@
 """Turn a failed trial into a counterexample that has been replayed, or into a fault's message."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import islice
@@ -37,7 +37,7 @@ def saved_witnesses(inquiry: Inquiry) -> Iterator[Evidence]:
     """The first stage: a counterexample from an earlier check may still refute."""
     for path, case in transformation_file.saved(inquiry.out, inquiry.contract):
         try:
-            found = replay_case(inquiry.examiner, case)
+            found = replay_case(inquiry.examiner, case, inquiry.clock.allowance(None))
         except LimitError as error:
             cause = f"the saved witness {path} could not be replayed: {error}"
             yield Unfinished(cause, "again without that file, if it no longer applies")
@@ -46,7 +46,9 @@ def saved_witnesses(inquiry: Inquiry) -> Iterator[Evidence]:
             yield found._replace(witness=path, was_saved=True)
 
 
-def confirm(examiner: Examiner, failed: FailedTrial, out: Path) -> list[Evidence]:
+def confirm(
+    examiner: Examiner, clock: budgets.Clock, failed: FailedTrial, out: Path
+) -> list[Evidence]:
     """What counts is the case as it comes back from its file format."""
     try:
         case = None if failed.fault else _counterexample(examiner, failed)
@@ -58,7 +60,7 @@ def confirm(examiner: Examiner, failed: FailedTrial, out: Path) -> list[Evidence
     document = transformation_file.to_document(transformation_file.Witness("", [], case))
     case = transformation_file.from_document(document).case
     try:
-        found = replay_case(examiner, case)
+        found = replay_case(examiner, case, clock.allowance(None))
     except LimitError as error:
         return [Unconfirmed(f"a violation could not be replayed: {error}")]
     if not isinstance(found, Refutation):
@@ -70,7 +72,9 @@ def confirm(examiner: Examiner, failed: FailedTrial, out: Path) -> list[Evidence
     return [found._replace(witness=try_saving(save, complaints.append)), *map(Remark, complaints)]
 
 
-def replay_case(examiner: Examiner, case: Counterexample) -> Refutation | Holds | NotCovered:
+def replay_case(
+    examiner: Examiner, case: Counterexample, is_late: Callable[[], bool] | None = None
+) -> Refutation | Holds | NotCovered:
     """Impure code refutes nothing, so the case's own run is audited too."""
     examiner = examiner.showing(case.states)
     subject, outcomes = examiner.subject, tuple(sorted(case.outcomes))
@@ -78,7 +82,8 @@ def replay_case(examiner: Examiner, case: Counterexample) -> Refutation | Holds 
         case.setting, case.parameters, Total(case.policy), outcomes, case.tape, case.coins
     )
     try:
-        violation = examiner.guarded(trial, lambda: replay(subject, case))
+        with subject.watch.until(is_late):
+            violation = examiner.guarded(trial, lambda: replay(subject, case))
         examiner.audit(trial)
     except NotCoveredError as reason:
         return NotCovered(str(reason))

@@ -62,7 +62,8 @@ def gather(inquiry: Inquiry, stages: Sequence[Stage]) -> Iterator[Evidence]:
         inquiry.clock.leave(inquiry.options.max_seconds / 4)
         examiner = inquiry.examiner.showing(failed.states)
         smallest = shrink(examiner, inquiry.clock, failed)
-        yield from confirmation.confirm(examiner, smallest, inquiry.out)
+        inquiry.clock.leave(max(inquiry.options.max_seconds / 4, budgets.REPLAY_SECONDS))
+        yield from confirmation.confirm(examiner, inquiry.clock, smallest, inquiry.out)
 
 
 def judge(inquiry: Inquiry, stages: Sequence[Stage], *, needs_a_proof: bool = False) -> Result:

@@ -229,6 +229,7 @@ def _of_the_leads(contract: Transformation, total: Part, unjudged: int) -> str:
     words = f"; of {total.leads:,} leads, {total.cleared:,} were cleared"
     if held := total.leads - total.cleared - unjudged:
         words += f", {held:,} held on likely arms"
+        words += " but were judged without a budget" * contract.reach.budgets
     if unjudged:
         words += f", {unjudged:,} are covered by the proof"
     return words + _rates_tried(contract)

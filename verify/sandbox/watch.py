@@ -20,6 +20,7 @@ class Watch:
     def __init__(self, patience: float, note: Callable[[str], None] = lambda _: None) -> None:
         self.patience, self.note = patience, note
         self.work, self._ceiling, self._calls = 0, inf, 0
+        self._is_late: Callable[[], bool] | None = None
         self.case: object = None
         """What the last note was about. The note is all that is left if the process is ended."""
         self.inside = False
@@ -51,6 +52,17 @@ class Watch:
         self.work += work
         if self.work > self._ceiling:
             raise LimitError("this case is past the limit on the work for one case")
+        if self._is_late is not None and self._is_late():
+            raise LimitError("the time limit came first, so try a larger --max-seconds")
+
+    @contextmanager
+    def until(self, is_late: Callable[[], bool] | None) -> Iterator[None]:
+        """A limit on time, which also applies between calls."""
+        outer, self._is_late = self._is_late, is_late
+        try:
+            yield
+        finally:
+            self._is_late = outer
 
     @contextmanager
     def at_most(self, work: int) -> Iterator[None]:

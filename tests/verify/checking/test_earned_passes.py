@@ -23,9 +23,12 @@ from banditproof.model import (
 )
 from banditproof.model.policies.moves import AsMoves
 from banditproof.verify import assert_holds, check, replay, transformation
-from banditproof.verify.checking import pipeline
+from banditproof.verify.checking import confirmation, pipeline
+from banditproof.verify.checking.deep.ladders import spaced
+from banditproof.verify.checking.deep.search import Search
 from banditproof.verify.checking.evidence import Part, Proved
 from banditproof.verify.checking.verdict import fold
+from banditproof.verify.witnesses import counterexample
 from banditproof.verify.witnesses.enclosure import at_best
 
 SLOW_STEPS = """
@@ -160,6 +163,65 @@ def test_leads_with_too_many_states_leave_a_check_undecided(tmp_path):
     result = check(transformation(reward_at_least="1/2")(barely), out=tmp_path, horizon=1)
     assert (result.verdict, result.exit_status) == ("unknown", 3)
     assert "could not be judged" in result.scope
+
+
+class LateTrouble:
+    """From its 200th play on, it counts heads, and `ends` may stop it on tails."""
+
+    def __init__(self, policy, ends):
+        self.policy, self.ends, self.start = policy, ends, (policy.start, 0, 0)
+
+    def step(self, state, feedback, coin):
+        inner, plays, heads = state
+        action, inner = self.policy.step(inner, feedback, coin)
+        plays += action is PLAY
+        if action is not PLAY or plays < 200:
+            return action, (inner, plays, heads)
+        fair = coin("1/2")
+        return STOP if not fair and self.ends(coin) else PLAY, (inner, plays, heads + fair)
+
+
+@pytest.mark.parametrize(
+    ("ends", "is_open"),
+    [
+        (lambda coin: coin("1/100000"), True),
+        (lambda coin: [coin("1/2") for _ in range(400)] == [True, False] * 200, True),
+        (lambda coin: False, False),
+    ],
+    ids=["a rare stop", "too many coins", "no stop"],
+)
+def test_a_long_run_that_is_not_seen_to_pass_is_an_open_lead(ends, is_open, monkeypatch, tmp_path):
+    """No stop is on the run of all heads, or on that of all tails."""
+
+    def one_run(inquiry):
+        search = Search(inquiry, "one run")
+        search.run([(spaced(1, 1)(600, 0), search.combinations[0])], 50_000_000)
+        yield search.finished("constant play")
+
+    monkeypatch.setattr(pipeline, "BEYOND_THE_ENUMERATION", (one_run,))
+    contract = transformation(**SAME)(lambda p, s: LateTrouble(p, ends))
+    result = check(contract, out=tmp_path, horizon=1)
+    assert result.verdict == ("unknown" if is_open else "exhausted")
+    assert ("1 lead could not be judged" in result.scope) == is_open
+
+
+@pytest.mark.parametrize("budgets", [True, False])
+def test_the_scope_says_that_held_leads_had_no_budget(budgets):
+    contract = transformation(**SAME, budgets=budgets)(lambda p, s: p)
+    scope = fold(contract, [Part("large", cases=9, leads=5, cleared=3, held=2)]).scope
+    assert ("2 held on likely arms but were judged without a budget" in scope) == budgets
+
+
+def test_the_clock_ends_a_replay(monkeypatch, tmp_path):
+    def late(subject, case):
+        now = time.monotonic
+        monkeypatch.setattr(time, "monotonic", lambda: now() + 1_000)
+        return counterexample.replay(subject, case)
+
+    contract = transformation(**SAME)(lambda p, s: Leaky(p, "1/2"))
+    monkeypatch.setattr(confirmation, "replay", late)
+    result = check(contract, out=tmp_path, horizon=1)
+    assert (result.verdict, "the time limit came first" in result.scope) == ("unknown", True)
 
 
 @pytest.mark.parametrize(

@@ -43,18 +43,27 @@ def confirm_deep(inquiry: Inquiry, trial: Trial, part: Part) -> None:
         part.too_large += 1
         return
     part.count(estimate.changed)
-    if is_lead(runner, trial, estimate):
+    if is_lead(inquiry, runner, trial, estimate):
         follow(inquiry, trial, estimate, part)
 
 
-def is_lead(runner: Runner, trial: Trial, estimate: Estimate) -> bool:
-    """Where the average over the coins is only rough, a single run that fails is a lead too."""
-    if estimate.fails or not estimate.is_rough:
-        return estimate.fails
-    try:
-        return any(runner.estimate(trial, heads=heads).fails for heads in (True, False))
-    except LimitError:
+def is_lead(inquiry: Inquiry, runner: Runner, trial: Trial, estimate: Estimate) -> bool:
+    """Where the average over the coins is only rough, so is a single run that does not pass.
+
+    Those runs are charged to the runner afterwards, so that the end of its work cannot cut them.
+    """
+    if estimate.fails or estimate.is_doubtful:
+        return True
+    if not estimate.is_rough:
         return False
+    spare = Runner(inquiry, budgets.DEEP_LEAD_LINES)
+    spare.step_lines = runner.step_lines
+    try:
+        return any(spare.estimate(trial, heads=heads).fails for heads in (True, False))
+    except LimitError:
+        return True
+    finally:
+        runner.meter.left -= budgets.DEEP_LEAD_LINES - spare.meter.left
 
 
 def follow(

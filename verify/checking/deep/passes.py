@@ -34,6 +34,10 @@ class FlippedError(LimitError):
     """A single run says little of a policy that flips coins."""
 
 
+class TooManyFlipsError(LimitError):
+    """One step can go in more ways than a pass can follow."""
+
+
 def single_run(
     policy: Policy,
     setting: Setting,
@@ -106,7 +110,7 @@ class _Coins:
             return top == 1
         if self.flips == len(self.told):
             if self.flips >= MAX_FLIPS or len(self.others) > WIDEST_LAYER:
-                raise LimitError("a step flips too many coins for a long pass")
+                raise TooManyFlipsError("a step flips too many coins for a long pass")
             self.others.append((*self.told, False))
             self.told += (True,)
         heads = self.told[self.flips]

@@ -50,6 +50,8 @@ class Estimate(NamedTuple):
     """Whether the code raised, or the run breaks the shape or comparison that is claimed."""
     is_rough: bool = False
     """Whether the pass left out states, so that it cannot show that a bound holds."""
+    is_doubtful: bool = False
+    """Whether a rough pass misses a bound, however narrowly, or could not be made at all."""
 
     @property
     def is_tie(self) -> bool:
@@ -151,9 +153,14 @@ class Runner:
             passes.at_chances(bandit.chances) if bandit else passes.on_tape(trial.tape, trial.arms)
         )
         rough_past = None if bandit and script_of(trial).gates else self._widest
-        made, is_rough = watch.call(
-            passes.rounded_pass, result, terms.setting, draws, watch.beat, charge, rough_past
-        )
+        try:
+            made, is_rough = watch.call(
+                passes.rounded_pass, result, terms.setting, draws, watch.beat, charge, rough_past
+            )
+        except passes.TooManyFlipsError:
+            if bandit is not None:
+                raise
+            return Estimate(rounded=True, is_rough=True, is_doubtful=True)
         if is_rough and bandit is None:
             self._widest = ROUGH_LAYER
         asked: Sequence[Exact] = plays_of_each(_plays(trial)[1], trial.arms)
@@ -161,8 +168,12 @@ class Runner:
             original, charge = self._charged(trial, terms, _PASS_LINES)
             asked = passes.rounded_pass(original, terms.original, draws, watch.beat, charge).each
         changed = any(abs(m - n) > passes.ROUNDING for n, m in zip(asked, made, strict=True))
-        margin = _margin(terms, asked, made, bandit) + (_ROOM * terms.horizon if is_rough else 0)
-        return Estimate(asked, made, margin, changed, rounded=True, is_rough=is_rough)
+        margin = _margin(terms, asked, made, bandit)
+        found = Estimate(asked, made, margin, changed, rounded=True)
+        if not is_rough:
+            return found
+        room = _ROOM * terms.horizon
+        return found._replace(margin=margin + room, is_rough=True, is_doubtful=found.fails)
 
     def _built(self, trial: Trial, terms: Terms, overhead: int) -> tuple[Policy, passes.Charge]:
         original, charge = self._charged(trial, terms, overhead)

@@ -1,7 +1,6 @@
 """Make long runs within a budget, count them in a part, and follow their leads."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 
 from banditproof.model.errors import LimitError
 from banditproof.verify.checking import budgets
@@ -55,8 +54,10 @@ class Search:
             if is_constant and not meter.affords(steps * price):
                 sketch = cut(sketch, steps := max(1, 9 * meter.left // (10 * price)))
             if steps <= sketch.horizon and meter.affords(steps * runner.step_lines // 2):
-                with suppress(LimitError):
+                try:
                     self._try(runner, sketch, parameters)
+                except LimitError:  # if the work is spent, the scope just ends before this run
+                    self.part.too_large += meter.affords(0)
                 if is_constant and steps >= 1000:
                     price = 1 + (before - meter.left) // steps
 
@@ -67,7 +68,7 @@ class Search:
         estimate = runner.estimate(trial)
         self.part.count(estimate.changed)
         self.extent.include(script_of(trial).plays, trial.setting.delay)
-        if is_lead(runner, trial, estimate):
+        if is_lead(self.inquiry, runner, trial, estimate):
             self._follows -= estimate.fails
             spent = follow(self.inquiry, trial, estimate, self.part, pursues=self._follows >= 0)
             runner.meter.left -= spent
