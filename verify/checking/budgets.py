@@ -78,6 +78,8 @@ LEAST_SIZE_LINES, DEEP_LEAD_LINES, DEEP_LEADS = 200_000_000, 120_000_000, 2
 """For making one lead smaller, and for judging it; and the leads that one part so follows."""
 WEIGHING_LINES = 400_000_000
 """For the leads that one of the earlier parts could not clear (each)."""
+CAPPED_LINES = 10_000_000
+"""For trying those leads again with a budget."""
 LONGEST_CALL_LINES = 2_000_000
 """A size at which building the result takes more than this is left out."""
 WIDEST_LAYER, ROUGH_LAYER = 300, 8

@@ -212,6 +212,33 @@ def test_the_scope_says_that_held_leads_had_no_budget(budgets):
     assert ("2 held on likely arms but were judged without a budget" in scope) == budgets
 
 
+class Gamble:
+    """Half of its runs never start. At the 200th play it stops, or plays twice what is left."""
+
+    def __init__(self, policy, horizon):
+        self.policy, self.left, self.start = policy, horizon - 200, (policy.start, False, 0, 0)
+
+    def step(self, state, feedback, coin):
+        inner, has_begun, plays, owed = state
+        if not has_begun and coin("1/2"):
+            return STOP, state
+        if plays == 200:
+            return PLAY if owed else STOP, (inner, True, plays, owed - 1)
+        action, inner = self.policy.step(inner, feedback, coin)
+        plays += action is PLAY
+        return action, (inner, True, plays, 2 * self.left if plays == 200 and coin("1/2") else 0)
+
+
+@pytest.mark.slow
+def test_a_long_run_that_fails_only_with_a_budget_is_refuted(monkeypatch, tmp_path):
+    monkeypatch.setattr(pipeline, "BEYOND_THE_ENUMERATION", (pipeline.sweep,))
+    contract = transformation(reward_at_least="1/2", horizon=lambda s: 3 * s.horizon)
+    result = check(contract(lambda p, s: Gamble(p, s.horizon)), out=tmp_path, horizon=1)
+    found = result.details["counterexample"]
+    assert "budget" in found["arm"]
+    assert Fraction(found["found"]) == (200 + Fraction(found["original"])) / 4
+
+
 def test_the_clock_ends_a_replay(monkeypatch, tmp_path):
     def late(subject, case):
         now = time.monotonic

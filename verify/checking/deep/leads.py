@@ -10,6 +10,7 @@ from banditproof.model.exact import ONE, Exact, Rational
 from banditproof.model.execution.tape import outcomes_read, tapes_of
 from banditproof.model.policies.scripts import Script
 from banditproof.verify.checking import budgets
+from banditproof.verify.checking.deep.capped import try_with_a_budget
 from banditproof.verify.checking.deep.least_size import least, sketch_of
 from banditproof.verify.checking.deep.runner import Estimate, Runner, script_of, shrunk
 from banditproof.verify.checking.evidence import Part
@@ -91,6 +92,7 @@ def weigh_uncleared(inquiry: Inquiry, part: Part) -> None:
         runner = Runner(inquiry, choices * budgets.WEIGHING_LINES)
         for lead in part.uncleared:
             _weigh(inquiry, runner, lead, part)
+        try_with_a_budget(inquiry, part.uncleared)
         part.uncleared.clear()
 
 

@@ -1,11 +1,11 @@
 """Fit a long run to a contract's premises, and make it quickly."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import cycle, islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, ZERO, Exact, Rational
@@ -33,6 +33,7 @@ _SETUP_LINES, _SHAPE_LINES, _PASS_LINES = 3, 8, 30
 """Our own work: for a step of a script, a play whose shape is tested, and a step of a pass."""
 _ROOM = ONE / 20
 """A rough pass must miss a bound by so many plays in each step, since replay only encloses them."""
+_Wrapper: TypeAlias = Callable[[Policy], Policy]
 
 
 class Estimate(NamedTuple):
@@ -112,9 +113,17 @@ class Runner:
         return kept[: bisect_left(lengths, True, key=lambda length: is_refused(kept[:length]))]
 
     def estimate(
-        self, trial: Trial, bandit: Bandit | None = None, *, heads: bool | None = None
+        self,
+        trial: Trial,
+        bandit: Bandit | None = None,
+        *,
+        heads: bool | None = None,
+        through: _Wrapper | None = None,
     ) -> Estimate:
-        """On the trial's tape, or else on these arms. Coins fall in every way, or as `heads`."""
+        """On the trial's tape, or else on these arms. Coins fall in every way, or as `heads`.
+
+        On arms, the result may be run `through` a wrapper.
+        """
         self.meter.spend(_SETUP_LINES * script_of(trial).end)
         try:
             terms = self.subject.terms(trial.setting, trial.parameters)
@@ -122,7 +131,7 @@ class Runner:
             if bandit is None:
                 with suppress(passes.FlippedError):
                     return self._single(trial, terms, heads)
-            return self._averaged(trial, terms, bandit)
+            return self._averaged(trial, terms, bandit, through)
         except Fault as fault:
             if fault.slow:
                 raise shrunk(FailedTrial(trial, fault=fault)) from None
@@ -147,8 +156,11 @@ class Runner:
         asked, made = (plays_of_each(arms, trial.arms) for _, arms in (original, run))
         return Estimate(asked, made, _margin(terms, asked, made), run != original, broken=not holds)
 
-    def _averaged(self, trial: Trial, terms: Terms, bandit: Bandit | None) -> Estimate:
+    def _averaged(
+        self, trial: Trial, terms: Terms, bandit: Bandit | None, through: _Wrapper | None
+    ) -> Estimate:
         (result, charge), watch = self._built(trial, terms, _PASS_LINES), self.subject.watch
+        result = through(result) if through else result
         draws = (
             passes.at_chances(bandit.chances) if bandit else passes.on_tape(trial.tape, trial.arms)
         )
