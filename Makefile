@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 
 # A strict editable install links each file, so it is redone when a source folder's listing changes.
-SOURCES := pyproject.toml $(addsuffix /.,$(shell find model proofs verify -type d ! -name __pycache__))
+SOURCES := pyproject.toml $(addsuffix /.,$(shell find front model proofs verify -type d ! -name __pycache__))
 INSTALL := $(BIN)/python -m pip install --quiet --config-settings editable_mode=strict --editable
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 

@@ -22,7 +22,8 @@ def on_files(files, config):
 
 def on_page_markdown(markdown, page, **_):
     if page.file.src_uri == "api.md":
-        markdown += "".join(map(_reference, re.findall(r"^\| `([\w.]+)`", markdown, re.MULTILINE)))
+        packages = re.findall(r"^\| `(banditproof\.[\w.]+)`", markdown, re.MULTILINE)
+        markdown += "".join(map(_reference, packages))
     markdown = re.sub(r"\]\(\.\./examples[\w/]*\)", "](examples.md)", markdown)  # a folder
     return markdown.replace("](../examples/", "](examples/")
 

@@ -53,6 +53,7 @@ class _Reporter:
 class Bench:
     def __init__(self, folder):
         self.folder = Path(folder)
+        shutil.copytree(ROOT / "front", self.folder / "banditproof")
         for package in "model", "proofs", "verify":
             shutil.copytree(ROOT / package, self.folder / "banditproof" / package)
         compileall.compile_dir(folder, quiet=1)
