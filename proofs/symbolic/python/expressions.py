@@ -265,7 +265,7 @@ def outer(function: FunctionType, name: str) -> Value:
     if name in sources.changed_names(code.co_filename):
         raise objects.changed_global(name)
     if name not in code.co_freevars:
-        built_in = function.__builtins__.get(name, MISSING)  # type: ignore[attr-defined]
+        built_in = function.__builtins__.get(name, MISSING)
         return lift(function.__globals__.get(name, built_in))
     try:
         return lift((function.__closure__ or ())[code.co_freevars.index(name)].cell_contents)
