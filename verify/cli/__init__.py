@@ -15,7 +15,6 @@ from banditproof.model.errors import InputError, suggestion
 from banditproof.verify.cli import interrupts, streams
 from banditproof.verify.cli.interrupts import INTERRUPTED
 from banditproof.verify.cli.output import print_error, warn
-from banditproof.verify.cli.parameters import command_of
 
 BAD_INPUT, OUR_FAULT = 2, 4
 
@@ -47,7 +46,9 @@ class _Commands(click.Group):
 
 def subcommand(name: str) -> click.Command:
     module = import_module(f"{__name__}.{'suite' if name == 'verify' else name}")
-    return command_of(getattr(module, name), _example(name))
+    command: click.Command = getattr(module, name)
+    command.epilog = _example(name)
+    return command
 
 
 def _example(name: str) -> str:
@@ -59,7 +60,7 @@ app = _Commands(
     help="Exact models, proofs and counterexamples for Bayesian bandits with delayed feedback.",
     epilog="Exit status: 0 as claimed, 1 refuted or wrong, 2 bad input, 3 undecided.\n\n"
     + _example("init"),
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 click.version_option(package_name="banditproof", message="%(prog)s %(version)s")(app)
 

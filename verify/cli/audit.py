@@ -1,56 +1,78 @@
 """`banditproof audit`: its options, and the report of whichever audit they ask for."""
 
 from pathlib import Path
-from typing import Annotated
+
+import click
 
 from banditproof.verify.cli import options
 from banditproof.verify.cli.audit_request import TOLERANCE, Request
 from banditproof.verify.cli.output import print_json, refuse_overwriting, warn, write
-from banditproof.verify.cli.parameters import Argument, Option
 from banditproof.verify.reports import entries, report_files
 
 UNDECIDED = 3
 _SOLVERS = "highs, glpk, cbc, scipy, scip, soplex, glop or MODULE:FUNCTION."
 
 
+@click.command()
+@click.argument(
+    "path",
+    type=options.PATH,
+    required=False,
+    metavar="[FILE]",
+    help="An LP file or an instance. With none, it hunts.",
+)
+@click.option("--solver", metavar="NAME", help=_SOLVERS)
+@click.option("--solution", type=options.PATH, metavar="FILE", help="A solver's solution.")
+@click.option("--planner", metavar="FILE.py:FUNCTION", help="Your function for a bandit's optimum.")
+@click.option(
+    "--policy", metavar="FILE.py:NAME", help="Your function from an instance to a global policy."
+)
+@click.option(
+    "--absolute", metavar="X", help=f"The absolute tolerance: {TOLERANCE}, or less for a bandit."
+)
+@click.option("--relative", default=TOLERANCE, metavar="X", help="The relative tolerance.")
+@click.option(
+    "--digits", type=options.POSITIVE, metavar="N", help="The significant digits of the answer."
+)
+@click.option(
+    "--timeout", type=float, metavar="SECONDS", help="The solver's time: 60, or 10 in a hunt."
+)
+@options.read
+@options.relax
+@options.of
+@options.horizon
+@click.option(
+    "--cases", type=options.POSITIVE, default=600, metavar="N", help="The cases of a hunt."
+)
+@options.seed
+@options.jobs
+@options.scheduler
+@options.out
+@options.html
+@options.junit
+@options.as_json
 def audit(
-    path: Annotated[
-        Path | None,
-        Argument(metavar="[FILE]", help="An LP file or an instance. With none, it hunts."),
-    ] = None,
-    solver: Annotated[str | None, Option(metavar="NAME", help=_SOLVERS)] = None,
-    solution: Annotated[Path | None, Option(metavar="FILE", help="A solver's solution.")] = None,
-    planner: Annotated[
-        str | None,
-        Option(metavar="FILE.py:FUNCTION", help="Your function for a bandit's optimum."),
-    ] = None,
-    policy: Annotated[
-        str | None,
-        Option(metavar="FILE.py:NAME", help="Your function from an instance to a global policy."),
-    ] = None,
-    absolute: Annotated[
-        str | None,
-        Option(metavar="X", help=f"The absolute tolerance: {TOLERANCE}, or less for a bandit."),
-    ] = None,
-    relative: Annotated[str, Option(metavar="X", help="The relative tolerance.")] = TOLERANCE,
-    digits: Annotated[
-        int | None, Option(min=1, metavar="N", help="The significant digits of the answer.")
-    ] = None,
-    timeout: Annotated[
-        float | None, Option(metavar="SECONDS", help="The solver's time: 60, or 10 in a hunt.")
-    ] = None,
-    read: options.Read = None,
-    relax: options.Relax = False,
-    of: options.Of = None,
-    horizon: options.Horizon = None,
-    cases: Annotated[int, Option(min=1, metavar="N", help="The cases of a hunt.")] = 600,
-    seed: options.Seed = 0,
-    jobs: options.Jobs = None,
-    scheduler: options.Scheduler = None,
-    out: options.Out = options.WITNESSES,
-    html: options.Html = None,
-    junit: options.Junit = None,
-    as_json: options.AsJson = False,
+    path: Path | None,
+    solver: str | None,
+    solution: Path | None,
+    planner: str | None,
+    policy: str | None,
+    absolute: str | None,
+    relative: str,
+    digits: int | None,
+    timeout: float | None,
+    read: tuple[str, ...],
+    relax: bool,
+    of: str | None,
+    horizon: int | None,
+    cases: int,
+    seed: int,
+    jobs: int | None,
+    scheduler: str | None,
+    out: Path,
+    html: Path | None,
+    junit: Path | None,
+    as_json: bool,
 ) -> int:
     """Judge an LP solver, a bandit planner or a policy exactly, or hunt for a wrong answer."""
     from banditproof.model.errors import InputError

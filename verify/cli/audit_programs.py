@@ -21,7 +21,7 @@ def judged(
     solver: str | None,
     solution: Path | None,
     digits: int | None,
-    read: list[str] | None,
+    read: tuple[str, ...],
     relax: bool,
     of: str | None,
     jobs: int | None,

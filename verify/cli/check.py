@@ -2,19 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Annotated, TypeAlias
 
-from banditproof.verify.cli.options import (
-    WITNESSES,
-    AsJson,
-    Html,
-    Jobs,
-    Junit,
-    Out,
-    Scheduler,
-    Seed,
-    Timeout,
-)
+import click
+
+from banditproof.verify.cli import options
 from banditproof.verify.cli.output import (
     conclude,
     note,
@@ -22,33 +13,40 @@ from banditproof.verify.cli.output import (
     status_line,
     write,
 )
-from banditproof.verify.cli.parameters import Argument, Option
 from banditproof.verify.reports import entries, report_files
 from banditproof.verify.verdicts import Result
 
-Target: TypeAlias = Annotated[
-    str, Argument(metavar="FILE.py[::NAME]", help="Every transformation in a file, or one.")
-]
 
-
+@click.command()
+@options.transformations
+@click.option("--tightest", is_flag=True, help="Also find the best factors.")
+@click.option(
+    "--horizon", type=int, metavar="T", help="Exhaust up to this horizon. The default is 10."
+)
+@click.option("--delay", default=2, metavar="D", help="Exhaust up to this delay.")
+@options.seed
+@options.timeout
+@options.max_seconds(default=180.0)
+@options.jobs
+@options.scheduler
+@options.out
+@options.html
+@options.junit
+@options.as_json
 def check(
-    target: Target,
-    tightest: Annotated[bool, Option("--tightest", help="Also find the best factors.")] = False,
-    horizon: Annotated[
-        int | None, Option(metavar="T", help="Exhaust up to this horizon. The default is 10.")
-    ] = None,
-    delay: Annotated[int, Option(metavar="D", help="Exhaust up to this delay.")] = 2,
-    seed: Seed = 0,
-    timeout: Timeout = 3.0,
-    max_seconds: Annotated[
-        float, Option(metavar="SECONDS", help="About the longest to spend on a transformation.")
-    ] = 180.0,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    out: Out = WITNESSES,
-    html: Html = None,
-    junit: Junit = None,
-    as_json: AsJson = False,
+    target: str,
+    tightest: bool,
+    horizon: int | None,
+    delay: int,
+    seed: int,
+    timeout: float,
+    max_seconds: float,
+    jobs: int | None,
+    scheduler: str | None,
+    out: Path,
+    html: Path | None,
+    junit: Path | None,
+    as_json: bool,
 ) -> int:
     """Check policy transformations against their contracts."""
     from banditproof.verify.checking.api import check_file
@@ -56,9 +54,9 @@ def check(
     from banditproof.verify.parallel.spread import Spread
 
     def news(show: Callable[[str], None]) -> Iterator[object]:
-        options = Options(seed, horizon, delay, timeout, max_seconds, tightest)
+        given = Options(seed, horizon, delay, timeout, max_seconds, tightest)
         with Spread(out, jobs=jobs, scheduler=scheduler, show=show, note=note) as spread:
-            yield from check_file(target, options, out, spread)
+            yield from check_file(target, given, out, spread)
 
     return report_on("check", target, news, (html, junit), timeout=timeout, as_json=as_json)
 

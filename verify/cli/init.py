@@ -3,12 +3,12 @@
 import os
 import shlex
 from pathlib import Path
-from typing import Annotated
+
+import click
 
 from banditproof.model.errors import InputError
-from banditproof.verify.cli.options import AsJson
+from banditproof.verify.cli import options
 from banditproof.verify.cli.output import print_json, write
-from banditproof.verify.cli.parameters import Argument
 
 STARTER = {
     "transformations.py": "one transformation that is proved, and one that is refuted",
@@ -21,10 +21,12 @@ STARTER = {
 NEXT = "banditproof prove transformations.py"
 
 
-def init(
-    folder: Annotated[Path, Argument(metavar="DIR", help="A new folder, or one that you have.")],
-    as_json: AsJson = False,
-) -> int:
+@click.command()
+@click.argument(
+    "folder", type=options.PATH, metavar="DIR", help="A new folder, or one that you have."
+)
+@options.as_json
+def init(folder: Path, as_json: bool) -> int:
     """Write a starter folder with an example of each job. It overwrites nothing."""
     from banditproof.model.files.documents import write_text
 

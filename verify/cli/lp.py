@@ -1,15 +1,16 @@
 """`banditproof lp`."""
 
 import gc
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import click
 
 from banditproof.model.errors import InputError
+from banditproof.verify.cli import options
 from banditproof.verify.cli.conflicts import describe_conflict
-from banditproof.verify.cli.options import AsJson, Horizon, Of, Read, Relax, chosen_readings
 from banditproof.verify.cli.output import print_error, print_json, refuse_overwriting, warn, write
-from banditproof.verify.cli.parameters import Argument, Option
 
 if TYPE_CHECKING:
     from banditproof.model.lp import Certificate, LinearProgram
@@ -28,29 +29,51 @@ class _Outcome(NamedTuple):
         return self.document | {"warnings": list(self.warnings)}
 
 
+@click.command()
+@click.argument(
+    "paths",
+    type=options.PATH,
+    nargs=-1,
+    required=True,
+    metavar="FILE...",
+    help="MPS, CPLEX LP or instances.",
+)
+@options.read
+@options.relax
+@options.of
+@options.horizon
+@click.option("--values", is_flag=True, help="Show the certificate's entries.")
+@click.option("--conflict", is_flag=True, help="If it is infeasible, name bounds that conflict.")
+@click.option("--certificate", type=options.PATH, metavar="OUT", help="Save the certificate.")
+@click.option("--vipr", type=options.PATH, metavar="OUT", help="Export it as VIPR.")
+@click.option(
+    "--check", type=options.PATH, metavar="CERTIFICATE", help="Check this one, and solve nothing."
+)
+@click.option(
+    "--write",
+    "target",
+    type=options.PATH,
+    metavar="OUT",
+    help="Write .mps or .lp, and solve nothing.",
+)
+@click.option("--fractions", is_flag=True, help="Write p/q, and round nothing.")
+@click.option("--portable", is_flag=True, help="Write a minimum that has no constant.")
+@options.as_json
 def lp(
-    paths: Annotated[list[Path], Argument(metavar="FILE...", help="MPS, CPLEX LP or instances.")],
-    read: Read = None,
-    relax: Relax = False,
-    of: Of = None,
-    horizon: Horizon = None,
-    values: Annotated[bool, Option("--values", help="Show the certificate's entries.")] = False,
-    conflict: Annotated[
-        bool, Option("--conflict", help="If it is infeasible, name bounds that conflict.")
-    ] = False,
-    certificate: Annotated[Path | None, Option(metavar="OUT", help="Save the certificate.")] = None,
-    vipr: Annotated[Path | None, Option(metavar="OUT", help="Export it as VIPR.")] = None,
-    check: Annotated[
-        Path | None, Option(metavar="CERTIFICATE", help="Check this one, and solve nothing.")
-    ] = None,
-    target: Annotated[
-        Path | None, Option("--write", metavar="OUT", help="Write .mps or .lp, and solve nothing.")
-    ] = None,
-    fractions: Annotated[bool, Option("--fractions", help="Write p/q, and round nothing.")] = False,
-    portable: Annotated[
-        bool, Option("--portable", help="Write a minimum that has no constant.")
-    ] = False,
-    as_json: AsJson = False,
+    paths: tuple[Path, ...],
+    read: tuple[str, ...],
+    relax: bool,
+    of: str | None,
+    horizon: int | None,
+    values: bool,
+    conflict: bool,
+    certificate: Path | None,
+    vipr: Path | None,
+    check: Path | None,
+    target: Path | None,
+    fractions: bool,
+    portable: bool,
+    as_json: bool,
 ) -> int:
     """Solve linear programs exactly, with certificates."""
     from banditproof.model.files.documents import located, require_replaceable
@@ -70,7 +93,7 @@ def lp(
         raise InputError("--certificate, --vipr, --check and --write each take one FILE")
 
     def outcome_of(path: Path) -> _Outcome:
-        program, warnings = open_program(path, of, horizon, chosen_readings(read), relax)
+        program, warnings = open_program(path, of, horizon, options.chosen_readings(read), relax)
         if target is not None:
             warnings += formats.save_lp(target, program, fractions=fractions, portable=portable)
             return _Outcome({"written": str(target)}, [f"wrote {target}"], warnings)
@@ -105,7 +128,9 @@ def lp(
     return outcome.status
 
 
-def _report_each(paths: list[Path], outcome_of: Callable[[Path], _Outcome], as_json: bool) -> int:
+def _report_each(
+    paths: Iterable[Path], outcome_of: Callable[[Path], _Outcome], as_json: bool
+) -> int:
     """A file that is bad input does not stop the others."""
     results: list[dict[str, Any]] = []
     for path in paths:

@@ -2,29 +2,24 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from banditproof.verify.cli.options import AsJson, Timeout
+import click
+
+from banditproof.verify.cli import options
 from banditproof.verify.cli.output import print_json, scratch_for_hypothesis, write
-from banditproof.verify.cli.parameters import Argument, Option
 from banditproof.verify.verdicts import Result
 
 
-def replay(
-    path: Annotated[Path, Argument(metavar="WITNESS", help="A witness file.")],
-    source: Annotated[
-        str | None,
-        Option(
-            metavar="FILE.py[::NAME]",
-            help="Load this in place of the file that it names.",
-        ),
-    ] = None,
-    as_test: Annotated[
-        bool, Option("--pytest", help="Print a regression test, and run nothing.")
-    ] = False,
-    timeout: Timeout = 3.0,
-    as_json: AsJson = False,
-) -> int:
+@click.command()
+@click.argument("path", type=options.PATH, metavar="WITNESS", help="A witness file.")
+@click.option(
+    "--source", metavar="FILE.py[::NAME]", help="Load this in place of the file that it names."
+)
+@click.option("--pytest", "as_test", is_flag=True, help="Print a regression test, and run nothing.")
+@options.timeout
+@options.as_json
+def replay(path: Path, source: str | None, as_test: bool, timeout: float, as_json: bool) -> int:
     """Run a saved counterexample again. The exit status is 1 while it still refutes."""
     from banditproof.model.errors import InputError
     from banditproof.model.files.documents import located

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from decimal import ROUND_CEILING, Decimal
 from math import inf
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
+
+import click
 
 from banditproof.model.errors import InputError
-from banditproof.verify.cli.options import AsJson, Horizon, Seed
+from banditproof.verify.cli import options
 from banditproof.verify.cli.output import note, print_json, refuse_overwriting, status_line, write
-from banditproof.verify.cli.parameters import Argument, Option
 from banditproof.verify.cli.tables import print_table
 
 if TYPE_CHECKING:
@@ -19,31 +20,42 @@ if TYPE_CHECKING:
 OWN = "For a global policy, use `banditproof audit --policy`, or `simulate` in Python"
 
 
+@click.command()
+@click.argument("path", type=options.PATH, metavar="INSTANCE", help="A TOML, JSON or CSV file.")
+@click.option(
+    "--policies", metavar="NAME,...", help="All by default. The first is compared with the others."
+)
+@click.option(
+    "--learner",
+    multiple=True,
+    metavar="FILE.py:FACTORY",
+    help="Also run your own learner. It can be repeated.",
+)
+@click.option("--delays", metavar="D,...", help="Give every arm each of these delays in turn.")
+@options.horizon
+@click.option(
+    "--runs",
+    type=click.IntRange(min=2),
+    metavar="N",
+    help="Of each policy: 1000, or fewer if long.",
+)
+@options.seed
+@click.option("--plot", type=options.PATH, metavar="OUT", help="Draw it, as .svg, .png or .pdf.")
+@click.option(
+    "--limit", type=options.POSITIVE, metavar="N", help="Allow a plan this many arm states."
+)
+@options.as_json
 def simulate(
-    path: Annotated[Path, Argument(metavar="INSTANCE", help="A TOML, JSON or CSV file.")],
-    policies: Annotated[
-        str | None,
-        Option(metavar="NAME,...", help="All by default. The first is compared with the others."),
-    ] = None,
-    learner: Annotated[
-        list[str] | None,
-        Option(metavar="FILE.py:FACTORY", help="Also run your own learner. It can be repeated."),
-    ] = None,
-    delays: Annotated[
-        str | None, Option(metavar="D,...", help="Give every arm each of these delays in turn.")
-    ] = None,
-    horizon: Horizon = None,
-    runs: Annotated[
-        int | None, Option(min=2, metavar="N", help="Of each policy: 1000, or fewer if long.")
-    ] = None,
-    seed: Seed = 0,
-    plot: Annotated[
-        Path | None, Option(metavar="OUT", help="Draw it, as .svg, .png or .pdf.")
-    ] = None,
-    limit: Annotated[
-        int | None, Option(min=1, metavar="N", help="Allow a plan this many arm states.")
-    ] = None,
-    as_json: AsJson = False,
+    path: Path,
+    policies: str | None,
+    learner: tuple[str, ...],
+    delays: str | None,
+    horizon: int | None,
+    runs: int | None,
+    seed: int,
+    plot: Path | None,
+    limit: int | None,
+    as_json: bool,
 ) -> int:
     """Compare policies by simulation, against an upper bound."""
     from banditproof.model import exact, load_instance
@@ -59,16 +71,16 @@ def simulate(
         plots.require_drawable(plot)
     lags = [None] if delays is None else [exact.whole(d, "each delay") for d in delays.split(",")]
     instance = load_instance(path, horizon=horizon)
-    options: dict[str, Any] = {"runs": runs, "seed": seed, "limit": limit}
+    given: dict[str, Any] = {"runs": runs, "seed": seed, "limit": limit}
 
     def compared(
         show: Callable[[str], None], notice: Callable[[str], None]
     ) -> dict[int | None, "Comparison"]:
-        entrants, results = _entrants(policies, learner or []), {}
+        entrants, results = _entrants(policies, learner), {}
         with located(path):
             for lag in dict.fromkeys(lags):
                 delayed = instance if lag is None else with_delay(instance, lag)
-                results[lag] = compare(delayed, entrants, progress=show, notice=notice, **options)
+                results[lag] = compare(delayed, entrants, progress=show, notice=notice, **given)
         return results
 
     with status_line(quiet=as_json) as show:
@@ -90,7 +102,7 @@ def simulate(
     return 0
 
 
-def _entrants(policies: str | None, targets: list[str]) -> dict[str, "Entrant"]:
+def _entrants(policies: str | None, targets: tuple[str, ...]) -> dict[str, "Entrant"]:
     """The learners come last, unless `policies` places them. A learner keeps its factory's name."""
     from banditproof.model.simulation.built_in import BUILT_IN
 

@@ -2,11 +2,12 @@
 
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from banditproof.verify.cli.options import AsJson, Horizon
+import click
+
+from banditproof.verify.cli import options
 from banditproof.verify.cli.output import print_json, refuse_overwriting, status_line, write
-from banditproof.verify.cli.parameters import Argument, Option
 
 LONGEST_SHOWN = 60
 """The table leaves out an exact value that is longer than this. `--for` and `--json` never do."""
@@ -16,26 +17,31 @@ LONGEST_SURVEYED = 10**8
 """Past this horizon no value fits and no policy can be run, so the optimum is refused at once."""
 
 
+@click.command()
+@click.argument("path", type=options.PATH, metavar="INSTANCE", help="A TOML, JSON or CSV file.")
+@click.option(
+    "--for",
+    "wanted",
+    multiple=True,
+    metavar="NAME,...",
+    help="Any of optimum, lp1, upper_bound, practical, gittins, rounding, lp2 and combine. "
+    "The default is all that apply and fit.",
+)
+@click.option("--float", "in_float", is_flag=True, help="Use the numeric pipeline.")
+@click.option("--limit", type=options.POSITIVE, metavar="N", help="Allow this many arm states.")
+@click.option(
+    "--prism", type=options.PATH, metavar="OUT", help="Write a PRISM model, and solve nothing."
+)
+@options.as_json
+@options.horizon
 def solve(
-    path: Annotated[Path, Argument(metavar="INSTANCE", help="A TOML, JSON or CSV file.")],
-    wanted: Annotated[
-        list[str] | None,
-        Option(
-            "--for",
-            metavar="NAME,...",
-            help="Any of optimum, lp1, upper_bound, practical, gittins, rounding, lp2 and combine. "
-            "The default is all that apply and fit.",
-        ),
-    ] = None,
-    in_float: Annotated[bool, Option("--float", help="Use the numeric pipeline.")] = False,
-    limit: Annotated[
-        int | None, Option(min=1, metavar="N", help="Allow this many arm states.")
-    ] = None,
-    prism: Annotated[
-        Path | None, Option(metavar="OUT", help="Write a PRISM model, and solve nothing.")
-    ] = None,
-    as_json: AsJson = False,
-    horizon: Horizon = None,
+    path: Path,
+    wanted: tuple[str, ...],
+    in_float: bool,
+    limit: int | None,
+    prism: Path | None,
+    as_json: bool,
+    horizon: int | None,
 ) -> int:
     """Compute an instance's optimum, its LP bounds and the rewards of the policies."""
     from banditproof.model import LimitError, exact, save_prism
@@ -45,7 +51,7 @@ def solve(
     from banditproof.verify import quantities
 
     refuse_overwriting([path], [prism])
-    named = quantities.select([name for words in wanted or () for name in words.split(",")])
+    named = quantities.select([name for words in wanted for name in words.split(",")])
     instance, values, skipped = (
         load_either(path, horizon),
         dict[str, Any](),

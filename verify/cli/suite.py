@@ -3,22 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from enum import StrEnum
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
+import click
+
+from banditproof.verify.cli import options
 from banditproof.verify.cli.claim_table import print_claims
-from banditproof.verify.cli.options import (
-    WITNESSES,
-    AsJson,
-    Html,
-    Jobs,
-    Junit,
-    Out,
-    Scheduler,
-    Seed,
-)
 from banditproof.verify.cli.output import (
     conclude,
     note,
@@ -28,7 +20,6 @@ from banditproof.verify.cli.output import (
     status_line,
     warn,
 )
-from banditproof.verify.cli.parameters import Argument, Option
 from banditproof.verify.cli.tables import print_table
 from banditproof.verify.reports import entries, report_files
 from banditproof.verify.verdicts import Result
@@ -36,39 +27,49 @@ from banditproof.verify.verdicts import Result
 _News = str | Result | Exception
 
 
-class Profile(StrEnum):
-    QUICK = "quick"
-    THOROUGH = "thorough"
-
-
+@click.command()
+@click.argument(
+    "names",
+    nargs=-1,
+    metavar="[CLAIM]...",
+    help="Ids, subjects such as `lp`, `theorem-3`, or FILE.py[::ID].",
+)
+@click.option("--list", "only_list", is_flag=True, help="List the claims without running.")
+@click.option(
+    "--profile",
+    type=click.Choice(["quick", "thorough"], case_sensitive=False),
+    default="quick",
+    help="`thorough` runs 20 times as many generated cases.",
+)
+@options.seed
+@options.cvc5
+@options.smtlib
+@click.option(
+    "--verbose", "-v", is_flag=True, help="Show formulas, trusted steps and the cases met."
+)
+@options.jobs
+@options.scheduler
+@options.out
+@options.html
+@options.junit
+@options.as_json
 def verify(
-    names: Annotated[
-        list[str] | None,
-        Argument(
-            metavar="[CLAIM]...", help="Ids, subjects such as `lp`, `theorem-3`, or FILE.py[::ID]."
-        ),
-    ] = None,
-    only_list: Annotated[bool, Option("--list", help="List the claims without running.")] = False,
-    profile: Annotated[
-        Profile, Option(help="`thorough` runs 20 times as many generated cases.")
-    ] = Profile.QUICK,
-    seed: Seed = 0,
-    cvc5: Annotated[bool, Option("--cvc5", help="Have cvc5 recheck every obligation.")] = False,
-    smtlib: Annotated[
-        Path | None, Option(metavar="DIR", help="Export the obligations as SMT-LIB.")
-    ] = None,
-    verbose: Annotated[
-        bool, Option("--verbose", "-v", help="Show formulas, trusted steps and the cases met.")
-    ] = False,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    out: Out = WITNESSES,
-    html: Html = None,
-    junit: Junit = None,
-    as_json: AsJson = False,
+    names: tuple[str, ...],
+    only_list: bool,
+    profile: str,
+    seed: int,
+    cvc5: bool,
+    smtlib: Path | None,
+    verbose: bool,
+    jobs: int | None,
+    scheduler: str | None,
+    out: Path,
+    html: Path | None,
+    junit: Path | None,
+    as_json: bool,
 ) -> int:
     """Prove and test the paper's statements."""
-    refuse_overwriting([Path(name.partition("::")[0]) for name in names or ()], [html, junit])
+    refuse_overwriting([Path(name.partition("::")[0]) for name in names], [html, junit])
     formulas = verbose or as_json or html is not None
     with scratch_for_hypothesis():
         from banditproof.model.errors import InputError
@@ -94,18 +95,18 @@ def verify(
 
         if only_list:
             warn(["--list runs nothing, and so writes no report"] * bool(html or junit))
-            _print_list(list(selection.run(names or [], rows)), as_json)
+            _print_list(list(selection.run(names, rows)), as_json)
             return 0
         results, errors, times = list[Result](), list[str](), list[float]()
         with (
-            report_files.reporting(" ".join(["verify", *(names or ())]), html, junit) as report,
+            report_files.reporting(" ".join(["verify", *names]), html, junit) as report,
             status_line(quiet=as_json) as show,
             Spread(out, jobs=jobs, scheduler=scheduler, show=show, note=note) as spread,
         ):
-            options = seed, profile.value, cvc5, formulas
-            known = {} if smtlib else shards.judged_apart(names or [], spread, *options)
+            settings = seed, profile, cvc5, formulas
+            known = {} if smtlib else shards.judged_apart(names, spread, *settings)
             try:
-                for news, seconds in entries.timed(selection.run(names or [], judged)):
+                for news, seconds in entries.timed(selection.run(names, judged)):
                     if isinstance(news, str):
                         show(news)
                     elif isinstance(news, Result):
