@@ -50,11 +50,11 @@ def compare_edges(
             models = Models(session, edge, recordings, random)
             if run := sum(_is_run(edge, recordings, moment, guard) for moment in models.cases()):
                 edges, cases = edges + 1, cases + run
-                compared |= own.readings.keys()
+                compared |= own.evaluations.keys()
             elif not models.is_impossible:
                 unrun[edge] = own
     for edge, recording in unrun.items():
-        if recording.readings.keys() - compared and _may_be_taken(system, edge, invariant):
+        if recording.evaluations.keys() - compared and _may_be_taken(system, edge, invariant):
             raise DifferenceError(
                 f"Python cannot be made to take this path with tuples, exponents and runs of a "
                 f"clock of up to {LARGEST:,}",

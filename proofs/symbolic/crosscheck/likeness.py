@@ -20,15 +20,15 @@ from banditproof.proofs.symbolic.python.classes import held_by, lift
 from banditproof.proofs.symbolic.python.paths import Path
 from banditproof.proofs.symbolic.python.values import (
     Cell,
+    Dictionary,
     Flag,
-    Instance,
     LowestTerms,
     Number,
+    Object,
     Queue,
     Record,
     Simulated,
     Span,
-    Table,
     Token,
     Value,
     View,
@@ -81,7 +81,7 @@ class Likeness:
                 return tuple(map(self.real, self._listed(value)))
             case Record(cls, items):
                 return tuple.__new__(cls, map(self.real, items))
-            case Instance(cls, fields):
+            case Object(cls, fields):
                 made = object.__new__(cls)
                 for name, part in fields.items():
                     object.__setattr__(made, name, self.real(part))
@@ -159,19 +159,19 @@ class Likeness:
                 return all_alike(items, real)
             case Record(cls, items):
                 return type(real) is cls and all_alike(items, real)
-            case Instance(cls) | Cell(cls) | Table(cls) if not _is_same_class(cls, type(real)):
+            case Object(cls) | Cell(cls) | Dictionary(cls) if not _is_same_class(cls, type(real)):
                 return False
-            case Instance() | Cell() | Table() if not _is_new(real, opened):
+            case Object() | Cell() | Dictionary() if not _is_new(real, opened):
                 return True
-            case Instance(_, fields):
+            case Object(_, fields):
                 held = held_by(real)
                 parts = (lift(part) for part in map(fields.get, held))
                 return held.keys() == fields.keys() and all_alike(parts, held.values())
             case Cell(_, items):
                 return all_alike(items, real)
-            case Table(cls, keys, values) if cls is dict:
+            case Dictionary(cls, keys, values) if cls is dict:
                 return all_alike(keys, real) and all_alike(values, real.values())
-            case Table(_, keys):
+            case Dictionary(_, keys):
                 return len(keys) == len(real)
             case type():
                 return isinstance(real, type) and _is_same_class(value, real)

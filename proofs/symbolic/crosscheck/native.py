@@ -94,8 +94,8 @@ class NativeRun:
                 self._recording, self._seen = recording, Counter()
                 with suppress(_ArrivedError):
                     self._step() if recording.origin else self._construct()
-                for node in reported.intersection(recording.readings) - recording.generic:
-                    if self._seen[node] < len(recording.readings[node]):
+                for node in reported.intersection(recording.evaluations) - recording.generic:
+                    if self._seen[node] < len(recording.evaluations[node]):
                         raise DifferenceError(f"`{ast.unparse(node)}` is evaluated less often")
 
     def _construct(self) -> None:
@@ -162,10 +162,10 @@ class NativeRun:
 
     def saw(self, node: ast.expr, value: object) -> object:
         if node not in self._recording.generic:
-            readings, number = self._recording.readings.get(node, ()), self._seen[node]
+            evaluations, number = self._recording.evaluations.get(node, ()), self._seen[node]
             self._seen[node] += 1
-            if number >= len(readings) or not self._case.is_alike(readings[number], value):
-                words = "is evaluated more often" if number >= len(readings) else ""
+            if number >= len(evaluations) or not self._case.is_alike(evaluations[number], value):
+                words = "is evaluated more often" if number >= len(evaluations) else ""
                 words = f"`{ast.unparse(node)}` {words or f'is {reprlib.repr(value)}'}"
                 raise DifferenceError(words, Line(_caller().f_code.co_filename, node.lineno))
         return value

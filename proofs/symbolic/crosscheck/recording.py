@@ -19,7 +19,7 @@ from banditproof.proofs.symbolic.system.specification import Given
 
 
 @dataclass
-class Clause:
+class ClauseValue:
     """A clause of the contract, as it was read in one setting."""
 
     given: Given
@@ -35,7 +35,7 @@ class Recording(Execution):
         path = Path(edge.script, setup.conditions if setup else (), lambda _: True)
         follows_coins = system.follows_coins
         super().__init__(path, system.specification, origin, setup, follows_coins=follows_coins)
-        self.readings: dict[ast.expr, list[Value]] = defaultdict(list)
+        self.evaluations: dict[ast.expr, list[Value]] = defaultdict(list)
         """The value of each expression, each time that it was evaluated."""
         self.generic: set[ast.expr] = set()
         """The expressions that were evaluated once, to stand for every item of a queue."""
@@ -44,14 +44,14 @@ class Recording(Execution):
         self.rounds: list[Term] = []
         """How many items each `for` among those has gone through."""
         self.functions: set[FunctionType] = set()
-        self.clauses: list[Clause] = []
+        self.clauses: list[ClauseValue] = []
         self.policy: Value = None
         self._loop: ast.While | ast.For | None = None
         self._is_trying = False
         self.edge()
 
     def read(self, clause: Given, reader: Reader, setting: Value) -> Value:
-        self.clauses.append(record := Clause(clause, reader, setting))
+        self.clauses.append(record := ClauseValue(clause, reader, setting))
         record.value = super().read(clause, reader, setting)
         return record.value
 
@@ -73,7 +73,7 @@ class Recording(Execution):
         if self.path.is_mapping:
             self.generic.add(node)
         else:
-            self.readings[node].append(found)
+            self.evaluations[node].append(found)
         return found
 
     def _is_settled(self, test: ast.expr, frame: Frame) -> bool:
@@ -107,6 +107,6 @@ class Recording(Execution):
 
     def _mark(self, loop: ast.While | ast.For | None) -> None:
         if isinstance(loop, ast.While):
-            self.heads[loop, len(self.readings[loop.test])] = None
+            self.heads[loop, len(self.evaluations[loop.test])] = None
         elif loop is not None:
-            self.heads[loop, len(self.readings[loop.iter]) - 1] = None
+            self.heads[loop, len(self.evaluations[loop.iter]) - 1] = None

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from banditproof.proofs.symbolic.logic import vocabulary as v
 from banditproof.proofs.symbolic.logic.terms import Term, apply
 from banditproof.proofs.symbolic.python import numbers
-from banditproof.proofs.symbolic.python.values import ONE, Bound, Instance
+from banditproof.proofs.symbolic.python.values import ONE, Object, Partial
 from banditproof.proofs.symbolic.system.edges import Location, Setup
 from banditproof.proofs.symbolic.system.execution import Execution
 from banditproof.proofs.symbolic.system.skeletons import Skeleton, names_of_deposits
@@ -23,7 +23,7 @@ class Constant(NamedTuple):
     value: Any
 
 
-class Items(NamedTuple):
+class NamedQueue(NamedTuple):
     """A queue, by the name of its function."""
 
     function: str
@@ -33,7 +33,7 @@ class Present(NamedTuple):
     """Something that is not `None`, and has no value of its own to speak of."""
 
 
-Meaning = Term | Constant | Items | Present
+Meaning = Term | Constant | NamedQueue | Present
 
 
 class Scope(NamedTuple):
@@ -71,8 +71,11 @@ class Names:
         meanings: dict[str, Meaning] = {}
         for each in location, *reversed(around):
             own = dict(self._own(each, runs))
-            is_hidden = {name.partition(".")[0] for name in own} & {*meanings}
-            meanings |= {"old." * (n.partition(".")[0] in is_hidden) + n: m for n, m in own.items()}
+            hidden = {name.partition(".")[0] for name in own} & {*meanings}
+            meanings |= {
+                f"old.{name}" if name.partition(".")[0] in hidden else name: meaning
+                for name, meaning in own.items()
+            }
         constants = [
             (n, m.value)
             for n, m in self._own(location, runs, shown=True)
@@ -103,7 +106,8 @@ class Names:
 
 def _of_the_runs(runs: v.Runs, front: Term) -> Iterator[tuple[str, Meaning]]:
     yield from (("setting.horizon", v.HORIZON), ("setting.delay", v.DELAY))
-    yield from [("setting.arms", Constant(runs.arms))] * runs.are_global
+    if runs.are_global:
+        yield "setting.arms", Constant(runs.arms)
     yield "result.steps", v.STEPS
     yield from _by_arm(runs, "result.plays", runs.made(v.STEPS))
     yield from _by_arm(runs, "result.landed", runs.landed(v.STEPS))
@@ -117,7 +121,7 @@ def _of_the_runs(runs: v.Runs, front: Term) -> Iterator[tuple[str, Meaning]]:
 
 
 def _by_arm(runs: v.Runs, name: str, counts: Iterable[Term]) -> Iterator[tuple[str, Meaning]]:
-    return ((name + f"[{arm}]" * runs.are_global, each) for arm, each in enumerate(counts))
+    return ((f"{name}[{arm}]" if runs.are_global else name, n) for arm, n in enumerate(counts))
 
 
 def _named(
@@ -132,7 +136,10 @@ def _named(
         case "number" if detail[1] is ONE:
             yield name, apply(path)
         case "queue" if detail:
-            yield from ((name, Items(f"{path}.item")), (f"len({name})", apply(f"{path}.length")))
+            yield from (
+                (name, NamedQueue(f"{path}.item")),
+                (f"len({name})", apply(f"{path}.length")),
+            )
         case "queue":
             yield from ((name, Present()), (f"len({name})", 0 * ONE))
         case _:
@@ -168,10 +175,10 @@ def _of_the_setup(setup: Setup | None) -> Iterator[tuple[str, Meaning]]:
         yield "result.horizon", setup.horizon
         policy = (
             setup.step.arguments[0]
-            if isinstance(setup.step, Bound) and setup.step.arguments
+            if isinstance(setup.step, Partial) and setup.step.arguments
             else None
         )
-        for name, value in policy.fields.items() if isinstance(policy, Instance) else ():
+        for name, value in policy.fields.items() if isinstance(policy, Object) else ():
             if numbers.is_number(value) and (known := numbers.number(value)).bottom is ONE:
                 yield f"self.{name}", known.top
 

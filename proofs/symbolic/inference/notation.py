@@ -11,7 +11,13 @@ from itertools import count, takewhile
 from typing import Any
 
 from banditproof.model.errors import InputError
-from banditproof.proofs.symbolic.inference.names import FUNCTIONS, Constant, Items, Present, Scope
+from banditproof.proofs.symbolic.inference.names import (
+    FUNCTIONS,
+    Constant,
+    NamedQueue,
+    Present,
+    Scope,
+)
 from banditproof.proofs.symbolic.logic import vocabulary
 from banditproof.proofs.symbolic.logic.terms import (
     FALSE,
@@ -38,7 +44,7 @@ class Printer:
         self._names: dict[object, str] = {}
         self._has_arms = scope.runs.are_global
         for name, meaning in scope.meanings.items():
-            if isinstance(meaning, Items):
+            if isinstance(meaning, NamedQueue):
                 self._names.setdefault(meaning.function, name)
             elif isinstance(meaning, Term) and meaning.atom is not None:
                 self._names.setdefault(meaning.atom, name)
@@ -83,8 +89,9 @@ class Printer:
         )
         others = (part for part in parts if part not in inside)
         for monomial, factor in sorted(others, key=lambda part: (part[1] < 0, not part[0])):
-            size = [str(abs(factor))] * (abs(factor) != 1 or not monomial)
-            sign = (" - " if words else "-") if factor < 0 else " + " * bool(words)
+            size = [] if monomial and abs(factor) == 1 else [str(abs(factor))]
+            minus, plus = (" - ", " + ") if words else ("-", "")
+            sign = minus if factor < 0 else plus
             words += sign + " * ".join([*size, *map(self._atom, monomial)])
         return words or "0"
 
@@ -176,7 +183,7 @@ class _Reader:
                 return found
             case Constant(value):
                 return truth(bool(value))
-            case Items(function):
+            case NamedQueue(function):
                 return apply(function.removesuffix("item") + "length") > 0
         return ~self._as_number(found, node).equals(0)
 
@@ -219,7 +226,7 @@ class _Reader:
                 return ite(condition, self.number(then), self.number(otherwise))
             case ast.Subscript(owner, index) if parts := self._parts(owner):
                 return _chosen(parts, self.number(index), text)
-            case ast.Subscript(owner, index) if isinstance(items := self._read(owner), Items):
+            case ast.Subscript(owner, index) if isinstance(items := self._read(owner), NamedQueue):
                 return apply(items.function, self.number(index))
             case ast.Call(ast.Name("len"), [ast.Subscript(owner, index)], []):
                 return _chosen(self._parts(owner, "len({})"), self.number(index), text)
@@ -293,6 +300,8 @@ class _Reader:
             return truth(ast.unparse(right).rpartition(".")[2] == one.value.name)
         sides = one, self._read(right)
         if any(isinstance(s, Constant) and not isinstance(s.value, int) for s in sides):
-            are_constants = not any(isinstance(s, Term | Formula | Items | Present) for s in sides)
+            are_constants = not any(
+                isinstance(s, Term | Formula | NamedQueue | Present) for s in sides
+            )
             return truth(are_constants and sides[0].value == sides[1].value)
         return self.number(left).equals(self.number(right))

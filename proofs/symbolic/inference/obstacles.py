@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, Exact, outcome
-from banditproof.proofs.symbolic.inference.learner import Tried, Visit
-from banditproof.proofs.symbolic.inference.names import Items
+from banditproof.proofs.symbolic.inference.names import NamedQueue
 from banditproof.proofs.symbolic.inference.notation import Printer
 from banditproof.proofs.symbolic.inference.search import Inference
+from banditproof.proofs.symbolic.inference.strengthening import Tried, Visit
 from banditproof.proofs.symbolic.logic import vocabulary as v
 from banditproof.proofs.symbolic.logic.terms import FALSE, Formula, Term, apply, atoms, of_monomial
 from banditproof.proofs.symbolic.system.edges import Edge
@@ -33,7 +33,7 @@ class Suggestion(NamedTuple):
 
 def suggestion(inference: Inference, edge: Edge) -> Suggestion | None:
     """With the least horizon, and then delay, of a few that are tried."""
-    visit, tried, too_large, found = inference.learner.visit(edge), Tried(), FALSE, None
+    visit, tried, too_large, found = inference.strengthener.visit(edge), Tried(), FALSE, None
 
     def breaks(unless: Formula) -> Suggestion | None:
         with visit.breaking(visit.safety | unless):
@@ -67,7 +67,7 @@ def _of_the_model(inference: Inference, visit: Visit) -> Suggestion:
                 state[name] = str(value)
                 is_own = meaning.atom is not None and meaning.atom.op.startswith(location.root)
                 patterns += [tuple(map(int, f"{value:b}"))] if is_own and value > 255 else []
-            elif isinstance(meaning, Items) and meaning.function in {a.op for a in known}:
+            elif isinstance(meaning, NamedQueue) and meaning.function in {a.op for a in known}:
                 patterns += _remembered(visit, meaning.function, unit)
     last = (each for each in atoms(*visit.edge.conditions) if each.op == "outcome")
     latest = tuple(outcome(ONE * x / unit) for x in visit.values([of_monomial((a,)) for a in last]))

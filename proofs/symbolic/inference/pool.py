@@ -23,7 +23,7 @@ LARGEST_CONSTANT = 2
 COST_OF_A_PREDICATE = 1.6
 
 
-class State(NamedTuple):
+class Valuation(NamedTuple):
     numbers: tuple[int, ...]
     truths: tuple[bool, ...]
 
@@ -33,7 +33,7 @@ class Candidate(NamedTuple):
     row: Row
     is_equation: bool
 
-    def holds(self, state: State) -> bool:
+    def holds(self, state: Valuation) -> bool:
         value = _dot(self.row, state.numbers)
         applies = all(state.truths[place] is truth for place, truth in self.context)
         return not applies or (value == 0 if self.is_equation else value >= 0)
@@ -76,7 +76,7 @@ def _sums(places: tuple[int, ...], width: int) -> Any:
 
 
 class Pool:
-    def __init__(self, features: Features, states: Sequence[State]) -> None:
+    def __init__(self, features: Features, states: Sequence[Valuation]) -> None:
         self.features, self._width = features, len(features.terms)
         columns = [tuple(state.numbers[k] for state in states) for k in range(self._width)]
         is_repeat = [len(states) > 20 and c in columns[:k] for k, c in enumerate(columns)]
@@ -98,7 +98,7 @@ class Pool:
         sums = signed[:, first] + signed[:, second] + signed[:, third]
         return np.clip(sums, -LARGEST_CONSTANT - 1, LARGEST_CONSTANT + 1).astype(np.int8)
 
-    def add(self, state: State) -> None:
+    def add(self, state: Valuation) -> None:
         (values,) = self._values([state.numbers])
         self._states.setdefault(state.truths, []).append(state.numbers)
         self._least[state.truths] = np.minimum(self._least.get(state.truths, values), values)
@@ -111,7 +111,7 @@ class Pool:
         """Those of all the states."""
         return (Candidate((), row, True) for row in self._hull(()))
 
-    def excluding(self, state: State) -> Candidate | None:
+    def excluding(self, state: Valuation) -> Candidate | None:
         """The simplest clause that is false of this state."""
         (values,), best = self._values([state.numbers]), None
         for context in _contexts(state.truths):
@@ -121,7 +121,7 @@ class Pool:
                 best = found if best is None or found.cost < best.cost else best
         return best
 
-    def _broken(self, context: Context, state: State, values: Any) -> Iterator[Candidate]:
+    def _broken(self, context: Context, state: Valuation, values: Any) -> Iterator[Candidate]:
         if not (groups := self._groups(context)):
             yield Candidate(context, (0,) * self._width + (-1,), False)
             return

@@ -29,7 +29,7 @@ class NotAdmittedError(Exception):
     """The system is wrong about a run, which is a fault of the interpreter or of a fact."""
 
 
-class Stated(NamedTuple):
+class Bounds(NamedTuple):
     """The contract's numbers in one setting."""
 
     reward: Rational | None
@@ -47,7 +47,7 @@ class Trace:
     last: Edge | None = None
     """The edge on which it ended. `None` if the run was too long to finish."""
     moment: Moment | None = None
-    terms: Stated | None = None
+    terms: Bounds | None = None
 
 
 _Forks: TypeAlias = dict[Any, Any]
@@ -169,10 +169,10 @@ def _value(number: Number, moment: Moment) -> Rational:
     return ONE * moment[number.top] / moment[number.bottom]  # type: ignore[no-any-return]
 
 
-def _terms(setup: Setup, moment: Moment) -> Stated:
+def _terms(setup: Setup, moment: Moment) -> Bounds:
     reward, plays = (None if f is None else _value(f, moment) for f in (setup.reward, setup.plays))
     lost, more = (_value(s, moment) if s else ZERO for s in (setup.reward_slack, setup.plays_slack))
-    return Stated(reward, plays, lost, more, moment[setup.horizon], moment[setup.runs.delay])
+    return Bounds(reward, plays, lost, more, moment[setup.horizon], moment[setup.runs.delay])
 
 
 def _choose_the_original(world: World, setup: Setup, moment: Moment) -> None:

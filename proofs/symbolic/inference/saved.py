@@ -9,7 +9,7 @@ from banditproof.proofs.symbolic.inference.notation import Printer, read_clause,
 from banditproof.proofs.symbolic.inference.search import Inference
 from banditproof.proofs.symbolic.logic.terms import Formula, Term
 from banditproof.proofs.symbolic.system.edges import Falls, Location
-from banditproof.proofs.symbolic.system.obligations import Invariant, Share
+from banditproof.proofs.symbolic.system.obligations import FactorsOfAFall, Invariant
 
 
 class Block(NamedTuple):
@@ -40,7 +40,9 @@ def written(inference: Inference, invariant: Invariant) -> Written:
 
 def in_words(inference: Inference, location: Location) -> str:
     scope, setup = inference.scope(location), inference.setup_of(location)
-    facts = [*scope.facts, *["a block has been too large to wait after"] * location.committed]
+    facts = [*scope.facts]
+    if location.committed:
+        facts.append("a block has been too large to wait after")
     if location.falls:
         facts.append(
             "the coins fell " + ", ".join("heads" if f.heads else "tails" for f in location.falls)
@@ -56,13 +58,13 @@ def read(inference: Inference, saved: Written) -> Invariant:
     """Raises `InputError` if a clause does not fit the code as it is now."""
     clauses: dict[Location, list[Formula]] = {}
     ranks: dict[Location, Term] = {}
-    shares: dict[Falls, Share] = {}
+    shares: dict[Falls, FactorsOfAFall] = {}
     mentions: dict[Location, list[Term]] = {}
     agenda: list[Location | None] = [None]
     for location in agenda:
         for edge in inference.system.edges(location):
             if (share := saved.shares.get(key_of(edge.falls))) is not None:
-                shares[edge.falls] = Share(*share)
+                shares[edge.falls] = FactorsOfAFall(*share)
             target = edge.target
             if target and target not in clauses and (block := saved.blocks.get(key_of(target))):
                 scope = inference.scope(target)

@@ -10,10 +10,10 @@ from math import ceil, floor
 from banditproof.model.exact import ONE, ZERO, Rational
 from banditproof.proofs.symbolic.inference import notation
 from banditproof.proofs.symbolic.inference.features import Surroundings, features, nodes_of
-from banditproof.proofs.symbolic.inference.learner import Knowledge, Learner, StuckError
 from banditproof.proofs.symbolic.inference.names import Names, Scope
 from banditproof.proofs.symbolic.inference.pool import Pool
 from banditproof.proofs.symbolic.inference.samples import Samples, Trace, sample
+from banditproof.proofs.symbolic.inference.strengthening import Knowledge, Strengthener, StuckError
 from banditproof.proofs.symbolic.inference.worlds import Moment, World, broken_at
 from banditproof.proofs.symbolic.logic.session import Session
 from banditproof.proofs.symbolic.logic.terms import Formula, Term, apply, substitution, term
@@ -21,7 +21,7 @@ from banditproof.proofs.symbolic.logic.vocabulary import END, FIXED, HORIZON, va
 from banditproof.proofs.symbolic.python.numbers import number
 from banditproof.proofs.symbolic.system.edges import Edge, Falls, Location, Setup
 from banditproof.proofs.symbolic.system.extraction import System
-from banditproof.proofs.symbolic.system.obligations import Invariant, Share, safety
+from banditproof.proofs.symbolic.system.obligations import FactorsOfAFall, Invariant, safety
 from banditproof.proofs.symbolic.system.specification import Specification
 
 PLAIN_EQUATION = 1.3
@@ -55,7 +55,7 @@ class Inference:
 
     def _start_learning(self, *, is_lean: bool) -> None:
         self.knowledge = cache(partial(self._knowledge, is_lean=is_lean))
-        self.learner = Learner(
+        self.strengthener = Strengthener(
             self.system, self.knowledge, lambda edge: safety(self.system, edge, self.outline)
         )
 
@@ -82,12 +82,12 @@ class Inference:
 
     def invariant(self) -> Invariant:
         try:
-            clauses = self.learner.learn()
+            clauses = self.strengthener.learn()
         except StuckError:
             if not self._hints:
                 raise
             self._start_learning(is_lean=False)
-            clauses = self.learner.learn()
+            clauses = self.strengthener.learn()
         ranks = {at: rank for at in clauses if (rank := self.outline.ranks.get(at)) is not None}
         return Invariant(clauses, ranks, self.outline.shares)
 
@@ -103,7 +103,9 @@ class Inference:
         for hint, meanings in self.hinted.items():
             clauses = [(at, each) for at, clause in meanings for each in _conjuncts(clause)]
             if not meanings:
-                names = {name for at in self.learner.reached for name in self.scope(at).meanings}
+                names = {
+                    name for at in self.strengthener.reached for name in self.scope(at).meanings
+                }
                 known = ", ".join(sorted(name for name in names if not name.startswith("state")))
                 yield f"the hint {hint!r} was not used, since it has a name that is none of {known}"
             elif any(broken_at(clause, self.samples.moments[at]) for at, clause in clauses):
@@ -155,7 +157,7 @@ def _conjuncts(clause: Formula) -> Sequence[Formula]:
     return clause.args if clause.op == "and" else [clause]
 
 
-def _shares(traces: Sequence[Trace], system: System) -> dict[Falls, Share]:
+def _shares(traces: Sequence[Trace], system: System) -> dict[Falls, FactorsOfAFall]:
     """The worst ratios of plays that were seen, for each way in which the coins fell."""
     rewards, plays = dict[Falls, list[Rational]](), dict[Falls, list[Rational]]()
     for trace in traces:
@@ -166,10 +168,12 @@ def _shares(traces: Sequence[Trace], system: System) -> dict[Falls, Share]:
             rewards.setdefault(trace.last.falls, []).extend(_kept(trace.world, terms.reward_slack))
     seen = [ratio for ratios in rewards.values() for ratio in ratios]
     most = ONE if system.specification.budgets else max([ONE, *seen])
-    shares = {at: Share(min([most, *rewards[at]]), max([ZERO, *plays[at]])) for at in rewards}
+    shares = {
+        at: FactorsOfAFall(min([most, *rewards[at]]), max([ZERO, *plays[at]])) for at in rewards
+    }
     if system.specification.reward_slack or system.specification.plays_slack:
         return {
-            at: Share(floor(reward / GRAIN) * GRAIN, ceil(used / GRAIN) * GRAIN)
+            at: FactorsOfAFall(floor(reward / GRAIN) * GRAIN, ceil(used / GRAIN) * GRAIN)
             for at, (reward, used) in shares.items()
         }
     return shares

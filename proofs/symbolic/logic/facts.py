@@ -46,7 +46,7 @@ Premises: TypeAlias = Callable[[Sequence[Atom]], Iterable[Formula]]
 
 def facts_about(nodes: Sequence[Node], premises: Premises = lambda _: ()) -> list[Formula]:
     has_arms = any(atom.op in COUNTS and atom.args[1:] for atom in atoms(*nodes))
-    facts = [EVERY_SETTING, *_defining(atoms(*nodes, *[TOTAL] * (not has_arms)))]
+    facts = [EVERY_SETTING, *_defining(atoms(*nodes) if has_arms else atoms(*nodes, TOTAL))]
     facts += premises(atoms(*nodes, *facts))
     facts += _defining(atoms(*facts))
     known = atoms(*nodes, *facts)

@@ -220,7 +220,7 @@ def count(length: Term, condition: Formula) -> Term:
 
 @cache
 def _formula(op: str, args: tuple[Node, ...]) -> Formula:
-    inner = " ".join(each.text for each in args) + " 0" * (op in (">=", "="))
+    inner = " ".join(each.text for each in args) + (" 0" if op in (">=", "=") else "")
     return Formula(op, args, f"({op} {inner})" if args else {"and": "true", "or": "false"}[op])
 
 

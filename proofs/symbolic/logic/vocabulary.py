@@ -60,7 +60,9 @@ def _count(who: str, step: Term, *arm: int) -> Term:
 
 def counts(who: str, step: Term, arms: int) -> Counts:
     """The plays of each arm. Where there are several, the arm is a second argument."""
-    return tuple(_count(who, step, *[arm] * (arms > 1)) for arm in range(arms))
+    if arms == 1:
+        return (_count(who, step),)
+    return tuple(_count(who, step, arm) for arm in range(arms))
 
 
 def added(numbers: Iterable[Term]) -> Term:
@@ -83,7 +85,7 @@ TOTAL = asked(END - 1)
 
 def played_at(number: Term, arms: int = 1) -> Term:
     """The step of the original's play with this number, counting from 0 over all the arms."""
-    return apply("played_at", number, *[arms] * (arms > 1))
+    return apply("played_at", number, arms) if arms > 1 else apply("played_at", number)
 
 
 def seen_by(step: Term) -> Term:

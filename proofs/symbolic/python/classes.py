@@ -20,13 +20,13 @@ from typing import Any, Generic, Protocol
 
 from banditproof.proofs.symbolic.python import numbers, values
 from banditproof.proofs.symbolic.python.values import (
-    Bound,
     Cell,
-    Instance,
+    Dictionary,
+    Object,
+    Opaque,
+    Partial,
     Record,
     RefusedError,
-    Table,
-    Unknown,
     Value,
 )
 
@@ -152,16 +152,18 @@ def lift(value: object) -> Value:
         case list() | deque() if cls is list or (cls is deque and value.maxlen is None):  # type: ignore[union-attr]
             return Cell(cls, tuple(map(lift, value)), serial=0)
         case dict() if cls is dict:
-            return Table(cls, [*map(lift, value)], [*map(lift, value.values())], serial=0)
+            return Dictionary(cls, [*map(lift, value)], [*map(lift, value.values())], serial=0)
         case set() | frozenset() if cls in (set, frozenset):
-            return Table(cls, sorted(map(lift, value), key=repr), [None] * len(value), serial=0)
+            return Dictionary(
+                cls, sorted(map(lift, value), key=repr), [None] * len(value), serial=0
+            )
         case range() if value.step == 1:
             return values.Span(numbers.integer(value.start), numbers.integer(value.stop))
         case MethodType():
-            return Bound(lift(value.__func__), (lift(value.__self__),))
+            return Partial(lift(value.__func__), (lift(value.__self__),))
         case partial() if cls is partial:
             keywords = {name: lift(each) for name, each in value.keywords.items()}
-            return Bound(lift(value.func), lift(value.args), keywords)
+            return Partial(lift(value.func), lift(value.args), keywords)
     return _of_a_class(value, cls)
 
 
@@ -169,10 +171,10 @@ def _of_a_class(value: Any, cls: type) -> Value:
     try:
         vet(cls)
     except RefusedError:
-        return Unknown(value)
+        return Opaque(value)
     if isinstance(value, Enum):
         return value
     if is_named_tuple(cls):
         has_more = bool(getattr(value, "__dict__", None))
-        return Unknown(value) if has_more else Record(cls, tuple(map(lift, value)))
-    return Instance(cls, held_by(value), serial=0)
+        return Opaque(value) if has_more else Record(cls, tuple(map(lift, value)))
+    return Object(cls, held_by(value), serial=0)

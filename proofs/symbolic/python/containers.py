@@ -27,18 +27,18 @@ from banditproof.proofs.symbolic.python.numbers import is_number
 from banditproof.proofs.symbolic.python.paths import Path
 from banditproof.proofs.symbolic.python.values import (
     Cell,
+    Dictionary,
     Flag,
-    Instance,
     Lazy,
     Modelled,
     Number,
+    Object,
     Queue,
     RaisesError,
     Record,
     RefusedError,
     Simulated,
     Span,
-    Table,
     Token,
     Value,
     View,
@@ -61,7 +61,7 @@ def items_of(value: Value) -> Items | None:
 def is_unique(value: Value) -> bool:
     """Whether it is a constant that equals only itself."""
     is_plain_member = isinstance(value, Enum) and not isinstance(value, int | str)
-    is_a_sentinel = isinstance(value, Instance) and value.cls is object
+    is_a_sentinel = isinstance(value, Object) and value.cls is object
     return (
         is_plain_member
         or is_a_sentinel
@@ -74,8 +74,8 @@ def length(value: Value) -> Term:
         return items.length if isinstance(items, Queue) else term(len(items))
     if isinstance(value, Span):
         return greatest(value.stop - value.start, 0)
-    if isinstance(value, Table | View):
-        return term(len(value.keys if isinstance(value, Table) else value.items))
+    if isinstance(value, Dictionary | View):
+        return term(len(value.keys if isinstance(value, Dictionary) else value.items))
     raise refusal("the length of", value)
 
 
@@ -86,9 +86,9 @@ def is_true(value: Value) -> Formula:
         return ~numbers.number(value).top.equals(0)
     if is_unique(value) or isinstance(value, str | Enum):
         return truth(bool(value))
-    if isinstance(value, Instance | Simulated | Modelled):
+    if isinstance(value, Object | Simulated | Modelled):
         return TRUE
-    if isinstance(value, tuple | Record | Cell | Queue | Span | Table | View):
+    if isinstance(value, tuple | Record | Cell | Queue | Span | Dictionary | View):
         return length(value) > 0
     raise refusal("the truth of", value)
 
@@ -97,11 +97,11 @@ def _family(value: Value) -> object:
     """Values of two families are never equal. `None` if that is not known of this one."""
     if is_number(value) or isinstance(value, int):
         return int
-    if isinstance(value, Cell | Table):
+    if isinstance(value, Cell | Dictionary):
         return value.cls if value.cls is not frozenset else set
     if isinstance(value, tuple | Record | Queue | Simulated):
         return tuple
-    if isinstance(value, Instance):
+    if isinstance(value, Object):
         return value.cls
     return str if isinstance(value, str) else object if is_unique(value) else None
 
@@ -163,8 +163,8 @@ def contains(path: Path, container: Value, value: Value) -> Formula:
         if numbers.number(value).kind == "whole":  # Python looks for an `mpz` item by item
             path.sizes.append(length(container))
         return (container.start <= known) & (known < container.stop)
-    if isinstance(container, Table | View):
-        keys = container.keys if isinstance(container, Table) else container.items
+    if isinstance(container, Dictionary | View):
+        keys = container.keys if isinstance(container, Dictionary) else container.items
         sought = _key(value)
         return some([equal(path, key, sought) for key in keys])
     if (items := items_of(container)) is None:
@@ -194,9 +194,9 @@ def each(path: Path, value: Value, *, at_once: bool = False) -> Iterator[Value] 
         if size.value is not None and size.value <= LONGEST:
             return (numbers.of_term(value.start + place) for place in range(size.value))
         return Queue(frozenset(["int"]), size, INDEX + value.start)
-    if isinstance(value, Cell | Table):
+    if isinstance(value, Cell | Dictionary):
         value.serial = 0  # it must not change while it is gone through
-    if isinstance(value, Table) and value.cls is dict:
+    if isinstance(value, Dictionary) and value.cls is dict:
         return iter(value.keys)
     if (found := value.items if isinstance(value, View) else items_of(value)) is None:
         raise refusal("going through", value)
@@ -266,13 +266,13 @@ def _key(value: Value) -> Value:
     return value
 
 
-def place_in(path: Path, table: Table, key: Value) -> int | None:
+def place_in(path: Path, table: Dictionary, key: Value) -> int | None:
     sought = _key(key)
     matches = (path.decide(equal(path, known, sought)) for known in table.keys)
     return next((place for place, is_match in enumerate(matches) if is_match), None)
 
 
-def store(path: Path, table: Table, key: Value, value: Value) -> None:
+def store(path: Path, table: Dictionary, key: Value, value: Value) -> None:
     if (place := place_in(path, table, key)) is None:
         table.keys.append(key)
         table.values.append(value)
@@ -287,7 +287,7 @@ def place_of(path: Path, items: Items, index: Value) -> Term:
 
 
 def element(path: Path, container: Value, index: Value) -> Value:
-    if isinstance(container, Table) and container.cls is dict:
+    if isinstance(container, Dictionary) and container.cls is dict:
         if (found := place_in(path, container, index)) is None:
             raise RaisesError("it raises KeyError")
         return container.values[found]
@@ -300,7 +300,7 @@ def element(path: Path, container: Value, index: Value) -> Value:
 
 
 def set_item(path: Path, container: Value, index: Value, value: Value) -> None:
-    if isinstance(container, Table) and container.cls is dict:
+    if isinstance(container, Dictionary) and container.cls is dict:
         path.change(container)
         store(path, container, index, value)
     elif isinstance(container, Cell) and isinstance(items := container.items, tuple):

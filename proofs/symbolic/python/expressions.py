@@ -24,16 +24,16 @@ from banditproof.proofs.symbolic.python.classes import MISSING, is_generated, li
 from banditproof.proofs.symbolic.python.frames import Closure, Frame, with_names
 from banditproof.proofs.symbolic.python.paths import Path
 from banditproof.proofs.symbolic.python.values import (
-    Bound,
     Cell,
-    Instance,
+    Dictionary,
     Lazy,
+    Object,
+    Partial,
     Primitive,
     Queue,
     RaisesError,
     Record,
     RefusedError,
-    Table,
     Value,
     refusal,
 )
@@ -146,9 +146,9 @@ class Evaluator(ABC):
             items = containers.joined(items, more)
         return items
 
-    def _table(self, node: Any, frame: Frame) -> Table:
+    def _table(self, node: Any, frame: Frame) -> Dictionary:
         is_dict = isinstance(node, ast.Dict)
-        table = Table(dict if is_dict else set, [], [])
+        table = Dictionary(dict if is_dict else set, [], [])
         for place, key in enumerate(node.keys if is_dict else node.elts):
             pair = (
                 self.value(key, frame),
@@ -224,7 +224,7 @@ class Evaluator(ABC):
                 named = self._named(node.keywords, frame)
         if function is super and not arguments and frame.first is not None:
             instance = frame.variables[frame.first]
-            if isinstance(instance, Instance | Record):
+            if isinstance(instance, Object | Record):
                 return objects.Super(outer(frame.function, "__class__"), instance)
         return self.call(function, *arguments, **named)
 
@@ -239,7 +239,7 @@ class Evaluator(ABC):
         return named
 
     def call(self, function: Value, /, *arguments: Value, **keywords: Value) -> Value:
-        if isinstance(function, Bound):
+        if isinstance(function, Partial):
             named = function.keywords | keywords
             return self.call(function.function, *function.arguments, *arguments, **named)
         model = function.run if isinstance(function, Primitive) else library.model_of(function)
@@ -252,7 +252,7 @@ class Evaluator(ABC):
             return self.run(function, arguments, keywords)
         if isinstance(function, type):
             return objects.instantiate(self, function, arguments, keywords)
-        if isinstance(function, Instance):
+        if isinstance(function, Object):
             method = member_of(function.cls.__mro__, "__call__")
             if isinstance(method, FunctionType):
                 return self.call(method, function, *arguments, **keywords)
@@ -265,7 +265,8 @@ def outer(function: FunctionType, name: str) -> Value:
     if name in sources.changed_names(code.co_filename):
         raise objects.changed_global(name)
     if name not in code.co_freevars:
-        built_in = function.__builtins__.get(name, MISSING)
+        # mypy sees this attribute only when its cache is cold.
+        built_in = function.__builtins__.get(name, MISSING)  # type: ignore[attr-defined,unused-ignore]
         return lift(function.__globals__.get(name, built_in))
     try:
         return lift((function.__closure__ or ())[code.co_freevars.index(name)].cell_contents)
@@ -274,7 +275,9 @@ def outer(function: FunctionType, name: str) -> Value:
 
 
 def _keywords(value: Value) -> Mapping[str, Value]:
-    if not (isinstance(value, Table) and value.cls is dict and {*map(type, value.keys)} <= {str}):
+    if not (
+        isinstance(value, Dictionary) and value.cls is dict and {*map(type, value.keys)} <= {str}
+    ):
         raise refusal("`**` on", value)
     return dict(zip(value.keys, value.values, strict=True))
 

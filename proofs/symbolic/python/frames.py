@@ -9,7 +9,7 @@ from types import FunctionType
 from typing import Any
 
 from banditproof.proofs.symbolic.python.sources import Definition
-from banditproof.proofs.symbolic.python.values import RaisesError, Table, Value
+from banditproof.proofs.symbolic.python.values import Dictionary, RaisesError, Value
 
 
 @dataclass(eq=False)
@@ -66,7 +66,7 @@ def bind(
             given.setdefault(name, ())
         elif parameter.kind is Parameter.VAR_KEYWORD:
             others = given.get(name, {})
-            given[name] = Table(dict, list(others), list(others.values()))
+            given[name] = Dictionary(dict, list(others), list(others.values()))
         elif name not in given:
             raise RaisesError(f"it raises TypeError: the argument {name} is missing")
     return given

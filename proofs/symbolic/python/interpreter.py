@@ -25,14 +25,14 @@ from banditproof.proofs.symbolic.python.frames import Closure, Frame, bind, sign
 from banditproof.proofs.symbolic.python.paths import Line, Path
 from banditproof.proofs.symbolic.python.patterns import matches, unpacked
 from banditproof.proofs.symbolic.python.values import (
-    Bound,
     Cell,
+    Dictionary,
+    Opaque,
+    Partial,
     Primitive,
     Queue,
     RaisesError,
     RefusedError,
-    Table,
-    Unknown,
     Value,
     refusal,
 )
@@ -217,7 +217,7 @@ class Interpreter(Evaluator):
         if any(each.startswith("__") and each != "__init__" for each in scope.variables):
             raise RefusedError("a class in a function may have no special member but __init__")
         for value in scope.variables.values():  # making the class would run its __set_name__
-            if isinstance(value, Unknown | Bound | Primitive) or _has_a_metaclass(value):
+            if isinstance(value, Opaque | Partial | Primitive) or _has_a_metaclass(value):
                 raise refusal("a class in a function that holds", value)
         return type(name, (), scope.variables)
 
@@ -277,7 +277,7 @@ class Interpreter(Evaluator):
         def assigned() -> Variables:
             held = ((name, frame.variables.get(name, LEFT_BEHIND)) for name in names)
             return {
-                n: v for n, v in held if not (v is LEFT_BEHIND or isinstance(v, Table))
+                n: v for n, v in held if not (v is LEFT_BEHIND or isinstance(v, Dictionary))
             } | hidden
 
         self._at(node, frame)

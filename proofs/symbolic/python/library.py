@@ -23,19 +23,19 @@ from banditproof.proofs.symbolic.python.paths import Caller
 from banditproof.proofs.symbolic.python.values import (
     FLOAT,
     ONE,
-    Bound,
     Cell,
+    Dictionary,
     Flag,
-    Instance,
     Lazy,
     Number,
+    Object,
+    Partial,
     Primitive,
     Queue,
     RaisesError,
     Record,
     RefusedError,
     Span,
-    Table,
     Value,
     refusal,
 )
@@ -111,10 +111,10 @@ def _range(_: Caller, first: Value, second: Value = MISSING, /) -> Span:
     return Span(*map(numbers.integer, ends))
 
 
-def _dict(caller: Caller, given: Value = (), /, **named: Value) -> Table:
-    path, table = caller.path, Table(dict, [], [])
-    if isinstance(given, Table) and given.cls is dict:
-        table = Table(dict, [*given.keys], [*given.values])
+def _dict(caller: Caller, given: Value = (), /, **named: Value) -> Dictionary:
+    path, table = caller.path, Dictionary(dict, [], [])
+    if isinstance(given, Dictionary) and given.cls is dict:
+        table = Dictionary(dict, [*given.keys], [*given.values])
     elif isinstance(given, Record) and hasattr(given.cls, "keys"):
         raise refusal("a dict of", given)
     else:
@@ -158,7 +158,7 @@ def _is_instance(caller: Caller, value: Value, cls: Value, /) -> bool:
         raise refusal("isinstance of", cls)
     if isinstance(value, Number):
         return numbers.is_instance(value, cls)
-    if isinstance(value, Instance | Record | Cell | Table):
+    if isinstance(value, Object | Record | Cell | Dictionary):
         return issubclass(value.cls, cls)
     if isinstance(value, Flag | Queue):
         return issubclass(bool if isinstance(value, Flag) else tuple, cls)
@@ -203,13 +203,13 @@ def _fraction(cls: Any, caller: Caller, top: Value, bottom: Value = MISSING, /) 
     return numbers.arithmetic(caller.path, ast.Div, Number(over.top, over.bottom, kind), under)
 
 
-def _partial(_: Caller, function: Value, /, *given: Value, **named: Value) -> Bound:
-    is_an_object = isinstance(function, Instance) and "__call__" in dir(function.cls)
+def _partial(_: Caller, function: Value, /, *given: Value, **named: Value) -> Partial:
+    is_an_object = isinstance(function, Object) and "__call__" in dir(function.cls)
     if not (
-        callable(function) or is_an_object or isinstance(function, Bound | Closure | Primitive)
+        callable(function) or is_an_object or isinstance(function, Partial | Closure | Primitive)
     ):
         raise refusal("a partial of", function)
-    return Bound(function, given, named)
+    return Partial(function, given, named)
 
 
 def _of_known_integers(function: Any, _: Caller, /, *arguments: Value) -> Value:

@@ -9,13 +9,13 @@ from banditproof.proofs.symbolic.logic.vocabulary import indicator
 from banditproof.proofs.symbolic.python import containers, numbers
 from banditproof.proofs.symbolic.python.paths import Caller
 from banditproof.proofs.symbolic.python.values import (
-    Bound,
     Cell,
+    Dictionary,
     Lazy,
+    Partial,
     Primitive,
     Queue,
     RefusedError,
-    Table,
     Value,
     View,
     refusal,
@@ -66,12 +66,12 @@ def _pop(caller: Caller, cell: Cell, index: Value = -1, /) -> Value:
     return _pop_right(caller, cell) if index else _pop_left(caller, cell)
 
 
-def _get(caller: Caller, table: Table, key: Value, default: Value = None, /) -> Value:
+def _get(caller: Caller, table: Dictionary, key: Value, default: Value = None, /) -> Value:
     place = containers.place_in(caller.path, table, key)
     return default if place is None else table.values[place]
 
 
-def _view(shown: Callable[[Value, Value], Value], _: Caller, table: Table, /) -> View:
+def _view(shown: Callable[[Value, Value], Value], _: Caller, table: Dictionary, /) -> View:
     table.serial = 0  # the view would change with it
     return View(tuple(map(shown, table.keys, table.values)))
 
@@ -95,8 +95,8 @@ _METHODS: dict[type, dict[str, Callable[..., Value]]] = {
 
 
 def method_of(value: Value, name: str) -> Value:
-    cls = value.cls if isinstance(value, Cell | Table) else type(value)
+    cls = value.cls if isinstance(value, Cell | Dictionary) else type(value)
     cls = int if numbers.is_number(value) else tuple if isinstance(value, Queue) else cls
     if name not in _METHODS.get(cls, ()):
         raise refusal(f"the attribute {name} of", value)
-    return Bound(Primitive(_METHODS[cls][name]), (value,))
+    return Partial(Primitive(_METHODS[cls][name]), (value,))

@@ -23,10 +23,10 @@ from banditproof.proofs.symbolic.python.methods import method_of
 from banditproof.proofs.symbolic.python.paths import Caller
 from banditproof.proofs.symbolic.python.sources import changed_names
 from banditproof.proofs.symbolic.python.values import (
-    Bound,
-    Instance,
     Modelled,
     Mutable,
+    Object,
+    Partial,
     Primitive,
     RaisesError,
     Record,
@@ -42,7 +42,7 @@ _FIELD = type(vars(namedtuple("Any", "field"))["field"])
 @dataclasses.dataclass(frozen=True, eq=False)
 class Super:
     after: type
-    of: Instance | Record
+    of: Object | Record
 
 
 def changed_global(name: str) -> RefusedError:
@@ -62,7 +62,7 @@ def attribute(caller: Caller, value: Value, name: str) -> Value:
         case Super(after, of) if after in of.cls.__mro__:
             order = of.cls.__mro__
             return _bound(caller, member_of(order[order.index(after) + 1 :], name), of, name)
-        case Instance() | Record() | Enum():
+        case Object() | Record() | Enum():
             return _of_an_instance(caller, value, name)
         case ModuleType():
             file = getattr(value, "__file__", None) or "<frozen>"
@@ -93,7 +93,7 @@ def _of_a_class(cls: type, name: str) -> Value:
     return _unbound(member_of(cls.__mro__, name), cls, name)
 
 
-def _of_an_instance(caller: Caller, value: Instance | Record | Enum, name: str) -> Value:
+def _of_an_instance(caller: Caller, value: Object | Record | Enum, name: str) -> Value:
     """In Python's order: a data descriptor of the class, the instance, and then the class."""
     member = member_of(_class_of(value).__mro__, name)
     if isinstance(value, Record):
@@ -102,7 +102,7 @@ def _of_an_instance(caller: Caller, value: Instance | Record | Enum, name: str) 
         if member is tuple.count:
             return method_of(value.items, "count")
         if name == "_replace" and is_generated(member):
-            return Bound(Primitive(_replaced_record), (value,))
+            return Partial(Primitive(_replaced_record), (value,))
         return _bound(caller, member, value, name)
     held = vars(value) if isinstance(value, Enum) else value.fields
     if isinstance(value, Enum) and name in ("name", "value") and member is vars(Enum)[name]:
@@ -112,7 +112,7 @@ def _of_an_instance(caller: Caller, value: Instance | Record | Enum, name: str) 
     return _bound(caller, member, value, name)
 
 
-def _class_of(value: Instance | Record | Enum) -> Any:
+def _class_of(value: Object | Record | Enum) -> Any:
     return type(value) if isinstance(value, Enum) else value.cls
 
 
@@ -125,9 +125,9 @@ def _takes_over(member: object, name: str) -> bool:
 def _bound(caller: Caller, member: Any, value: Value, name: str) -> Value:
     """A member of a class, as an instance gives it."""
     if name == "__init__" and (member is object.__init__ or is_generated(member)):
-        return Bound(Primitive(_initialise), (value, member))
+        return Partial(Primitive(_initialise), (value, member))
     if isinstance(member, FunctionType | Closure):
-        return Bound(member, (value,))
+        return Partial(member, (value,))
     if type(member) is property:
         return caller.call(lift(member.fget), value)
     return _unbound(member, _class_of(value), name)
@@ -138,7 +138,7 @@ def _unbound(member: Any, cls: type, name: str) -> Value:
     if type(member) is staticmethod:
         return lift(member.__func__)
     if type(member) is classmethod and isinstance(member.__func__, FunctionType):
-        return Bound(member.__func__, (cls,))
+        return Partial(member.__func__, (cls,))
     if hasattr(type(member), "__get__") and not isinstance(member, FunctionType):
         advice = "use a plain property" if isinstance(member, cached_property) else ""
         raise RefusedError(f"the attribute {cls.__name__}.{name} is not understood", advice)
@@ -151,7 +151,7 @@ def is_frozen(cls: type) -> bool:
 
 def set_attribute(caller: Caller, target: Value, name: str, value: Value, *, raw: bool) -> None:
     """`raw` is for `object.__setattr__`, which a frozen dataclass does not stop."""
-    if not isinstance(target, Instance) or type(name) is not str or name.startswith("__"):
+    if not isinstance(target, Object) or type(name) is not str or name.startswith("__"):
         raise refusal("setting an attribute of", target)
     caller.path.change(target)
     member = member_of(target.cls.__mro__, name)
@@ -176,8 +176,8 @@ def instantiate(caller: Caller, cls: Any, arguments: tuple[Value, ...], named: A
         given = bind(_signature(cls._fields), arguments, named, defaults)
         return Record(cls, tuple(lift(given[name]) for name in cls._fields))
     if cls is SimpleNamespace and not arguments:
-        return Instance(cls, dict(named))
-    made = Instance(cls)
+        return Object(cls, dict(named))
+    made = Object(cls)
     if caller.call(attribute(caller, made, "__init__"), *arguments, **named) is not None:
         raise RaisesError("its __init__ returns something")
     return made
@@ -219,7 +219,7 @@ def _replaced_record(_: Caller, record: Record, /, **changes: Value) -> Record:
 
 def replaced(caller: Caller, value: Mutable, /, **changes: Value) -> Value:
     """`dataclasses.replace`."""
-    if not (isinstance(value, Instance) and dataclasses.is_dataclass(value.cls)):
+    if not (isinstance(value, Object) and dataclasses.is_dataclass(value.cls)):
         raise refusal("`replace` on", value)
     if any(not f.init and f.name in changes for f in classes.fields_of(value.cls)):
         raise RaisesError("it replaces a field that has init=False")

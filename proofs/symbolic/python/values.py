@@ -42,7 +42,7 @@ class Number:
     kind: Kind = "int"
 
 
-class Choice(Number):
+class ArmNumber(Number):
     """A known `int` that came as the number of an arm. A state's skeleton holds it as it is."""
 
 
@@ -92,7 +92,7 @@ class Mutable:
 
 
 @dataclass(eq=False)
-class Instance(Mutable):
+class Object(Mutable):
     cls: Any
     fields: dict[str, Value] = field(default_factory=dict)
 
@@ -106,7 +106,7 @@ class Cell(Mutable):
 
 
 @dataclass(eq=False)
-class Table(Mutable):
+class Dictionary(Mutable):
     """A dict, or with no values a set."""
 
     cls: type
@@ -130,7 +130,7 @@ class Lazy(Mutable):
 
 
 @dataclass(frozen=True, eq=False)
-class Bound:
+class Partial:
     """A method, or a `partial`."""
 
     function: Value
@@ -146,7 +146,7 @@ class Primitive:
 
 
 @dataclass(frozen=True, eq=False)
-class Unknown:
+class Opaque:
     """A constant of a type that is not understood. It can be passed along, and no more."""
 
     value: object
@@ -184,7 +184,7 @@ def refusal(action: str, *values: Value) -> RefusedError:
             "it looks into a state of the input policy, which can be anything, even None",
             "only pass such a state back, and keep a flag of your own beside it",
         )
-    if any(isinstance(v, Unknown) and isinstance(v.value, float) for v in values):
+    if any(isinstance(v, Opaque) and isinstance(v.value, float) for v in values):
         return FLOAT
     return RefusedError(f"{action} {' and '.join(map(_described, values))} is not understood")
 
@@ -197,9 +197,9 @@ FLOAT = RefusedError(
 
 def _described(value: Value) -> str:
     match value:
-        case Unknown(inner):
+        case Opaque(inner):
             return f"an object of type {type(inner).__name__}"
-        case Instance(cls=cls) | Record(cls) | Cell(cls=cls) | Table(cls=cls):
+        case Object(cls=cls) | Record(cls) | Cell(cls=cls) | Dictionary(cls=cls):
             return f"an object of type {cls.__name__}"
         case Queue():
             return "a tuple of unknown length"
@@ -209,6 +209,6 @@ def _described(value: Value) -> str:
             return "an iterator" if isinstance(value, Lazy) else "a range"
         case View():
             return "a view of a dict"
-        case Bound() | Primitive():
+        case Partial() | Primitive():
             return "a method"
     return getattr(value, "__name__", None) or f"a {type(value).__name__.lower()}"

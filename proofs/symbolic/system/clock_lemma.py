@@ -44,8 +44,8 @@ from banditproof.proofs.symbolic.python.interpreter import Again, Variables
 from banditproof.proofs.symbolic.python.paths import Path
 from banditproof.proofs.symbolic.python.values import (
     Flag,
-    Instance,
     Number,
+    Object,
     Primitive,
     Queue,
     RaisesError,
@@ -120,7 +120,7 @@ class _Proof(Wrapping):
         self.last = runs.last_step(_HORIZON)
         self.deposits = tuple(apply(f"deposits{arm or ''}") for arm in range(runs.arms))
         fields = {"policy": INPUT, "setting": self.setting(_HORIZON, DELAY)}
-        self.clock = Instance(clock_for(runs), fields, serial=0)
+        self.clock = Object(clock_for(runs), fields, serial=0)
 
     def _held(self, simulation: Simulated) -> Record:
         runs, steps, stopped = self.runs, simulation.steps, simulation.stopped
@@ -228,8 +228,11 @@ _PARTS: list[Callable[[_Proof], Formula]] = [
 def questions(session: Session, arms: int | None = None) -> Iterator[Question]:
     """Those of `GlobalClock`, if there is a number of arms."""
     runs = Runs(arms or 1, are_global=arms is not None)
-    clock = clock_for(runs).__name__ + f" for {arms} arm{'s' * (arms != 1)}" * runs.are_global
-    for part in *_PARTS, *[_Proof.latest_choice] * runs.are_global:
+    clock, parts = clock_for(runs).__name__, [*_PARTS]
+    if runs.are_global:
+        clock += " for 1 arm" if arms == 1 else f" for {arms} arms"
+        parts.append(_Proof.latest_choice)
+    for part in parts:
         failures = []
         for path in every_path(session, (), [_HORIZON >= 0]):
             try:

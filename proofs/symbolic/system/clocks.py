@@ -9,9 +9,9 @@ from banditproof.proofs.symbolic.logic.terms import FALSE, Term, least, term
 from banditproof.proofs.symbolic.logic.vocabulary import HORIZON, Runs, rises
 from banditproof.proofs.symbolic.python import numbers
 from banditproof.proofs.symbolic.python.values import (
-    Bound,
-    Instance,
     Number,
+    Object,
+    Partial,
     Primitive,
     RefusedError,
     Simulated,
@@ -27,7 +27,8 @@ def clock_for(runs: Runs) -> type:
 
 def members_of(runs: Runs) -> tuple[str, ...]:
     """Those of a simulation that are summarised, besides `deposit`."""
-    return "steps", "asked", "stopped", "starved", *("choice", "awaited") * runs.are_global
+    common = "steps", "asked", "stopped", "starved"
+    return (*common, "choice", "awaited") if runs.are_global else common
 
 
 class Summarising(Wrapping):
@@ -43,7 +44,7 @@ class Summarising(Wrapping):
         self.uses_the_clock = True
         value.serial = value.fields["setting"].serial = 0  # `run` would see a later change
         if name == "run":
-            return Bound(Primitive(Summarising.run_clock), (Number(horizon),))
+            return Partial(Primitive(Summarising.run_clock), (Number(horizon),))
         nothing = (term(0),) * self.runs.arms
         return Simulated(horizon, self.path.decide(horizon <= 0), term(0), nothing)
 
@@ -91,7 +92,7 @@ class Summarising(Wrapping):
 
 
 def _fields(value: Value, cls: type, *names: str) -> dict[str, Any]:
-    is_plain = isinstance(value, Instance) and value.cls is cls and {*value.fields} == {*names}
+    is_plain = isinstance(value, Object) and value.cls is cls and {*value.fields} == {*names}
     return value.fields if is_plain else {}
 
 
@@ -113,7 +114,7 @@ def summarised(reader: Wrapping, simulation: Simulated, name: str) -> Value:
             return None if simulation.stopped else reader.choice(runs.lacks(steps, deposits))
         case "deposit":
             method = Summarising.deposit_landed if runs.are_global else Summarising.deposit
-            return Bound(Primitive(method), (simulation,))
+            return Partial(Primitive(method), (simulation,))
     raise RefusedError(
         f"it reads `{name}` of a simulation", f"use {', '.join(members_of(runs))} and deposit"
     )

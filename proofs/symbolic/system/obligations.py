@@ -39,7 +39,7 @@ from banditproof.proofs.symbolic.system.shapes import BLOCK
 MOST_COINS = 8
 
 
-class Share(NamedTuple):
+class FactorsOfAFall(NamedTuple):
     """The factors that hold on every run whose coins fall in one way."""
 
     reward: Rational
@@ -52,7 +52,7 @@ class Invariant:
     """A location that is left out is claimed to be unreachable."""
     ranks: Mapping[Location, Term] = field(default_factory=dict)
     """For a loop: a number that falls in each round, and is not negative before one."""
-    shares: Mapping[Falls, Share] = field(default_factory=dict)
+    shares: Mapping[Falls, FactorsOfAFall] = field(default_factory=dict)
     mentions: Mapping[Location, Sequence[Term]] = field(default_factory=dict)
     """More terms to state the background facts about."""
 
@@ -64,7 +64,7 @@ class Question(NamedTuple):
     formulas: list[Formula]
 
 
-def bounds(system: System, edge: Edge, shares: Mapping[Falls, Share]) -> Formula:
+def bounds(system: System, edge: Edge, shares: Mapping[Falls, FactorsOfAFall]) -> Formula:
     """What Theorem 1 needs of the plays at the end of each run."""
     setup = edge.setup
     assert setup is not None
@@ -128,7 +128,8 @@ def instances(edge: Edge, clause: Formula, nodes: Sequence[Node]) -> Formula:
     delay = edge.setup.runs.delay if edge.setup else DELAY
     lags = [term(0), DELAY, DELAY + 1, LAG - 1, LAG, delay, delay + 1] if not items else []
     has_blocks = any(a.op == "quotient" and a.args[1] is BLOCK for a in atoms(*nodes))
-    lags += [term(1)] * (has_blocks and not items)
+    if has_blocks and not items:
+        lags.append(term(1))
     for own, other in product(items, atoms(*nodes)):
         if own.op == other.op:
             gap = other.args[0] - _at(own.args[0], term(0))
@@ -202,7 +203,7 @@ def _require_in_scope(invariant: Invariant) -> None:
             raise LimitError(f"the invariant speaks of {min(strays - scope)} where it has no value")
 
 
-def on_average(setup: Setup, shares: Mapping[Falls, Share]) -> Formula:
+def on_average(setup: Setup, shares: Mapping[Falls, FactorsOfAFall]) -> Formula:
     """Draw every coin in advance. Each draw has the worst factors of the runs that it allows."""
     coins = list(dict.fromkeys((k, *fall[:2]) for falls in shares for k, fall in enumerate(falls)))
     if len(coins) > MOST_COINS:

@@ -18,15 +18,15 @@ from banditproof.proofs.symbolic.python import containers, numbers, queues
 from banditproof.proofs.symbolic.python.interpreter import Interpreter
 from banditproof.proofs.symbolic.python.paths import Path, UndecidedError
 from banditproof.proofs.symbolic.python.values import (
-    Choice,
+    ArmNumber,
+    Dictionary,
     Flag,
-    Instance,
     Modelled,
     Number,
+    Object,
     Primitive,
     RaisesError,
     RefusedError,
-    Table,
     Token,
     Value,
 )
@@ -51,11 +51,11 @@ class Wrapping(Interpreter):
         super().__init__(path)
         self.runs, self.front, self._randomised = runs, front, randomised
 
-    def setting(self, horizon: Term, delay: Term) -> Instance:
+    def setting(self, horizon: Term, delay: Term) -> Object:
         fields: dict[str, Value] = {"horizon": Number(horizon), "delay": Number(delay)}
         if self.runs.are_global:
-            return Instance(GlobalSetting, fields | {"arms": self.runs.arms}, serial=0)
-        return Instance(Setting, fields, serial=0)
+            return Object(GlobalSetting, fields | {"arms": self.runs.arms}, serial=0)
+        return Object(Setting, fields, serial=0)
 
     def call(self, function: Value, /, *arguments: Value, **keywords: Value) -> Value:
         if function is is_wrapped_for:
@@ -65,7 +65,7 @@ class Wrapping(Interpreter):
     def _is_the_original(self, policy: Value, setting: Value) -> bool:
         """A transformation that is called on it, in its own setting, has nothing more to wrap."""
         own = self.setting(HORIZON, self.runs.delay)
-        if policy is INPUT and isinstance(setting, Instance) and setting.cls is own.cls:
+        if policy is INPUT and isinstance(setting, Object) and setting.cls is own.cls:
             pairs = ((self.attribute(setting, name), own.fields[name]) for name in own.fields)
             if self.path.decide(every(containers.equal(self.path, *pair) for pair in pairs)):
                 return True
@@ -80,7 +80,7 @@ class Wrapping(Interpreter):
 
     def choice(self, tests: Sequence[Formula]) -> Value:
         """The same, as the code is shown it."""
-        return None if (arm := self.first(tests)) is None else Choice(term(arm))
+        return None if (arm := self.first(tests)) is None else ArmNumber(term(arm))
 
     def arm_named(self, value: Value) -> int | None:
         """`None` unless it is an integer, other than a bool, that is the number of an arm."""
@@ -96,7 +96,7 @@ class Wrapping(Interpreter):
         arms = [] if arm is None else [arm]
         outcomes = [queues.landed(self.runs.place(each, before[each])) for each in arms]
         if self.runs.are_global:
-            return Table(dict, [Choice(term(each)) for each in arms], [*outcomes], serial=0)
+            return Dictionary(dict, [ArmNumber(term(each)) for each in arms], [*outcomes], serial=0)
         return next(iter(outcomes), None)
 
     def is_outcome(self, value: Value, arm: int, number: Term) -> Formula:
@@ -106,7 +106,7 @@ class Wrapping(Interpreter):
         """Each arm that it names, with its outcome. `None` if it is not of the right type."""
         if not self.runs.are_global:
             return [] if feedback is None else [(0, feedback)]
-        if not (isinstance(feedback, Table) and feedback.cls is dict):
+        if not (isinstance(feedback, Dictionary) and feedback.cls is dict):
             return None
         return list(zip(map(self.arm_named, feedback.keys), feedback.values, strict=True))
 

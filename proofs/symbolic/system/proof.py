@@ -18,10 +18,12 @@ def proof_of(name: str, system: System, invariant: Invariant) -> Proof:
     steps = [trusted.INTERPRETER]
     steps += [trusted.COUNTS_OF_EACH_ARM if given.arms else trusted.COUNTS_STAND_FOR_POLICIES]
     if given.reward or given.plays:
-        is_extended = given.is_extended
+        by_shortfalls = given.arms or given.input_delay or given.reward_slack or given.plays_slack
         steps += [
-            trusted.SHORTFALLS_TO_EXPECTATIONS if is_extended else trusted.TAPES_TO_EXPECTATIONS
+            trusted.SHORTFALLS_TO_EXPECTATIONS if by_shortfalls else trusted.TAPES_TO_EXPECTATIONS
         ]
-    steps += [trusted.COINS_IN_ADVANCE] * system.follows_coins
-    steps += [trusted.SHAPES_AS_COUNTS] * bool(given.takes or given.gives)
+    if system.follows_coins:
+        steps += [trusted.COINS_IN_ADVANCE]
+    if given.takes or given.gives:
+        steps += [trusted.SHAPES_AS_COUNTS]
     return Proof(name, (), ("the contract holds",), tuple(obligations), (), tuple(steps))

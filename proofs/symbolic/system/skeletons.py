@@ -11,10 +11,10 @@ from banditproof.proofs.symbolic.python.classes import lift, member_of
 from banditproof.proofs.symbolic.python.objects import is_frozen
 from banditproof.proofs.symbolic.python.paths import Path
 from banditproof.proofs.symbolic.python.values import (
-    Choice,
+    ArmNumber,
     Flag,
-    Instance,
     Number,
+    Object,
     Queue,
     Record,
     RefusedError,
@@ -51,7 +51,7 @@ def freeze(path: Path, value: Value, name: str, values: dict[str, Term]) -> Skel
             return Skeleton("constant", (id(value), value))
         case None | bool() | str():
             return Skeleton("constant", (type(value), value))
-        case Choice(arm):
+        case ArmNumber(arm):
             return Skeleton("arm", arm.value)
         case Token(steps):
             values[f"{name}.steps"] = steps
@@ -71,7 +71,7 @@ def freeze(path: Path, value: Value, name: str, values: dict[str, Term]) -> Skel
             return Skeleton("tuple", None, found)
         case Record(cls, items) if cls.__hash__ is not None:
             return Skeleton("record", cls, parts(items))
-        case Instance(cls, fields) if _is_a_value(cls, fields):
+        case Object(cls, fields) if _is_a_value(cls, fields):
             names = tuple(field.name for field in dataclasses.fields(cls) if field.name in fields)
             return Skeleton("instance", (cls, names), parts(map(fields.get, names)))
     if type(value) is object:
@@ -89,7 +89,8 @@ def freeze(path: Path, value: Value, name: str, values: dict[str, Term]) -> Skel
 
 
 def names_of_deposits(simulation: str, arms: int) -> list[str]:
-    return [f"{simulation}.deposits" + f".{arm}" * (arms > 1) for arm in range(arms)]
+    name = f"{simulation}.deposits"
+    return [f"{name}.{arm}" for arm in range(arms)] if arms > 1 else [name]
 
 
 def _widened(value: Value) -> Value:
@@ -140,7 +141,7 @@ def thaw(
         case "constant":
             return detail[1]
         case "arm":
-            value = Choice(term(detail))
+            value = ArmNumber(term(detail))
         case "token":
             value = Token(apply(f"{name}.steps"))
             path.assume(value.steps >= 0)
@@ -157,7 +158,7 @@ def thaw(
         case "record":
             value = Record(detail, parts)
         case "instance":
-            value = Instance(detail[0], dict(zip(detail[1], parts, strict=True)), serial=0)
+            value = Object(detail[0], dict(zip(detail[1], parts, strict=True)), serial=0)
             path.copied[value.cls] = next(serials)
         case "outcome":
             value = queues.landed(apply(name))

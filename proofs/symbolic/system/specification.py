@@ -46,7 +46,3 @@ class Specification:
     def runs(self) -> Runs:
         """As they are until `input_delay` has been read."""
         return Runs(self.arms or 1, are_global=self.arms is not None)
-
-    @property
-    def is_extended(self) -> bool:
-        return any((self.arms, self.input_delay, self.reward_slack, self.plays_slack))

@@ -235,19 +235,19 @@ def is_alike(value, real, moment, met):
             return type(real) is tuple and all_alike(value, real)
         case values.Record(cls, items) | values.Cell(cls=cls, items=items):
             return type(real) is cls and is_alike(items, tuple(real), moment, met)
-        case values.Table(cls=cls, keys=keys) if cls is not dict:
+        case values.Dictionary(cls=cls, keys=keys) if cls is not dict:
             return (
                 type(real) is cls
                 and len(keys) == len(real)
                 and all(any(all_alike([key], [each]) for each in real) for key in keys)
             )
-        case values.Table(keys=keys, values=held):
+        case values.Dictionary(keys=keys, values=held):
             return type(real) is dict and all_alike([*keys, *held], [*real, *real.values()])
         case values.View(items):
             return isinstance(real, KeysView | ValuesView | ItemsView) and all_alike(items, real)
         case values.Span(start, stop):
             return type(real) is range and (real.start, real.stop) == (moment[start], moment[stop])
-        case values.Instance(cls=cls, fields=fields):
+        case values.Object(cls=cls, fields=fields):
             stored = held_by(real)
             return (
                 type(real).__name__ == cls.__name__
@@ -256,9 +256,9 @@ def is_alike(value, real, moment, met):
             )
         case values.Lazy():
             return isinstance(real, Iterator)
-        case values.Bound() | Closure():
+        case values.Partial() | Closure():
             return callable(real)
-        case values.Unknown(inner):
+        case values.Opaque(inner):
             value = inner
     return value is real or (type(value), value) == (type(real), real)
 

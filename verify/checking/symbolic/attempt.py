@@ -10,9 +10,9 @@ from banditproof.proofs.kernel import Checked, Solver, check
 from banditproof.proofs.symbolic.crosscheck.edges import Compared, compare_edges
 from banditproof.proofs.symbolic.crosscheck.native import DifferenceError
 from banditproof.proofs.symbolic.inference import obstacles, saved
-from banditproof.proofs.symbolic.inference.learner import StuckError
 from banditproof.proofs.symbolic.inference.samples import NotAdmittedError, Trace
 from banditproof.proofs.symbolic.inference.search import Inference
+from banditproof.proofs.symbolic.inference.strengthening import StuckError
 from banditproof.proofs.symbolic.system.edges import Edge
 from banditproof.proofs.symbolic.system.obligations import Invariant, purpose
 from banditproof.proofs.symbolic.system.proof import proof_of

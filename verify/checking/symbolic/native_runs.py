@@ -11,7 +11,7 @@ from banditproof.model.policies.machine import Setting, Steps
 from banditproof.model.policies.moves import Arms
 from banditproof.model.policies.scripts import Script
 from banditproof.proofs.symbolic.inference.obstacles import Suggestion
-from banditproof.proofs.symbolic.inference.samples import NotAdmittedError, Stated, Trace
+from banditproof.proofs.symbolic.inference.samples import Bounds, NotAdmittedError, Trace
 from banditproof.verify.checking import budgets
 from banditproof.verify.checking.examiner import Examiner
 from banditproof.verify.checking.symbolic.specifications import Goal
@@ -41,7 +41,7 @@ def compare(examiner: Examiner, goal: Goal, traces: Sequence[Trace]) -> None:
             setting = resized(terms.setting, min(steps, terms.horizon), terms.setting.delay)
             calls = run_on(output, setting, trial.tape, trial.coins).calls
             bounds = terms.reward, terms.plays, terms.reward_slack, terms.plays_slack
-            found = Stated(*bounds, terms.horizon, terms.original.delay), [c.action for c in calls]
+            found = Bounds(*bounds, terms.horizon, terms.original.delay), [c.action for c in calls]
         if terms is None or found != (trace.terms, trace.actions):
             where = describe(trial.setting, goal.parameters)
             raise NotAdmittedError(

@@ -110,9 +110,11 @@ class Proving:
         details["invariants"] = {n: invariant_file.to_json(s.written) for n, s in found.items()}
         lines = [line for n, s in found.items() for line in _shown(n, s.written, len(found) > 1)]
         given = [attempt.goal.specification for attempt in attempts]
-        has_slack = any(each.reward_slack or each.plays_slack for each in given)
-        of_a_chain = trusted.LINKS_MULTIPLY, *[trusted.SLACKS_ADD] * has_slack
-        steps = (*checked.trusted, *of_a_chain * bool(contract.links))
+        steps = checked.trusted
+        if contract.links:
+            steps += (trusted.LINKS_MULTIPLY,)
+            if any(each.reward_slack or each.plays_slack for each in given):
+                steps += (trusted.SLACKS_ADD,)
         return Proved(lines, steps, details, all(each.was_saved for each in found.values()))
 
 
@@ -130,6 +132,7 @@ def _followed(inquiry: Inquiry, attempt: Attempt) -> Part:
 
 def _shown(name: str, written: Written, is_named: bool) -> Iterator[str]:
     for block in written.blocks.values():
-        yield f"  invariant {f'of {name}, ' * is_named}{block.when}:"
+        yield f"  invariant of {name}, {block.when}:" if is_named else f"  invariant {block.when}:"
         yield from (f"    {clause}" for clause in block.clauses or ["(nothing more is needed)"])
-        yield from [f"    each round lowers {block.decreases}"] * bool(block.decreases)
+        if block.decreases:
+            yield f"    each round lowers {block.decreases}"

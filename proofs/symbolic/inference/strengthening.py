@@ -14,7 +14,7 @@ from typing import TypeAlias
 
 from banditproof.model.errors import LimitError
 from banditproof.proofs.symbolic.inference.features import Features
-from banditproof.proofs.symbolic.inference.pool import Candidate, Pool, State
+from banditproof.proofs.symbolic.inference.pool import Candidate, Pool, Valuation
 from banditproof.proofs.symbolic.logic.facts import script
 from banditproof.proofs.symbolic.logic.terms import (
     FALSE,
@@ -30,8 +30,8 @@ from banditproof.proofs.symbolic.system.edges import Edge, Location
 from banditproof.proofs.symbolic.system.extraction import System
 from banditproof.proofs.symbolic.system.obligations import afterwards, instances
 
-Clause: TypeAlias = tuple[Location, Formula]
-Tried: TypeAlias = dict[Clause, Candidate | None]
+ClauseValue: TypeAlias = tuple[Location, Formula]
+Tried: TypeAlias = dict[ClauseValue, Candidate | None]
 
 
 def _literal(name: str, formula: Formula) -> str:
@@ -53,9 +53,9 @@ class Knowledge:
     def probes(self) -> list[Term]:
         return [*self.features.terms, *map(indicator, self.features.predicates)]
 
-    def state(self, values: Sequence[int]) -> State:
+    def state(self, values: Sequence[int]) -> Valuation:
         width = len(self.features.terms)
-        return State(tuple(values[:width]), tuple(map(bool, values[width:])))
+        return Valuation(tuple(values[:width]), tuple(map(bool, values[width:])))
 
 
 class StuckError(Exception):
@@ -68,11 +68,11 @@ class StuckError(Exception):
 class Visit:
     """One edge in the solver, with the facts about all that might be asked of it."""
 
-    def __init__(self, learner: "Learner", edge: Edge) -> None:
-        self.learner, self.edge, self.session = learner, edge, learner.system.session
-        self.safety = learner.safety(edge)
+    def __init__(self, strengthener: "Strengthener", edge: Edge) -> None:
+        self.strengthener, self.edge, self.session = strengthener, edge, strengthener.system.session
+        self.safety = strengthener.safety(edge)
         self.moved: Callable[[Formula], Formula] = cache(lambda clause: afterwards(edge, clause))
-        target = edge.target and learner.knowledge(edge.target)
+        target = edge.target and strengthener.knowledge(edge.target)
         self.after: list[Term] = (
             list(map(substitution(edge.values), target.probes)) if target else []
         )
@@ -82,13 +82,13 @@ class Visit:
             lambda c: instances(edge, c, self._asked)
         )
         nodes = list(self._asked)
-        for known in map(learner.knowledge, edge.assumed):
+        for known in map(strengthener.knowledge, edge.assumed):
             nodes += [*known.probes, *map(self.assumed, known.extras)]
-        facts = learner.system.facts(edge, nodes)
+        facts = strengthener.system.facts(edge, nodes)
         self._script = script([*edge.conditions, edge.effect, *facts], nodes)
         self.nodes = [*nodes, *facts]
-        self._literals: dict[Clause, str] = {}
-        self.proved: dict[Formula, frozenset[Clause]] = {}
+        self._literals: dict[ClauseValue, str] = {}
+        self.proved: dict[Formula, frozenset[ClauseValue]] = {}
         """Each goal that has been shown, with the clauses that it took."""
 
     @contextmanager
@@ -109,7 +109,7 @@ class Visit:
     def truths(self, formulas: Iterable[Formula]) -> list[int]:
         return self.values(list(map(indicator, formulas)))
 
-    def core(self, clauses: Sequence[Clause]) -> set[Clause] | None:
+    def core(self, clauses: Sequence[ClauseValue]) -> set[ClauseValue] | None:
         """Some of these clauses that leave no model, if they all do."""
         for clause in (each for each in clauses if each not in self._literals):
             name = self._literals[clause] = f"c{len(self._literals)}"
@@ -125,7 +125,7 @@ class Visit:
         tried |= {
             (location, clause): candidate
             for location in self.edge.assumed
-            for clause, candidate in self.learner.knowledge(location).active.items()
+            for clause, candidate in self.strengthener.knowledge(location).active.items()
         }
         while (core := self.core(list(tried))) is None:
             if not (more := self._excluding(tried)):
@@ -133,9 +133,9 @@ class Visit:
             tried |= more
         return {clause: candidate for clause, candidate in tried.items() if clause in core}
 
-    def _excluding(self, tried: Mapping[Clause, object]) -> Tried:
+    def _excluding(self, tried: Mapping[ClauseValue, object]) -> Tried:
         for location in reversed(self.edge.assumed):
-            known = self.learner.knowledge(location)
+            known = self.strengthener.knowledge(location)
             assert known.pool is not None
             extras = [extra for extra in known.extras if (location, extra) not in tried]
             for extra, holds in zip(extras, self.truths(map(self.assumed, extras)), strict=True):
@@ -147,7 +147,7 @@ class Visit:
         return {}
 
 
-class Learner:
+class Strengthener:
     def __init__(
         self,
         system: System,
@@ -187,7 +187,7 @@ class Learner:
         return [goal for goal in (visit.safety, *kept) if goal is not TRUE]
 
     def _open(self, visit: Visit) -> list[Formula]:
-        def stands(core: frozenset[Clause] | None) -> bool:
+        def stands(core: frozenset[ClauseValue] | None) -> bool:
             return core is not None and all(c in self.knowledge(at).active for at, c in core)
 
         if stands(visit.proved.get(FALSE)):
@@ -215,7 +215,7 @@ class Learner:
             self._add(target)
             self._agenda[edge] = None
 
-    def _activate(self, clauses: Mapping[Clause, Candidate | None]) -> None:
+    def _activate(self, clauses: Mapping[ClauseValue, Candidate | None]) -> None:
         for (location, clause), candidate in clauses.items():
             if clause not in (active := self.knowledge(location).active):
                 active[clause] = candidate
@@ -259,7 +259,7 @@ class Learner:
 
     def _leaned_on(
         self, visit: Visit, goals: list[Formula], needed: Mapping[Location, list[Formula]]
-    ) -> list[Clause]:
+    ) -> list[ClauseValue]:
         free = [(at, clause) for at in visit.edge.assumed for clause in needed[at]]
         used = {c for g in goals for c in visit.proved.get(g if g in visit.proved else FALSE, ())}
         if used <= {*free} and all(g in visit.proved for g in goals):
