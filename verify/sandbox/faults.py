@@ -19,6 +19,10 @@ class FaultyCode(InputError):  # noqa: N818 (the name reads as the finding)
     """A user's code broke its side of the protocol. The message names the line and the input."""
 
 
+class HangError(FaultyCode):
+    """One call of a user's code outlasted its time limit."""
+
+
 class Fault(BaseException):
     """A fault whose smallest input is still to be found. `except Exception` does not stop it."""
 

@@ -32,6 +32,7 @@ from banditproof.verify.sandbox import reads
 from banditproof.verify.sandbox.faults import (
     Fault,
     FaultyCode,
+    HangError,
     fault_of,
     innermost,
     shown,
@@ -114,7 +115,7 @@ def _in_the_sandbox(work: Work, watch: Watch, send: Callable[[Any], None]) -> No
         work(watch, send)
     except Fault as fault:
         place = f"{shown(fault.place)}: " if fault.place else ""
-        raise FaultyCode(place + fault.cause) from None
+        raise (HangError if fault.slow else FaultyCode)(place + fault.cause) from None
     except Exception as error:  # the search also runs a state's own __eq__ and __hash__
         stray = fault_of(error)
         if stray.place is None or isinstance(error, InputError):
@@ -197,7 +198,7 @@ def _listen(
             try:
                 kind, value = receiver.recv()
             except EOFError:
-                raise _last_words("it ended the whole process", shared, dump) from None
+                raise FaultyCode(_last_words("it ended the whole process", shared, dump)) from None
             if kind == "error":
                 raise value
             if kind == "done":
@@ -207,12 +208,12 @@ def _listen(
             silent = 0  # a message ends a poll early, and is a sign of life
             yield value
         elif _has_ended(child) and not receiver.poll():  # a child of its own holds the pipe open
-            raise _last_words("it ended the whole process", shared, dump)
+            raise FaultyCode(_last_words("it ended the whole process", shared, dump))
     with suppress(ProcessLookupError):
         os.kill(child, signal.SIGUSR1)
     time.sleep(4 * TICK)
     cause = "one call is still running after its time limit, and cannot be interrupted"
-    raise _last_words(cause, shared, dump)
+    raise HangError(_last_words(cause, shared, dump))
 
 
 def _has_ended(child: int) -> bool:
@@ -222,11 +223,11 @@ def _has_ended(child: int) -> bool:
     )
 
 
-def _last_words(cause: str, shared: mmap.mmap, dump: IO[bytes]) -> FaultyCode:
+def _last_words(cause: str, shared: mmap.mmap, dump: IO[bytes]) -> str:
     dump.seek(0)
     frames = re.findall(r'File "(.*)", line (\d+) in (\S+)', dump.read().decode(errors="replace"))
     names = [name for _, _, name in frames]
     depth = names.index("_in_the_sandbox") if "_in_the_sandbox" in names else len(names)
     place = innermost(Place(file, int(line)) for file, line, _ in frames[:depth])
     doing = shared[1:].decode(errors="replace").strip("\0 ")
-    return FaultyCode(f"{shown(place)}: {cause}\n  in {doing}" if place else f"{doing}: {cause}")
+    return f"{shown(place)}: {cause}\n  in {doing}" if place else f"{doing}: {cause}"

@@ -23,9 +23,12 @@ def name_of(target: Target) -> str:
 
 
 def loaded(target: Target, watch: Watch) -> Callable[[Any], Any]:
-    """An import may take longer than a call."""
-    if callable(target):
-        return target
+    """The function itself, loaded if only its name is given."""
+    return target if callable(target) else loaded_with_globals(target, watch)[0]
+
+
+def loaded_with_globals(target: str, watch: Watch) -> tuple[Callable[[Any], Any], dict[str, Any]]:
+    """The named function, and all that its module defines. Loading may take longer than a call."""
     place, _, name = target.rpartition(":") if isinstance(target, str) else ("", "", "")
     if not (place := place.rstrip(":")) or not name:
         raise InputError(f"expected FILE.py:NAME or MODULE:NAME, not {reprlib.repr(target)}")
@@ -41,5 +44,4 @@ def loaded(target: Target, watch: Watch) -> Callable[[Any], Any]:
     functions = {key: value for key, value in names.items() if callable(value)}
     if name not in functions:
         raise InputError(f"{target}: there is no function {name!r}: {suggestion(name, functions)}")
-    found: Callable[[Any], Any] = functions[name]
-    return found
+    return functions[name], names

@@ -10,7 +10,7 @@ from banditproof.model import exact
 from banditproof.model.errors import InputError
 from banditproof.model.exact import ONE, Rational
 from banditproof.verify.auditing.bandits.problems import Problem
-from banditproof.verify.sandbox.faults import Fault, FaultyCode, fault_of, shown
+from banditproof.verify.sandbox.faults import Fault, FaultyCode, HangError, fault_of, shown
 from banditproof.verify.sandbox.isolation import isolated
 from banditproof.verify.sandbox.user_functions import Target, loaded, name_of
 from banditproof.verify.sandbox.watch import Watch
@@ -55,7 +55,7 @@ class Planner:
             reply = next(replies)
         except FaultyCode as error:
             words = str(error).partition("\n")[0].removeprefix(f"{self.name}: ")
-            reply = Reply(HUNG if "time limit" in words else CRASHED, detail=words)
+            reply = Reply(HUNG if isinstance(error, HangError) else CRASHED, detail=words)
         if reply.status in (CRASHED, HUNG):
             self.restart()
         return cast(Reply, reply)
