@@ -25,18 +25,23 @@ from .execution.unfolding import to_tree as to_tree
 from .files.instances import load_instance as load_instance, save_instance as save_instance
 from .files.policies import load_policy as load_policy, save_policy as save_policy
 from .files.prism import save_prism as save_prism
-from .planners.lookahead import optimal_policy as optimal_policy
-from .planners.lp1 import build_lp1 as build_lp1
-from .planners.lp2 import (
+from .planners.bounds.windows import (
+    upper_bound as upper_bound,
+    upper_bound_float as upper_bound_float,
+)
+from .planners.flat.lp1 import build_lp1 as build_lp1, lp1_policies as lp1_policies
+from .planners.flat.lp2 import (
     build_lp2 as build_lp2,
     lp2_policies as lp2_policies,
     printed_lp2 as printed_lp2,
 )
-from .planners.numeric import solve_lp1_float as solve_lp1_float, solve_lp2_float as solve_lp2_float
-from .planners.optimum import optimum as optimum, optimum_float as optimum_float
-from .planners.pricing import solve_lp1 as solve_lp1, solve_lp2 as solve_lp2
-from .planners.readback import lp1_policies as lp1_policies
-from .planners.windows import upper_bound as upper_bound, upper_bound_float as upper_bound_float
+from .planners.flat.numeric import (
+    solve_lp1_float as solve_lp1_float,
+    solve_lp2_float as solve_lp2_float,
+)
+from .planners.flat.pricing import solve_lp1 as solve_lp1, solve_lp2 as solve_lp2
+from .planners.optimum.lookahead import optimal_policy as optimal_policy
+from .planners.optimum.methods import optimum as optimum, optimum_float as optimum_float
 from .policies.global_policy import GlobalPolicy as GlobalPolicy
 from .policies.machine import (
     Action as Action,

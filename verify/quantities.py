@@ -11,7 +11,7 @@ from banditproof.model.exact import Rational
 from banditproof.model.execution.refusals import Size, SizeError, refusal, ways_to_shrink
 
 if TYPE_CHECKING:
-    from banditproof.model.planners.lattice_plans import Plan
+    from banditproof.model.planners.lattices.plans import Plan
 
 UPDATES_PER_STATE = 100
 SURVEY_LIMIT, SWEEP_LIMIT = 300_000, 2_000_000
@@ -58,7 +58,7 @@ def _of_policy(name: str) -> _Compute:
 
     def reward(instance: Any, *, in_float: bool, limit: int | None = None) -> Any:
         from banditproof.model.algorithms.forecast import reward_of
-        from banditproof.model.planners import batches, lp1
+        from banditproof.model.planners.flat import batches, lp1
 
         if isinstance(instance, Market):
             plan, evaluate = _of_market(name), _of_market("expected_reward")
@@ -164,7 +164,7 @@ def compute(
 
 def survey_limit(name: str, instance: model.Instance | Market, in_float: bool) -> int:
     """The sweep over two arms is allowed more, since its states are so quick."""
-    from banditproof.model.planners import two_arms  # numpy is slow to import
+    from banditproof.model.planners.optimum import two_arms  # numpy is slow to import
 
     is_swept = not isinstance(instance, Market) and in_float and two_arms.applies_to(instance)
     return SWEEP_LIMIT if name == "optimum" and is_swept else SURVEY_LIMIT
@@ -174,12 +174,12 @@ def _size_of_lattices(name: str, instance: model.Instance | Market) -> Size | No
     """`None` if they do not give this value."""
     if isinstance(instance, Market) or name not in ("lp1", "lp2"):
         return None
-    from banditproof.model.planners import lattice, lattice_plans  # numpy is slow to import
+    from banditproof.model.planners.lattices import lattice, plans  # numpy is slow to import
 
     if not lattice.fits(instance) or (name == "lp1" and any(arm.delay for arm in instance.arms)):
         return None
     own = lattice.cost_of_lattices(instance, instance.horizon)
-    cost = lattice_plans.cost_of_lp2(instance) if name == "lp2" else own
+    cost = plans.cost_of_lp2(instance) if name == "lp2" else own
     return Size(-(-cost.limit // UPDATES_PER_STATE), cost.held)
 
 
@@ -187,7 +187,7 @@ def by_lattices(name: str, instance: model.Instance | Market, limit: int | None)
     """A float value with an enclosure, at sizes that a flat LP cannot reach, if there is one."""
     if isinstance(instance, Market) or not (size := _size_of_lattices(name, instance)):
         return None
-    from banditproof.model.planners.lattice_plans import plan_lp2, plan_without_delays
+    from banditproof.model.planners.lattices.plans import plan_lp2, plan_without_delays
 
     if size.states > (most := limit or _LATTICE_LIMIT):
         raise refusal(name.upper(), size, most, ways_to_shrink(instance, joint=False, delays=False))

@@ -21,7 +21,7 @@ from banditproof.model.arms.beliefs import Belief, Beliefs
 from banditproof.model.arms.priors import Dirichlet, IidPrior, Mixture, Prior, expectation
 from banditproof.model.errors import InputError
 from banditproof.model.exact import ZERO, Rational, from_float, nearest_float
-from banditproof.model.planners.lattice import Array
+from banditproof.model.planners.lattices.lattice import Array
 from banditproof.model.policies.global_policy import Landed
 from banditproof.model.policies.machine import Coin
 

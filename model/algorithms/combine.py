@@ -9,10 +9,10 @@ from typing import NamedTuple, TypeAlias
 
 from banditproof.model.algorithms.planner import Planner, flat_or_on_lattices
 from banditproof.model.arms.arm import Instance
-from banditproof.model.planners.lattice_plans import plan_lp2
-from banditproof.model.planners.lattice_policies import LatticePolicy
-from banditproof.model.planners.lp2 import build_lp2, lp2_policies
-from banditproof.model.planners.pricing import best_point
+from banditproof.model.planners.flat.lp2 import build_lp2, lp2_policies
+from banditproof.model.planners.flat.pricing import best_point
+from banditproof.model.planners.lattices.plans import plan_lp2
+from banditproof.model.planners.lattices.policy import LatticePolicy
 from banditproof.model.policies.global_policy import GlobalPolicy, Landed
 from banditproof.model.policies.machine import Coin, Policy, Setting
 from banditproof.model.rules.bounds import participation

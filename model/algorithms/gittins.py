@@ -13,7 +13,7 @@ from banditproof.model.arms.arm import Arm, Instance, require_instance
 from banditproof.model.arms.beliefs import Beliefs
 from banditproof.model.arms.priors import IidPrior
 from banditproof.model.exact import Exact
-from banditproof.model.planners.batches import MAX_ENTRIES
+from banditproof.model.planners.flat.batches import MAX_ENTRIES
 from banditproof.model.policies.global_policy import GlobalPolicy, Landed
 from banditproof.model.policies.machine import Coin
 

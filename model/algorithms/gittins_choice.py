@@ -12,7 +12,7 @@ import numpy as np
 
 from banditproof.model.arms.arm import Arm, Instance
 from banditproof.model.exact import ONE, Rational, nearest_float
-from banditproof.model.planners.lattice import Array
+from banditproof.model.planners.lattices.lattice import Array
 from banditproof.model.rules.timing import usable_from
 
 _NEGLIGIBLE = 1e-100

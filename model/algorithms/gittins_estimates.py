@@ -14,7 +14,7 @@ from banditproof.model.algorithms.gittins_table import beta_index, two_points
 from banditproof.model.arms.arm import Arm
 from banditproof.model.arms.priors import Categorical, Dirichlet, Mixture, Prior
 from banditproof.model.exact import ONE, ZERO, Exact, Rational, nearest_float
-from banditproof.model.planners.lattice import Array
+from banditproof.model.planners.lattices.lattice import Array
 
 _HEAVY, _TINY = ONE * 10**30, 1e-200
 

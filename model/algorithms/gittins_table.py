@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from banditproof.model.planners.lattice import Array
+from banditproof.model.planners.lattices.lattice import Array
 
 LOOKS = 32
 """The times at which the program may stop playing, after the first."""

@@ -14,7 +14,7 @@ from banditproof.model.algorithms.outlooks import BinaryArms, Outlook
 from banditproof.model.algorithms.planner import Planner
 from banditproof.model.errors import PolicyError
 from banditproof.model.exact import ONE
-from banditproof.model.planners.lattice import Array
+from banditproof.model.planners.lattices.lattice import Array
 from banditproof.model.policies.global_policy import Landed
 from banditproof.model.policies.machine import Coin
 

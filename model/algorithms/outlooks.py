@@ -15,7 +15,7 @@ from scipy.special import gammaln
 from banditproof.model.algorithms.posteriors import Thetas
 from banditproof.model.arms.arm import Arm, Instance
 from banditproof.model.exact import ZERO, to_float
-from banditproof.model.planners.lattice import Array, Lattice, first, require_lattices
+from banditproof.model.planners.lattices.lattice import Array, Lattice, first, require_lattices
 
 DECIMALS = 9
 """Indices are rounded to this share of the largest reward, so that no error breaks a tie."""

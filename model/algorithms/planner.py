@@ -10,9 +10,9 @@ from banditproof.model.algorithms.outlooks import BinaryArms, TabulatedArms
 from banditproof.model.arms.arm import Instance
 from banditproof.model.errors import InputError, LimitError
 from banditproof.model.execution.refusals import SizeError, refusal, ways_to_shrink
-from banditproof.model.planners.batches import MAX_ENTRIES
-from banditproof.model.planners.lattice import MAX_UPDATES, cost_of_lattices
-from banditproof.model.planners.lattice_plans import Plan, plan_without_delays
+from banditproof.model.planners.flat.batches import MAX_ENTRIES
+from banditproof.model.planners.lattices.lattice import MAX_UPDATES, cost_of_lattices
+from banditproof.model.planners.lattices.plans import Plan, plan_without_delays
 from banditproof.model.policies.global_policy import GlobalPolicy
 
 _Result = TypeVar("_Result")

@@ -9,7 +9,7 @@ from scipy.special import betaln, xlogy
 
 from banditproof.model.arms.priors import Categorical, Dirichlet, Mixture, Prior
 from banditproof.model.exact import ONE, ZERO, Exact, Rational, to_float
-from banditproof.model.planners.lattice import Array
+from banditproof.model.planners.lattices.lattice import Array
 
 
 class _Part(NamedTuple):

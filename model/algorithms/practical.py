@@ -19,11 +19,11 @@ from banditproof.model.algorithms.planner import Planner, flat_or_on_lattices
 from banditproof.model.arms.arm import Arm, Instance
 from banditproof.model.arms.beliefs import Belief, Beliefs
 from banditproof.model.exact import ONE, Rational
-from banditproof.model.planners.batches import Option, Stage, lay_out
-from banditproof.model.planners.flows import FlowLp
-from banditproof.model.planners.lattice import Array, Cost, cost_of_lattices
-from banditproof.model.planners.lattice_responses import values_by_step
-from banditproof.model.planners.pricing import price_plays
+from banditproof.model.planners.flat.batches import Option, Stage, lay_out
+from banditproof.model.planners.flat.flows import FlowLp
+from banditproof.model.planners.flat.pricing import price_plays
+from banditproof.model.planners.lattices.lattice import Array, Cost, cost_of_lattices
+from banditproof.model.planners.lattices.responses import values_by_step
 from banditproof.model.policies.global_policy import GlobalPolicy, Landed
 from banditproof.model.policies.machine import Coin
 from banditproof.model.rules.timing import usable_from

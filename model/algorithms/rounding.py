@@ -7,9 +7,8 @@ from banditproof.model import exact
 from banditproof.model.arms.arm import Instance, require_instance
 from banditproof.model.errors import InputError
 from banditproof.model.execution.evaluation import evaluate
-from banditproof.model.planners.lp1 import MAX_ARM_STATES, build_lp1
-from banditproof.model.planners.pricing import best_point
-from banditproof.model.planners.readback import lp1_policies
+from banditproof.model.planners.flat.lp1 import MAX_ARM_STATES, build_lp1, lp1_policies
+from banditproof.model.planners.flat.pricing import best_point
 from banditproof.model.policies.global_policy import GlobalPolicy, Landed
 from banditproof.model.policies.machine import Action, Coin, Policy
 

@@ -7,9 +7,9 @@ from banditproof.model.algorithms.combine import Combine
 from banditproof.model.allocation.pooling import Pool
 from banditproof.model.arms.market import Market
 from banditproof.model.exact import Exact
-from banditproof.model.planners.batches import MAX_ENTRIES
-from banditproof.model.planners.lp2 import build_lp2, lp2_policies
-from banditproof.model.planners.numeric import nearest_point
+from banditproof.model.planners.flat.batches import MAX_ENTRIES
+from banditproof.model.planners.flat.lp2 import build_lp2, lp2_policies
+from banditproof.model.planners.flat.numeric import nearest_point
 from banditproof.model.policies.global_policy import GlobalPolicy, Landed
 from banditproof.model.policies.machine import Coin
 

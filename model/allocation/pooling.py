@@ -16,12 +16,12 @@ from banditproof.model.execution.refusals import size_of
 from banditproof.model.lp.basis import solve_exactly
 from banditproof.model.lp.certificate import Optimal
 from banditproof.model.lp.program import Column, LinearProgram, Row
-from banditproof.model.planners.batches import MAX_ENTRIES
-from banditproof.model.planners.flows import FlowLp
-from banditproof.model.planners.lp1 import MAX_ARM_STATES, build_lp1
-from banditproof.model.planners.lp2 import build_lp2
-from banditproof.model.planners.numeric import require_within_reach, solve_from_above
-from banditproof.model.planners.windows import build_windows
+from banditproof.model.planners.bounds.windows import build_windows
+from banditproof.model.planners.flat.batches import MAX_ENTRIES
+from banditproof.model.planners.flat.flows import FlowLp
+from banditproof.model.planners.flat.lp1 import MAX_ARM_STATES, build_lp1
+from banditproof.model.planners.flat.lp2 import build_lp2
+from banditproof.model.planners.flat.numeric import require_within_reach, solve_from_above
 
 _Entry = TypeVar("_Entry")
 

@@ -12,8 +12,8 @@ from banditproof.model.algorithms.planner import Planner
 from banditproof.model.algorithms.practical import practical, practical_index
 from banditproof.model.arms.arm import require_instance
 from banditproof.model.errors import InputError, suggestion
-from banditproof.model.planners.batches import MAX_ENTRIES
-from banditproof.model.planners.lattice import fits
+from banditproof.model.planners.flat.batches import MAX_ENTRIES
+from banditproof.model.planners.lattices.lattice import fits
 from banditproof.model.policies.global_policy import GlobalPolicy
 from banditproof.model.simulation import vectorised
 from banditproof.model.simulation.gittins_runner import gittins_runner

@@ -10,9 +10,9 @@ from scipy.special import stdtrit
 from banditproof.model.algorithms.planner import Planner
 from banditproof.model.arms.arm import Instance, require_instance
 from banditproof.model.errors import InputError, listed
-from banditproof.model.planners.known_rates import MARGIN, known_rates_bound
-from banditproof.model.planners.lattice import Array
-from banditproof.model.planners.windows import upper_bound_float
+from banditproof.model.planners.bounds.known_rates import MARGIN, known_rates_bound
+from banditproof.model.planners.bounds.windows import upper_bound_float
+from banditproof.model.planners.lattices.lattice import Array
 from banditproof.model.simulation.built_in import BUILT_IN
 from banditproof.model.simulation.engines import Entrant, Simulator, log_notice, name_of
 

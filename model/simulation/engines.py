@@ -13,7 +13,7 @@ from banditproof.model.arms.arm import Instance, require_instance
 from banditproof.model.arms.market import Market
 from banditproof.model.errors import PolicyError
 from banditproof.model.execution.refusals import Size, refusal
-from banditproof.model.planners.lattice import MAX_UPDATES, Array, fits
+from banditproof.model.planners.lattices.lattice import MAX_UPDATES, Array, fits
 from banditproof.model.policies.global_policy import GlobalPolicy
 from banditproof.model.policies.machine import checked_start
 from banditproof.model.simulation.built_in import BUILT_IN, built_in

@@ -16,8 +16,8 @@ from banditproof.model.algorithms.planner import Planner
 from banditproof.model.arms.arm import Arm
 from banditproof.model.arms.beliefs import Beliefs
 from banditproof.model.exact import to_float
-from banditproof.model.planners.batches import MAX_ENTRIES
-from banditproof.model.planners.lattice import Array
+from banditproof.model.planners.flat.batches import MAX_ENTRIES
+from banditproof.model.planners.lattices.lattice import Array
 from banditproof.model.simulation.vectorised import Runner, by_index
 
 _Rate: TypeAlias = Callable[[Array, Array, Array, Array], Rating]

@@ -1,13 +1,15 @@
 """Drive a global policy from outside: ask for the next arm, and report outcomes as they land."""
 
+import sys
 from collections import deque
 from collections.abc import Sequence
+from importlib import import_module
 from random import Random
 from typing import Any, cast
 
 import numpy as np
 
-from banditproof.model import exact
+from banditproof.model import exact, planners
 from banditproof.model.algorithms.planner import Planner
 from banditproof.model.arms.arm import Instance
 from banditproof.model.arms.market import Market
@@ -15,13 +17,25 @@ from banditproof.model.errors import InputError, suggestion
 from banditproof.model.exact import Exact, RationalLike
 from banditproof.model.execution.coins import seeded_coin
 from banditproof.model.execution.timing import InFlight
-from banditproof.model.planners.lattice import MAX_UPDATES
+from banditproof.model.planners.lattices.lattice import MAX_UPDATES
 from banditproof.model.policies.global_policy import GlobalPolicy, checked_choice
 from banditproof.model.policies.machine import checked_start
 from banditproof.model.simulation.built_in import built_in
 from banditproof.model.simulation.runs import timetable_of
 
 PICKLE_VERSION = 1
+
+_PICKLED_AS = {
+    "batches": "flat.batches",
+    "lp2": "flat.lp2",
+    "lattice_policies": "lattices.policy",
+    "lattice_responses": "lattices.responses",
+}
+"""The names under which release 0.1.0 saved a run of Combine, and the planners that they mean.
+Such a file names this module first, so they are in place before it asks for them."""
+
+for _saved, _module in _PICKLED_AS.items():
+    sys.modules[f"{planners.__name__}.{_saved}"] = import_module(f".{_module}", planners.__name__)
 
 
 class Live:

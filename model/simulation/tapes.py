@@ -24,7 +24,7 @@ from banditproof.model.arms.dag import Dag
 from banditproof.model.arms.market import Market, Offer
 from banditproof.model.errors import InputError
 from banditproof.model.exact import ZERO, Exact, Rational, brief, to_float
-from banditproof.model.planners.lattice import Array
+from banditproof.model.planners.lattices.lattice import Array
 
 SHORT = 2**15 - 1
 SHORT_BATCH, LONG_BATCH = 2 * 10**7, 4 * 10**8

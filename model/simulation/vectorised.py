@@ -11,9 +11,9 @@ import numpy as np
 
 from banditproof.model.algorithms.indices import Index
 from banditproof.model.algorithms.planner import Planner
-from banditproof.model.planners.lattice import Array, Lattice, first
-from banditproof.model.planners.lattice_plans import plan_lp2
-from banditproof.model.planners.lattice_responses import ENTER, Response, respond_in_lp2
+from banditproof.model.planners.lattices.lattice import Array, Lattice, first
+from banditproof.model.planners.lattices.plans import plan_lp2
+from banditproof.model.planners.lattices.responses import ENTER, Response, respond_in_lp2
 from banditproof.model.rules import bounds
 from banditproof.model.rules.timing import block_length, usable_from
 from banditproof.model.simulation.pace import STRIDE, Tick

@@ -10,8 +10,8 @@ from itertools import product
 from types import SimpleNamespace
 from typing import Any, NamedTuple, TypeAlias
 
-from banditproof.model.planners.flows import Point
-from banditproof.model.planners.readback import _FlowPolicy
+from banditproof.model.planners.flat.flows import Point
+from banditproof.model.planners.flat.lp1 import _FlowPolicy
 from banditproof.model.policies.machine import Action
 from banditproof.model.rules.arithmetic import Scalar, ite, negation
 from banditproof.proofs.kernel import BOOL, INT, REAL, Theorem, all_of, implies

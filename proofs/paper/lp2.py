@@ -8,8 +8,8 @@ from itertools import count
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-from banditproof.model.planners.batches import Stage
-from banditproof.model.planners.lp2 import Figure1
+from banditproof.model.planners.flat.batches import Stage
+from banditproof.model.planners.flat.lp2 import Figure1
 from banditproof.model.policies.machine import Action
 from banditproof.model.rules import bounds
 from banditproof.model.rules.arithmetic import Scalar, ite, maximum, minimum

@@ -42,7 +42,7 @@ _MODEL = [
     *_each("model/transformations/{}.py", "truncation virtual_clock block_player blocks"),
     *_each("model/transformations/{}.py", "delay_free compaction doubling"),
     *_each("model/execution/{}.py", "evaluation global_evaluation arm_process forward timing"),
-    *_each("model/planners/{}.py", "flows batches lp1 lp2 readback"),
+    *_each("model/planners/flat/{}.py", "flows batches lp1 lp2"),
     *_each("model/{}.py", "algorithms/rounding algorithms/combine allocation/combine"),
 ]
 PARTS = {

@@ -16,11 +16,11 @@ from banditproof.model.lp import answer as said
 from banditproof.model.lp.answer import Answer
 from banditproof.model.lp.certificate import Optimal
 from banditproof.model.lp.program import LinearProgram
-from banditproof.model.planners.flows import FlowLp
-from banditproof.model.planners.lp1 import Lp1
-from banditproof.model.planners.lp2 import Lp2
-from banditproof.model.planners.numeric import nearest_point, propose_scaled
-from banditproof.model.planners.pricing import solve_by_pricing
+from banditproof.model.planners.flat.flows import FlowLp
+from banditproof.model.planners.flat.lp1 import Lp1
+from banditproof.model.planners.flat.lp2 import Lp2
+from banditproof.model.planners.flat.numeric import nearest_point, propose_scaled
+from banditproof.model.planners.flat.pricing import solve_by_pricing
 from banditproof.verify.auditing import findings
 from banditproof.verify.auditing.causes import explained
 from banditproof.verify.auditing.findings import Audit, Miss, Tolerances

@@ -8,7 +8,7 @@ from banditproof import model
 from banditproof.model import Arm, Bernoulli, Instance, Policy
 from banditproof.model.exact import ONE, ZERO, Rational
 from banditproof.model.lp import LinearProgram, Optimal, Row, solve_reference
-from banditproof.model.planners.lp2 import Lp2
+from banditproof.model.planners.flat.lp2 import Lp2
 from banditproof.verify.claims.claim import premise
 
 GAMMA = 306

@@ -10,10 +10,9 @@ from hypothesis import strategies as st
 from banditproof.model.arms.arm import Instance
 from banditproof.model.exact import ONE, ZERO, Exact, Rational, show
 from banditproof.model.execution.evaluation import evaluate
-from banditproof.model.planners.lp1 import Lp1, build_lp1, column_of
-from banditproof.model.planners.optimum import optimum
-from banditproof.model.planners.pricing import solve_lp1
-from banditproof.model.planners.readback import lp1_policies
+from banditproof.model.planners.flat.lp1 import Lp1, build_lp1, column_of, lp1_policies
+from banditproof.model.planners.flat.pricing import solve_lp1
+from banditproof.model.planners.optimum.methods import optimum
 from banditproof.proofs.paper import feasibility, readback, upper_bound
 from banditproof.verify.catalogue.cases import kinds_of_instance
 from banditproof.verify.claims.claim import Claim, Property, premise, require

@@ -8,7 +8,7 @@ from banditproof.model.arms.arm import Instance
 from banditproof.model.exact import ONE, ZERO, Rational, show
 from banditproof.model.execution.evaluation import evaluate
 from banditproof.model.lp import LinearProgram, Optimal, Row, solve_reference
-from banditproof.model.planners.lp2 import Lp2
+from banditproof.model.planners.flat.lp2 import Lp2
 from banditproof.proofs.paper import lp2 as lp2_proof
 from banditproof.verify.catalogue.cases import (
     crowds,

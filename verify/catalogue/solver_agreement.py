@@ -21,10 +21,10 @@ from banditproof.model.lp import (
     solve_reference,
 )
 from banditproof.model.lp.highs import solve_highs
-from banditproof.model.planners.lp1 import Lp1, build_lp1
-from banditproof.model.planners.numeric import solve_lp1_float
-from banditproof.model.planners.optimum import optimum, optimum_float
-from banditproof.model.planners.pricing import solve_lp1
+from banditproof.model.planners.flat.lp1 import Lp1, build_lp1
+from banditproof.model.planners.flat.numeric import solve_lp1_float
+from banditproof.model.planners.flat.pricing import solve_lp1
+from banditproof.model.planners.optimum.methods import optimum, optimum_float
 from banditproof.verify import quantities
 from banditproof.verify.catalogue.cases import kinds_of_instance, on_instances
 from banditproof.verify.claims.claim import Claim, Property, ViolationError, premise, require

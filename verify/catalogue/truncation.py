@@ -11,7 +11,7 @@ from banditproof.model.arms.priors import IidPrior
 from banditproof.model.exact import ONE, ZERO, Exact, Rational, show
 from banditproof.model.execution.coins import choices
 from banditproof.model.execution.evaluation import evaluate
-from banditproof.model.planners.optimum import optimum
+from banditproof.model.planners.optimum.methods import optimum
 from banditproof.model.policies.machine import Action, Coin, Feedback, Policy, Setting
 from banditproof.model.policies.scripts import Script
 from banditproof.model.policies.tree import PolicyTree

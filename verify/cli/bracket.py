@@ -13,9 +13,9 @@ from banditproof.model.arms.arm import Instance, with_delay
 from banditproof.model.arms.market import Market
 from banditproof.model.errors import InputError, LimitError
 from banditproof.model.exact import ZERO, Rational
-from banditproof.model.planners import lattice
-from banditproof.model.planners.known_rates import known_rates_bound
-from banditproof.model.planners.numeric import MAX_RELATIVE_ERROR
+from banditproof.model.planners.bounds.known_rates import known_rates_bound
+from banditproof.model.planners.flat.numeric import MAX_RELATIVE_ERROR
+from banditproof.model.planners.lattices import lattice
 from banditproof.model.simulation.built_in import BUILT_IN
 from banditproof.model.simulation.comparison import CONFIDENCE
 from banditproof.verify import quantities

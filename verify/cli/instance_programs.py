@@ -10,10 +10,10 @@ from banditproof.model.files.documents import located
 from banditproof.model.files.markets import load_either
 from banditproof.model.lp.editing import with_costs
 from banditproof.model.lp.program import LinearProgram
-from banditproof.model.planners.flows import FlowLp
-from banditproof.model.planners.lp1 import Lp1, build_lp1
-from banditproof.model.planners.lp2 import Lp2, build_lp2
-from banditproof.model.planners.windows import build_windows
+from banditproof.model.planners.bounds.windows import build_windows
+from banditproof.model.planners.flat.flows import FlowLp
+from banditproof.model.planners.flat.lp1 import Lp1, build_lp1
+from banditproof.model.planners.flat.lp2 import Lp2, build_lp2
 
 _BUILDERS: dict[str, Callable[..., FlowLp]] = {
     "lp1": build_lp1,

@@ -4,7 +4,7 @@ import pytest
 from sample_policies import ALWAYS
 
 from banditproof.model import Arm, Dag, InputError, Instance, evaluate, optimum, solve_lp1
-from banditproof.model.planners.lp1 import build_lp1
+from banditproof.model.planners.flat.lp1 import build_lp1
 
 FAIR = [(0, "1/2", None), (1, "1/2", None)]
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from seeding import seeded
 
 from banditproof.model import Arm, Bernoulli, Beta, Dag, Dirichlet, Instance, Mixture, optimum
-from banditproof.model.planners.known_rates import known_rates_bound
+from banditproof.model.planners.bounds.known_rates import known_rates_bound
 from banditproof.verify.strategies import instances
 
 COIN = Mixture([("1/2", Bernoulli(0)), ("1/2", Bernoulli(1))])

@@ -11,9 +11,9 @@ from banditproof import model
 from banditproof.model import Arm, Bernoulli, Beta, Dirichlet, InputError, Instance, LimitError
 from banditproof.model.arms.arm import with_delay
 from banditproof.model.exact import from_float
-from banditproof.model.planners import lattice_plans
-from banditproof.model.planners.lattice_plans import plan_lp2, plan_without_delays
-from banditproof.model.planners.lattice_responses import respond_in_lp2
+from banditproof.model.planners.lattices import plans
+from banditproof.model.planners.lattices.plans import plan_lp2, plan_without_delays
+from banditproof.model.planners.lattices.responses import respond_in_lp2
 from banditproof.verify.catalogue.cases import crowds
 
 
@@ -50,7 +50,7 @@ def test_and_is_still_enclosed_in_the_corners(arm):
 
 
 def test_a_search_that_is_cut_short_still_encloses_it(monkeypatch):
-    monkeypatch.setattr(lattice_plans, "MOST_ROUNDS", 1)
+    monkeypatch.setattr(plans, "MOST_ROUNDS", 1)
     assert_encloses(Instance(16, [Arm(Beta(1, 3), delay=1)] * 9), 10)
 
 

@@ -14,16 +14,15 @@ from banditproof.model import (
     Mixture,
     build_lp1,
     build_lp2,
-    exact,
     expected_reward_float,
     gittins,
 )
 from banditproof.model.execution import refusals
 from banditproof.model.execution.refusals import size_of
-from banditproof.model.planners.joint_counts import joint_states
-from banditproof.model.planners.optimum import _Planner
-from banditproof.model.planners.tensors import Tensors, applies_to
-from banditproof.model.planners.windows import build_windows
+from banditproof.model.planners.bounds.windows import build_windows
+from banditproof.model.planners.optimum.joint_counts import joint_states
+from banditproof.model.planners.optimum.plain import listed_states
+from banditproof.model.planners.optimum.tensors import Tensors, applies_to
 
 uniform = partial(Arm, Beta(1, 1))
 REVEALING = Dag(
@@ -48,20 +47,15 @@ INSTANCES = WITHOUT_DELAYS | {
 }
 
 
-def listed_joint_states(instance):
-    planner = _Planner(instance, exact.rational)
-    return sum(map(len, planner.reachable({planner.start}, instance.horizon - 1, {})))
-
-
 @pytest.mark.parametrize("name", WITHOUT_DELAYS)
 def test_without_delays_joint_states_are_counted_exactly(name):
-    assert joint_states(INSTANCES[name]) == (listed_joint_states(INSTANCES[name]),) * 2
+    assert joint_states(INSTANCES[name]) == (listed_states(INSTANCES[name]),) * 2
 
 
 @pytest.mark.parametrize("name", INSTANCES)
 def test_the_optimum_is_estimated_within_a_small_factor(name):
     instance = INSTANCES[name]
-    assert 1 / 3 < joint_states(instance).estimate / listed_joint_states(instance) < 1.25
+    assert 1 / 3 < joint_states(instance).estimate / listed_states(instance) < 1.25
     if applies_to(instance):
         tensors = Tensors(instance)
         layer, entries = {tensors.start}, 0

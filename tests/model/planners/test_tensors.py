@@ -7,8 +7,8 @@ from hypothesis import given
 from seeding import seeded
 
 from banditproof.model import Arm, Bernoulli, Beta, Dirichlet, Instance, LimitError, optimum
-from banditproof.model.planners import tensors
-from banditproof.model.planners.optimum import plain_optimum
+from banditproof.model.planners.optimum import tensors
+from banditproof.model.planners.optimum.plain import plain_optimum
 from banditproof.verify.strategies import instances
 
 UNIFORM = Arm(Beta(1, 1))

@@ -17,9 +17,10 @@ from banditproof.model import (
     optimum,
     optimum_float,
 )
-from banditproof.model.planners import two_arms
-from banditproof.model.planners.axes import fits_in_floats
-from banditproof.model.planners.optimum import MAX_ARM_STATES, plain_optimum
+from banditproof.model.planners.optimum import two_arms
+from banditproof.model.planners.optimum.axes import fits_in_floats
+from banditproof.model.planners.optimum.methods import MAX_ARM_STATES
+from banditproof.model.planners.optimum.plain import plain_optimum
 
 UNIFORM = Arm(Beta(1, 1))
 NEARLY_SURE = Mixture([("1/2", Bernoulli("1/2")), ("1/2", Bernoulli("0.999999999999999"))])
@@ -45,7 +46,7 @@ def pair(name, horizon, delay):
 def step(request):
     if request.param == "numpy":
         return two_arms.numpy_step
-    return pytest.importorskip("banditproof.model.planners.compiled").compiled_step
+    return pytest.importorskip("banditproof.model.planners.optimum.compiled").compiled_step
 
 
 @pytest.mark.parametrize("name", PAIRS)
@@ -65,7 +66,7 @@ def test_wide_bands_agree_with_the_exact_optimum(name, delay):
 
 @pytest.mark.parametrize(("name", "delay"), [("copies", 0), ("unequal", 0), ("copies", 3)])
 def test_the_two_kernels_agree_to_the_last_bit(name, delay):
-    compiled = pytest.importorskip("banditproof.model.planners.compiled").compiled_step
+    compiled = pytest.importorskip("banditproof.model.planners.optimum.compiled").compiled_step
     sweep = two_arms.TwoArms(pair(name, 90, delay))
     assert sweep.value(compiled) == sweep.value(two_arms.numpy_step)
 
@@ -100,7 +101,7 @@ def test_payments_beyond_the_range_of_floats_are_left_to_integers():
 
 def in_a_new_process(code, **environment):
     start = "import sys\nfrom banditproof.model import *\n"
-    start += "from banditproof.model.planners import two_arms\n"
+    start += "from banditproof.model.planners.optimum import two_arms\n"
     end = "\nprint(round(optimum_float(Instance(30, [Arm(Beta(1, 1))] * 2)), 6))"
     end += "\nprint(bool(sys.modules.get('numba')))"
     command = [sys.executable, "-c", start + code + end]

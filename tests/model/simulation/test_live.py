@@ -11,8 +11,8 @@ from banditproof import model
 from banditproof.model import Arm, Bernoulli, Beta, Dirichlet, InputError, Instance, Live, Mixture
 from banditproof.model.algorithms.combine import combine_on_lattices
 from banditproof.model.algorithms.planner import Planner
-from banditproof.model.planners.lattice_plans import plan_lp2
-from banditproof.model.planners.lattice_policies import LatticePolicy
+from banditproof.model.planners.lattices.plans import plan_lp2
+from banditproof.model.planners.lattices.policy import LatticePolicy
 from banditproof.model.simulation.built_in import BUILT_IN
 
 SMALL = Instance(14, [Arm(Beta(1, 1), delay=2, budget=4), Arm(Beta(1, 2), bid=2)] * 4)

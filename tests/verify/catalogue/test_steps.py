@@ -9,9 +9,9 @@ from mutants import Mutant
 from banditproof.model.algorithms.combine import Combine
 from banditproof.model.algorithms.rounding import rounding
 from banditproof.model.arms.priors import Beta
-from banditproof.model.planners.flows import Point
-from banditproof.model.planners.lp1 import build_lp1
-from banditproof.model.planners.lp2 import build_lp2
+from banditproof.model.planners.flat.flows import Point
+from banditproof.model.planners.flat.lp1 import build_lp1
+from banditproof.model.planners.flat.lp2 import build_lp2
 from banditproof.model.transformations.virtual_clock import Simulation
 from banditproof.proofs.kernel import Theory
 from banditproof.proofs.kernel.proof import closure

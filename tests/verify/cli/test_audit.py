@@ -185,7 +185,7 @@ def test_the_first_stage_that_departs_is_named(prior, bid, stage, command):
 
 
 def test_a_broken_readback_departs_at_the_policies(command, monkeypatch):
-    monkeypatch.setattr("banditproof.model.planners.flows.move_chance", lambda *_: "1/2")
+    monkeypatch.setattr("banditproof.model.planners.flat.flows.move_chance", lambda *_: "1/2")
     assert command("audit", instance("[1, 1]"), "--json").json["first_departure"] == "policies"
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from banditproof.model.arms.arm import Instance
 from banditproof.model.exact import Rational, approximate
-from banditproof.model.planners.optimum import optimum
+from banditproof.model.planners.optimum.methods import optimum
 from banditproof.verify.auditing.bandits.problems import Problem
 from banditproof.verify.auditing.bandits.terms import UNKNOWN, Terms, finding_of
 from banditproof.verify.auditing.bandits.worker import DECLINED, Reply

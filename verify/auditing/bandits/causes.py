@@ -14,7 +14,7 @@ from banditproof.model import exact
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, ZERO
 from banditproof.model.execution.global_evaluation import expected_reward_float
-from banditproof.model.planners.optimum import optimum_float
+from banditproof.model.planners.optimum.methods import optimum_float
 from banditproof.verify.auditing.bandits.answers import Trial
 from banditproof.verify.auditing.bandits.greedy import Greedy
 from banditproof.verify.auditing.bandits.problems import BetaArm, Problem, floor

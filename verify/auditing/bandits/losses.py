@@ -14,7 +14,7 @@ from banditproof.model.execution.forward import Fall, total_reward
 from banditproof.model.execution.global_evaluation import MAX_ARM_STATES
 from banditproof.model.execution.standings import Joint, Standing, StandingArms
 from banditproof.model.execution.weights import Accounts
-from banditproof.model.planners.lookahead import Lookahead, Position
+from banditproof.model.planners.optimum.lookahead import Lookahead, Position
 from banditproof.model.policies.global_policy import GlobalPolicy
 
 

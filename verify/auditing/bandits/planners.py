@@ -7,7 +7,7 @@ from banditproof.model import exact
 from banditproof.model.arms.arm import Instance
 from banditproof.model.exact import RationalLike
 from banditproof.model.files.documents import FilePath
-from banditproof.model.planners.optimum import optimum
+from banditproof.model.planners.optimum.methods import optimum
 from banditproof.verify.auditing.bandits.answers import PlannerAudit, judge
 from banditproof.verify.auditing.bandits.causes import causes_of
 from banditproof.verify.auditing.bandits.hunt import Hunter

@@ -10,8 +10,8 @@ from banditproof.model.exact import ZERO, Rational, RationalLike
 from banditproof.model.execution.guard import DRAWS, Guard
 from banditproof.model.execution.memory import Memory
 from banditproof.model.execution.performance import evaluate_global
-from banditproof.model.planners.lookahead import Lookahead
-from banditproof.model.planners.optimum import optimum
+from banditproof.model.planners.optimum.lookahead import Lookahead
+from banditproof.model.planners.optimum.methods import optimum
 from banditproof.model.policies.global_policy import GlobalPolicy, Landed, checked_choice
 from banditproof.model.policies.machine import Coin, checked_start, key_of
 from banditproof.verify.auditing.bandits.losses import Loss, losses_of

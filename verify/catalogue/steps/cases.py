@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from banditproof.model import Arm, Bernoulli, Categorical, Instance, Mixture
 from banditproof.model.exact import ONE, ZERO, Rational
-from banditproof.model.planners.flows import FlowLp
+from banditproof.model.planners.flat.flows import FlowLp
 from banditproof.verify.strategies.arms import arms
 from banditproof.verify.witnesses.claim_file import Case
 

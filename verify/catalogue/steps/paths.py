@@ -11,8 +11,8 @@ from banditproof import model
 from banditproof.model import Arm, Instance, Policy, PolicyTree, Setting
 from banditproof.model.algorithms.guarantees import COMPACTION, DOUBLING, Guarantee
 from banditproof.model.exact import ONE, ZERO, Rational, show
-from banditproof.model.planners.batches import Stage
-from banditproof.model.planners.lp2 import BLOCKS, CONTINUOUS, Lp2
+from banditproof.model.planners.flat.batches import Stage
+from banditproof.model.planners.flat.lp2 import BLOCKS, CONTINUOUS, Lp2
 from banditproof.model.policies.scripts import Script
 from banditproof.verify.catalogue.cases import crowds, kinds_of, kinds_of_instance
 from banditproof.verify.catalogue.steps.cases import (

@@ -11,10 +11,10 @@ from banditproof import model
 from banditproof.model import Action, Arm, Instance, Policy
 from banditproof.model.arms.beliefs import Belief
 from banditproof.model.exact import ONE, ZERO, Rational, show
-from banditproof.model.planners.batches import Stage
-from banditproof.model.planners.flows import FlowLp
-from banditproof.model.planners.lp1 import Lp1
-from banditproof.model.planners.lp2 import BLOCKS, CONTINUOUS, Lp2
+from banditproof.model.planners.flat.batches import Stage
+from banditproof.model.planners.flat.flows import FlowLp
+from banditproof.model.planners.flat.lp1 import Lp1
+from banditproof.model.planners.flat.lp2 import BLOCKS, CONTINUOUS, Lp2
 from banditproof.model.policies.machine import Feedback
 from banditproof.verify.catalogue.cases import crowds, kinds_of_instance, on_instances
 from banditproof.verify.catalogue.steps.cases import any_point, real_sizes, seeded, tally_of_chances

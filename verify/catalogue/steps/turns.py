@@ -14,7 +14,7 @@ from banditproof.model.allocation.pooling import Pool
 from banditproof.model.arms.market import ImpressionType, Market, in_turns
 from banditproof.model.exact import ONE, ZERO, Rational, RationalLike, show
 from banditproof.model.lp import Column, LinearProgram, Optimal, Row, solve_exactly
-from banditproof.model.planners.lp2 import Lp2
+from banditproof.model.planners.flat.lp2 import Lp2
 from banditproof.model.policies.machine import Coin, Feedback
 from banditproof.verify.catalogue.cases import crowds, kinds_of_instance
 from banditproof.verify.catalogue.steps.cases import SEEDS, any_point, real_sizes, seeded, totals

@@ -23,7 +23,7 @@ from banditproof.model import (
     optimum,
     save_instance,
 )
-from banditproof.model.planners.lookahead import Lookahead
+from banditproof.model.planners.optimum.lookahead import Lookahead
 from banditproof.verify import FaultyCode, audit_policy
 from banditproof.verify.auditing.bandits.losses import losses_of
 

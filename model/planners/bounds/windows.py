@@ -18,9 +18,9 @@ from banditproof.model.exact import Rational
 from banditproof.model.lp.basis import solve_exactly
 from banditproof.model.lp.certificate import Optimal
 from banditproof.model.lp.program import Column, LinearProgram, Row
-from banditproof.model.planners.batches import MAX_ENTRIES, Option, Stage, lay_out
-from banditproof.model.planners.flows import FlowLp
-from banditproof.model.planners.numeric import bound_from_above, require_within_reach
+from banditproof.model.planners.flat.batches import MAX_ENTRIES, Option, Stage, lay_out
+from banditproof.model.planners.flat.flows import FlowLp
+from banditproof.model.planners.flat.numeric import bound_from_above, require_within_reach
 from banditproof.model.rules.timing import window_length
 
 

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from banditproof.model import exact
 from banditproof.model.exact import ONE, ZERO, Rational
 from banditproof.model.lp.certificate import Optimal, check_certificate
-from banditproof.model.planners.flows import FlowLp
-from banditproof.model.planners.numeric import nearest_point
+from banditproof.model.planners.flat.flows import FlowLp
+from banditproof.model.planners.flat.numeric import nearest_point
 from banditproof.model.planners.price_search import Bracket, rounds
 
 TIE = 1e-10

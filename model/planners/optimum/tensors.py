@@ -21,7 +21,7 @@ from banditproof.model.arms.arm import Instance
 from banditproof.model.arms.priors import Dirichlet
 from banditproof.model.exact import ONE, Rational
 from banditproof.model.execution.arm_process import require_room
-from banditproof.model.planners.axes import (
+from banditproof.model.planners.optimum.axes import (
     Axes,
     ExactAxes,
     FloatAxes,
@@ -29,7 +29,7 @@ from banditproof.model.planners.axes import (
     has_an_axis,
     parts_of,
 )
-from banditproof.model.planners.joint_counts import Count, schedules
+from banditproof.model.planners.optimum.joint_counts import Count, schedules
 from banditproof.model.policies.machine import Feedback
 from banditproof.model.rules.timing import usable_from
 

@@ -20,7 +20,7 @@ import numpy as np
 from banditproof.model.arms.arm import Instance
 from banditproof.model.exact import Rational
 from banditproof.model.execution.refusals import Size
-from banditproof.model.planners.axes import FloatAxes, fits_in_floats, has_an_axis, parts_of
+from banditproof.model.planners.optimum.axes import FloatAxes, fits_in_floats, has_an_axis, parts_of
 
 ENTRIES_PER_STATE, STATES_PER_CELL, BYTES_PER_STATE = 10_000, 10, 300
 """How time and memory count towards a limit on arm states."""
@@ -103,7 +103,7 @@ class TwoArms:
     def _quickest_step(self) -> Step:
         if self._entries() >= WORTH_COMPILING and find_spec("numba"):
             try:
-                from banditproof.model.planners.compiled import compiled_step
+                from banditproof.model.planners.optimum.compiled import compiled_step
             except ImportError:  # numba refuses a numpy that is newer than itself
                 return numpy_step
             return compiled_step

@@ -17,7 +17,7 @@ from banditproof.model.exact import ONE, ZERO, Rational, from_float, rational, t
 from banditproof.model.execution.arm_process import Move
 from banditproof.model.lp.editing import with_costs
 from banditproof.model.lp.program import LinearProgram
-from banditproof.model.planners.flows import FlowLp
+from banditproof.model.planners.flat.flows import FlowLp
 
 if TYPE_CHECKING:
     from banditproof.model.lp.highs import FloatSolution

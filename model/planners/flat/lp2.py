@@ -14,8 +14,8 @@ from banditproof.model.arms.arm import Arm, Instance
 from banditproof.model.arms.beliefs import Belief, Beliefs
 from banditproof.model.exact import RationalLike
 from banditproof.model.lp.program import Column, LinearProgram, Row
-from banditproof.model.planners.batches import MAX_ENTRIES, Option, Stage, lay_out
-from banditproof.model.planners.flows import FlowLp, Point
+from banditproof.model.planners.flat.batches import MAX_ENTRIES, Option, Stage, lay_out
+from banditproof.model.planners.flat.flows import FlowLp, Point
 from banditproof.model.policies.machine import Action, Coin, Feedback, Policy
 from banditproof.model.rules.bounds import extra_plays
 from banditproof.model.rules.timing import block_length, largest_block

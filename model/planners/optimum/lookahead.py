@@ -7,7 +7,7 @@ from typing import Any, Protocol, TypeAlias
 from banditproof.model.arms.arm import Instance, require_instance
 from banditproof.model.errors import InputError, PolicyError, suggestion
 from banditproof.model.exact import ONE, Rational
-from banditproof.model.planners.optimum import MAX_ARM_STATES, whole_table
+from banditproof.model.planners.optimum.methods import MAX_ARM_STATES, whole_table
 from banditproof.model.policies.global_policy import GlobalPolicy, Landed
 from banditproof.model.policies.machine import Coin, Feedback
 

@@ -10,7 +10,7 @@ from banditproof.model.arms.beliefs import Belief, Beliefs
 from banditproof.model.execution.arm_process import Move, Successor
 from banditproof.model.execution.refusals import Size, extrapolated, refusal, ways_to_shrink
 from banditproof.model.planners.census import Census, censuses
-from banditproof.model.planners.flows import Place
+from banditproof.model.planners.flat.flows import Place
 
 MAX_ENTRIES = 2_000_000
 """The default limit on the entries of such an LP."""

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from banditproof.model.arms.arm import Arm
 from banditproof.model.exact import from_float
-from banditproof.model.planners.lattice import first
-from banditproof.model.planners.lattice_plans import Plan
-from banditproof.model.planners.lattice_responses import ENTER, STOP, respond_in_lp2
+from banditproof.model.planners.lattices.lattice import first
+from banditproof.model.planners.lattices.plans import Plan
+from banditproof.model.planners.lattices.responses import ENTER, STOP, respond_in_lp2
 from banditproof.model.policies.machine import Action, Coin, Feedback
 from banditproof.model.rules.timing import block_length
 

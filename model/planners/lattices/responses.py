@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from banditproof.model.planners.lattice import Array, Lattice, first
+from banditproof.model.planners.lattices.lattice import Array, Lattice, first
 from banditproof.model.rules.timing import block_length, largest_block
 
 STOP, ENTER = -1, 0

@@ -1,12 +1,15 @@
 """LP1: one policy for each arm, run under that arm's delay, with T plays in all on average."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 from banditproof.model.arms.arm import Arm, Instance, require_instance
+from banditproof.model.exact import RationalLike
 from banditproof.model.execution.arm_process import ArmProcess, Move
 from banditproof.model.execution.refusals import Size, refusal, summed, ways_to_shrink
 from banditproof.model.planners.census import Census, censuses
-from banditproof.model.planners.flows import FlowLp, Place
+from banditproof.model.planners.flat.flows import FlowLp, Place, Point
+from banditproof.model.policies.machine import Action, Coin, Feedback, Policy
 
 MAX_ARM_STATES = 500_000
 """The default limit on LP1's rows."""
@@ -79,3 +82,28 @@ def _renumber(move: Move, following: dict[int, int], first: int, steps_after: in
         for successor in (move.successors if steps_after else ())
     )
     return move._replace(successors=tuple(successors))
+
+
+class _FlowPolicy:
+    """Its state maps each feedback that can come next to the place that the arm is then in."""
+
+    def __init__(self, point: Point, first: int) -> None:
+        self.point = point
+        self.start: tuple[tuple[Feedback, int], ...] = ((None, first),)
+
+    def step(
+        self, state: tuple[tuple[Feedback, int], ...], feedback: Feedback, coin: Coin
+    ) -> tuple[Action, tuple[tuple[Feedback, int], ...]]:
+        place = dict(state).get(feedback)  # none past the horizon, or if the prior rules it out
+        if place is None or (plays := self.point.draw(place, coin)) is None:
+            return Action.STOP, ()
+        successors = self.point.lp.places[place].moves[plays].successors
+        after = tuple((successor.feedback, successor.state) for successor in successors)
+        return Action.PLAY if plays else Action.WAIT, after
+
+
+def lp1_policies(lp1: Lp1, point: Sequence[RationalLike]) -> tuple[Policy, ...]:
+    """One policy for each arm of the instance. Together they have the point's R and N."""
+    checked = Point(lp1, point)
+    policies = {arm: _FlowPolicy(checked, first) for arm, first in lp1.starts.items()}
+    return tuple(policies[arm] for arm in lp1.instance.arms)

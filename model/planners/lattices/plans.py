@@ -14,14 +14,14 @@ from typing import NamedTuple
 
 from banditproof.model.arms.arm import Arm, Instance
 from banditproof.model.exact import ONE, ZERO, Rational, from_float, nearest_float
-from banditproof.model.planners.lattice import (
+from banditproof.model.planners.lattices.lattice import (
     MAX_UPDATES,
     Cost,
     Lattice,
     cost_of_lattices,
     require_lattices,
 )
-from banditproof.model.planners.lattice_responses import Response, respond_in_lp1, respond_in_lp2
+from banditproof.model.planners.lattices.responses import Response, respond_in_lp1, respond_in_lp2
 from banditproof.model.planners.price_search import Bracket, rounds
 from banditproof.model.rules.truncation import half_horizon
 

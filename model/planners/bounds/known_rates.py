@@ -21,7 +21,7 @@ from banditproof.model.arms.arm import Arm, Instance, require_instance
 from banditproof.model.arms.dag import Dag
 from banditproof.model.arms.priors import Dirichlet, Mixture, Prior
 from banditproof.model.exact import ONE, ZERO, Rational, finite, to_float
-from banditproof.model.planners.lattice import Array
+from banditproof.model.planners.lattices.lattice import Array
 
 MARGIN = 1e-9
 """The share that is added for rounding errors, of which scipy's beta function has the largest."""
