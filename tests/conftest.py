@@ -25,14 +25,19 @@ class Outcome(NamedTuple):
 
 
 @pytest.fixture
-def command(capsys, tmp_path, monkeypatch):
+def work():
+    """The budget that `command` gives to a check. `None` is the full one."""
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch, work):
     """Run `banditproof` with these arguments, in an empty folder."""
     from banditproof.verify.cli import main
 
     monkeypatch.chdir(tmp_path)
 
-    def run(*arguments):
-        status = main([str(argument) for argument in arguments])
+    def run(*arguments, work=work):
+        status = main([str(argument) for argument in arguments], work=work)
         return Outcome(status, *capsys.readouterr())
 
     return run

@@ -1,11 +1,9 @@
 import pytest
 
 
-@pytest.fixture(autouse=True)
-def _deep_stages_only_if_marked(request, monkeypatch):
-    """The try at a proof and the deep search add seconds to each check of what is sound."""
-    if request.node.get_closest_marker("deep") is None:
-        from banditproof.verify.checking import pipeline
+@pytest.fixture
+def work():
+    """The try at a proof and the long runs add seconds to each check of what is sound."""
+    from work_budgets import SHORT_RUNS
 
-        kept = tuple(s for s in pipeline.BEYOND_THE_ENUMERATION if s in pipeline.SAMPLED)
-        monkeypatch.setattr(pipeline, "BEYOND_THE_ENUMERATION", kept)
+    return SHORT_RUNS

@@ -10,16 +10,11 @@ from typing import Any, NamedTuple, TypeAlias
 from banditproof.model.errors import InputError, refuse_keywords, require_extra
 from banditproof.model.files.documents import FilePath, located
 from banditproof.verify.checking import shards
-from banditproof.verify.checking.budgets import (
-    DEFAULT_HORIZON,
-    PROVING_SECONDS,
-    SEARCH_SECONDS,
-    Clock,
-)
+from banditproof.verify.checking.budgets import FULL, Clock, WorkBudget
 from banditproof.verify.checking.confirmation import replay_case
 from banditproof.verify.checking.evidence import Refutation
 from banditproof.verify.checking.examiner import Examiner
-from banditproof.verify.checking.options import Options
+from banditproof.verify.checking.options import DEFAULT_HORIZON, Options
 from banditproof.verify.checking.pipeline import judge, proving_stages, stages
 from banditproof.verify.checking.stage import Inquiry
 from banditproof.verify.checking.verdict import fold
@@ -37,6 +32,9 @@ from banditproof.verify.witnesses.exhibit import Exhibit, exhibit
 from banditproof.verify.witnesses.files import DEFAULT_FOLDER, find_source, read_witness
 from banditproof.verify.witnesses.sources import require_runnable
 
+PROVING_SECONDS, SEARCH_SECONDS = 120.0, 25.0
+"""What `prove` has in all, and keeps back for the search that follows a failed proof."""
+
 _Judge: TypeAlias = Callable[[Inquiry], Result]
 
 
@@ -52,7 +50,7 @@ def check(
     """Search for a counterexample to a contract. The options are those of `banditproof check`."""
     refuse_keywords(options, ["out", *(field.name for field in fields(Options))], "check")
     contract, chosen = _require_contract(transformation), Options(**options)
-    return _one(contract, chosen, Path(out), partial(judge, stages=stages()))
+    return _one(contract, chosen, Path(out), partial(judge, stages=stages(chosen.work)))
 
 
 def assert_holds(transformation: Transformation, **options: Any) -> Result:
@@ -70,13 +68,14 @@ def prove(
     max_seconds: float = PROVING_SECONDS,
     cvc5: bool = False,
     smtlib: FilePath | None = None,
+    work: WorkBudget = FULL,
 ) -> Result:
     """Prove a contract for every horizon, delay, policy and prior, from its source.
 
     With no proof it searches as `check` does, and the verdict is `refuted`, `unknown` or `vacuous`.
     """
     contract = _require_contract(transformation)
-    options = Options(seed=seed, timeout=timeout, max_seconds=max_seconds)
+    options = Options(seed=seed, timeout=timeout, max_seconds=max_seconds, work=work)
     judging = _prover(options, cvc5, None if smtlib is None else Path(smtlib))
     return _one(contract, options, Path(out), judging)
 
@@ -103,7 +102,7 @@ def _prover(options: Options, cvc5: bool, smtlib: Path | None) -> _Judge:
         raise InputError(f"{smtlib}: cannot be written: it is a file, and not a folder")
     seconds = options.max_seconds - min(SEARCH_SECONDS, options.max_seconds / 4)
     proving = Proving(seconds, saves=True, cvc5=cvc5, smtlib=smtlib)
-    return partial(judge, stages=proving_stages(proving), needs_a_proof=True)
+    return partial(judge, stages=proving_stages(options.work, proving), needs_a_proof=True)
 
 
 def _one(contract: Transformation, options: Options, out: Path, judging: _Judge) -> Result:
@@ -126,12 +125,13 @@ def check_file(
     """A fault in one transformation does not keep the others from being checked."""
     path, name = user_files.split_target(target)
     if spread is None or (options.horizon or 0) <= DEFAULT_HORIZON:
-        yield from _each_in(path, name, options, out, partial(judge, stages=stages()))
+        yield from _each_in(path, name, options, out, partial(judge, stages=stages(options.work)))
         return
     sizes, unreached = shards.listed(path, name, options)
     for variable, combinations in sizes.items():
         elsewhere = shards.spread_out(path, variable, combinations, options, spread)
-        news = _each_in(path, variable, options, out, partial(judge, stages=stages(elsewhere)))
+        judging = partial(judge, stages=stages(options.work, elsewhere))
+        news = _each_in(path, variable, options, out, judging)
         yield from (each for each in news if not isinstance(each, user_files.UnreachedError))
     yield from unreached
 

@@ -15,16 +15,16 @@ from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, ZERO, Exact, Rational, show
 from banditproof.model.numerics.signs import simplest_between
 from banditproof.model.policies.machine import Setting
-from banditproof.verify.checking import budgets, least_slack
-from banditproof.verify.checking.budgets import DEFAULT_HORIZON, Clock
+from banditproof.verify.checking import least_slack
+from banditproof.verify.checking.budgets import Clock
 from banditproof.verify.checking.evidence import BestFactors, Part
 from banditproof.verify.checking.examiner import Examiner
 from banditproof.verify.checking.exhaustive import exhaustion
 from banditproof.verify.checking.expectation import gaps, rate_grid
 from banditproof.verify.checking.expectation.odds import Bandit, Odds
-from banditproof.verify.checking.expectation.tiny_policies import every_policy
+from banditproof.verify.checking.expectation.tiny_policies import LISTED_HORIZON, every_policy
 from banditproof.verify.checking.expectation.weights import Polynomial, Weights
-from banditproof.verify.checking.options import Options
+from banditproof.verify.checking.options import DEFAULT_HORIZON, Options
 from banditproof.verify.checking.trials import Trial, blind_first
 from banditproof.verify.contracts.clauses import Parameters
 from banditproof.verify.contracts.terms import Terms
@@ -152,8 +152,8 @@ def tightest(examiner: Examiner, clock: Clock, options: Options) -> BestFactors:
     free = Examiner(
         Subject(replace(unbounded, links=contract.links or (contract,)), examiner.subject.watch)
     )
-    search = exhaustion.Exhaustion(free, clock, (0, 1), Part(""))
-    work = None if options.horizon else budgets.ENUMERATION_WORK
+    search = exhaustion.Exhaustion(free, clock, options.work, (0, 1), Part(""))
+    work = None if options.horizon else options.work.enumeration
     search.run(options.horizon or DEFAULT_HORIZON, options.delay, work)
     found = list(_on_tapes(search).enclosures())
     loose = {"reward", "plays"} - {each["factor"] for each in found if each["low"] == each["high"]}
@@ -196,7 +196,7 @@ def _on_tapes(search: exhaustion.Exhaustion) -> _Factors:
         if least is factors.reward and examiner.subject.contract.reach.budgets:
             safe = min(safe, ONE)
         worst_first = (each for _, runs in ratios for run in runs for each in blind_first(run))
-        for trial in islice(worst_first, budgets.WORST_TAPES):
+        for trial in islice(worst_first, least_slack.WORST_TAPES):
             if least.attained is not None and least.attained <= safe:
                 break
             with suppress(LimitError):
@@ -211,9 +211,7 @@ def _listed(examiner: Examiner, clock: Clock, options: Options) -> _Factors:
     factors, spent = _Factors(examiner, ""), clock.allowance(None)
     done = _Factors(examiner, "")
     with suppress(LimitError):
-        for horizon in range(
-            1, min(options.horizon or budgets.LISTED_HORIZON, budgets.LISTED_HORIZON) + 1
-        ):
+        for horizon in range(1, min(options.horizon or LISTED_HORIZON, LISTED_HORIZON) + 1):
             for delay in range(options.delay + 1):
                 setting = Setting(horizon, delay)
                 for parameters in examiner.subject.contract.combinations():

@@ -1,47 +1,57 @@
-"""Every limit on how hard a check looks.
-
-*Work* is counted in calls into the user's code and steps of an evaluator, and not in seconds, so
-that a verdict does not depend on the machine. A budget that is marked "each" is given again for
-each choice of a contract's parameters.
-"""
+"""How hard a check looks: a budget of work, and a clock for code so slow that it never ends."""
 
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
 
+from banditproof.model.errors import InputError, suggestion
 from banditproof.verify.sandbox.watch import Watch
 
-# One trial
+StageName: TypeAlias = Literal[
+    "every policy",
+    "patterns",
+    "odd outcomes",
+    "sweep",
+    "generated",
+    "solver",
+    "sizes",
+    "long patterns",
+    "long runs",
+]
+STAGES: tuple[StageName, ...] = get_args(StageName)
+"""Cheap stages, and those whose counterexamples are small, come first."""
 
-ONE_RUN_WORK, EXPECTATION_WORK = 30_000, 16_000
-"""For a single run, and for an exact evaluation. Both also get a little for each step."""
-SHORT_RUN = 24
-"""Runs up to this long get the costlier of the two tests for purity."""
-TELLING_RUN_STEPS = 20_000
-"""For finding a run of a counterexample that is worth showing."""
 
-# Every policy
+@dataclass(frozen=True, kw_only=True)
+class WorkBudget:
+    """The stages of a check, and the work that each may do.
 
-DEFAULT_HORIZON, LONGEST_HORIZON, LONGEST_SHAPED_HORIZON = 10, 64, 20
-"""With `takes`, each of the 2^T runs is tested for the shape. More arms get no more runs."""
-ENUMERATION_WORK = 800_000
-"""For a default enumeration (each). Several arms get half, as their steps cost twice as much."""
-MORE_OUTCOMES_HORIZON, MORE_OUTCOMES_DELAY, MORE_OUTCOMES_WORK = 4, 2, 40_000
-ENUMERATION_SHARE = 3 / 4
-"""Of the time that is left, so that the later parts may still refute code that is very slow."""
-STEPS_TAKEN_TWICE = 2_000
-"""In each setting, the steps that are all taken twice."""
-KEPT_SETTINGS = 12
-"""The first settings are tried again with plain states, so they are never taken from a shard."""
-PLAIN_STATES_WORK = 20_000
+    A unit of work is one call into the user's code, or one step of an evaluator. It is not a
+    time, so a verdict does not depend on the machine.
+    """
 
-# Every prior
+    stages: tuple[StageName, ...] = STAGES
+    enumeration: int = 800_000
+    """For "every policy" when no horizon is asked for, with each choice of parameters."""
+    plain_settings: int = 12
+    """How many of the first settings are tried again with plain values for the input's states."""
+    shaped_horizon: int = 20
+    """With `takes`, each of the 2^T runs of a setting is tested for the shape, up to this T."""
+    questions: int = 600
+    """To the solver, in search of an invariant. `prove` is limited by its time alone."""
+    shrinking: int = 500_000
+    """For making a counterexample smaller."""
 
-MOST_LISTED_POLICIES, LISTED_HORIZON, LISTED_DELAY = 500, 3, 2
-"""Settings this small have their deterministic policies tried one by one."""
-MOST_ARM_BUDGETS, HIGHEST_DEGREE = 12, 120
-"""The budgets of an arm that are tried, and the largest polynomial whose sign is decided."""
-MOST_GRID_POINTS = 130
-"""The combinations of the rates of several arms that are tried."""
+    def __post_init__(self) -> None:
+        for name in self.stages:
+            if name not in STAGES:
+                raise InputError(f"a check has no stage {name!r}: {suggestion(name, STAGES)}")
+
+
+FULL = WorkBudget()
+"""What a check has unless it is given another budget."""
+
 SMALL_POLICIES, SMALL_POLICY_WORK = 80, 50_000
 
 # Single runs
@@ -93,33 +103,12 @@ MOST_SHAPED_GATES = 3_000
 """Each gate is one more run whose shape must be tested, if the contract takes a shape."""
 
 
-# Proofs
-
-QUESTIONS_IN_A_CHECK = 600
-"""To the solver, in search of an invariant. `prove` is limited by its time alone."""
-PROVING_SECONDS, SEARCH_SECONDS = 120.0, 25.0
-"""What `prove` has in all, and keeps back for the search that follows a failed proof."""
-OBLIGATION_EFFORT, SECOND_EFFORT = 100_000_000, 2_000_000
-"""Z3's own count of steps for one obligation, and cvc5's."""
-LARGEST_SUGGESTION, SUGGESTION_WORK = 150_000, 600_000
-"""The largest horizon or delay of a solver's lead that is run, and the work on all of them."""
-
-# Shrinking
-
-SHRINKING_WORK = 500_000
 SMALL_HORIZON = 12
 """Up to here a candidate is judged under every prior."""
 LARGEST_TREE = 60
 """Beyond this many steps a policy is shrunk only as a script, which is far cheaper."""
 HURRY, MOST_HANGS = 0.15, 8
 """While an endless loop is shrunk: the seconds for a call, and how often it is waited for."""
-REPLAY_SECONDS = 10.0
-"""The least time that the replay of a shrunk case has, however late it begins."""
-
-# Best factors
-
-WORST_TAPES = 40
-"""How many are evaluated in search of a case that attains the factor."""
 
 
 class Clock:

@@ -9,7 +9,7 @@ from pathlib import Path
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import Exact
 from banditproof.model.execution.tape import run_lazily, tapes_of
-from banditproof.verify.checking import budgets
+from banditproof.verify.checking.budgets import Clock
 from banditproof.verify.checking.evidence import (
     Evidence,
     Holds,
@@ -32,6 +32,9 @@ from banditproof.verify.witnesses.counterexample import Counterexample, NotCover
 from banditproof.verify.witnesses.files import try_saving
 from banditproof.verify.witnesses.trees import Total
 
+TELLING_RUN_STEPS = 20_000
+"""For finding a run of a counterexample that is worth showing."""
+
 
 def saved_witnesses(inquiry: Inquiry) -> Iterator[Evidence]:
     """The first stage: a counterexample from an earlier check may still refute."""
@@ -46,9 +49,7 @@ def saved_witnesses(inquiry: Inquiry) -> Iterator[Evidence]:
             yield found._replace(witness=path, was_saved=True)
 
 
-def confirm(
-    examiner: Examiner, clock: budgets.Clock, failed: FailedTrial, out: Path
-) -> list[Evidence]:
+def confirm(examiner: Examiner, clock: Clock, failed: FailedTrial, out: Path) -> list[Evidence]:
     """What counts is the case as it comes back from its file format."""
     try:
         case = None if failed.fault else _counterexample(examiner, failed)
@@ -114,7 +115,7 @@ def _runs(examiner: Examiner, trial: Trial, outcomes: Sequence[Sequence[Exact]])
     subject, setting, chooser = examiner.subject, trial.setting, Chooser()
     terms = subject.terms(setting, trial.parameters)
     assert terms is not None
-    for _ in islice(chooser, 1 + budgets.TELLING_RUN_STEPS // (setting.horizon + terms.horizon)):
+    for _ in islice(chooser, 1 + TELLING_RUN_STEPS // (setting.horizon + terms.horizon)):
         tape: dict[int, Exact] = {}
         coins: list[bool] = []
 

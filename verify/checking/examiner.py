@@ -11,7 +11,6 @@ from banditproof.model.execution.guard import KEPT, Guard
 from banditproof.model.execution.tape import MAX_STEPS, plays_of_each, run_on, tapes_of
 from banditproof.model.policies.machine import Steps
 from banditproof.model.policies.scripts import Script
-from banditproof.verify.checking import budgets
 from banditproof.verify.checking.evidence import Part
 from banditproof.verify.checking.expectation.gaps import failing_odds
 from banditproof.verify.checking.expectation.odds import Bandit, Odds
@@ -26,6 +25,11 @@ from banditproof.verify.sandbox.protocol import Output
 from banditproof.verify.sandbox.subject import Subject
 from banditproof.verify.witnesses.counterexample import longest_run, takes_every_run
 from banditproof.verify.witnesses.trees import Total, as_tree, flips_coins
+
+ONE_RUN_WORK, EXPECTATION_WORK = 30_000, 16_000
+"""Past this work, and a little for each step, a run or an exact evaluation is too large."""
+SHORT_RUN = 24
+"""Runs up to this long get the costlier of the two tests for purity."""
 
 _Result = TypeVar("_Result")
 
@@ -108,12 +112,12 @@ class Examiner:
         if audit:
             memory.add(output.made)
         guard = Guard(output, memory, KEPT)
-        with subject.watch.at_most(budgets.ONE_RUN_WORK + 12 * (terms.horizon + setting.horizon)):
+        with subject.watch.at_most(ONE_RUN_WORK + 12 * (terms.horizon + setting.horizon)):
             run = run_on(guard if audit else output, terms.setting, trial.tape, trial.coins, limit)
         irregular = output.input.irregular or output.input.inspected
         if audit or memory.drawn():
             guard.confirm()
-            guard.confirm_twin(self._apply(trial), budgets.SHORT_RUN)
+            guard.confirm_twin(self._apply(trial), SHORT_RUN)
         if not subject.gives(run.plays, setting, parameters, run.arms) and self.admits(trial):
             raise FailedTrial(trial._replace(coins=run.coins))
         before, after = (original.plays, original.arms), (run.plays, run.arms)
@@ -163,7 +167,7 @@ class Examiner:
                 return None
             watch = self.subject.watch
             with watch.at_most(
-                budgets.EXPECTATION_WORK + 8 * (min(terms.horizon, MAX_STEPS) + setting.horizon)
+                EXPECTATION_WORK + 8 * (min(terms.horizon, MAX_STEPS) + setting.horizon)
             ):
                 guard = self._guard(trial)
                 after = play_weights(guard, terms.setting, outcomes, watch.spend)
@@ -234,7 +238,7 @@ class Examiner:
             if terms is None or not self.admits(trial):
                 return None
             with watch.at_most(
-                budgets.EXPECTATION_WORK + 24 * (min(terms.horizon, MAX_STEPS) + setting.horizon)
+                EXPECTATION_WORK + 24 * (min(terms.horizon, MAX_STEPS) + setting.horizon)
             ):
                 guard = self._guard(trial)
                 after = expected_plays(guard, terms.setting, chances, watch.spend)

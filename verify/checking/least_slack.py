@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, ZERO, Rational, show
-from banditproof.verify.checking import budgets
 from banditproof.verify.checking.examiner import Examiner
 from banditproof.verify.checking.exhaustive.coverage import Plays
 from banditproof.verify.checking.exhaustive.exhaustion import Exhaustion
@@ -22,6 +21,9 @@ from banditproof.verify.checking.trials import Trial, blind_first
 from banditproof.verify.contracts.clauses import Parameters, arms_chosen
 from banditproof.verify.sandbox.subject import describe
 from banditproof.verify.witnesses import text
+
+WORST_TAPES = 40
+"""How many runs are evaluated in search of a case that attains a factor or a slack."""
 
 
 class _Need(NamedTuple):
@@ -72,7 +74,7 @@ def _attained(
     """The most that the worst tapes' policies need in expectation."""
     best: tuple[Rational, Trial, Bandit] | None = None
     trials = ((need.factor, trial) for need in needs for trial in blind_first(need.trial))
-    for factor, trial in islice(trials, budgets.WORST_TAPES):
+    for factor, trial in islice(trials, WORST_TAPES):
         with suppress(LimitError):
             for slack, bandit in _in_expectation(examiner, kind, factor, trial):
                 if best is None or slack > best[0]:

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 from banditproof.model import exact
 from banditproof.model.errors import InputError, LimitError
-from banditproof.verify.checking.budgets import LONGEST_HORIZON
+from banditproof.verify.checking.budgets import FULL, WorkBudget
+
+DEFAULT_HORIZON, LONGEST_HORIZON = 10, 64
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,7 @@ class Options:
     """The seconds that one call into the user's code may take."""
     max_seconds: float = 180.0
     tightest: bool = False
+    work: WorkBudget = FULL
 
     def __post_init__(self) -> None:
         exact.whole(self.seed, "seed")
@@ -27,6 +30,8 @@ class Options:
                 f"the horizon to exhaust is past the limit of {LONGEST_HORIZON}. Every check also "
                 "tries single runs of up to 100,000 steps, and `prove` covers every horizon"
             )
+        if not isinstance(self.work, WorkBudget):
+            raise InputError(f"work must be a WorkBudget, not {self.work!r}")
         for name in "timeout", "max_seconds":
             if not (isinstance(seconds := getattr(self, name), int | float) and seconds > 0):
                 raise InputError(f"{name} must be a positive number of seconds, not {seconds!r}")

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from banditproof.verify.checking import budgets, confirmation
+from banditproof.verify.checking import confirmation
 from banditproof.verify.checking.best_factors import tightest
+from banditproof.verify.checking.budgets import StageName, WorkBudget
 from banditproof.verify.checking.deep.leads import weigh_uncleared
 from banditproof.verify.checking.deep.stages import every_size, long_patterns, long_runs
 from banditproof.verify.checking.evidence import Evidence, Part, Proved, Refutation, Unfinished
@@ -16,28 +17,37 @@ from banditproof.verify.checking.stage import Inquiry, Stage
 from banditproof.verify.checking.verdict import fold
 from banditproof.verify.verdicts import Result
 
+REPLAY_SECONDS = 10.0
+"""The least time that the replay of a shrunk case has, however late it begins."""
+
 
 def quick_proof(inquiry: Inquiry) -> Iterator[Evidence]:
     from banditproof.verify.checking.symbolic.stages import Proving  # Z3 is slow to import
 
     is_late = inquiry.clock.allowance(None)
-    yield from Proving(inquiry.clock.left, budgets.QUESTIONS_IN_A_CHECK)(inquiry)
+    yield from Proving(inquiry.clock.left, inquiry.options.work.questions)(inquiry)
     is_late()  # the prover keeps its own time, so the clock has yet to ring
 
 
-SAMPLED: tuple[Stage, ...] = patterns, odd_outcomes, sweep, generated
-DEEP: tuple[Stage, ...] = every_size, long_patterns, long_runs
-BEYOND_THE_ENUMERATION: tuple[Stage, ...] = *SAMPLED, quick_proof, *DEEP
+def stages(work: WorkBudget, elsewhere: Elsewhere | None = None) -> list[Stage]:
+    """The replay of saved witnesses, and then the stages that the budget names."""
+    named: dict[StageName, Stage] = {
+        "every policy": EveryPolicy(elsewhere),
+        "patterns": patterns,
+        "odd outcomes": odd_outcomes,
+        "sweep": sweep,
+        "generated": generated,
+        "solver": quick_proof,
+        "sizes": every_size,
+        "long patterns": long_patterns,
+        "long runs": long_runs,
+    }
+    return [confirmation.saved_witnesses, *(named[name] for name in work.stages)]
 
 
-def stages(elsewhere: Elsewhere | None = None) -> list[Stage]:
-    """Cheap stages, and those whose counterexamples are small, come first."""
-    return [confirmation.saved_witnesses, EveryPolicy(elsewhere), *BEYOND_THE_ENUMERATION]
-
-
-def proving_stages(proving: Stage) -> list[Stage]:
-    """The same stages, with a longer try at a proof in the lead."""
-    saved, *search = (stage for stage in stages() if stage is not quick_proof)
+def proving_stages(work: WorkBudget, proving: Stage) -> list[Stage]:
+    """The same stages, with a longer try at a proof before the search."""
+    saved, *search = (stage for stage in stages(work) if stage is not quick_proof)
     return [saved, proving, *search]
 
 
@@ -61,8 +71,8 @@ def gather(inquiry: Inquiry, stages: Sequence[Stage]) -> Iterator[Evidence]:
         inquiry.starting("shrinking")
         inquiry.clock.leave(inquiry.options.max_seconds / 4)
         examiner = inquiry.examiner.showing(failed.states)
-        smallest = shrink(examiner, inquiry.clock, failed)
-        inquiry.clock.leave(max(inquiry.options.max_seconds / 4, budgets.REPLAY_SECONDS))
+        smallest = shrink(examiner, inquiry.clock, failed, inquiry.options.work.shrinking)
+        inquiry.clock.leave(max(inquiry.options.max_seconds / 4, REPLAY_SECONDS))
         yield from confirmation.confirm(examiner, inquiry.clock, smallest, inquiry.out)
 
 

@@ -1,13 +1,14 @@
 """Spread a long enumeration over other processes, with one setting in each shard."""
 
 from collections.abc import Callable
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from banditproof.model.errors import InputError, LimitError
 from banditproof.model.policies.machine import Setting
-from banditproof.verify.checking.budgets import LONGEST_SHAPED_HORIZON, Clock
+from banditproof.verify.checking.budgets import Clock, WorkBudget
 from banditproof.verify.checking.evidence import Part
 from banditproof.verify.checking.examiner import Examiner, FailedTrial
 from banditproof.verify.checking.exhaustive.coverage import SpentError
@@ -27,7 +28,7 @@ def listed(
     """Each transformation's number of choices of parameters, and the contracts out of reach."""
 
     def size(contract: Transformation) -> int:
-        is_refused = contract.takes and (options.horizon or 0) > LONGEST_SHAPED_HORIZON
+        is_refused = contract.takes and (options.horizon or 0) > options.work.shaped_horizon
         return 0 if is_refused else len(list(contract.combinations()))
 
     def listing(watch: Watch, send: Callable[[Any], None]) -> None:
@@ -44,7 +45,7 @@ def spread_out(
 ) -> Elsewhere:
     """Run the shards of one transformation."""
     every = settings(options.horizon or 0, options.delay, combinations)
-    cases = [(name, *setting, options.timeout) for setting in every]
+    cases = [(name, *setting, options.timeout, asdict(options.work)) for setting in every]
     values = spread.values(name, exhaust_one, cases, path, seconds=options.max_seconds / 2)
     return partial(_share, values)
 
@@ -58,7 +59,14 @@ def _share(values: list[Any], number: int, clock: Clock) -> Share | None:
 
 
 def exhaust_one(
-    path: Path, name: str, horizon: int, delay: int, choice: int, timeout: float, seconds: float
+    path: Path,
+    name: str,
+    horizon: int,
+    delay: int,
+    choice: int,
+    timeout: float,
+    budget: dict[str, Any],
+    seconds: float,
 ) -> Any:
     """A shard: every policy of one setting. A file that cannot be loaded here loses the shard."""
 
@@ -66,7 +74,7 @@ def exhaust_one(
         (contract,) = transformations_in(path, name, watch)
         send(FOUND)  # unless it gets to the end
         examiner, clock = Examiner(Subject(contract, watch)), Clock(watch, 2 * seconds)
-        exhaustion = Exhaustion(examiner, clock, (0, 1), Part(""))
+        exhaustion = Exhaustion(examiner, clock, WorkBudget(**budget), (0, 1), Part(""))
         try:
             share = exhaustion.alone(Setting(horizon, delay), list(contract.combinations())[choice])
         except SpentError:

@@ -10,7 +10,11 @@ from banditproof.verify.checking import budgets
 from banditproof.verify.checking.budgets import Clock
 from banditproof.verify.checking.examiner import Examiner, FailedTrial
 from banditproof.verify.checking.expectation.odds import Bandit, Odds
-from banditproof.verify.checking.expectation.tiny_policies import every_policy
+from banditproof.verify.checking.expectation.tiny_policies import (
+    LISTED_DELAY,
+    LISTED_HORIZON,
+    every_policy,
+)
 from banditproof.verify.checking.simpler_trials import simpler, size
 from banditproof.verify.checking.trials import Trial
 from banditproof.verify.witnesses.descent import descend
@@ -30,11 +34,11 @@ def shrink_lead(examiner: Examiner, clock: Clock, lead: Trial) -> Trial:
         [partial(simpler, examiner)],
         size,
         fails,
-        clock.allowance(budgets.SHRINKING_WORK // 4),
+        clock.allowance(125_000),
     )
 
 
-def shrink(examiner: Examiner, clock: Clock, failed: FailedTrial) -> FailedTrial:
+def shrink(examiner: Examiner, clock: Clock, failed: FailedTrial, work: int) -> FailedTrial:
     """A fault that turns up on the way takes the place of a violation."""
     if failed.is_shrunk:
         return failed
@@ -43,16 +47,16 @@ def shrink(examiner: Examiner, clock: Clock, failed: FailedTrial) -> FailedTrial
     if failed.fault is not None and failed.fault.slow:
         watch.patience = min(patience, budgets.HURRY)
     try:
-        return _Shrinker(examiner, clock, failed).run()
+        return _Shrinker(examiner, clock, failed, work).run()
     finally:
         watch.patience = patience
 
 
 class _Shrinker:
-    def __init__(self, examiner: Examiner, clock: Clock, failed: FailedTrial) -> None:
+    def __init__(self, examiner: Examiner, clock: Clock, failed: FailedTrial, work: int) -> None:
         self.examiner, self.best, self.hangs = examiner, failed, 0
         self._simpler = partial(simpler, examiner)
-        self._spent = clock.allowance(budgets.SHRINKING_WORK)
+        self._spent = clock.allowance(work)
         self._shows_on_its_tape = self._needs_one_run(failed)
 
     def _needs_one_run(self, failed: FailedTrial) -> bool:
@@ -118,8 +122,8 @@ class _Shrinker:
         """In the first tiny setting that has any failure, take the best of all its policies."""
         trial = self.best.trial
         horizon, delay = trial.setting.horizon, trial.setting.delay
-        for steps in range(1, min(horizon, budgets.LISTED_HORIZON) + 1):
-            for lateness in dict.fromkeys([*range(budgets.LISTED_DELAY + 1), delay]):
+        for steps in range(1, min(horizon, LISTED_HORIZON) + 1):
+            for lateness in dict.fromkeys([*range(LISTED_DELAY + 1), delay]):
                 if (steps, lateness) <= (horizon, delay) and self._best_of(
                     Setting(steps, lateness)
                 ):

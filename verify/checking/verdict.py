@@ -8,7 +8,6 @@ from typing import Any
 from banditproof.model.exact import show
 from banditproof.proofs.trusted import SHORTFALLS_TO_EXPECTATIONS, TAPES_TO_EXPECTATIONS
 from banditproof.verify.checking import proof_text
-from banditproof.verify.checking.budgets import MOST_ARM_BUDGETS
 from banditproof.verify.checking.evidence import (
     BestFactors,
     Enumerated,
@@ -24,6 +23,7 @@ from banditproof.verify.checking.evidence import (
     Unfinished,
 )
 from banditproof.verify.checking.expectation import rate_grid
+from banditproof.verify.checking.expectation.gaps import MOST_ARM_BUDGETS
 from banditproof.verify.contracts.clauses import arms_chosen
 from banditproof.verify.contracts.transformation import Transformation
 from banditproof.verify.sandbox.faults import shown

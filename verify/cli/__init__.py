@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 import click
 
@@ -15,6 +16,9 @@ from banditproof.model.errors import InputError, suggestion
 from banditproof.verify.cli import interrupts, streams
 from banditproof.verify.cli.interrupts import INTERRUPTED
 from banditproof.verify.cli.output import print_error, warn
+
+if TYPE_CHECKING:
+    from banditproof.verify.checking.budgets import WorkBudget
 
 BAD_INPUT, OUR_FAULT = 2, 4
 
@@ -65,12 +69,12 @@ app = _Commands(
 click.version_option(package_name="banditproof", message="%(prog)s %(version)s")(app)
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def main(arguments: Sequence[str] | None = None, *, work: "WorkBudget | None" = None) -> int:
     """Run the `banditproof` command on these arguments, or on `sys.argv`, and return its status.
 
     That is 0 if all is as claimed, 1 for refuted or wrong, 2 for bad input and 3 for undecided. A
     fault in banditproof itself gives 4, and an interruption or a closed pipe 130. Output that
-    cannot be written gives 2.
+    cannot be written gives 2. `work` takes the place of the full budget in `check` and `prove`.
     """
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     streams.prepare()
@@ -78,7 +82,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if arguments is None:
             _tune_the_process()
             interrupts.watch()
-        status = _run(words)
+        status = _run(words, work)
         return INTERRUPTED if interrupts.was_pressed() else status
     except (BrokenPipeError, KeyboardInterrupt):
         return INTERRUPTED
@@ -90,7 +94,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         streams.abandon_the_broken()
 
 
-def _run(words: list[str]) -> int:
+def _run(words: list[str], work: "WorkBudget | None") -> int:
     try:
         names_a_report = any(word.startswith(("--html", "--junit")) for word in words)
         if names_a_report and not {"-h", "--help", "--list"}.intersection(words):
@@ -99,7 +103,7 @@ def _run(words: list[str]) -> int:
             report_files.withdraw(words)
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: warn([str(message)])
-            with app.make_context("banditproof", words) as context:
+            with app.make_context("banditproof", words, obj=work) as context:
                 status = app.invoke(context)
         sys.stdout.flush()
     except click.exceptions.Exit as done:

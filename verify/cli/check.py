@@ -50,11 +50,13 @@ def check(
 ) -> int:
     """Check policy transformations against their contracts."""
     from banditproof.verify.checking.api import check_file
+    from banditproof.verify.checking.budgets import WorkBudget
     from banditproof.verify.checking.options import Options
     from banditproof.verify.parallel.spread import Spread
 
     def news(show: Callable[[str], None]) -> Iterator[object]:
-        given = Options(seed, horizon, delay, timeout, max_seconds, tightest)
+        work = click.get_current_context().ensure_object(WorkBudget)
+        given = Options(seed, horizon, delay, timeout, max_seconds, tightest, work)
         with Spread(out, jobs=jobs, scheduler=scheduler, show=show, note=note) as spread:
             yield from check_file(target, given, out, spread)
 

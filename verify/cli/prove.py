@@ -40,10 +40,12 @@ def prove(
 ) -> int:
     """Prove the contracts of policy transformations, for every horizon and delay."""
     from banditproof.verify.checking.api import prove_file
+    from banditproof.verify.checking.budgets import WorkBudget
     from banditproof.verify.checking.options import Options
 
     def news(_: object) -> Iterator[object]:
-        given = Options(seed=seed, timeout=timeout, max_seconds=max_seconds)
+        work = click.get_current_context().ensure_object(WorkBudget)
+        given = Options(seed=seed, timeout=timeout, max_seconds=max_seconds, work=work)
         return prove_file(target, given, out, cvc5=cvc5, smtlib=smtlib)
 
     return report_on("prove", target, news, (html, junit), timeout=timeout, as_json=as_json)

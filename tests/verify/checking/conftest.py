@@ -1,15 +1,15 @@
 import pytest
+from work_budgets import NO_SEARCH, prove
 
-from banditproof.verify import Result, Verdict, prove
+from banditproof.verify import Result, Verdict
 
 
 @pytest.fixture
 def attempt(monkeypatch, tmp_path):
     """`prove`, with no search after a proof that fails, so that the prover alone is judged."""
-    monkeypatch.setattr("banditproof.verify.checking.api.proving_stages", lambda stage: [stage])
     monkeypatch.setattr("banditproof.verify.checking.symbolic.stages.confirm_deep", lambda *_: None)
     monkeypatch.setattr(
         "banditproof.verify.checking.verdict._survived",
         lambda contract, *_: Result(contract.name, Verdict.UNKNOWN, ""),
     )
-    return lambda contract, **options: prove(contract, out=tmp_path, **options)
+    return lambda contract, **options: prove(contract, out=tmp_path, work=NO_SEARCH, **options)

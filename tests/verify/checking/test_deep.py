@@ -6,12 +6,12 @@ from itertools import product
 import pytest
 from contracts import IN_EXPECTATION, ON_EVERY_TAPE, SAME, limit, trap
 from deep_contracts import QUICK, SLOW, only_where
+from work_budgets import LONG_RUNS, check
 from wrappers import capped
 
 from banditproof.model import InputError, Setting
-from banditproof.verify import check, replay, transformation
-from banditproof.verify.checking import pipeline
-from banditproof.verify.checking.budgets import Clock
+from banditproof.verify import replay, transformation
+from banditproof.verify.checking.budgets import FULL, Clock
 from banditproof.verify.checking.deep.leads import confirm_deep
 from banditproof.verify.checking.deep.tapes import de_bruijn
 from banditproof.verify.checking.evidence import Part
@@ -26,17 +26,10 @@ from banditproof.verify.sandbox.watch import Watch
 slow = pytest.mark.slow
 
 
-@pytest.fixture
-def deep_alone(monkeypatch):
-    """The other stages would only take time, or else find the fault first."""
-    monkeypatch.setattr("banditproof.verify.checking.api.stages", lambda *_: pipeline.DEEP)
-
-
-@pytest.mark.usefixtures("deep_alone")
 @pytest.mark.parametrize("name", [*QUICK, *(pytest.param(name, marks=slow) for name in SLOW)])
 def test_a_deep_fault_is_refuted_at_its_least_size_and_in_few_words(name, tmp_path):
     contract, horizon, delay = (QUICK | SLOW)[name]
-    result = check(contract, out=tmp_path)
+    result = check(contract, out=tmp_path, work=LONG_RUNS)
     assert result.verdict == "refuted", str(result)
     found = result.details["counterexample"]
     assert horizon in (None, found["horizon"])
@@ -47,33 +40,33 @@ def test_a_deep_fault_is_refuted_at_its_least_size_and_in_few_words(name, tmp_pa
     assert replay(result.witness, contract).details["counterexample"] == found
 
 
-@pytest.mark.deep
 def test_a_default_check_has_the_deep_stages(tmp_path):
-    result = check(QUICK["a horizon that is wrong at one delay"][0], out=tmp_path, horizon=1)
+    result = check(
+        QUICK["a horizon that is wrong at one delay"][0], out=tmp_path, work=FULL, horizon=1
+    )
     assert result.details["counterexample"]["delay"] == 613
 
 
 @slow
-@pytest.mark.deep
 @pytest.mark.parametrize("name", ON_EVERY_TAPE)
 def test_the_deep_stages_leave_a_sound_transformation_exhausted(name, tmp_path):
-    result = check(ON_EVERY_TAPE[name], out=tmp_path, horizon=2)
+    result = check(ON_EVERY_TAPE[name], out=tmp_path, work=FULL, horizon=2)
     assert (result.verdict, result.details["leads"]) == ("exhausted", 0)
     assert "cut short" not in result.scope
 
 
 @slow
-@pytest.mark.deep
 @pytest.mark.parametrize("name", IN_EXPECTATION)
 def test_the_deep_stages_refute_nothing_that_holds_in_expectation(name, tmp_path):
-    assert check(IN_EXPECTATION[name], out=tmp_path, horizon=2).verdict == "tested"
+    assert check(IN_EXPECTATION[name], out=tmp_path, work=FULL, horizon=2).verdict == "tested"
 
 
 @slow
-@pytest.mark.usefixtures("deep_alone")
 def test_a_scope_says_how_long_the_runs_really_were(tmp_path):
     def scopes(**premise):
-        result = check(transformation(**SAME, **premise)(lambda p, s: p), out=tmp_path)
+        result = check(
+            transformation(**SAME, **premise)(lambda p, s: p), out=tmp_path, work=LONG_RUNS
+        )
         return {part["name"]: part["scope"] for part in result.details["parts"]}
 
     free = scopes()
@@ -83,22 +76,20 @@ def test_a_scope_says_how_long_the_runs_really_were(tmp_path):
     assert one_play["long runs"].endswith("at most 1 steps, 1 plays, δ = 1,000")
 
 
-@pytest.mark.usefixtures("deep_alone")
 def test_an_exception_at_one_large_size_is_a_fault(tmp_path):
     divides = limit(1, lambda horizon: horizon + 0 // (horizon - 4_321))
     with pytest.raises(InputError, match=r"ZeroDivisionError(.|\n)*horizon 4321,"):
-        check(divides, out=tmp_path)
+        check(divides, out=tmp_path, work=LONG_RUNS)
 
 
 @slow
-@pytest.mark.usefixtures("deep_alone")
 def test_a_step_that_hangs_late_in_a_run_is_a_fault(tmp_path):
     def quits(setting, steps, *_):
         while steps == 9_000:
             pass
 
     with pytest.raises(InputError, match="endless loop"):
-        check(trap(quits), out=tmp_path, timeout=0.3)
+        check(trap(quits), out=tmp_path, work=LONG_RUNS, timeout=0.3)
 
 
 @pytest.mark.parametrize(

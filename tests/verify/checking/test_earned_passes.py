@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 import pytest
 from contracts import ON_EVERY_TAPE, SAME, relayed, trap
+from work_budgets import ENUMERATION, check
 from wrappers import PLAY, STOP, maybe
 
 from banditproof.model import (
@@ -15,6 +16,7 @@ from banditproof.model import (
     Bernoulli,
     Categorical,
     GlobalSetting,
+    InputError,
     Instance,
     Setting,
     evaluate,
@@ -22,12 +24,18 @@ from banditproof.model import (
     rational,
 )
 from banditproof.model.policies.moves import AsMoves
-from banditproof.verify import assert_holds, check, replay, transformation
+from banditproof.verify import assert_holds, replay, transformation
 from banditproof.verify.checking import confirmation, pipeline
+from banditproof.verify.checking.budgets import STAGES, Clock, WorkBudget
 from banditproof.verify.checking.deep.ladders import spaced
 from banditproof.verify.checking.deep.search import Search
 from banditproof.verify.checking.evidence import Part, Proved
+from banditproof.verify.checking.examiner import Examiner
+from banditproof.verify.checking.options import Options
+from banditproof.verify.checking.stage import Inquiry
 from banditproof.verify.checking.verdict import fold
+from banditproof.verify.sandbox.subject import Subject
+from banditproof.verify.sandbox.watch import Watch
 from banditproof.verify.witnesses import counterexample
 from banditproof.verify.witnesses.enclosure import at_best
 
@@ -55,28 +63,44 @@ def test_a_search_that_the_clock_ends_passes_in_no_report(command):
     assert "unknown" in Path("r.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(
-    "stage", [*pipeline.SAMPLED, pipeline.quick_proof, *pipeline.DEEP], ids=lambda s: s.__name__
-)
-def test_the_clock_may_end_any_stage(stage, monkeypatch, tmp_path):
+def judged(contract, stage, out):
+    """The verdict of the enumeration at T = 1, and then of this stage."""
+    watch = Watch(3)
+    inquiry = Inquiry(
+        Examiner(Subject(contract, watch)), Options(horizon=1), Clock(watch, 180), out
+    )
+    return pipeline.judge(inquiry, [*pipeline.stages(ENUMERATION), stage])
+
+
+@pytest.mark.parametrize("name", STAGES[1:])
+def test_the_clock_may_end_any_stage(name, monkeypatch, tmp_path):
     def late(inquiry):
         now = time.monotonic
         monkeypatch.setattr(time, "monotonic", lambda: now() + 1_000)
-        return stage(inquiry)
+        return pipeline.stages(WorkBudget(stages=(name,)))[-1](inquiry)
 
-    monkeypatch.setattr(pipeline, "BEYOND_THE_ENUMERATION", (late,))
-    with pytest.raises(AssertionError, match=r"unknown .*\n  cut short by the limit of 180 s"):
-        assert_holds(ON_EVERY_TAPE["a third of the plays"], out=tmp_path, horizon=1)
+    result = judged(ON_EVERY_TAPE["a third of the plays"], late, tmp_path)
+    assert (result.verdict, result.exit_status) == ("unknown", 3)
+    assert result.scope.startswith("cut short by the limit of 180 s")
 
 
-def test_a_horizon_that_was_asked_for_and_not_reached_is_no_pass(monkeypatch, tmp_path):
-    monkeypatch.setattr(pipeline, "BEYOND_THE_ENUMERATION", ())
-    monkeypatch.setattr(
-        "banditproof.verify.checking.exhaustive.exhaustion.LONGEST_SHAPED_HORIZON", 3
-    )
+def test_an_undecided_check_fails_a_test(tmp_path):
+    with pytest.raises(AssertionError, match=r"unknown .*\n  cut short by the limit of 1e-09 s"):
+        assert_holds(ON_EVERY_TAPE["a third of the plays"], out=tmp_path, max_seconds=1e-9)
+
+
+def test_a_budget_names_only_stages_that_exist(tmp_path):
+    with pytest.raises(InputError, match="no stage 'swep'"):
+        WorkBudget(stages=("swep",))
+    with pytest.raises(InputError, match="must be a WorkBudget"):
+        check(ON_EVERY_TAPE["identity"], out=tmp_path, work=5)
+
+
+def test_a_horizon_that_was_asked_for_and_not_reached_is_no_pass(tmp_path):
+    work = WorkBudget(stages=("every policy",), shaped_horizon=3)
     contract = transformation(**SAME, arms=2, takes=lambda arms, s: True)(lambda p, s: p)
-    assert check(contract, out=tmp_path, horizon=1).verdict == "exhausted"
-    result = check(contract, out=tmp_path, horizon=3)
+    assert check(contract, out=tmp_path, horizon=1, work=work).verdict == "exhausted"
+    result = check(contract, out=tmp_path, horizon=3, work=work)
     assert (result.verdict, "a smaller --horizon" in str(result)) == ("unknown", True)
 
 
@@ -190,7 +214,7 @@ class LateTrouble:
     ],
     ids=["a rare stop", "too many coins", "no stop"],
 )
-def test_a_long_run_that_is_not_seen_to_pass_is_an_open_lead(ends, is_open, monkeypatch, tmp_path):
+def test_a_long_run_that_is_not_seen_to_pass_is_an_open_lead(ends, is_open, tmp_path):
     """No stop is on the run of all heads, or on that of all tails."""
 
     def one_run(inquiry):
@@ -198,9 +222,8 @@ def test_a_long_run_that_is_not_seen_to_pass_is_an_open_lead(ends, is_open, monk
         search.run([(spaced(1, 1)(600, 0), search.combinations[0])], 50_000_000)
         yield search.finished("constant play")
 
-    monkeypatch.setattr(pipeline, "BEYOND_THE_ENUMERATION", (one_run,))
     contract = transformation(**SAME)(lambda p, s: LateTrouble(p, ends))
-    result = check(contract, out=tmp_path, horizon=1)
+    result = judged(contract, one_run, tmp_path)
     assert result.verdict == ("unknown" if is_open else "exhausted")
     assert ("1 lead could not be judged" in result.scope) == is_open
 
@@ -230,10 +253,10 @@ class Gamble:
 
 
 @pytest.mark.slow
-def test_a_long_run_that_fails_only_with_a_budget_is_refuted(monkeypatch, tmp_path):
-    monkeypatch.setattr(pipeline, "BEYOND_THE_ENUMERATION", (pipeline.sweep,))
+def test_a_long_run_that_fails_only_with_a_budget_is_refuted(tmp_path):
+    work = WorkBudget(stages=("every policy", "sweep"))
     contract = transformation(reward_at_least="1/2", horizon=lambda s: 3 * s.horizon)
-    result = check(contract(lambda p, s: Gamble(p, s.horizon)), out=tmp_path, horizon=1)
+    result = check(contract(lambda p, s: Gamble(p, s.horizon)), out=tmp_path, horizon=1, work=work)
     found = result.details["counterexample"]
     assert "budget" in found["arm"]
     assert Fraction(found["found"]) == (200 + Fraction(found["original"])) / 4

@@ -1,6 +1,7 @@
 """Verdicts on contracts with several arms, a change of delay, a slack or a comparison."""
 
 import json
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -16,10 +17,11 @@ from global_contracts import (
     queued,
     stranded,
 )
+from work_budgets import ENUMERATION, check
 
 from banditproof.model import Action, GlobalSetting, InputError, Setting, rational
-from banditproof.verify import FaultyCode, block_structured, chain, check, replay, transformation
-from banditproof.verify.checking import pipeline
+from banditproof.verify import FaultyCode, block_structured, chain, replay, transformation
+from banditproof.verify.checking.budgets import FULL, WorkBudget
 
 STORED = Path(__file__).parents[1] / "stored/transformation-witness-v2.json"
 
@@ -29,30 +31,22 @@ def checked(tmp_path):
     return lambda contract, **options: check(contract, out=tmp_path, **{"horizon": 4} | options)
 
 
-@pytest.fixture
-def small_only(monkeypatch):
-    monkeypatch.setattr(pipeline, "BEYOND_THE_ENUMERATION", ())
-
-
-@pytest.mark.usefixtures("small_only")
 @pytest.mark.parametrize("name", ON_EVERY_TAPE)
 def test_what_holds_on_every_tape_is_exhausted(name, checked):
-    assert checked(ON_EVERY_TAPE[name], horizon=3).verdict == "exhausted"
+    assert checked(ON_EVERY_TAPE[name], horizon=3, work=ENUMERATION).verdict == "exhausted"
 
 
-@pytest.mark.usefixtures("small_only")
 @pytest.mark.parametrize("name", IN_EXPECTATION)
 def test_what_holds_only_in_expectation_is_tested_and_names_its_rates(name, checked):
-    result = checked(IN_EXPECTATION[name], horizon=2, delay=1)
+    result = checked(IN_EXPECTATION[name], horizon=2, delay=1, work=ENUMERATION)
     assert result.verdict == "tested"
     assert "each arm's rate in {0, 1/1000, 1/10, 1/3, 1/2," in result.scope
 
 
 @pytest.mark.slow
-@pytest.mark.deep
 @pytest.mark.parametrize("name", ON_EVERY_TAPE | IN_EXPECTATION)
 def test_no_stage_refutes_what_holds(name, tmp_path):
-    result = check((ON_EVERY_TAPE | IN_EXPECTATION)[name], out=tmp_path)
+    result = check((ON_EVERY_TAPE | IN_EXPECTATION)[name], out=tmp_path, work=FULL)
     assert result.verdict == ("exhausted" if name in ON_EVERY_TAPE else "tested")
 
 
@@ -65,7 +59,6 @@ def test_what_is_broken_has_a_least_witness_that_replays(name, checked):
 
 
 @pytest.mark.slow
-@pytest.mark.deep
 @pytest.mark.parametrize(
     ("contract", "expected"),
     [
@@ -78,7 +71,8 @@ def test_what_is_broken_has_a_least_witness_that_replays(name, checked):
     ],
 )
 def test_a_fault_at_a_large_size_is_found(contract, expected, tmp_path):
-    assert check(contract, out=tmp_path).details["counterexample"].items() >= expected.items()
+    result = check(contract, out=tmp_path, work=FULL)
+    assert result.details["counterexample"].items() >= expected.items()
 
 
 class TwiceOrNever:
@@ -98,9 +92,9 @@ class TwiceOrNever:
         transformation(reward_slack=8, horizon=lambda s: 2 * s.horizon)(lambda *_: TwiceOrNever()),
     ],
 )
-def test_what_a_slack_hides_in_small_settings_is_found(contract, checked, monkeypatch):
-    monkeypatch.setattr(pipeline, "BEYOND_THE_ENUMERATION", [pipeline.sweep])
-    assert checked(contract, horizon=1, delay=0).verdict == "refuted"
+def test_what_a_slack_hides_in_small_settings_is_found(contract, checked):
+    work = WorkBudget(stages=("every policy", "sweep"))
+    assert checked(contract, horizon=1, delay=0, work=work).verdict == "refuted"
 
 
 def test_the_timelines_name_the_arms(checked):
@@ -111,9 +105,8 @@ def test_the_timelines_name_the_arms(checked):
     ]
 
 
-@pytest.mark.usefixtures("small_only")
 def test_the_least_slack_is_found_for_each_delay(checked):
-    found = checked(ON_EVERY_TAPE["queues"], tightest=True).details["tightest"]
+    found = checked(ON_EVERY_TAPE["queues"], tightest=True, work=ENUMERATION).details["tightest"]
     slacks = [(e["delay"], e["low"], e["high"]) for e in found if e["factor"] == "reward_slack"]
     assert slacks == [(0, "0", "0"), (1, "1", "1"), (2, "2", "2")]
 
@@ -127,8 +120,8 @@ class TestChain:
         assert (terms.reward, terms.reward_slack) == (rational("1/9"), rational("10/3"))
         assert (terms.original, terms.setting) == tuple(GlobalSetting(9, d, arms=2) for d in (0, 6))
 
-    @pytest.mark.usefixtures("small_only")
     def test_it_is_checked_as_one(self, checked):
+        checked = partial(checked, work=ENUMERATION)
         identity, queues = ON_EVERY_TAPE["identity"], ON_EVERY_TAPE["queues"]
         assert checked(chain(identity, queues, identity), horizon=3).verdict == "exhausted"
         assert checked(chain(identity, BROKEN["one less of slack"][0])).verdict == "refuted"

@@ -4,9 +4,9 @@ import runpy
 from pathlib import Path
 
 import pytest
+from work_budgets import ENUMERATION
 
 from banditproof.verify import check, replay
-from banditproof.verify.checking import pipeline
 
 FOLDER = Path(__file__).parents[3] / "examples" / "literature"
 
@@ -35,16 +35,14 @@ def example(target):
 
 
 @pytest.mark.parametrize("target", SOUND)
-def test_a_published_result_holds_of_every_small_policy(target, tmp_path, monkeypatch):
-    monkeypatch.setattr(pipeline, "BEYOND_THE_ENUMERATION", ())
+def test_a_published_result_holds_of_every_small_policy(target, tmp_path):
     horizon = 4 if SOUND[target] == "exhausted" else 2  # leads are costly to clear
-    result = check(example(target), out=tmp_path, horizon=horizon, delay=1)
+    result = check(example(target), out=tmp_path, horizon=horizon, delay=1, work=ENUMERATION)
     assert (result.verdict, result.witness) == (SOUND[target], None)
     assert result.details["changed"] > 0
 
 
 @pytest.mark.slow
-@pytest.mark.deep
 @pytest.mark.parametrize("target", SOUND)
 def test_a_published_result_survives_a_whole_check(target, tmp_path):
     assert check(example(target), out=tmp_path).verdict == SOUND[target]

@@ -9,6 +9,7 @@ from fractions import Fraction
 import brute_force
 import pytest
 from naive_arms import NaiveArm
+from work_budgets import check
 
 from banditproof.model import (
     Action,
@@ -20,7 +21,7 @@ from banditproof.model import (
     expected_reward,
     to_tree,
 )
-from banditproof.verify import audit_policy, check, transformation
+from banditproof.verify import audit_policy, transformation
 
 UNIFORM = NaiveArm("uniform")
 Treated, Control = namedtuple("Treated", "inner"), namedtuple("Control", "inner")

@@ -12,6 +12,7 @@ from deep_contracts import QUICK, SLOW
 from hypothesis import given, strategies as st
 from seeding import seeded
 from unprovable import FAR, UNPROVABLE
+from work_budgets import ENUMERATION, check, prove
 from wrappers import Eager, Late, Watched, capped
 
 from banditproof.model import InputError, rational
@@ -19,15 +20,8 @@ from banditproof.model.transformations import virtual_clock
 from banditproof.proofs.symbolic.logic import facts
 from banditproof.proofs.symbolic.logic.vocabulary import STEPS, made
 from banditproof.proofs.symbolic.python import numbers
-from banditproof.verify import (
-    FaultyCode,
-    assert_proved,
-    check,
-    prove,
-    replay,
-    transformation,
-)
-from banditproof.verify.checking import pipeline
+from banditproof.verify import FaultyCode, assert_proved, replay, transformation
+from banditproof.verify.checking.budgets import FULL
 from banditproof.verify.contracts.clauses import Clause
 from banditproof.verify.contracts.transformation import Transformation
 
@@ -144,8 +138,7 @@ def generated(limit, by_steps, lateness, on_a_clock, slack, reward):
 
 
 @slow
-def test_a_proof_and_exhaustive_search_agree_on_small_wrappers(tmp_path, monkeypatch):
-    monkeypatch.setattr(pipeline, "BEYOND_THE_ENUMERATION", ())
+def test_a_proof_and_exhaustive_search_agree_on_small_wrappers(tmp_path):
     verdicts = []
 
     @seeded(40)
@@ -157,8 +150,8 @@ def test_a_proof_and_exhaustive_search_agree_on_small_wrappers(tmp_path, monkeyp
     def agree(limit, by_steps, lateness, on_a_clock, slack, reward):
         contract = generated(limit, by_steps, lateness, on_a_clock, slack, reward)
         out = tmp_path / str(len(verdicts))
-        proof = prove(contract, out=out / "proof", max_seconds=900).verdict
-        verdicts.append((proof, check(contract, out=out, horizon=7).verdict))
+        proof = prove(contract, out=out / "proof", max_seconds=900, work=ENUMERATION).verdict
+        verdicts.append((proof, check(contract, out=out, horizon=7, work=ENUMERATION).verdict))
 
     agree()
     assert set(verdicts) <= {
@@ -241,9 +234,8 @@ def test_a_false_background_fact_is_caught_by_real_runs(attempt, monkeypatch):
     assert "is false of a run" in attempt(SOUND["first_quarter"]).scope
 
 
-@pytest.mark.deep
 def test_check_mentions_a_proof_and_keeps_its_own_verdict(tmp_path):
-    result = check(SOUND["first_quarter"], out=tmp_path, horizon=3)
+    result = check(SOUND["first_quarter"], out=tmp_path, horizon=3, work=FULL)
     assert (result.verdict, "banditproof prove" in str(result)) == ("exhausted", True)
     assert result.details["proof"]["scope"].startswith("every horizon")
     assert list(tmp_path.iterdir()) == []

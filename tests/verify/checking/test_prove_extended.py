@@ -8,6 +8,7 @@ import extended
 import pytest
 import unsound
 from extended import SAME, Ahead, Held, Through, cost_of_delay
+from work_budgets import NO_SEARCH, prove
 
 from banditproof.model.transformations import global_clock
 from banditproof.proofs.kernel import Solver
@@ -17,8 +18,8 @@ from banditproof.proofs.symbolic.logic.facts import script
 from banditproof.proofs.symbolic.logic.session import Session
 from banditproof.proofs.symbolic.logic.vocabulary import added
 from banditproof.proofs.symbolic.system import clock_lemma
-from banditproof.verify import assert_proved, chain, prove, replay, transformation
-from banditproof.verify.checking import budgets
+from banditproof.verify import assert_proved, chain, replay, transformation
+from banditproof.verify.checking.symbolic.stages import OBLIGATION_EFFORT
 from banditproof.verify.contracts.clauses import Clause
 
 LITERATURE = Path(__file__).parents[3] / "examples" / "literature"
@@ -87,12 +88,11 @@ def test_a_broken_wrapper_is_not_proved(name, attempt):
 
 
 @slow
-def test_the_solver_leads_to_a_counterexample_over_several_arms(monkeypatch, tmp_path):
-    monkeypatch.setattr("banditproof.verify.checking.api.proving_stages", lambda stage: [stage])
+def test_the_solver_leads_to_a_counterexample_over_several_arms(tmp_path):
     contract = transformation(
         arms=3, input_delay=0, reward_slack=lambda s: min(150, cost_of_delay(s))
     )(QPM_D["Queued"])
-    result = prove(contract, out=tmp_path, max_seconds=900)
+    result = prove(contract, out=tmp_path, max_seconds=900, work=NO_SEARCH)
     assert (result.verdict, result.details["counterexample"]["delay"] > 75) == ("refuted", True)
     assert replay(result.witness, contract).verdict == "refuted"
 
@@ -136,7 +136,7 @@ def test_a_clock_with_another_delay_than_the_input_is_not_summarised(attempt):
 
 
 def open_parts(arms):
-    with Solver(effort=budgets.OBLIGATION_EFFORT) as solver:
+    with Solver(effort=OBLIGATION_EFFORT) as solver:
         return [
             name.rpartition(": ")[2]
             for name, formulas in clock_lemma.questions(Session(), arms)

@@ -2,8 +2,7 @@ from fractions import Fraction
 
 import pytest
 from contracts import BROKEN, IN_EXPECTATION, ON_EVERY_TAPE
-
-from banditproof.verify import check
+from work_budgets import check
 
 
 @pytest.fixture

@@ -2,9 +2,10 @@
 
 import pytest
 from contracts import BROKEN, IN_EXPECTATION, ON_EVERY_TAPE, SAME, trap
+from work_budgets import check
 from wrappers import Relayed, Watched
 
-from banditproof.verify import check, replay, transformation
+from banditproof.verify import replay, transformation
 
 ALWAYS = "an arm that always pays"
 

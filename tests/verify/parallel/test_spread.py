@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from banditproof.verify.checking import pipeline
+from banditproof.verify.checking.budgets import WorkBudget
 from banditproof.verify.parallel import pools, shard
 from banditproof.verify.parallel.spread import Spread
 
@@ -44,13 +44,16 @@ OPTIONS = "--horizon", "12", "--delay", "0", "--timeout", "100", "--json"
 
 
 @pytest.fixture
-def check(command, monkeypatch):
+def work():
     """The parts after the enumeration are never spread, and are left out."""
+    return WorkBudget(stages=("every policy",), plain_settings=3)
+
+
+@pytest.fixture
+def check(command):
     Path("mine").mkdir()
     Path("mine/wrapper.py").write_text(HELPER)
     Path("mine/t.py").write_text(SOURCE)
-    monkeypatch.setattr(pipeline, "BEYOND_THE_ENUMERATION", ())
-    monkeypatch.setattr("banditproof.verify.checking.budgets.KEPT_SETTINGS", 3)
     return lambda name, *more: command("check", f"mine/t.py::{name}", *OPTIONS, *more)
 
 

@@ -16,6 +16,7 @@ from banditproof.model.policies.scripts import Script
 from banditproof.verify.checking import budgets
 from banditproof.verify.checking.deep.runner import Runner, script_of, shrunk
 from banditproof.verify.checking.examiner import FailedTrial
+from banditproof.verify.checking.expectation.gaps import MOST_ARM_BUDGETS
 from banditproof.verify.checking.expectation.odds import Bandit, Odds
 from banditproof.verify.checking.stage import Inquiry
 from banditproof.verify.checking.trials import Trial
@@ -34,7 +35,7 @@ def try_with_a_budget(inquiry: Inquiry, leads: Iterable[Trial]) -> None:
     for trial in sorted(blind, key=lambda each: each.setting.horizon):
         terms = runner.subject.terms(trial.setting, trial.parameters)
         asked = len(script_of(trial).plays)
-        if terms is None or terms.reward is None or asked <= budgets.MOST_ARM_BUDGETS:
+        if terms is None or terms.reward is None or asked <= MOST_ARM_BUDGETS:
             continue
         with suppress(LimitError):
             found = runner.estimate(trial, Bandit([pays]), through=partial(_Capped, asked))

@@ -9,8 +9,7 @@ from banditproof.model.exact import ONE, Exact, show
 from banditproof.model.policies.machine import Action, Setting, Steps
 from banditproof.model.policies.moves import Arms, arm_of, play
 from banditproof.model.policies.scripts import Flipping, Script
-from banditproof.verify.checking import budgets
-from banditproof.verify.checking.budgets import LONGEST_SHAPED_HORIZON, Clock
+from banditproof.verify.checking.budgets import Clock, WorkBudget
 from banditproof.verify.checking.evidence import Part
 from banditproof.verify.checking.examiner import Examiner, passes_on_tape, randomised
 from banditproof.verify.checking.exhaustive.choices import Admissible
@@ -23,6 +22,8 @@ from banditproof.verify.contracts.clauses import Parameters, arms_chosen
 from banditproof.verify.witnesses.trees import as_tree
 
 BIASES = ONE / 2, ONE / 3, ONE / 1000, ONE * 999 / 1000
+TIME_SHARE = 3 / 4
+"""Of the time that is left, so that the later stages may still refute code that is very slow."""
 
 
 class Share(NamedTuple):
@@ -43,17 +44,18 @@ class Exhaustion:
         self,
         examiner: Examiner,
         clock: Clock,
+        budget: WorkBudget,
         outcomes: tuple[Exact, ...],
         priors: Part,
         elsewhere: Elsewhere | None = None,
     ) -> None:
         self.examiner, self.clock, self.outcomes, self.priors = examiner, clock, outcomes, priors
-        self.part = Part("every policy")
+        self._budget, self.part = budget, Part("every policy")
         self.reached: dict[int | None, int] = {}
         """For each number of arms, every run up to this horizon was made."""
         self.covered: list[tuple[Space, Coverage]] = []
         self._depth: int | None = 0
-        self._tired = clock.allowance(None, budgets.ENUMERATION_SHARE)
+        self._tired = clock.allowance(None, TIME_SHARE)
         self._work: int | None = None
         self._start = 0
         """The work that the present number of arms may have, and where its count starts."""
@@ -83,10 +85,10 @@ class Exhaustion:
 
     def run(self, horizon: int, delay: int, work: int | None) -> None:
         """Each number of arms has work of its own, and goes on until that is spent."""
-        subject = self.examiner.subject
+        subject, longest = self.examiner.subject, self._budget.shaped_horizon
         combinations = list(subject.contract.combinations())
-        if subject.contract.takes is not None and horizon > LONGEST_SHAPED_HORIZON:
-            raise LimitError(f"with `takes`, the limit on the horizon is {LONGEST_SHAPED_HORIZON}")
+        if subject.contract.takes is not None and horizon > longest:
+            raise LimitError(f"with `takes`, the limit on the horizon is {longest}")
         arms_of = list(map(arms_chosen, combinations))
         used = dict.fromkeys(arms_of, 0)
         try:
@@ -120,7 +122,7 @@ class Exhaustion:
         return None if self.part.leads else share
 
     def _is_settled(self, number: int) -> bool:
-        if self._elsewhere is None or len(self.covered) < budgets.KEPT_SETTINGS:
+        if self._elsewhere is None or len(self.covered) < self._budget.plain_settings:
             return False
         if (share := self._elsewhere(number, self.clock)) is None:
             self._depth = 0  # as it would be alone
@@ -161,7 +163,7 @@ class Exhaustion:
             return subject.takes(steps, setting, parameters, played)
 
         shape, arms = takes if subject.contract.takes else None, arms_chosen(parameters)
-        if shape and (1 + (arms or 1)) ** setting.horizon > 2**LONGEST_SHAPED_HORIZON:
+        if shape and (1 + (arms or 1)) ** setting.horizon > 2**self._budget.shaped_horizon:
             raise LimitError("too many runs would have to be tested for the input's shape")
         admissible = examiner.guarded(idle, lambda: Admissible(setting.horizon, shape, arms))
         if admissible.start is None:

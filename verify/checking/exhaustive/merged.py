@@ -18,7 +18,6 @@ from banditproof.model.execution.timing import Pending, advance, lands
 from banditproof.model.policies.machine import Action, Coin, Feedback, Steps
 from banditproof.model.policies.moves import Arms, arm_of
 from banditproof.model.policies.states import Key
-from banditproof.verify.checking import budgets
 from banditproof.verify.checking.examiner import Examiner, FailedTrial
 from banditproof.verify.checking.exhaustive.choices import Chooser
 from banditproof.verify.checking.exhaustive.coverage import (
@@ -31,6 +30,9 @@ from banditproof.verify.checking.exhaustive.coverage import (
 from banditproof.verify.checking.trials import Trial, scripted
 from banditproof.verify.sandbox.faults import Fault, Unrepeatable
 from banditproof.verify.sandbox.protocol import Output
+
+STEPS_TAKEN_TWICE = 2_000
+"""In each setting, the steps that are all taken twice, as a test of purity."""
 
 
 class CannotMergeError(Exception):
@@ -193,7 +195,7 @@ class _Enumeration:
         oracle.obstacle = None
         none = (0,) * self.arms
         original = _Original(0, space.admissible.start or 0, none, ((),) * self.arms)
-        self.guard = Guard(_Steered(self.output, oracle), memory, budgets.STEPS_TAKEN_TWICE)
+        self.guard = Guard(_Steered(self.output, oracle), memory, STEPS_TAKEN_TWICE)
         start = _Joint(Key(self.guard.start), (), (), none, original, ((), ()))
         layer: _Layer = {start: (1, _Trail())}
         for step in range(1, space.terms.horizon + 1):

@@ -6,15 +6,16 @@ from dataclasses import dataclass
 
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE
-from banditproof.verify.checking import budgets
 from banditproof.verify.checking.evidence import Enumerated, Evidence, Part, Unfinished, every_prior
 from banditproof.verify.checking.examiner import FailedTrial
 from banditproof.verify.checking.exhaustive.coverage import Space
 from banditproof.verify.checking.exhaustive.exhaustion import Elsewhere, Exhaustion, busiest_run
+from banditproof.verify.checking.options import DEFAULT_HORIZON
 from banditproof.verify.checking.stage import Inquiry
 from banditproof.verify.sandbox.protocol import PLAIN_STATES
 
 MORE_OUTCOMES = 0, ONE / 2, 1, 2
+MORE_OUTCOMES_HORIZON, MORE_OUTCOMES_DELAY = 4, 2
 
 
 @dataclass(frozen=True)
@@ -24,21 +25,21 @@ class EveryPolicy:
     def __call__(self, inquiry: Inquiry) -> Iterator[Evidence]:
         inquiry.starting("every policy")
         options, reach, priors = inquiry.options, inquiry.contract.reach, every_prior()
-        horizon = options.horizon or budgets.DEFAULT_HORIZON
-        binary = Exhaustion(inquiry.examiner, inquiry.clock, (0, 1), priors, self.elsewhere)
-        binary.run(horizon, options.delay, None if options.horizon else budgets.ENUMERATION_WORK)
+        horizon, budget = options.horizon or DEFAULT_HORIZON, options.work
+        binary = Exhaustion(inquiry.examiner, inquiry.clock, budget, (0, 1), priors, self.elsewhere)
+        binary.run(horizon, options.delay, None if options.horizon else budget.enumeration)
         if options.horizon and binary.part.too_large:
             cause = f"the policies up to T = {horizon} are past a limit on the work for one setting"
             yield Unfinished(cause, "a smaller --horizon, or none")
         yield binary.part
         yield Enumerated(binary.part, binary.is_complete, binary.irregular and reach.randomised)
         if reach.any_outcomes:
-            wider = Exhaustion(inquiry.examiner, inquiry.clock, MORE_OUTCOMES, priors)
+            wider = Exhaustion(inquiry.examiner, inquiry.clock, budget, MORE_OUTCOMES, priors)
             wider.part.name = "more outcomes"
             wider.run(
-                min(horizon, budgets.MORE_OUTCOMES_HORIZON),
-                min(options.delay, budgets.MORE_OUTCOMES_DELAY),
-                budgets.MORE_OUTCOMES_WORK,
+                min(horizon, MORE_OUTCOMES_HORIZON),
+                min(options.delay, MORE_OUTCOMES_DELAY),
+                budget.enumeration // 20,
             )
             yield wider.part
         _with_plain_states(inquiry, [space for space, _ in binary.covered], priors)
@@ -47,11 +48,12 @@ class EveryPolicy:
 
 def _with_plain_states(inquiry: Inquiry, spaces: Sequence[Space], priors: Part) -> None:
     """No wrapper can notice `state is None`. So small inputs are also shown with such states."""
-    spent = inquiry.clock.allowance(budgets.PLAIN_STATES_WORK)
+    budget = inquiry.options.work
+    spent = inquiry.clock.allowance(budget.enumeration // 40)
     for states in filter(PLAIN_STATES.get, PLAIN_STATES):
         examiner = inquiry.examiner.showing(states)
         try:
-            for trial in map(busiest_run, spaces[: budgets.KEPT_SETTINGS]):
+            for trial in map(busiest_run, spaces[: budget.plain_settings]):
                 with suppress(LimitError):
                     if not spent():
                         examiner.on_tape(trial)

@@ -13,10 +13,12 @@ from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, ZERO, Exact, Rational
 from banditproof.model.execution.evaluation import one_more
 from banditproof.model.numerics.signs import negative_point
-from banditproof.verify.checking.budgets import HIGHEST_DEGREE, MOST_ARM_BUDGETS
 from banditproof.verify.checking.expectation.odds import Odds
 from banditproof.verify.checking.expectation.weights import Polynomial, polynomial
 from banditproof.verify.contracts.terms import Terms
+
+MOST_ARM_BUDGETS, HIGHEST_DEGREE = 12, 120
+"""The budgets of an arm that are tried, and the largest polynomial whose sign is decided."""
 
 
 def combine(*parts: tuple[Exact, Polynomial]) -> Polynomial:

@@ -12,11 +12,13 @@ from math import prod
 from typing import NamedTuple
 
 from banditproof.model.exact import ONE, ZERO, Exact, Rational, show
-from banditproof.verify.checking.budgets import MOST_GRID_POINTS
 from banditproof.verify.checking.expectation.gaps import arm_budgets, combine
 from banditproof.verify.checking.expectation.odds import Bandit, Odds
 from banditproof.verify.checking.expectation.weights import Polynomial, Spend, Weights
 from banditproof.verify.contracts.terms import Terms
+
+MOST_GRID_POINTS = 130
+"""The combinations of the rates of several arms that are tried."""
 
 _SMALL = ONE / 10, ONE / 1000, ONE / 3
 RATES = ONE, ZERO, ONE / 2, *(rate for small in _SMALL for rate in (small, 1 - small))

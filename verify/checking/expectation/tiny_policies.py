@@ -8,8 +8,10 @@ from typing import Any
 from banditproof.model.execution.timing import Pending, advance, lands
 from banditproof.model.policies.machine import Action, Coin, Feedback, Setting, arms_in
 from banditproof.model.policies.moves import play
-from banditproof.verify.checking import budgets
 from banditproof.verify.witnesses.trees import Total, as_tree
+
+MOST_LISTED_POLICIES, LISTED_HORIZON, LISTED_DELAY = 500, 3, 2
+"""Settings this small have their deterministic policies tried one by one."""
 
 
 @dataclass(frozen=True)
@@ -23,9 +25,7 @@ class _Nested:
 
 
 @cache
-def every_policy(
-    setting: Setting, most: int = budgets.MOST_LISTED_POLICIES
-) -> tuple[Total, ...] | None:
+def every_policy(setting: Setting, most: int = MOST_LISTED_POLICIES) -> tuple[Total, ...] | None:
     """Over the outcomes 0 and 1. `None` if there are more than `most`."""
     plays = [play(arm) for arm in range(arms_in(setting))]
 

@@ -12,13 +12,15 @@ from banditproof.model.policies.moves import Arms
 from banditproof.model.policies.scripts import Script
 from banditproof.proofs.symbolic.inference.obstacles import Suggestion
 from banditproof.proofs.symbolic.inference.samples import Bounds, NotAdmittedError, Trace
-from banditproof.verify.checking import budgets
 from banditproof.verify.checking.examiner import Examiner
 from banditproof.verify.checking.symbolic.specifications import Goal
 from banditproof.verify.checking.trials import Trial, every_step, scripted
 from banditproof.verify.contracts.clauses import Parameters
 from banditproof.verify.contracts.terms import resized
 from banditproof.verify.sandbox.subject import describe
+
+LARGEST_SUGGESTION = 150_000
+"""The largest horizon or delay that a solver may suggest for a run."""
 
 
 def trial_of(trace: Trace, parameters: Parameters) -> Trial:
@@ -66,7 +68,7 @@ def meets_the_premises(examiner: Examiner, traces: Sequence[Trace]) -> bool:
 
 def suggested(examiner: Examiner, goal: Goal, found: Suggestion) -> Iterator[Trial]:
     """Constant play, and plays that meet the model's counts early or late; then its patterns."""
-    if max(found.horizon, found.delay) > budgets.LARGEST_SUGGESTION:
+    if max(found.horizon, found.delay) > LARGEST_SUGGESTION:
         return
     setting, subject = (
         Setting(found.horizon, found.delay),

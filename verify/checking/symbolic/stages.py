@@ -12,7 +12,6 @@ from banditproof.model.errors import InputError, LimitError
 from banditproof.proofs import trusted
 from banditproof.proofs.kernel import Checked, Solver
 from banditproof.proofs.symbolic.inference.saved import Written
-from banditproof.verify.checking import budgets
 from banditproof.verify.checking.deep.leads import confirm_deep
 from banditproof.verify.checking.evidence import Evidence, Obstacle, Part, Proved, Remark
 from banditproof.verify.checking.stage import Inquiry
@@ -22,6 +21,9 @@ from banditproof.verify.checking.symbolic.specifications import NotStatedError, 
 from banditproof.verify.obligations import export, second_opinion
 from banditproof.verify.sandbox.faults import Fault
 from banditproof.verify.witnesses.files import witness_path
+
+OBLIGATION_EFFORT, SECOND_EFFORT = 100_000_000, 2_000_000
+"""Z3's own count of steps for one obligation, and cvc5's."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class Proving:
         attempts, found = list[Attempt](), dict[str, Success]()
         spend, hurry = self._spenders(inquiry)
         reserve = inquiry.clock.left - self.seconds
-        with Solver(effort=budgets.OBLIGATION_EFFORT) as solver:
+        with Solver(effort=OBLIGATION_EFFORT) as solver:
             try:
                 for goal in list(goals(contract)):
                     inquiry.starting("reading the code")
@@ -103,7 +105,7 @@ class Proving:
             export(checked.obligations, self.smtlib / witness_path(self.smtlib, contract.name).stem)
         if self.cvc5:
             inquiry.starting("asking cvc5")
-            with Solver("cvc5", effort=budgets.SECOND_EFFORT) as second:
+            with Solver("cvc5", effort=SECOND_EFFORT) as second:
                 details["cvc5"] = doubts = second_opinion(checked.proofs, second)
             if doubts["disputed"]:
                 return Obstacle(contract.name, f"cvc5 contradicts z3 on {doubts['disputed'][0]!r}")
@@ -121,7 +123,7 @@ class Proving:
 def _followed(inquiry: Inquiry, attempt: Attempt) -> Part:
     """A link's leads are tried on the whole chain, with each choice of the other parameters."""
     part, own = Part("solver", "runs that an open obligation suggests"), {*attempt.goal.parameters}
-    late = inquiry.clock.allowance(budgets.SUGGESTION_WORK)
+    late = inquiry.clock.allowance(600_000)
     for chosen in (each for each in inquiry.contract.combinations() if own <= {*each}):
         for trial in attempt.leads:
             if not late():
