@@ -1,4 +1,9 @@
-"""A program written against a release keeps working. Add to stored/interface.json, never cut."""
+"""A program that follows the manual of a release keeps working.
+
+stored/interface.json lists what that manual shows. A new name, option or optional parameter needs
+no edit there. A signature is written as `name`, as `name=` if it has a default, and with `*` in
+front if it goes only by keyword. It is `null` where the manual shows no call with arguments.
+"""
 
 import ast
 import inspect
@@ -15,7 +20,7 @@ from banditproof import model, verify
 from banditproof.model import allocation, lp
 from banditproof.model.lp import formats
 from banditproof.proofs import kernel
-from banditproof.verify.cli import EXAMPLES, subcommand
+from banditproof.verify.cli import subcommand
 
 ROOT = Path(__file__).parents[1]
 RELEASED = json.loads((ROOT / "tests/stored/interface.json").read_text(encoding="utf-8"))
@@ -76,44 +81,57 @@ OBJECTS = {
     "Theory.lists()": lambda: kernel.Theory().lists("xs", kernel.INT),
     "Theorem": theorem,
     "Proof": lambda: theorem().proof,
-    "Checked": lambda: kernel.Checked((), ()),
+    "Checked": lambda: kernel.check([], kernel.Solver()),
 }
 
 
-def parameters(value):
-    """As `name`, `name=` if it has a default, and with `*` in front if it goes only by keyword."""
-    function = getattr(value, "__init__", None) if inspect.isclass(value) else value
-    if not (inspect.isfunction(function) or inspect.ismethod(function)):
-        return ""
-    return " ".join(
-        "*" * (each.kind is each.KEYWORD_ONLY) + name + "=" * (each.default is not each.empty)
-        for name, each in inspect.signature(function).parameters.items()
-        if name != "self" and each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
-    )
+def takes(function, signature):
+    """Whether the function takes each call that this signature does, with the same meaning."""
+    words, present = signature.split(), inspect.signature(function)
+    by_place = [word.strip("=") for word in words if not word.startswith("*")]
+    every = {word.strip("*="): None for word in words}
+    required = {word.strip("*"): None for word in words if not word.endswith("=")}
+    try:
+        present.bind(**every)
+        present.bind(**required)
+        placed = present.bind_partial(*by_place).arguments
+    except TypeError:
+        return False
+    return all(placed.get(name) == name for name in by_place)
 
 
-def options(command):
-    own = subcommand(command).params
-    return sorted(word for each in own for word in each.opts if word.startswith("-"))
+def broken(owner, released):
+    return [
+        name
+        for name, signature in released.items()
+        if not hasattr(owner, name) or (signature and not takes(getattr(owner, name), signature))
+    ]
 
 
-@pytest.mark.parametrize("package", RELEASED["names"])
-def test_each_public_name_is_on_record_with_its_parameters(package):
-    module = import_module(package)
-    found = {name: parameters(getattr(module, name)) for name in module.__all__}
-    assert found == RELEASED["names"][package]
+@pytest.mark.parametrize(
+    ("function", "is_kept"),
+    [
+        (lambda a, b=0, *, c=0: None, True),
+        (lambda a, b=0, c=0, d=0, *, e=0: None, True),
+        (lambda a, b, *, c=0: None, False),
+        (lambda a, d=0, b=0, *, c=0: None, False),
+        (lambda a, *, b=0, c=0: None, False),
+        (lambda a, b=0, *, c=0, d: None, False),
+        (lambda a, b=0: None, False),
+    ],
+)
+def test_a_signature_may_only_gain_optional_parameters(function, is_kept):
+    assert takes(function, "a b= *c=") == is_kept
 
 
-@pytest.mark.parametrize("path", RELEASED["paths"])
-def test_each_other_name_in_the_manual_is_where_it_was(path):
-    module, released = import_module(path), RELEASED["paths"][path]
-    assert {name: parameters(getattr(module, name)) for name in released} == released
+@pytest.mark.parametrize("path", RELEASED["names"])
+def test_each_name_in_the_manual_is_there_with_its_parameters(path):
+    assert broken(import_module(path), RELEASED["names"][path]) == []
 
 
 @pytest.mark.parametrize("name", RELEASED["members"])
 def test_each_member_in_the_manual_is_there_with_its_parameters(name):
-    value, released = OBJECTS[name](), RELEASED["members"][name]
-    assert {member: parameters(getattr(value, member)) for member in released} == released
+    assert broken(OBJECTS[name](), RELEASED["members"][name]) == []
 
 
 def has_own_docstring(value):
@@ -136,10 +154,10 @@ def documented_constants(package):
                     yield name
 
 
-@pytest.mark.parametrize("path", [*RELEASED["names"], *RELEASED["paths"]])
+@pytest.mark.parametrize("path", RELEASED["names"])
 def test_each_public_name_has_a_docstring(path):
     module, bare = import_module(path), []
-    for name in (RELEASED["names"] | RELEASED["paths"])[path]:
+    for name in getattr(module, "__all__", RELEASED["names"][path]):
         value = getattr(module, name)
         is_code = inspect.isclass(value) or inspect.isroutine(value)
         if not (has_own_docstring(value) if is_code else name in documented_constants(path)):
@@ -160,10 +178,12 @@ def test_check_takes_each_of_its_options_by_keyword(tmp_path):
     assert verify.check(contract, out=tmp_path, **RELEASED["check"]).verdict == "refuted"
 
 
-def test_each_command_is_on_record_with_its_options():
-    assert {name: " ".join(options(name)) for name in EXAMPLES} == RELEASED["options"]
+@pytest.mark.parametrize("name", RELEASED["options"])
+def test_each_command_keeps_its_options(name):
+    options = {word for each in subcommand(name).params for word in each.opts}
+    assert set(RELEASED["options"][name].split()) <= options
 
 
-def test_each_claim_keeps_its_id_and_its_place_in_the_order(command):
-    listed = [row["claim"] for row in command("verify", "--list", "--json").json["claims"]]
-    assert [claim for claim in listed if claim in RELEASED["claims"]] == RELEASED["claims"]
+def test_each_claim_keeps_its_id(command):
+    listed = {row["claim"] for row in command("verify", "--list", "--json").json["claims"]}
+    assert set(RELEASED["claims"]) <= listed

@@ -5,6 +5,8 @@ from typing import Any, TypeAlias
 
 from banditproof.model.exact import Unknown, rational
 
+__all__ = ["floor", "ite", "maximum", "minimum", "negation", "ratio"]
+
 Scalar: TypeAlias = Any
 """An `int`, a `bool` or a `Rational` when the model runs a rule, and `Symbolic` in a proof."""
 
