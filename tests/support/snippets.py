@@ -12,6 +12,7 @@ from collections.abc import Callable
 from dataclasses import InitVar, dataclass, field, replace
 from enum import Enum, IntEnum, StrEnum
 from fractions import Fraction
+from numbers import Rational
 from types import SimpleNamespace
 from typing import NamedTuple
 
@@ -675,7 +676,21 @@ def has_a_mangled_parameter(x, y):
     return Local().method(__hidden=1)
 
 
+LOOKALIKE = namedtuple("Fraction", "numerator denominator")(1, 2)
+LOOKALIKE_MEMBER = Enum("Fraction", "HALF").HALF
+
+
+@Rational.register
+class Registered:
+    numerator, denominator = 1, 2
+
+
 REFUSED = [
+    ("an operator on", lambda x, y: rational(x) / 2 == LOOKALIKE),
+    ("an operator on", lambda x, y: LOOKALIKE in {0: rational(x)}.values()),
+    ("an operator on", lambda x, y: LOOKALIKE_MEMBER != rational(x)),
+    ("an operator on", lambda x, y: math.floor(rational(x)) * LOOKALIKE),
+    ("an operator on", lambda x, y: (Fraction(x, 2),) == (Registered(),)),
     ("class in a function that holds", has_a_hook_in_a_local_class),
     ("__hidden", has_a_mangled_parameter),
     *(("annotation", f) for f in (annotates_with_a_call, annotates_with_no_such_name)),

@@ -124,11 +124,28 @@ def equal_numbers(left: Value, right: Value) -> Formula:
     return numbers.compare(operator.eq, *plain)
 
 
+def _require_no_lookalike(number: Value, other: Value) -> None:
+    """Refuse to set a `Fraction`, or a number of gmpy2's, beside what it may take for a number.
+
+    gmpy2 goes by the name of a class, and `Fraction` by what is registered with `numbers`.
+    """
+    if not is_number(number) or numbers.number(number).kind in ("int", "loose"):
+        return
+    if isinstance(other, Object | Record):
+        is_doubtful = other.cls is not object
+    else:
+        is_doubtful = (is_unique(other) or isinstance(other, Enum)) and numbers.is_accepted(other)
+    if is_doubtful:
+        raise refusal("an operator on", number, other)
+
+
 def equal(path: Path, left: Value, right: Value) -> Formula:
     family, other = _family(left), _family(right)
     if family is None or other is None:
         raise refusal("comparing", left, right)
     if family is not other:
+        _require_no_lookalike(left, right)
+        _require_no_lookalike(right, left)
         return FALSE
     if family is int:
         return equal_numbers(left, right)
@@ -244,6 +261,7 @@ def binary(path: Path, op: type, left: Value, right: Value) -> Value:
     if op is ast.Add and second is not None and _family(right) is cls:
         result = joined(first, second)
     elif op is ast.Mult and isinstance(first, tuple):
+        _require_no_lookalike(right, left)
         times = numbers.integer(right)
         if times.value is not None and times.value < -sys.maxsize:
             raise RaisesError("it raises OverflowError")
@@ -260,8 +278,9 @@ def binary(path: Path, op: type, left: Value, right: Value) -> Value:
 
 def _key(value: Value) -> Value:
     if isinstance(value, tuple | Record):
-        return tuple(map(_key, value.items if isinstance(value, Record) else value))
-    if _family(value) not in (int, str, object):
+        for item in value.items if isinstance(value, Record) else value:
+            _key(item)
+    elif _family(value) not in (int, str, object):
         raise refusal("a key that is", value)
     return value
 

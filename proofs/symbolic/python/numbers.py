@@ -65,6 +65,14 @@ def is_number(value: Value) -> bool:
     return isinstance(value, Number | Flag) or type(value) in KINDS
 
 
+def is_accepted(constant: object) -> bool:
+    """Whether some type of number has an answer of its own when it is compared with this."""
+    try:
+        return any(cls(1).__eq__(constant) is not NotImplemented for cls in KINDS)
+    except Exception:
+        return True
+
+
 def number(value: Value) -> Number:
     if isinstance(value, Number):
         return value
