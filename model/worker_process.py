@@ -9,7 +9,7 @@ import os
 import signal
 import subprocess
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, Self
 from weakref import WeakSet
@@ -76,13 +76,16 @@ class WorkerProcess:
     Whatever the worker starts is killed with it. With `quiet`, its standard error is dropped.
     """
 
-    def __init__(self, command: Sequence[str], *, quiet: bool) -> None:
+    def __init__(
+        self, command: Sequence[str], *, quiet: bool, environment: Mapping[str, str] | None = None
+    ) -> None:
         self._group = ProcessGroup()
         self._process = subprocess.Popen(
             command,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL if quiet else None,
+            env=environment,
             text=True,
             errors="replace",
             process_group=self._group.id,

@@ -1,4 +1,7 @@
-"""The trusted core of the proofs. Nothing outside this package can make a theorem true."""
+"""The rules of inference. Only the modules directly in this package can make a theorem true.
+
+A proof trusts them. The packages `vacuity` and `explanations` read theorems, and make none.
+"""
 
 from banditproof.proofs.kernel.checking import Checked, check
 from banditproof.proofs.kernel.kinds import BOOL, COUNT, INT, REAL

@@ -13,7 +13,8 @@ import z3
 from banditproof.model.errors import InputError
 from banditproof.model.exact import ONE
 from banditproof.model.rules.arithmetic import Scalar
-from banditproof.proofs.kernel.terms import DECIDE, Expr, KernelError, Term, lift
+from banditproof.proofs.kernel.nodes import Expr
+from banditproof.proofs.kernel.terms import DECIDE, KernelError, Term, lift
 
 MOST_PATHS = 2_000
 MOST_FORKS = 100

@@ -1,15 +1,17 @@
 """Decide what a solver's answers establish."""
 
-import copyreg
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
 
-from banditproof.proofs.kernel.example_search import meet
 from banditproof.proofs.kernel.proof import Obligation, Proof, closure
 from banditproof.proofs.kernel.seals import require_seal
 from banditproof.proofs.kernel.solver import Answer, Solver
-from banditproof.proofs.kernel.vacuity import demands
+from banditproof.proofs.kernel.terms import KernelError
+from banditproof.proofs.kernel.theory import Theorem
+from banditproof.proofs.kernel.vacuity.antecedents import plain_truths
+from banditproof.proofs.kernel.vacuity.demands import demands
+from banditproof.proofs.kernel.vacuity.search import meet
 
 
 @dataclass(frozen=True)
@@ -56,14 +58,21 @@ def check(proofs: Iterable[Proof], solver: Solver) -> Checked:
     return Checked(everything, unmet, tuple(example for example, _ in examples))
 
 
-def _as_data(proof: Proof) -> tuple[type[Proof], tuple[Any, ...]]:
-    """Terms cannot be pickled, so a copy holds its default examples as obligations instead."""
-    bare: dict[Proof, Proof] = {}
-    for each in closure([proof]):
-        bare[each] = replace(each, lemmas=tuple(bare[used] for used in each.lemmas), origin=None)
-    examples = (demand.first_example() for demand in demands([proof]))
-    copy = replace(bare[proof], obligations=(*proof.obligations, *examples))
-    return Proof, tuple(vars(copy).values())
-
-
-copyreg.pickle(Proof, lambda p: _as_data(p) if p.origin else (Proof, tuple(vars(p).values())))
+def claimed(theorems: Sequence[object], name: str) -> list[Proof]:
+    """The proofs of a claim's theorems. Each must be the kernel's own, and say something."""
+    proofs = []
+    for theorem in theorems:
+        if not isinstance(theorem, Theorem) or theorem.proof.assumed:
+            raise KernelError(f"{name} must return theorems from `prove` or `induct`")
+        require_seal(theorem)
+        require_seal(proof := theorem.proof)
+        for words in plain_truths(proof.origin):
+            raise KernelError(
+                f"{proof.name}: {words}: this is a plain True, which Python worked out before "
+                "any solver saw it. Compare terms, and not the objects that hold them. For a rule "
+                "at fixed numbers, run it on a variable, with a premise such as n == 2"
+            )
+        proofs.append(proof)
+    if len({proof.origin.signature for proof in proofs}) > 1:
+        raise KernelError(f"{name} must return theorems of one theory: use `section` to part them")
+    return proofs

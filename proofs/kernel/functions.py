@@ -5,16 +5,16 @@ solution and cannot make a theory inconsistent. The solver never sees it. The ke
 wherever that argument is visibly empty or built, and what is left stays uninterpreted.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
 
 import z3
 
 from banditproof.model.rules.arithmetic import Scalar
-from banditproof.proofs.kernel.expressions import applied, children, substitute, updated
 from banditproof.proofs.kernel.kinds import Kind, Shape, build, flatten, leaves, symbol
-from banditproof.proofs.kernel.terms import Expr, Incomparable, KernelError
+from banditproof.proofs.kernel.nodes import Expr, Node, node_of
+from banditproof.proofs.kernel.terms import Incomparable, KernelError
 
 
 class Function(Incomparable):
@@ -27,71 +27,90 @@ class Function(Incomparable):
             path: z3.Function(symbol(path), *domain, leaf.sort)
             for path, leaf in leaves(name, returns)
         }
+        self._first: dict[str, Node] = {}
+        """The first call of each head. It is quicker to change its arguments than to call again."""
 
     def __call__(self, *arguments: Scalar) -> Scalar:
         if len(arguments) != len(self.takes):
             raise KernelError(f"{self.name} takes {len(self.takes)} arguments")
         flat = [expr for pair in zip(arguments, self.takes, strict=True) for expr in flatten(*pair)]
-        return build(self.name, self.returns, lambda path, _: applied(self.heads[path], flat))
-
-
-@dataclass(frozen=True, eq=False)
-class Recursion:
-    """The two equations of one Z3 symbol, over formal fields and parameters."""
-
-    shape: Shape
-    fields: list[Expr]
-    parameters: list[Expr]
-    empty: Expr
-    step: Expr
+        self._first = self._first or {path: node_of(f(*flat)) for path, f in self.heads.items()}
+        nodes = tuple(map(node_of, flat))
+        return build(
+            self.name, self.returns, lambda path, _: self._first[path].with_children(nodes).expr
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Meaning:
-    """One Z3 symbol's value, as an abbreviation or in an example, over formal parameters."""
+    """One Z3 symbol's value over formal parameters: in an abbreviation, equation or example."""
 
     parameters: list[Expr]
     body: Expr
 
+    def at(self, arguments: Iterable[Node]) -> Node:
+        """The body, with an argument in place of each parameter."""
+        body, *parameters = self._nodes
+        return body.replacing(parameters, arguments)
+
+    @cached_property
+    def _nodes(self) -> list[Node]:
+        return list(map(node_of, [self.body, *self.parameters]))
+
+
+@dataclass(frozen=True, eq=False)
+class Recursion:
+    """The two equations of one Z3 symbol."""
+
+    shape: Shape
+    empty: Meaning
+    """Its parameters are the arguments after the first."""
+    step: Meaning
+    """Its parameters are the fields of the first argument, and then the other arguments."""
+
 
 class Unfolder:
-    """Both tables are keyed by the id of a Z3 symbol. `meanings` fixes some of the others."""
+    """Replaces calls by their bodies, as far as it can. Both tables go by the id of a Z3 symbol."""
 
-    def __init__(
-        self, recursions: Mapping[int, Recursion], meanings: Mapping[int, Meaning] | None = None
-    ) -> None:
-        self._recursions, self._meanings = recursions, {} if meanings is None else meanings
-        # The original is kept with its result, since Z3 reuses the id of a term that is freed.
-        self._done: dict[int, tuple[Expr, Expr]] = {}
+    def __init__(self, recursions: Mapping[int, Recursion], meanings: Mapping[int, Meaning]):
+        self._recursions, self._meanings = recursions, meanings
+        self._done: dict[Node, Node] = {}
+        self._cases: dict[Node, tuple[bool, tuple[Expr, list[Expr]] | None]] = {}
+        """For each first argument of a recursion: whether it is empty, and how it is built."""
 
     def __call__(self, expr: Expr) -> Expr:
-        key = expr.get_id()
-        if key not in self._done:
-            self._done[key] = expr, self._unfold(expr)
-        return self._done[key][1]
+        return self.unfolded(node_of(expr)).expr
 
-    def _unfold(self, expr: Expr) -> Expr:
-        head, arguments = expr.decl(), list(map(self, children(expr)))
-        if meaning := self._meanings.get(key := head.get_id()):
-            return self(substitute(meaning.body, meaning.parameters, arguments))
-        if key in self._recursions:
-            return self._apply(head, *arguments)
-        return updated(expr, arguments) if arguments else expr
+    def unfolded(self, node: Node) -> Node:
+        if (result := self._done.get(node)) is None:
+            result = self._done[node] = self._unfold(node)
+            self._done[result] = result
+        return result
 
-    def _apply(self, head: Any, subject: Expr, *arguments: Expr) -> Expr:
-        rule = self._recursions[head.get_id()]
-        if z3.is_app_of(subject, z3.Z3_OP_ITE):
-            condition, *branches = subject.children()
-            return z3.If(
-                condition, *(self(applied(head, [branch, *arguments])) for branch in branches)
-            )
-        if rule.shape.is_empty(subject):
-            return self(substitute(rule.empty, rule.parameters, arguments))
-        built = rule.shape.take_apart(subject)
+    def _unfold(self, node: Node) -> Node:
+        arguments = list(map(self.unfolded, node.children))
+        if meaning := self._meanings.get(node.head.id):
+            return self.unfolded(meaning.at(arguments))
+        if node.head.id in self._recursions:
+            return self._recurse(node, *arguments)
+        return node.with_children(arguments)
+
+    def _recurse(self, call: Node, subject: Node, *others: Node) -> Node:
+        rule = self._recursions[call.head.id]
+        if subject.head.kind == z3.Z3_OP_ITE:
+            test, *sides = subject.children
+            then, otherwise = (self.unfolded(call.with_children([x, *others])) for x in sides)
+            return node_of(z3.If(test.expr, then.expr, otherwise.expr))
+        if subject not in self._cases:
+            shape, expr = rule.shape, subject.expr
+            self._cases[subject] = shape.is_empty(expr), shape.take_apart(expr)
+        is_empty, built = self._cases[subject]
+        if is_empty:
+            return self.unfolded(rule.empty.at(others))
         if built is None:
-            return applied(head, [subject, *arguments])
+            return call.with_children([subject, *others])
         condition, fields = built
-        step = self(substitute(rule.step, rule.fields + rule.parameters, [*fields, *arguments]))
+        step = self.unfolded(rule.step.at([*map(node_of, fields), *others]))
         if z3.is_true(condition):
             return step
-        return z3.If(condition, step, self(substitute(rule.empty, rule.parameters, arguments)))
+        return node_of(z3.If(condition, step.expr, self.unfolded(rule.empty.at(others)).expr))

@@ -12,7 +12,8 @@ from typing import Any, TypeAlias
 import z3
 
 from banditproof.model.rules.arithmetic import Scalar
-from banditproof.proofs.kernel.terms import Expr, KernelError, Term, convert
+from banditproof.proofs.kernel.nodes import Expr
+from banditproof.proofs.kernel.terms import KernelError, Term, convert
 
 Kind: TypeAlias = Any
 """A `Sort`, or a named tuple of kinds. A value of the latter is the same named tuple of values."""
@@ -49,7 +50,9 @@ def leaves(name: str, kind: Kind) -> Iterator[tuple[str, Sort]]:
 def build(name: str, kind: Kind, leaf: Callable[[str, Any], Expr]) -> Scalar:
     """A value of this kind, with `leaf(dotted name, sort)` for each of its terms."""
     if isinstance(kind, Sort):
-        return Term(leaf(name, kind))
+        term = Term(leaf(name, kind))
+        term.sort = kind.sort  # which saves asking Z3
+        return term
     return type(kind)(*(build(f"{name}.{f}", inner, leaf) for f, inner in kind._asdict().items()))
 
 

@@ -1,8 +1,13 @@
 """A proof as plain data: SMT-LIB questions, the answers they need, and what else it rests on."""
 
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal
+
+import z3
+
+from banditproof.proofs.kernel.nodes import Expr
 
 
 @dataclass(frozen=True)
@@ -14,6 +19,18 @@ class Obligation:
     """A complete SMT-LIB script. Solvers are given this text, so an export is what was checked."""
     needs: Literal["unsat", "sat"]
     """`unsat` for a step of the argument, and `sat` for an example that meets the premises."""
+
+
+def obligation(name: str, formulas: Iterable[Expr], needs: Literal["unsat", "sat"]) -> Obligation:
+    solver = z3.Tactic("skip").solver()  # which prints the formulas without simplifying them
+    solver.add(*formulas)
+    return from_text(name, solver.sexpr(), needs)
+
+
+def from_text(name: str, commands: str, needs: Literal["unsat", "sat"]) -> Obligation:
+    """The name goes in a comment, escaped to one line of ASCII so that it stays a comment."""
+    header = f"; banditproof-obligation 1\n; {json.dumps(name)}\n; needs: {needs}\n"
+    return Obligation(name, f"{header}(set-logic ALL)\n{commands}(check-sat)\n", needs)
 
 
 @dataclass(frozen=True, eq=False)

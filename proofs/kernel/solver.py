@@ -4,6 +4,7 @@ Work is limited by the solver's own count of steps, which gives the same answer 
 A solver can overrun that on a nonlinear goal, so it runs in a process that is ended by the clock.
 """
 
+import os
 import sys
 from hashlib import sha256
 from pathlib import Path
@@ -17,6 +18,9 @@ EFFORT = {"z3": 5_000_000, "cvc5": 500_000}
 """The default limit on each solver's steps for one obligation."""
 
 SECONDS = 30.0
+
+_KEEP_FREED_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
+"""For glibc. Each fresh solver takes megabytes, and getting them back from the system is slow."""
 
 
 class Answer(NamedTuple):
@@ -65,7 +69,7 @@ class Solver:
     def _start(self) -> WorkerProcess:
         # -P keeps the user's folder off the path, where a z3.py or json.py could stand in.
         command = [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), self.name]
-        return WorkerProcess(command, quiet=True)
+        return WorkerProcess(command, quiet=True, environment=_KEEP_FREED_MEMORY | os.environ)
 
     def _stop(self) -> None:
         worker, self._worker = self._worker, None

@@ -2,16 +2,17 @@
 
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import z3
 
 from banditproof.model.rules.arithmetic import Scalar
-from banditproof.proofs.kernel.antecedents import Reading
-from banditproof.proofs.kernel.expressions import substitute
-from banditproof.proofs.kernel.proof import Obligation, Proof
+from banditproof.proofs.kernel.nodes import Expr
+from banditproof.proofs.kernel.proof import Obligation, Proof, obligation
 from banditproof.proofs.kernel.signature import Signature
-from banditproof.proofs.kernel.smtlib import obligation
-from banditproof.proofs.kernel.terms import Expr, conjunction
+from banditproof.proofs.kernel.terms import conjunction
+
+_TRUE = z3.BoolVal(True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +21,7 @@ class Statement:
     premises: Mapping[str, Expr]
     conclusions: Mapping[str, Expr]
 
-    @property
+    @cached_property
     def formula(self) -> Expr:
         premises, conclusions = self.premises.values(), self.conclusions.values()
         return z3.Implies(conjunction(premises), conjunction(conclusions))
@@ -41,7 +42,7 @@ class Step:
         Unfolding a sum leaves tests such as n ≥ 0, behind which cvc5 does not see a polynomial.
         """
         context = [expr for lemma, expr in self.known if lemma not in without]
-        denial = substitute(z3.Not(self.goal), context, [z3.BoolVal(True)] * len(context))
+        denial = z3.substitute(z3.Not(self.goal), *((each, _TRUE) for each in context))
         return obligation(self.name, [*context, denial], "unsat")
 
 
@@ -53,10 +54,3 @@ class Origin:
     """One for each of the proof's obligations, in the same order."""
     example: Mapping[str, Scalar]
     """Values to try first for some variables, by their full names."""
-
-    def plain_truths(self) -> list[str]:
-        """The conclusions that are Python's `True`, or all of them if none asserts more than it."""
-        conclusions, reading = self.statement.conclusions, Reading(self.signature._abbreviations)
-        if all(map(reading.is_plain_truth, conclusions.values())):
-            return list(conclusions)
-        return [words for words, conclusion in conclusions.items() if z3.is_true(conclusion)]

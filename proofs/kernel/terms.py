@@ -7,22 +7,22 @@ integer division differs from Python's below zero, and it takes a float for a ne
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextvars import ContextVar
-from typing import Any, NoReturn, TypeAlias
+from functools import cached_property
+from typing import Any, NoReturn
 
 import z3
 
 from banditproof.model import exact
 from banditproof.model.errors import InputError
 from banditproof.model.rules.arithmetic import Scalar, Symbolic
-from banditproof.proofs.kernel.expressions import has_sort
-
-Expr: TypeAlias = Any
-"""A bare Z3 expression."""
+from banditproof.proofs.kernel.nodes import Expr
 
 DECIDE: ContextVar[Callable[[Expr], bool] | None] = ContextVar("DECIDE", default=None)
 """What takes one side of a condition. It is set only while `branching` runs a function."""
+
+_BOOL, _REAL = z3.BoolSort(), z3.RealSort()
 
 
 class KernelError(InputError):
@@ -59,16 +59,20 @@ def lift(value: Scalar) -> Expr:
 
 def convert(value: Scalar, sort: Any) -> Expr:
     """As `lift`, into a given sort. The only conversion is from an integer to a real."""
-    expr = lift(value)
-    if has_sort(expr, sort):
-        return expr
-    if z3.is_int(expr) and sort == z3.RealSort():
-        return z3.ToReal(expr)
-    raise KernelError(f"expected a term of sort {sort}, but {expr} has sort {expr.sort()}")
+    term = _term(value)
+    if term.sort is sort or term.sort == sort:
+        return term.expr
+    if term.is_integer and sort == _REAL:
+        return z3.ToReal(term.expr)
+    raise KernelError(f"expected a term of sort {sort}, but {term.expr} has sort {term.sort}")
+
+
+def _term(value: Scalar) -> Term:
+    return value if isinstance(value, Term) else Term(lift(value))
 
 
 def formula(value: Scalar) -> Expr:
-    return convert(value, z3.BoolSort())
+    return convert(value, _BOOL)
 
 
 def _counted(value: Scalar) -> Scalar:
@@ -78,8 +82,8 @@ def _counted(value: Scalar) -> Scalar:
 
 
 def _alike(first: Scalar, second: Scalar) -> tuple[Expr, Expr]:
-    left, right = Term(lift(first)), Term(lift(second))
-    sort = (right if z3.is_real(right.expr) else left).expr.sort()
+    left, right = _term(first), _term(second)
+    sort = _REAL if right.sort == _REAL else left.sort
     return convert(left, sort), convert(right, sort)
 
 
@@ -156,6 +160,10 @@ class Term(Symbolic):
     def __repr__(self) -> str:
         return f"Term({self.expr})"
 
+    @cached_property
+    def sort(self) -> Any:
+        return self.expr.sort()
+
     @property
     def is_integer(self) -> bool:
         return bool(z3.is_int(self.expr))
@@ -171,7 +179,7 @@ class Term(Symbolic):
         return Term(z3.ToInt(self.as_real().expr))
 
     def as_real(self) -> Scalar:
-        return Term(convert(self, z3.RealSort()))
+        return Term(convert(self, _REAL))
 
 
 def conjunction(formulas: Iterable[Expr]) -> Expr:
@@ -187,24 +195,3 @@ def all_of(*conditions: Scalar) -> Scalar:
 def implies(condition: Scalar, consequence: Scalar) -> Scalar:
     """The term that says that `consequence` holds wherever `condition` does."""
     return Term(z3.Implies(formula(condition), formula(consequence)))
-
-
-def applications(expr: Expr, *kinds: int) -> Iterator[Expr]:
-    """Each distinct part of an expression whose head is of one of these kinds.
-
-    This walks Z3's own nodes, since wrapping each in a Python object takes five times as long.
-    """
-    context, seen, stack = expr.ctx_ref(), set(), [expr.as_ast()]
-    while stack:
-        node = stack.pop()
-        if node.value not in seen:
-            seen.add(node.value)
-            if z3.Z3_get_decl_kind(context, z3.Z3_get_app_decl(context, node)) in kinds:
-                yield z3.z3._to_expr_ref(node, expr.ctx)
-            places = range(z3.Z3_get_app_num_args(context, node))
-            stack += [z3.Z3_get_app_arg(context, node, place) for place in places]
-
-
-def symbols(expr: Expr) -> Iterable[Expr]:
-    """Each distinct application in an expression whose head is not built into the logic."""
-    return applications(expr, z3.Z3_OP_UNINTERPRETED)

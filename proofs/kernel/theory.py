@@ -7,21 +7,21 @@ is never asked to invent an instance or an induction.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import TypeAlias
 
 from banditproof.model.errors import listed
 from banditproof.model.rules.arithmetic import Scalar
-from banditproof.proofs.kernel.expressions import substitute
+from banditproof.proofs.kernel.declarations import Declarations
+from banditproof.proofs.kernel.functions import Unfolder
 from banditproof.proofs.kernel.kinds import COUNT, Shape
+from banditproof.proofs.kernel.nodes import Expr, Node, node_of
 from banditproof.proofs.kernel.proof import Proof
 from banditproof.proofs.kernel.seals import require_seal, seal
-from banditproof.proofs.kernel.signature import Signature
 from banditproof.proofs.kernel.statements import Origin, Statement, Step
 from banditproof.proofs.kernel.terms import (
-    Expr,
     Incomparable,
     KernelError,
     Term,
@@ -38,7 +38,7 @@ Named: TypeAlias = Mapping[str, Scalar]
 class Fact(Incomparable):
     """An instance of a theorem, or of the hypothesis of one induction step."""
 
-    _formula: Expr
+    _formula: Node
     _source: object
 
 
@@ -55,17 +55,16 @@ class Theorem(Incomparable):
     def at(self, **values: Scalar) -> Fact:
         """This theorem, with these values for the variables of these names in its section."""
         require_seal(self)
-        theory = self._theory
-        binding = theory._bind(theory._in_full(values))
-        return seal(Fact(substitute(theory._theorems[self], *binding), self))
+        return self._theory._instance(self, values)
 
 
-class Theory(Signature):
+class Theory(Declarations):
     """Symbols, definitions and theorems that belong together. There are no axioms."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._theorems: dict[Theorem, Expr] = {}
+        self._theorems: dict[Theorem, Node] = {}
+        self._unfolder = Unfolder(self._signature.recursions, self._signature.visible)
 
     def assume(self, name: str, condition: Scalar, *, trusting: Iterable[str] = ()) -> Theorem:
         """A standing premise about the constants and functions, for all values of the variables.
@@ -79,10 +78,10 @@ class Theory(Signature):
         """The fact that each of these calls of an abbreviation equals its body."""
         equations = []
         for call in map(lift, calls):
-            if (meaning := self._abbreviations.get(call.decl().get_id())) is None:
+            if (meaning := self._signature.abbreviations.get(call.decl().get_id())) is None:
                 raise KernelError(f"{call} is not a call of an abbreviation")
-            equations.append(call == substitute(meaning.body, meaning.parameters, call.children()))
-        return seal(Fact(conjunction(equations), self._abbreviations))
+            equations.append(call == meaning.at(node_of(call).children).expr)
+        return seal(Fact(node_of(conjunction(equations)), self._signature))
 
     def prove(
         self,
@@ -99,7 +98,7 @@ class Theory(Signature):
         `example` gives values to variables, where the default shapes cannot meet the premises.
         """
         statement, facts = self._state(name, _named(name, given), show), _facts(using)
-        steps = self._deduce(name, statement, facts, [], [])
+        steps = self._deduce(name, statement, facts, {})
         return self._conclude(statement, steps, facts, trusting, example or {})
 
     def induct(
@@ -128,25 +127,29 @@ class Theory(Signature):
         fields = shape.unknown_fields(subject)
         parts = shape.parts(fields)
         smaller = [part.expr for part in parts]
-        base, built = shape.empty.expr, shape.extend(*fields).expr
 
         def hypothesis(part: Term, **values: Scalar) -> Fact:
             values = self._in_full(values)
             if subject in values or not any(map(lift(part).eq, smaller)):
                 raise KernelError(f"{name}: the hypothesis holds only for a smaller part")
-            binding = self._bind({**values, subject: part})
-            return seal(Fact(substitute(statement.formula, *binding), statement))
+            instance = self._signature.bound(node_of(statement.formula), {**values, subject: part})
+            return seal(Fact(instance, statement))
 
-        counted = [Fact(formula(part >= 0), statement) for part in parts if shape is COUNT]
+        counted = [Fact(node_of(lift(part >= 0)), statement) for part in parts if shape is COUNT]
         facts = [*common, *map(hypothesis, parts), *_facts(step(hypothesis, *fields)), *counted]
-        steps = self._deduce(f"{name}, base", statement, common, [on.expr], [base])
-        steps += self._deduce(f"{name}, step", statement, facts, [on.expr], [built])
+        steps = self._deduce(f"{name}, base", statement, common, {subject: shape.empty})
+        steps += self._deduce(f"{name}, step", statement, facts, {subject: shape.extend(*fields)})
         return self._conclude(statement, steps, facts, trusting, example or {})
 
+    def _instance(self, theorem: Theorem, values: Named) -> Fact:
+        instance = self._signature.bound(self._theorems[theorem], self._in_full(values))
+        return seal(Fact(instance, theorem))
+
     def _subject(self, name: str, on: Term) -> tuple[str, Shape]:
-        for variable, kind in self._variables.items():
-            if isinstance(kind, Shape) and self._variable_leaves(variable)[0].eq(on.expr):
-                return variable, kind
+        variable = on.expr.decl().name()[1:]
+        kind = self._signature.variables.get(variable)
+        if isinstance(kind, Shape) and self._signature.leaves[variable][0].eq(on.expr):
+            return variable, kind
         raise KernelError(f"{name}: induction needs a variable that is a count, list or forest")
 
     def _state(self, name: str, given: Named, show: Named | Scalar) -> Statement:
@@ -158,22 +161,26 @@ class Theory(Signature):
             MappingProxyType({words: formula(each) for words, each in given.items()}),
             MappingProxyType({words: formula(each) for words, each in conclusions.items()}),
         )
-        self._require_known(name, statement.formula, self._variable_ids)
+        self._signature.require_known(name, statement.formula, self._signature.variable_ids)
         return statement
 
     def _deduce(
-        self, case: str, statement: Statement, facts: list[Fact], old: list[Expr], new: list[Expr]
+        self, case: str, statement: Statement, facts: list[Fact], values: Named
     ) -> list[Step]:
-        """One step for each conclusion, with `new` in place of `old` throughout."""
+        """One step for each conclusion, with these values for the variables throughout."""
         for source in (fact._source for fact in facts):
-            is_own = source is statement or source is self._abbreviations
+            is_own = source is statement or source is self._signature
             if not is_own and not (isinstance(source, Theorem) and source in self._theorems):
                 raise KernelError(f"{case}: a fact comes from another theory or another induction")
-        known: list[tuple[Proof | None, Expr]] = [(None, e) for e in statement.premises.values()]
-        known += [(_lemma(fact), fact._formula) for fact in facts]
-        known = [(lemma, self._unfold(substitute(expr, old, new))) for lemma, expr in known]
+
+        def unfolded(node: Node) -> Expr:
+            return self._unfolder.unfolded(self._signature.bound(node, values)).expr
+
+        known: list[tuple[Proof | None, Expr]]
+        known = [(None, unfolded(node_of(premise))) for premise in statement.premises.values()]
+        known += [(_lemma(fact), unfolded(fact._formula)) for fact in facts]
         return [
-            Step(f"{case}: {words}", known, self._unfold(substitute(goal, old, new)))
+            Step(f"{case}: {words}", known, unfolded(node_of(goal)))
             for words, goal in statement.conclusions.items()
         ]
 
@@ -186,7 +193,8 @@ class Theory(Signature):
         example: Named,
         assumed: bool = False,
     ) -> Theorem:
-        self._bind(example := self._in_full(example))  # which refuses a wrong name or kind
+        example = self._in_full(example)
+        self._signature.bound(node_of(statement.formula), example)  # refuses a wrong name or kind
         proof = Proof(
             statement.name,
             tuple(statement.premises),
@@ -195,31 +203,11 @@ class Theory(Signature):
             tuple(dict.fromkeys(filter(None, map(_lemma, facts)))),
             listed(trusting, "trusting"),
             assumed,
-            Origin(self, statement, tuple(steps), example),
+            Origin(self._signature, statement, tuple(steps), example),
         )
         theorem = seal(Theorem(seal(proof), self))
-        self._theorems[theorem] = statement.formula
+        self._theorems[theorem] = node_of(statement.formula)
         return theorem
-
-
-def claimed(theorems: Sequence[object], name: str) -> list[Proof]:
-    """The proofs of a claim's theorems. Each must be the kernel's own, and say something."""
-    proofs = []
-    for theorem in theorems:
-        if not isinstance(theorem, Theorem) or theorem.proof.assumed:
-            raise KernelError(f"{name} must return theorems from `prove` or `induct`")
-        require_seal(theorem)
-        require_seal(proof := theorem.proof)
-        for words in proof.origin.plain_truths():
-            raise KernelError(
-                f"{proof.name}: {words}: this is a plain True, which Python worked out before "
-                "any solver saw it. Compare terms, and not the objects that hold them. For a rule "
-                "at fixed numbers, run it on a variable, with a premise such as n == 2"
-            )
-        proofs.append(proof)
-    if len({id(proof.origin.signature._names) for proof in proofs}) > 1:
-        raise KernelError(f"{name} must return theorems of one theory: use `section` to part them")
-    return proofs
 
 
 def _lemma(fact: Fact) -> Proof | None:

@@ -4,14 +4,9 @@ Each script gets a fresh solver, so that its answer does not depend on what was 
 This file is run by path and imports nothing of banditproof, which keeps its start short.
 """
 
-import ctypes
 import json
 import signal
 import sys
-from contextlib import suppress
-
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
-"""The numbers of two options of glibc's `mallopt`."""
 
 
 def ask_z3(script: str, effort: int) -> tuple[str, str]:
@@ -38,13 +33,6 @@ def ask_cvc5(script: str, effort: int) -> tuple[str, str]:
     return (answer, "") if answer in ("sat", "unsat") else ("unknown", answer)
 
 
-def keep_freed_memory() -> None:
-    """Each fresh solver takes megabytes, and getting them back from the system is slow."""
-    with suppress(AttributeError, OSError, TypeError):  # where the C library is another
-        for option, size in (_TRIM_THRESHOLD, 2**28), (_MMAP_THRESHOLD, 2**25):
-            ctypes.CDLL(None).mallopt(option, size)
-
-
 def serve(solver: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     ask = {"z3": ask_z3, "cvc5": ask_cvc5}[solver]
@@ -58,5 +46,4 @@ def serve(solver: str) -> None:
 
 
 if __name__ == "__main__":
-    keep_freed_memory()
     serve(sys.argv[1])

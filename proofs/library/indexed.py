@@ -10,10 +10,10 @@ from typing import Any, cast
 
 from banditproof.model.rules.arithmetic import Scalar
 from banditproof.proofs.kernel import INT, Theory
-from banditproof.proofs.kernel.examples import sample
-from banditproof.proofs.kernel.expressions import substitute
 from banditproof.proofs.kernel.kinds import COUNT, Kind
+from banditproof.proofs.kernel.nodes import substitute
 from banditproof.proofs.kernel.terms import Term, lift
+from banditproof.proofs.kernel.vacuity.examples import SAMPLE_SIZE
 
 _Body = Callable[..., Scalar]
 
@@ -48,7 +48,7 @@ class _Indexed:
 
     def constant(self, name: str, kind: Kind, *, example: Scalar = None) -> Scalar:
         if example is None and kind is COUNT:
-            example = sample(name, kind)
+            example = SAMPLE_SIZE
         return self.function(name, [], kind, example=None if example is None else lambda: example)()
 
     def function(

@@ -8,7 +8,7 @@ A lemma here says "the claim holds, or it fails at this index". Facts about that
 finish the argument, and so no obligation needs a quantifier.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import count as counter
@@ -18,10 +18,10 @@ import z3
 
 from banditproof.model.rules.arithmetic import Scalar, ite, negation
 from banditproof.proofs.kernel import BOOL, COUNT, INT, REAL, Theorem, Theory, implies
-from banditproof.proofs.kernel.expressions import children, substitute, updated
 from banditproof.proofs.kernel.functions import Function
 from banditproof.proofs.kernel.kinds import Sort
-from banditproof.proofs.kernel.terms import Expr, Term, convert, lift, symbols
+from banditproof.proofs.kernel.nodes import Expr, Node, calls, node_of, substitute, symbols
+from banditproof.proofs.kernel.terms import Term, convert, lift
 from banditproof.proofs.kernel.theory import Fact
 
 Facts: TypeAlias = list[Theorem | Fact]
@@ -37,86 +37,72 @@ def _hole(sort: Expr = INT.sort) -> Expr:
 
 
 @cache
-def _slot(number: int, sort: Expr) -> Expr:
-    return z3.Const(f"slot!{number}", sort)
-
-
-class _Same:
-    """An expression as a key. It is kept, since Z3 reuses the id of one that is freed."""
-
-    def __init__(self, expr: Expr) -> None:
-        self._expr, self._id = expr, expr.get_id()
-
-    def __hash__(self) -> int:
-        return hash(self._id)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and self._id == other._id
+def _numbered(name: str, number: int, sort: Expr) -> Node:
+    return node_of(z3.Const(f"{name}!{number}", sort))
 
 
 def _parted(
-    exprs: Sequence[Expr], holes: Sequence[Expr], stand_in: Callable[[Expr], Expr]
-) -> list[Expr]:
-    """The expressions, with `stand_in` applied to each largest part that mentions no hole."""
-    mentions = {hole.get_id(): True for hole in holes}
-    parts: dict[int, list[Expr]] = {}
+    nodes: Iterable[Node], holes: Mapping[Node, Node], stand_in: Callable[[Node], Node]
+) -> list[Node]:
+    """Rename the holes, and apply `stand_in` to each largest part that mentions none."""
+    mentions = dict.fromkeys(holes, True)
 
-    def has_hole(expr: Expr) -> bool:
-        if (key := expr.get_id()) not in mentions:
-            parts[key] = children(expr)
-            mentions[key] = any(map(has_hole, parts[key]))
-        return mentions[key]
+    def has_hole(node: Node) -> bool:
+        if node not in mentions:
+            mentions[node] = any(map(has_hole, node.children))
+        return mentions[node]
 
-    def parted(expr: Expr) -> Expr:
-        if not has_hole(expr):
-            return stand_in(expr)
-        below = parts.get(expr.get_id())
-        return updated(expr, list(map(parted, below))) if below else expr
+    def parted(node: Node) -> Node:
+        if not has_hole(node):
+            return stand_in(node)
+        return holes.get(node) or node.with_children(map(parted, node.children))
 
-    return list(map(parted, exprs))
+    return list(map(parted, nodes))
 
 
 @dataclass(frozen=True)
 class _Form:
     """Some expressions, apart from the parts that mention no hole."""
 
-    exprs: list[Expr]
-    holes: list[Expr]
-    slots: list[Expr]
+    nodes: list[Node]
+    holes: list[Node]
+    slots: list[Node]
     parts: list[Term]
 
     @classmethod
     def of(cls, exprs: Sequence[Expr], holes: Sequence[Expr], *, merge: bool) -> "_Form":
         """Without `merge`, the form is the same whatever is substituted into the parts."""
-        slots: list[Expr] = []
-        parts: list[Expr] = []
+        slots: list[Node] = []
+        parts: list[Node] = []
 
-        def slot(part: Expr) -> Expr:
-            if merge and not any(map(z3.is_const, symbols(part))):
+        def slot(part: Node) -> Node:
+            if merge and all(call.children for call in calls(part.expr)):
                 return part
-            for earlier, its_slot in zip(parts, slots, strict=True):
-                if merge and earlier.eq(part):
-                    return its_slot
+            if merge and part in parts:
+                return slots[parts.index(part)]
             parts.append(part)
-            slots.append(_slot(len(slots), part.sort()))
+            slots.append(_numbered("slot", len(slots), part.expr.sort()))
             return slots[-1]
 
-        numbered = [z3.Const(f"index!{k}", hole.sort()) for k, hole in enumerate(holes)]
-        bare = [substitute(expr, holes, numbered) for expr in _parted(exprs, holes, slot)]
-        return cls(bare, numbered, slots, list(map(Term, parts)))
+        renamed = {
+            node_of(hole): _numbered("index", k, hole.sort()) for k, hole in enumerate(holes)
+        }
+        bare = _parted(map(node_of, exprs), renamed, slot)
+        return cls(bare, list(renamed.values()), slots, [Term(part.expr) for part in parts])
 
     @property
     def key(self) -> tuple[Hashable, ...]:
-        return tuple(map(_Same, [*self.exprs, *self.slots]))
+        return (*self.nodes, *self.slots)
 
     @property
     def kinds(self) -> list[Sort]:
-        return [Sort(slot.sort()) for slot in self.slots]
+        return [Sort(slot.expr.sort()) for slot in self.slots]
 
     def filled(self, place: int, holes: Sequence[Scalar], parts: Sequence[Scalar]) -> Scalar:
         old = [*self.holes[: len(holes)], *self.slots]
-        new = [convert(value, at.sort()) for value, at in zip([*holes, *parts], old, strict=True)]
-        return Term(substitute(self.exprs[place], old, new))
+        pairs = zip([*holes, *parts], old, strict=True)
+        new = (node_of(convert(value, at.expr.sort())) for value, at in pairs)
+        return Term(self.nodes[place].replacing(old, new).expr)
 
 
 class Ranges:

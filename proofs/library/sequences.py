@@ -13,7 +13,7 @@ import z3
 
 from banditproof.model.rules.arithmetic import Scalar
 from banditproof.proofs.kernel import KernelError
-from banditproof.proofs.kernel.expressions import substitute
+from banditproof.proofs.kernel.nodes import substitute
 from banditproof.proofs.kernel.terms import Term, convert
 
 

@@ -10,8 +10,8 @@ from banditproof.model.errors import PolicyError
 from banditproof.model.policies.machine import Action
 from banditproof.model.rules.arithmetic import Scalar, maximum, minimum
 from banditproof.proofs.kernel import COUNT, INT, Theorem, Theory, all_of, implies
-from banditproof.proofs.kernel.expressions import substitute
 from banditproof.proofs.kernel.kinds import Kind
+from banditproof.proofs.kernel.nodes import substitute
 from banditproof.proofs.kernel.terms import Term, lift
 from banditproof.proofs.kernel.theory import Fact
 

@@ -191,12 +191,12 @@ def evaluator(theory, numbered):
             return lambda env: OPERATORS[name](*(part(env) for part in parts))
         if not parts:
             return lambda env: env[name]
-        if rule := theory._recursions.get(head.get_id()):
-            formals = [formal.decl().name() for formal in rule.fields + rule.parameters]
+        if rule := theory._signature.recursions.get(head.get_id()):
+            formals = [formal.decl().name() for formal in rule.step.parameters]
 
             def recurse(env):
                 m, *others = (part(env) for part in parts)
-                body = compiled(rule.step if m > 0 else rule.empty)
+                body = compiled((rule.step if m > 0 else rule.empty).body)
                 return body(dict(zip(formals, [m - 1, *others], strict=True)))
 
             return recurse

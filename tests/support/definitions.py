@@ -31,11 +31,11 @@ class Definitions:
     """`meanings` has a Python function for each constant and function. A list is a nested tuple."""
 
     def __init__(self, theory, **meanings):
-        self._theory, self._meanings, self._values = theory, meanings, {}
+        self._signature, self._meanings, self._values = theory._signature, meanings, {}
 
     def __call__(self, ending, *arguments):
         """The value of the one definition whose name ends like this."""
-        (head,) = (h for h in self._theory._fixed.values() if h.name().endswith(ending))
+        (head,) = (h for h in self._signature.fixed.values() if h.name().endswith(ending))
         return self._call(head.get_id(), head.name(), arguments)
 
     def _call(self, key, name, arguments):
@@ -44,15 +44,15 @@ class Definitions:
         return self._values[key, arguments]
 
     def _work_out(self, key, name, arguments):
-        if short := self._theory._abbreviations.get(key):
+        if short := self._signature.abbreviations.get(key):
             formals, body = short.parameters, short.body
-        elif rule := self._theory._recursions.get(key):
+        elif rule := self._signature.recursions.get(key):
             subject, *others = arguments
             fields = subject if isinstance(subject, tuple) else [subject - 1] * (subject > 0)
             for smaller in range(subject) if isinstance(subject, int) and subject > 8 else ():
                 self._call(key, name, (smaller, *others))  # which keeps Python's stack short
-            formals, arguments = rule.fields[: len(fields)] + rule.parameters, (*fields, *others)
-            body = rule.step if fields else rule.empty
+            equation, arguments = rule.step if fields else rule.empty, (*fields, *others)
+            formals, body = equation.parameters, equation.body
         else:
             return self._meanings[name[1:]](*arguments)
         values = dict(zip((formal.get_id() for formal in formals), arguments, strict=True))

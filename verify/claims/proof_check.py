@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from banditproof.model.errors import listed
 from banditproof.proofs.kernel import Checked, Proof, Solver, Theory, check
+from banditproof.proofs.kernel.checking import claimed
 from banditproof.proofs.kernel.explanations import citations
 from banditproof.proofs.kernel.explanations.countermodels import Countermodel, countermodel
-from banditproof.proofs.kernel.explanations.repeats import restated
-from banditproof.proofs.kernel.theory import claimed
+from banditproof.proofs.kernel.vacuity.repeats import restated
 from banditproof.verify.claims.claim import Claim
 from banditproof.verify.obligations import second_opinion
 from banditproof.verify.verdicts import Verdict, proviso

@@ -7,11 +7,12 @@ import z3
 
 from banditproof.proofs.kernel.explanations.formulas import Printer, short_names
 from banditproof.proofs.kernel.explanations.statements import stem
+from banditproof.proofs.kernel.nodes import Expr, symbols
 from banditproof.proofs.kernel.proof import Obligation, Proof
 from banditproof.proofs.kernel.signature import Signature
 from banditproof.proofs.kernel.solver import EFFORT, SECONDS
 from banditproof.proofs.kernel.statements import Step
-from banditproof.proofs.kernel.terms import Expr, conjunction, symbols
+from banditproof.proofs.kernel.terms import conjunction
 
 MOST_VALUES = 24
 LONGEST_TERM = 80

@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 import z3
 
-from banditproof.proofs.kernel.expressions import substitute
 from banditproof.proofs.kernel.functions import Recursion
 from banditproof.proofs.kernel.kinds import COUNT
+from banditproof.proofs.kernel.nodes import Expr, substitute, symbols
 from banditproof.proofs.kernel.signature import Signature
-from banditproof.proofs.kernel.terms import Expr, symbols
 
 LONGEST = 900
 """The characters of one formula. Those that are longer are the case analysis of some code."""
@@ -66,12 +65,13 @@ def short_names(names: Iterable[str]) -> dict[str, str]:
 
 
 def _fold_term(head: Expr, rule: Recursion) -> Expr | None:
-    """If this defines a sum or a conjunction over 0, ..., n − 1, its term at `rule.fields`."""
-    is_sum = z3.is_add(rule.step) and z3.is_true(z3.simplify(rule.empty == 0))
-    if rule.shape is not COUNT or not (is_sum or (z3.is_and(rule.step) and z3.is_true(rule.empty))):
+    """If this defines a sum or a conjunction over 0, ..., n − 1, the term that a step adds."""
+    empty, step = rule.empty.body, rule.step.body
+    is_sum = z3.is_add(step) and z3.is_true(z3.simplify(empty == 0))
+    if rule.shape is not COUNT or not (is_sum or (z3.is_and(step) and z3.is_true(empty))):
         return None
-    so_far, *terms = rule.step.children()
-    if len(terms) != 1 or not so_far.eq(head(*rule.fields, *rule.parameters)):
+    so_far, *terms = step.children()
+    if len(terms) != 1 or not so_far.eq(head(*rule.step.parameters)):
         return None
     return None if any(call.decl().eq(head) for call in symbols(terms[0])) else terms[0]
 
@@ -95,12 +95,13 @@ class Printer:
         """A long part that is repeated is written once, as `#1`."""
         self._texts, self._repeated, self._named = {}, _repeated(expr), []
         words = self._text(expr).words
-        words += ", where " * bool(self._named) + "; ".join(self._named)
+        if self._named:
+            words += ", where " + "; ".join(self._named)
         return words if len(words) <= LONGEST and CUT not in words else words[:LONGEST] + CUT
 
     def name(self, head: Expr) -> str:
         name = self._given_name(head.name()[1:])
-        return name + "′" * (name in ("true", "false", "min", "max"))
+        return f"{name}′" if name in ("true", "false", "min", "max") else name
 
     def _given_name(self, full: str) -> str:
         for end in [len(full), *(dot.start() for dot in reversed(list(re.finditer(r"\.", full))))]:
@@ -109,7 +110,7 @@ class Printer:
         return full.rpartition("$")[2]
 
     def inlined(self, head: Expr) -> Expr | None:
-        rule = self._signature._recursions.get(head.get_id())
+        rule = self._signature.recursions.get(head.get_id())
         is_nameless = re.search(r"[_$](sum|every)_\d+$", head.name())
         return _fold_term(head, rule) if rule and is_nameless else None
 
@@ -158,12 +159,12 @@ class Printer:
 
     def _fold(self, head: Expr, term: Expr, arguments: list[Expr]) -> _Text:
         """A sum or a conjunction, with an index whose name nothing else has."""
-        rule, taken = self._signature._recursions[head.get_id()], set(self._names.values())
+        rule, taken = self._signature.recursions[head.get_id()], set(self._names.values())
         candidates = (letter + "′" * primes for primes in count() for letter in "ijkl")
         index = next(each for each in candidates if each not in taken and each not in self._indices)
         bound, at = self._text(arguments[0]).within(_SUM), z3.Int(f"_{index}")
         self._indices.append(index)
-        body = self._text(substitute(term, rule.fields + rule.parameters, [at, *arguments[1:]]))
+        body = self._text(substitute(term, rule.step.parameters, [at, *arguments[1:]]))
         self._indices.pop()
         if z3.is_bool(term):
             return _Text(f"∀[{index} < {bound}] {body.words}", _BINDER)

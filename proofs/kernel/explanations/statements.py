@@ -5,9 +5,9 @@ from typing import TypedDict
 
 from banditproof.proofs.kernel.explanations.formulas import Printer, short_names
 from banditproof.proofs.kernel.kinds import Structure
+from banditproof.proofs.kernel.nodes import Expr, symbols
 from banditproof.proofs.kernel.proof import Proof, closure
 from banditproof.proofs.kernel.signature import Signature
-from banditproof.proofs.kernel.terms import Expr, symbols
 
 _SORTS = {"Int": "ℤ", "Real": "ℝ", "Bool": "Bool"}
 
@@ -36,12 +36,12 @@ def formulas_of(proofs: Sequence[Proof]) -> Formulas:
     """For the theorems of one theory, with each standing premise beneath them."""
     theory: Signature = proofs[0].origin.signature
     standing = [proof for proof in closure(proofs) if proof.assumed]
-    reached = theory._reached(proof.origin.statement.formula for proof in [*standing, *proofs])
-    heads: list[Expr] = [head for key, head in theory._fixed.items() if key in reached]
+    reached = theory.reached(proof.origin.statement.formula for proof in [*standing, *proofs])
+    heads: list[Expr] = [head for key, head in theory.fixed.items() if key in reached]
     fixed = short_names(dict.fromkeys(map(stem, heads)))
     plain = Printer(theory, fixed)
     return {
-        "symbols": [_typed(plain, head) for head in heads if head.get_id() in theory._arbitrary],
+        "symbols": [_typed(plain, head) for head in heads if head.get_id() in theory.arbitrary],
         "definitions": [
             line
             for head in heads
@@ -56,7 +56,8 @@ def formulas_of(proofs: Sequence[Proof]) -> Formulas:
 def _typed(printer: Printer, head: Expr) -> str:
     sorts = [*map(head.domain, range(head.arity())), head.range()]
     *takes, returns = (_SORTS.get(s.name()) or s.name()[1:].rpartition("$")[2] for s in sorts)
-    return f"{printer.name(head)}: {' × '.join(takes)}{' → ' * bool(takes)}{returns}"
+    kind = f"{' × '.join(takes)} → {returns}" if takes else returns
+    return f"{printer.name(head)}: {kind}"
 
 
 def _apart(fixed: dict[str, str], wishes: Iterable[tuple[str, str]]) -> dict[str, str]:
@@ -72,7 +73,7 @@ def _apart(fixed: dict[str, str], wishes: Iterable[tuple[str, str]]) -> dict[str
 def _stated(proof: Proof, fixed: dict[str, str]) -> Stated:
     theory, statement = proof.origin.signature, proof.origin.statement
     used = {call.decl().get_id() for call in symbols(statement.formula)}
-    variables = [leaf.decl() for key, leaf in theory._variable_ids.items() if key in used]
+    variables = [leaf.decl() for key, leaf in theory.variable_ids.items() if key in used]
     printer = Printer(theory, _apart(fixed, short_names(map(stem, variables)).items()))
     return {
         "name": proof.name,
@@ -83,16 +84,17 @@ def _stated(proof: Proof, fixed: dict[str, str]) -> Stated:
 
 
 def _equations(theory: Signature, fixed: dict[str, str], head: Expr) -> Iterator[str]:
-    printer = Printer(theory, _apart(fixed, theory._parameters.get(stem(head), {}).items()))
+    printer = Printer(theory, _apart(fixed, theory.parameters.get(stem(head), {}).items()))
 
     def equation(arguments: Sequence[Expr], value: Expr) -> str:
         return f"{printer(head(*arguments))} := {printer(value)}"
 
-    if meaning := theory._abbreviations.get(head.get_id()):
+    if meaning := theory.abbreviations.get(head.get_id()):
         yield equation(meaning.parameters, meaning.body)
-    elif rule := theory._recursions.get(head.get_id()):
-        shape, fields = rule.shape, rule.fields
+    elif rule := theory.recursions.get(head.get_id()):
+        shape, others = rule.shape, rule.empty.parameters
+        fields = rule.step.parameters[: len(rule.step.parameters) - len(others)]
         built = shape.constructor(*fields) if isinstance(shape, Structure) else fields[0] + 1
-        yield equation([rule.shape.empty.expr, *rule.parameters], rule.empty)
+        yield equation([shape.empty.expr, *others], rule.empty.body)
         bound = "" if isinstance(shape, Structure) else f", for {printer(fields[0])} ≥ 0"
-        yield equation([built, *rule.parameters], rule.step) + bound
+        yield equation([built, *others], rule.step.body) + bound

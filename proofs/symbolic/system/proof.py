@@ -2,7 +2,7 @@
 
 from banditproof.proofs import trusted
 from banditproof.proofs.kernel import Proof
-from banditproof.proofs.kernel.smtlib import from_text
+from banditproof.proofs.kernel.proof import from_text
 from banditproof.proofs.symbolic.logic.facts import script
 from banditproof.proofs.symbolic.system import clock_lemma
 from banditproof.proofs.symbolic.system.extraction import System

@@ -22,7 +22,7 @@ P = THEORY.variable("p", BOOL)
 
 
 def shown(term):
-    return Printer(THEORY, {})(term.expr)
+    return Printer(THEORY._signature, {})(term.expr)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 from banditproof.proofs.kernel import INT, KernelError, Proof, Theorem, Theory, check, implies
-from banditproof.proofs.kernel.theory import Fact, claimed
+from banditproof.proofs.kernel.checking import claimed
+from banditproof.proofs.kernel.theory import Fact
 
 
 @pytest.fixture

@@ -20,7 +20,8 @@ from banditproof.model.rules.arithmetic import (
     ratio,
 )
 from banditproof.proofs.kernel import BOOL, INT, REAL, KernelError, Theory, all_of, implies
-from banditproof.proofs.kernel.terms import Term, lift, symbols
+from banditproof.proofs.kernel.nodes import symbols
+from banditproof.proofs.kernel.terms import Term, lift
 
 INTEGERS = st.integers(-9, 9)
 NUMBERS = INTEGERS | st.fractions(-9, 9, max_denominator=5).map(rational)

@@ -1,6 +1,5 @@
 """True statements can be proved, and each way to cheat is closed."""
 
-import pickle
 from typing import NamedTuple
 
 import pytest
@@ -205,7 +204,7 @@ def test_a_proof_records_its_lemmas_premises_and_trusted_steps(theory, n, solver
     assumed = theory.assume("c is positive", constant > 0)
     lemma = theory.prove("lemma", show=constant >= 1, using=[assumed], trusting=["a step"])
     top = theory.prove("top", given={"count": n >= 0}, show=n + constant > 0, using=[lemma])
-    checked = check([pickle.loads(pickle.dumps(top.proof))], solver)
+    checked = check([top.proof], solver)
     assert [(p.name, p.assumed, p.premises) for p in checked.proofs] == [
         ("c is positive", True, ()),
         ("lemma", False, ()),

@@ -9,7 +9,7 @@ from proving import verdict
 
 from banditproof.model.rules.arithmetic import ite, maximum
 from banditproof.proofs.kernel import BOOL, COUNT, INT, REAL, KernelError, Theory
-from banditproof.proofs.kernel.vacuity import demands
+from banditproof.proofs.kernel.vacuity.demands import demands
 
 
 class Pair(NamedTuple):

@@ -12,7 +12,7 @@ from work_budgets import NO_SEARCH, prove
 
 from banditproof.model.transformations import global_clock
 from banditproof.proofs.kernel import Solver
-from banditproof.proofs.kernel.smtlib import from_text
+from banditproof.proofs.kernel.proof import from_text
 from banditproof.proofs.symbolic.logic import facts
 from banditproof.proofs.symbolic.logic.facts import script
 from banditproof.proofs.symbolic.logic.session import Session

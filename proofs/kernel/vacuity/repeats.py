@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import z3
 
+from banditproof.proofs.kernel.nodes import Expr
 from banditproof.proofs.kernel.proof import Proof, closure
-from banditproof.proofs.kernel.terms import Expr
 
 
 def _conjuncts(expr: Expr) -> Iterator[Expr]:

@@ -14,10 +14,11 @@ import z3
 
 from banditproof.model.errors import LimitError
 from banditproof.model.rules.arithmetic import Scalar
-from banditproof.proofs.kernel import expressions
-from banditproof.proofs.kernel.functions import Meaning, Recursion, Unfolder
-from banditproof.proofs.kernel.kinds import COUNT, Kind, Shape, Structure, build, flatten, unknown
-from banditproof.proofs.kernel.terms import Expr, KernelError, applications, conjunction, symbols
+from banditproof.proofs.kernel.functions import Meaning, Unfolder
+from banditproof.proofs.kernel.kinds import COUNT, Kind, Shape, build, flatten, unknown
+from banditproof.proofs.kernel.nodes import Expr, Node, calls, node_of
+from banditproof.proofs.kernel.signature import Signature
+from banditproof.proofs.kernel.terms import KernelError, conjunction
 
 SAMPLE_SIZE = 2
 DEEPEST = 160
@@ -35,6 +36,16 @@ def sample(name: str, kind: Kind, size: int = SAMPLE_SIZE) -> Scalar:
         return flatten(value, sort)[0]
 
     return build(name, kind, leaf)
+
+
+def sample_constants(signature: Signature) -> dict[int, Meaning]:
+    """A `sample` for each constant, by the ids of its Z3 symbols."""
+    meanings = {}
+    for constant in signature.constants:
+        values = flatten(sample(f"{constant.name}.0", constant.returns), constant.returns)
+        for head, value in zip(constant.heads.values(), values, strict=True):
+            meanings[head.get_id()] = Meaning([], value)
+    return meanings
 
 
 def _sample_shape(name: str, shape: Shape, size: int) -> Scalar:
@@ -57,50 +68,46 @@ def _sample_shape(name: str, shape: Shape, size: int) -> Scalar:
 class Evaluator(Unfolder):
     """Unfolds at one example, in at most `limit` steps, and compares concrete lists by item."""
 
-    def __init__(
-        self,
-        recursions: Mapping[int, Recursion],
-        meanings: Mapping[int, Meaning],
-        shapes: Mapping[int, Structure],
-        limit: float = inf,
-    ) -> None:
-        super().__init__(recursions, meanings)
-        self._shapes, self._limit, self.work = shapes, limit, 0
+    def __init__(self, signature: Signature, meanings: Mapping[int, Meaning], limit: float = inf):
+        super().__init__(signature.recursions, {**meanings, **signature.abbreviations})
+        self._shapes, self._limit, self.work = signature.shapes, limit, 0
         self._room = inf if limit == inf else DEEPEST
 
-    def _unfold(self, expr: Expr) -> Expr:
+    def _unfold(self, node: Node) -> Node:
         self.work += 1
         self._room -= 1
         if self.work > self._limit or self._room < 0:
             raise LimitError("the example is too large")
-        result = (
-            self._chosen(*expr.children())
-            if z3.is_app_of(expr, z3.Z3_OP_ITE)
-            else super()._unfold(expr)
-        )
-        result = _worked_out(result)
+        is_choice = node.head.kind == z3.Z3_OP_ITE
+        result = _worked_out(self._chosen(node) if is_choice else super()._unfold(node))
         self._room += 1
-        if z3.is_eq(result) and (shape := self._shapes.get(result.arg(0).sort().get_id())):
-            sides = result.children()
+        return self._compared(result) if result.head.kind == z3.Z3_OP_EQ else result
+
+    def _chosen(self, choice: Node) -> Node:
+        """Unfold an `ite`, but not a branch that the example does not take."""
+        condition, then, otherwise = choice.children
+        if _is_value(test := self.unfolded(condition)):
+            return self.unfolded(then if test.head.kind == z3.Z3_OP_TRUE else otherwise)
+        return choice.with_children([test, self.unfolded(then), self.unfolded(otherwise)])
+
+    def _compared(self, equation: Node) -> Node:
+        """An equation of two concrete lists or forests becomes one of their items."""
+        sides = [side.expr for side in equation.children]
+        if shape := self._shapes.get(sides[0].sort().get_id()):
             first, second = map(shape.take_apart, sides)
             if first and second:
-                return conjunction(self(a == b) for a, b in zip(first[1], second[1], strict=True))
+                pairs = zip(first[1], second[1], strict=True)
+                return node_of(conjunction(self(a == b) for a, b in pairs))
             if all(shape.is_empty(side) or shape.take_apart(side) for side in sides):
-                return z3.BoolVal(not (first or second))
-        return result
-
-    def _chosen(self, condition: Expr, then: Expr, otherwise: Expr) -> Expr:
-        """A branch that the example does not take is not unfolded."""
-        if _is_value(test := self(condition)):
-            return self(then if z3.is_true(test) else otherwise)
-        return z3.If(test, self(then), self(otherwise))
+                return node_of(z3.BoolVal(not (first or second)))
+        return equation
 
     def unsettled(self, unfolded: Iterable[Expr]) -> list[Expr]:
         """The calls of definitions, and the lists and forests, that unfolding has not removed."""
         return [
-            call
-            for call in symbols(conjunction(unfolded))
-            if call.decl().get_id() in self._recursions or call.sort().get_id() in self._shapes
+            call.expr
+            for call in calls(conjunction(unfolded))
+            if call.head.id in self._recursions or call.expr.sort().get_id() in self._shapes
         ]
 
     def require_settled(self, name: str, unfolded: Iterable[Expr]) -> None:
@@ -118,35 +125,34 @@ class Evaluator(Unfolder):
             )
 
 
-def _is_value(expr: Expr) -> bool:
-    return expr.decl().kind() in _VALUES
+def _is_value(node: Node) -> bool:
+    return node.head.kind in _VALUES
 
 
-def _worked_out(expr: Expr) -> Expr:
+def _worked_out(node: Node) -> Node:
     """An operation on values gives a value. A quotient by zero is none, so `holds` sees it."""
-    if (operands := expressions.children(expr)) and all(map(_is_value, operands)):
-        return value if _is_value(value := z3.simplify(expr)) else expr
-    return expr
+    if node.children and all(map(_is_value, node.children)):
+        return value if _is_value(value := node_of(z3.simplify(node.expr))) else node
+    return node
 
 
 def holds(condition: Expr) -> Expr:
     """The condition is true, and that does not hang on the value of a quotient by zero."""
-    done: dict[int, Expr | None] = {}
+    done: dict[Node, Expr | None] = {}
 
-    def defined(expr: Expr) -> Expr | None:
-        """None stands for everywhere."""
-        if (key := expr.get_id()) not in done:
-            children = expr.children()
-            done[key] = _defined(expr, children, list(map(defined, children)))
-        return done[key]
+    def defined(node: Node) -> Expr | None:
+        """Where the node has a value of its own. None stands for everywhere."""
+        if node not in done:
+            done[node] = _defined(node, list(map(defined, node.children)))
+        return done[node]
 
-    if next(applications(condition, *_DIVISIONS), None) is None:
-        return condition
-    return condition if (guard := defined(condition)) is None else z3.And(guard, condition)
+    guard = defined(node_of(condition))
+    return condition if guard is None else z3.And(guard, condition)
 
 
-def _defined(expr: Expr, children: list[Expr], guards: list[Expr | None]) -> Expr | None:
-    kind, needed = expr.decl().kind(), [guard for guard in guards if guard is not None]
+def _defined(node: Node, guards: list[Expr | None]) -> Expr | None:
+    kind, children = node.head.kind, [child.expr for child in node.children]
+    needed = [guard for guard in guards if guard is not None]
     if kind in _DIVISIONS and not z3.is_true(nonzero := z3.simplify(children[1] != 0)):
         needed.append(nonzero)
     if not needed:

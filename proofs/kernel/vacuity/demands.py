@@ -5,16 +5,15 @@ from dataclasses import dataclass
 
 import z3
 
-from banditproof.proofs.kernel import examples
-from banditproof.proofs.kernel.antecedents import Reading
-from banditproof.proofs.kernel.expressions import substitute
 from banditproof.proofs.kernel.functions import Meaning
 from banditproof.proofs.kernel.kinds import unknown
-from banditproof.proofs.kernel.proof import Obligation, Proof, closure
+from banditproof.proofs.kernel.nodes import Expr, calls, node_of
+from banditproof.proofs.kernel.proof import Obligation, Proof, closure, obligation
 from banditproof.proofs.kernel.signature import Signature
-from banditproof.proofs.kernel.smtlib import obligation
 from banditproof.proofs.kernel.statements import Origin
-from banditproof.proofs.kernel.terms import Expr, conjunction, symbols
+from banditproof.proofs.kernel.terms import conjunction
+from banditproof.proofs.kernel.vacuity import examples
+from banditproof.proofs.kernel.vacuity.antecedents import Implications
 
 _APART = ". To state separate cases, use a variable in place of the constant, or two claims"
 
@@ -25,6 +24,8 @@ class Demand:
 
     name: str
     signature: Signature
+    samples: Mapping[int, Meaning]
+    """The value of each constant in the first example, if its author gave it none."""
     standing: Sequence[Expr]
     """Each must hold for all values of its variables."""
     conditions: Sequence[tuple[Origin, Expr]]
@@ -38,20 +39,19 @@ class Demand:
         theory, formulas = self.signature, []
         make = examples.sample if sampled else unknown
         for number, (origin, condition) in enumerate(self.conditions):
-            at_hints = substitute(condition, *theory._bind(origin.example if hinted else {}))
-            names = {leaf.decl().name()[1:].split(".")[0] for leaf in self.variables(at_hints)}
-            own = {name: make(f"{name}@{number}", theory._variables[name]) for name in names}
-            formulas.append(substitute(at_hints, *theory._bind(own)))
+            at_hints = theory.bound(node_of(condition), origin.example if hinted else {})
+            leaves = self.variables(at_hints.expr)
+            names = {leaf.decl().name()[1:].split(".")[0] for leaf in leaves}
+            own = {name: make(f"{name}@{number}", theory.variables[name]) for name in names}
+            formulas.append(theory.bound(at_hints, own).expr)
         return [*formulas, *self.standing]
 
     def variables(self, expr: Expr) -> list[Expr]:
-        ids = self.signature._variable_ids
-        return [leaf for leaf in symbols(expr) if leaf.decl().get_id() in ids]
+        ids = self.signature.variable_ids
+        return [call.expr for call in calls(expr) if call.head.id in ids]
 
     def evaluator(self, meanings: Mapping[int, Meaning], *limit: float) -> examples.Evaluator:
-        theory = self.signature
-        meanings = {**meanings, **theory._abbreviations}
-        return examples.Evaluator(theory._recursions, meanings, theory._shapes, *limit)
+        return examples.Evaluator(self.signature, meanings, *limit)
 
     def question(self, unfolded: Sequence[Expr]) -> Obligation:
         """`unsat` rules out the example, or every example if none was put in."""
@@ -68,47 +68,47 @@ class Demand:
         return self.question(list(map(examples.holds, unfolded)))
 
     def first_example(self) -> Obligation:
-        evaluator = self.evaluator(self.signature._samples | self.signature._examples)
+        evaluator = self.evaluator({**self.samples, **self.signature.examples})
         return self.example(evaluator, self.formulas(hinted=True, sampled=True))
 
 
 def demands(proofs: Sequence[Proof]) -> Iterator[Demand]:
     """Each theorem's premises, all of those together, and each antecedent of a conclusion."""
-    theories: dict[int, list[Proof]] = {}
+    theories: dict[Signature, list[Proof]] = {}
     for proof in proofs:
         if proof.origin is not None and not proof.assumed:
-            theories.setdefault(id(proof.origin.signature._names), []).append(proof)
-    for theorems in theories.values():
-        yield from _within_one_theory(theorems)
+            theories.setdefault(proof.origin.signature, []).append(proof)
+    for signature, theorems in theories.items():
+        yield from _within_one_theory(signature, theorems)
 
 
-def _within_one_theory(proofs: Sequence[Proof]) -> Iterator[Demand]:
-    theory = proofs[0].origin.signature
+def _within_one_theory(theory: Signature, proofs: Sequence[Proof]) -> Iterator[Demand]:
+    samples = examples.sample_constants(theory)
     standing = [proof.origin.statement.formula for proof in closure(proofs) if proof.assumed]
     given = {p.origin: conjunction(p.origin.statement.premises.values()) for p in proofs}
     for origin, premises in given.items():
         if origin.statement.premises or standing:
             name = f"{origin.statement.name}: the premises can be met"
-            recurses = not theory._recursions.keys().isdisjoint(theory._reached([premises]))
-            has_items = recurses or bool(standing)
-            yield Demand(name, theory, standing, [(origin, premises)], may_be_empty=not has_items)
+            recurses = not theory.recursions.keys().isdisjoint(theory.reached([premises]))
+            conditions, has_items = [(origin, premises)], recurses or bool(standing)
+            yield Demand(name, theory, samples, standing, conditions, may_be_empty=not has_items)
     about_constants = [
         (origin, premises)
         for origin, premises in given.items()
-        if not theory._arbitrary.isdisjoint(theory._reached([premises]))
+        if not theory.arbitrary.isdisjoint(theory.reached([premises]))
     ]
     if len(about_constants) > 1:
         name = "the premises of all the theorems can be met together"
-        yield Demand(name, theory, standing, about_constants, _APART)
+        yield Demand(name, theory, samples, standing, about_constants, _APART)
     for origin, premises in given.items():
         for name, antecedent in _antecedents(origin):
             conditions = [(origin, z3.And(premises, antecedent))]
-            yield Demand(name, theory, standing, conditions, may_be_empty=True)
+            yield Demand(name, theory, samples, standing, conditions, may_be_empty=True)
 
 
 def _antecedents(origin: Origin) -> Iterator[tuple[str, Expr]]:
     for words, conclusion in origin.statement.conclusions.items():
-        found = Reading(origin.signature._abbreviations).antecedents(conclusion)
+        found = Implications(origin.signature.abbreviations).antecedents(conclusion)
         for number, antecedent in enumerate(found, 1):
             which = f"antecedent {number}" if len(found) > 1 else "the antecedent"
             yield f"{origin.statement.name}: {words}: {which} can be met", antecedent

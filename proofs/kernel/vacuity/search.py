@@ -7,13 +7,14 @@ from itertools import islice, product
 import z3
 
 from banditproof.model.errors import LimitError
-from banditproof.proofs.kernel.examples import SAMPLE_SIZE, Evaluator, holds, sample
 from banditproof.proofs.kernel.functions import Meaning
 from banditproof.proofs.kernel.kinds import COUNT, LARGEST_UNFOLDED_COUNT
+from banditproof.proofs.kernel.nodes import Expr, symbols
 from banditproof.proofs.kernel.proof import Obligation
 from banditproof.proofs.kernel.solver import Answer, Solver
-from banditproof.proofs.kernel.terms import Expr, KernelError, conjunction, convert, symbols
-from banditproof.proofs.kernel.vacuity import Demand
+from banditproof.proofs.kernel.terms import KernelError, conjunction, convert
+from banditproof.proofs.kernel.vacuity.demands import Demand
+from banditproof.proofs.kernel.vacuity.examples import SAMPLE_SIZE, Evaluator, holds, sample
 
 MOST_SHAPES = 400
 MOST_WORK = 15_000
@@ -73,7 +74,7 @@ class _Search:
 
     def examples(self) -> Iterator[Obligation]:
         """The author's examples are only hints, so each shape is also tried with fewer of them."""
-        demand, hints = self._demand, self._demand.signature._examples
+        demand, hints = self._demand, self._demand.signature.examples
         hinted, free = (demand.formulas(hinted=each, sampled=False) for each in (True, False))
         starts = [(hinted, hints)]
         of_functions = {key: meaning for key, meaning in hints.items() if meaning.parameters}
@@ -93,11 +94,12 @@ class _Search:
     def _bounds(self, formulas: Sequence[Expr], hints: Mapping[int, Meaning]) -> list[Expr]:
         """A lower bound for each count that no example of the author's fixes."""
         theory = self._demand.signature
-        constants = theory._counts & theory._reached(formulas).keys() - hints.keys()
-        counts = [theory._fixed[key]() for key in sorted(constants)]  # type: ignore[operator]
+        free = theory.reached(formulas) - hints.keys()
+        heads = (each.heads[each.name] for each in theory.constants if each.returns is COUNT)
+        counts = [head() for head in heads if head.get_id() in free]
         for leaf in symbols(conjunction(formulas)):
             name, is_own, _ = leaf.decl().name()[1:].partition("@")
-            counts += [leaf] if is_own and theory._variables.get(name) is COUNT else []
+            counts += [leaf] if is_own and theory.variables.get(name) is COUNT else []
         return [count >= self._least for count in counts]
 
     def _shapes(self) -> Iterator[tuple[int, dict[str, int]]]:
@@ -137,17 +139,17 @@ class _Search:
     def _to_size(self, stuck: Sequence[Expr]) -> list[Expr]:
         """The arbitrary symbols that these wait for. A standing premise's variables stay free."""
         theory = self._demand.signature
-        settled = {*theory._recursions, *theory._variable_ids}
-        for shape in theory._shapes.values():
+        settled = {*theory.recursions, *theory.variable_ids}
+        for shape in theory.shapes.values():
             settled |= {shape.empty.expr.decl().get_id(), shape.constructor.get_id()}
-        calls = [call for call in stuck if call.decl().get_id() in theory._recursions]
+        calls = [call for call in stuck if call.decl().get_id() in theory.recursions]
         waiting = [*stuck, *(leaf for call in calls for leaf in symbols(call.arg(0)))]
         heads = {leaf.decl().get_id(): leaf.decl() for leaf in waiting if not z3.is_bool(leaf)}
         return [head for key, head in heads.items() if key not in settled]
 
     def _everywhere(self, head: Expr, size: int) -> Meaning:
         name, sort = head.name()[1:], head.range()
-        shape = self._demand.signature._shapes.get(sort.get_id())
+        shape = self._demand.signature.shapes.get(sort.get_id())
         value = size if shape is None else sample(f"{name}@", shape, min(size, LARGEST_STRUCTURE))
         formals = [z3.Const(f"{name}#{i}", head.domain(i)) for i in range(head.arity())]
         return Meaning(formals, convert(value, sort))

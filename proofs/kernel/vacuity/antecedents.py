@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import z3
 
-from banditproof.proofs.kernel.expressions import substitute
 from banditproof.proofs.kernel.functions import Meaning
-from banditproof.proofs.kernel.terms import Expr, conjunction
+from banditproof.proofs.kernel.nodes import Expr, node_of
+from banditproof.proofs.kernel.statements import Origin
+from banditproof.proofs.kernel.terms import conjunction
 
 
 class _Branch(NamedTuple):
@@ -31,8 +32,16 @@ class _Signed(NamedTuple):
         return bool(z3.is_and(self.expr) if every == self.positive else z3.is_or(self.expr))
 
 
-class Reading:
-    """Reads conclusions through the abbreviations of one theory."""
+def plain_truths(origin: Origin) -> list[str]:
+    """The conclusions that are Python's `True`, or all of them if none asserts more than it."""
+    conclusions = origin.statement.conclusions
+    if all(map(Implications(origin.signature.abbreviations).is_plain_truth, conclusions.values())):
+        return list(conclusions)
+    return [words for words, conclusion in conclusions.items() if z3.is_true(conclusion)]
+
+
+class Implications:
+    """Takes a conclusion apart into implications, through the abbreviations of one theory."""
 
     def __init__(self, abbreviations: Mapping[int, Meaning]) -> None:
         self._abbreviations = abbreviations
@@ -65,7 +74,7 @@ class Reading:
     def _signed(self, expr: Expr, positive: bool) -> _Signed:
         parts = expr.children()
         if meaning := self._abbreviations.get(expr.decl().get_id()):
-            return self._signed(substitute(meaning.body, meaning.parameters, parts), positive)
+            return self._signed(meaning.at(node_of(expr).children).expr, positive)
         if z3.is_not(expr) or (_is_ite(expr) and z3.is_false(parts[1]) and z3.is_true(parts[2])):
             return self._signed(parts[0], not positive)
         for side, other in (parts, parts[::-1]) if z3.is_eq(expr) else ():
