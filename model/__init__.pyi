@@ -11,16 +11,20 @@ from .arms.priors import (
     Dirichlet as Dirichlet,
     Mixture as Mixture,
 )
-from .drawing.pictures import picture as picture
+from .drawing.pictures import Picture as Picture, picture as picture
 from .errors import InputError as InputError, LimitError as LimitError, PolicyError as PolicyError
-from .exact import rational as rational
-from .execution.evaluation import evaluate as evaluate, evaluate_given_theta as evaluate_given_theta
+from .exact import Rational as Rational, rational as rational
+from .execution.evaluation import (
+    Value as Value,
+    evaluate as evaluate,
+    evaluate_given_theta as evaluate_given_theta,
+)
 from .execution.global_evaluation import (
     expected_reward as expected_reward,
     expected_reward_float as expected_reward_float,
 )
-from .execution.performance import evaluate_global as evaluate_global
-from .execution.tape import run as run
+from .execution.performance import Performance as Performance, evaluate_global as evaluate_global
+from .execution.tape import Trace as Trace, run as run
 from .execution.unfolding import to_tree as to_tree
 from .files.instances import load_instance as load_instance, save_instance as save_instance
 from .files.policies import load_policy as load_policy, save_policy as save_policy
@@ -29,8 +33,9 @@ from .planners.bounds.windows import (
     upper_bound as upper_bound,
     upper_bound_float as upper_bound_float,
 )
-from .planners.flat.lp1 import build_lp1 as build_lp1, lp1_policies as lp1_policies
+from .planners.flat.lp1 import Lp1 as Lp1, build_lp1 as build_lp1, lp1_policies as lp1_policies
 from .planners.flat.lp2 import (
+    Lp2 as Lp2,
     build_lp2 as build_lp2,
     lp2_policies as lp2_policies,
     printed_lp2 as printed_lp2,
@@ -50,8 +55,13 @@ from .policies.machine import (
     Setting as Setting,
 )
 from .policies.tree import PolicyTree as PolicyTree
-from .simulation.comparison import compare as compare
-from .simulation.estimates import simulate as simulate
+from .simulation.comparison import (
+    Comparison as Comparison,
+    Estimate as Estimate,
+    Interval as Interval,
+    compare as compare,
+    simulate as simulate,
+)
 from .simulation.learners import Learner as Learner
 from .simulation.live import Live as Live
 from .transformations.blocks import block_setting as block_setting, to_blocks as to_blocks

@@ -2,10 +2,6 @@
 
 Greedy plays the best expected payment, and of equals the arm with the fewest plays pending.
 Thompson sampling scales that payment by a draw from the posterior, over the posterior's mean.
-
-Formulas are far quicker than tables under a long delay, but differ from them in the last bits.
-Those can break a tie, and what a seed gives must not change. So wherever the tables fit, they
-decide whatever could be a tie.
 """
 
 from functools import lru_cache
@@ -14,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from banditproof.model.algorithms.indices import Index, key_from
-from banditproof.model.algorithms.outlooks import DECIMALS, Outlook
+from banditproof.model.algorithms.outlooks import Outlook
 from banditproof.model.algorithms.planner import Planner
 from banditproof.model.arms.arm import Arm, Instance
 from banditproof.model.arms.beliefs import Belief, Beliefs
@@ -27,33 +23,12 @@ from banditproof.model.policies.machine import Coin
 
 
 def greedy_index(planner: Planner) -> Index:
-    is_simple = all(k.arm.budget is None and len(k.thetas.parts) == 1 for k in planner.arms.kinds)
-    arms = planner.arms if is_simple or not planner.can_tabulate else planner.tabulated
-    checks = is_simple and planner.can_tabulate
-
-    def scores(outlook: Outlook, _: np.random.Generator) -> Array:
-        rounded = arms.rounded(outlook.payment)
-        if checks and (runs := _in_doubt(outlook.payment / arms.unit)).size:
-            counts = outlook.wins[runs], outlook.losses[runs], outlook.pending[runs]
-            payment = planner.tabulated.outlook(outlook.step, *counts).payment
-            rounded[runs] = planner.tabulated.rounded(payment)
-        return rounded - 1e-14 * outlook.pending
-
-    return Index(arms, scores)
-
-
-def _in_doubt(shares: Array) -> Array:
-    """The runs in which two arms share the lead, and the last bits decide how one is rounded."""
-    places = shares * 10**DECIMALS
-    leads = places > places.max(axis=1, keepdims=True) - 2
-    on_the_edge = leads & (np.abs(places % 1 - 0.5) < 1e-3)
-    return np.flatnonzero(on_the_edge.any(axis=1) & (leads.sum(axis=1) > 1))
+    arms = planner.arms
+    return Index(arms, lambda outlook, _: arms.rounded(outlook.payment) - 1e-14 * outlook.pending)
 
 
 def thompson_index(planner: Planner) -> Index:
-    parts = [part for kind in planner.arms.kinds for part in kind.thetas.parts]
-    can_tie = any(part.is_known or min(part.wins, part.losses) < 1 for part in parts)
-    arms = planner.tabulated if can_tie and planner.can_tabulate else planner.arms
+    arms = planner.arms
 
     def scores(outlook: Outlook, random: np.random.Generator) -> Array:
         return outlook.payment * arms.draw(outlook, random) / np.maximum(outlook.chance, 1e-300)

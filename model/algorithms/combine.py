@@ -11,7 +11,6 @@ from banditproof.model.algorithms.planner import Planner, flat_or_on_lattices
 from banditproof.model.arms.arm import Instance
 from banditproof.model.planners.flat.lp2 import build_lp2, lp2_policies
 from banditproof.model.planners.flat.pricing import best_point
-from banditproof.model.planners.lattices.plans import plan_lp2
 from banditproof.model.planners.lattices.policy import LatticePolicy
 from banditproof.model.policies.global_policy import GlobalPolicy, Landed
 from banditproof.model.policies.machine import Coin, Policy, Setting
@@ -70,8 +69,7 @@ class _Planned(Combine):
 
 
 def combine_on_lattices(planner: Planner) -> GlobalPolicy:
-    plan = plan_lp2(planner.instance, limit=planner.limit)
-    policies = {arm: LatticePolicy(plan, arm) for arm in plan.lattices}
+    policies = {arm: LatticePolicy(planner.lp2, arm) for arm in planner.lp2.lattices}
     return Combine(planner.instance, [policies[arm] for arm in planner.instance.arms])
 
 

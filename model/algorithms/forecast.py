@@ -10,8 +10,10 @@ from typing import Any
 
 from banditproof.model.arms.arm import Instance
 from banditproof.model.arms.market import ImpressionType, Market
+from banditproof.model.exact import Rational
 from banditproof.model.execution.global_evaluation import MAX_ARM_STATES, evaluation_advice
-from banditproof.model.execution.refusals import DOUBT, Meter, Size, extrapolated, refusal, size_of
+from banditproof.model.execution.refusals import DOUBT, Size, extrapolated, refusal, size_of
+from banditproof.model.planners.flat.batches import MAX_ENTRIES
 
 QUICK_BYTES = 10**7
 """A plan of this size is made in a moment, whatever the limit."""
@@ -21,16 +23,19 @@ LONGEST_TRIED = 48
 
 def reward_of(
     plan: Callable[..., Any],
-    evaluate: Callable[..., Any],
+    evaluate: Callable[..., Rational | float],
     instance: Instance | Market,
     *,
-    limit: int | None,
-    plan_limit: int,
-) -> Any:
-    """With no `limit`, the plan has `plan_limit`, and the evaluation its own default."""
+    limit: int | None = None,
+    plan_limit: int = MAX_ENTRIES,
+) -> Rational | float:
+    """The expected reward of the policy that `plan` makes.
+
+    With no `limit`, the plan has `plan_limit`, and the evaluation its own default.
+    """
     planning, most = size_of(plan, instance), limit or MAX_ARM_STATES
     if planning.held > QUICK_BYTES:
-        running = Meter.size(_forecast(plan, evaluate, instance), instance.horizon)
+        running = Size.of_pass(_forecast(plan, evaluate, instance), instance.horizon)
         whole, advice = Size(*map(max, planning, running)), evaluation_advice(instance)
         if running.states > DOUBT * most:
             raise refusal("evaluating this policy", whole, most, advice)

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from banditproof.model.algorithms.gittins_choice import Chooser, Rating
+from banditproof.model.algorithms.gittins_choice import GittinsRule, Rating
 from banditproof.model.algorithms.gittins_estimates import Estimates
 from banditproof.model.algorithms.gittins_exact import solved_rating
 from banditproof.model.arms.arm import Arm, Instance, require_instance
@@ -43,7 +43,7 @@ class _Gittins:
         self._instance, self._in_float, self._limit = instance, in_float, limit
         numbers = {arm: kind for kind, arm in enumerate(dict.fromkeys(instance.arms))}
         self._arms, self._kinds = list(numbers), [numbers[arm] for arm in instance.arms]
-        self._chooser = Chooser(instance)
+        self._rule = GittinsRule(instance)
         estimated = [arm for arm in self._arms if is_estimated(arm, instance.horizon)]
         self._rows = {numbers[arm]: row for row, arm in enumerate(estimated)}
         self._beliefs = {k: Beliefs(arm) for arm, k in numbers.items() if k not in self._rows}
@@ -78,10 +78,10 @@ class _Gittins:
         return tuple(count + (place == seen) for place, count in enumerate(known, -len(known)))
 
     def _choose(self, step: int, arms: tuple[tuple[Any, int], ...]) -> int | None:
-        columns = zip(self._kinds, arms, self._chooser.spans(step).tolist(), strict=True)
+        columns = zip(self._kinds, arms, self._rule.spans(step).tolist(), strict=True)
         ratings = self._rate([(kind, *now, int(plays)) for kind, now, plays in columns])
         pending = np.array([[pending for _, pending in arms]])
-        (played,) = self._chooser.choose(step, Rating(*np.array(ratings).T[:, None]), pending)
+        (played,) = self._rule.choose(step, Rating(*np.array(ratings).T[:, None]), pending)
         return None if played < 0 else int(played)
 
     def _rate(self, questions: list[_Question]) -> list[tuple[float, ...]]:

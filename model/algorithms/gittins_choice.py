@@ -50,7 +50,7 @@ def coarse(counts: Array) -> Array:
     return (counts.view(np.int64) & -(2**48)).view(float)
 
 
-class Chooser:
+class GittinsRule:
     def __init__(self, instance: Instance) -> None:
         self._horizon = min(instance.horizon, _LONGEST)
         self._delays = np.array([min(arm.delay, self._horizon) for arm in instance.arms], float)

@@ -4,7 +4,7 @@ Every prior is read as a mixture of Dirichlet priors, a known distribution being
 Arrays are by outcome, component and question, in that order, and lack the axes they do not need.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.special import betaln, gammaln, ndtr
@@ -12,31 +12,26 @@ from scipy.special import betaln, gammaln, ndtr
 from banditproof.model.algorithms.gittins_choice import Rating, coarse, largest_payment, rounded
 from banditproof.model.algorithms.gittins_table import beta_index, two_points
 from banditproof.model.arms.arm import Arm
-from banditproof.model.arms.priors import Categorical, Dirichlet, Mixture, Prior
+from banditproof.model.arms.priors import Categorical, Dirichlet, Prior, flattened
 from banditproof.model.exact import ONE, ZERO, Exact, Rational, nearest_float
 from banditproof.model.planners.lattices.lattice import Array
 
 _HEAVY, _TINY = ONE * 10**30, 1e-200
 
 
-def _components(
-    prior: Prior, share: Rational = ONE
-) -> Iterator[tuple[Rational, dict[Exact, Rational]]]:
-    if isinstance(prior, Mixture):
-        for own, component in prior.components:
-            yield from _components(component, share * own) if own else ()
-        return
+def _sizes(prior: Prior) -> dict[Exact, Rational]:
+    """The Dirichlet weight of each outcome of a prior that is no mixture."""
     assert isinstance(prior, Dirichlet | Categorical)
     sizes = prior.weights if isinstance(prior, Dirichlet) else prior.probabilities
     scale = min(_HEAVY / sum(sizes, ZERO), ONE) if isinstance(prior, Dirichlet) else _HEAVY
-    yield share, {o: size * scale for o, size in zip(prior.outcomes, sizes, strict=True)}
+    return {o: size * scale for o, size in zip(prior.outcomes, sizes, strict=True)}
 
 
 class Estimates:
     """Counts list an arm's outcomes from the least up, after zeros that pad them to `outcomes`."""
 
     def __init__(self, arms: Sequence[Arm]) -> None:
-        mixtures = [list(_components(arm.prior)) for arm in arms]
+        mixtures = [[(share, _sizes(p)) for share, p in flattened(arm.prior)] for arm in arms]
         self.outcomes = max(2, *(len(arm.prior.outcomes) for arm in arms))
         self._pays = np.zeros((self.outcomes, len(arms)))
         self._sizes = np.full((self.outcomes, max(map(len, mixtures)), len(arms)), _TINY)

@@ -23,12 +23,21 @@ class Guarantee(NamedTuple):
     """Whether a horizon and one arm's delay meet the premise."""
 
     def status(self, instance: Instance | Market) -> str:
-        """An explicit DAG need not be i.i.d. given any θ, which each of the arguments needs."""
+        """Whether the premise is met. Each proof needs i.i.d. priors, and a DAG may be none."""
         parts = map(instance.alone, instance.types) if isinstance(instance, Market) else [instance]
         if not all(self.fits(part.horizon, arm.delay) for part in parts for arm in part.arms):
             return "not met"
         has_theta = all(isinstance(arm.prior, IidPrior) for arm in instance.arms)
         return "met" if has_theta else "not established"
+
+    def to_json(self, instance: Instance | Market) -> dict[str, str | int]:
+        claim = {"name": self.name, "policy": self.policy}
+        return {
+            **claim,
+            "divisor": self.divisor,
+            "premise": self.premise,
+            "status": self.status(instance),
+        }
 
 
 def _room_to_double(horizon: int, delay: int) -> bool:

@@ -6,7 +6,6 @@ looks the same numbers up in lattices, and can average any table over the pendin
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +23,7 @@ NEGLIGIBLE = 1e-12
 """A smaller chance that the pending plays use up a budget is taken for none."""
 
 
-class Spread:
+class PendingBeliefs:
     """One kind's beliefs in its lattice, and where the pending plays may lead."""
 
     def __init__(self, lattice: Lattice, landed: Array, wins: Array, pending: Array) -> None:
@@ -67,11 +66,11 @@ class Outlook(NamedTuple):
     """That the next play succeeds."""
     payment: Array
     """What the next play is expected to pay, after the pending ones have drawn on the budget."""
-    spreads: Sequence[Spread] = ()
+    spreads: Sequence[PendingBeliefs] = ()
     """One for each kind, if the arms are tabulated."""
 
 
-class Kind(NamedTuple):
+class BinaryKind(NamedTuple):
     arm: Arm
     columns: Array
     thetas: Thetas
@@ -82,7 +81,7 @@ class Kind(NamedTuple):
     """What the one after those pays. Later ones pay nothing."""
 
     @classmethod
-    def of(cls, arm: Arm, columns: list[int], horizon: int) -> "Kind":
+    def of(cls, arm: Arm, columns: list[int], horizon: int) -> "BinaryKind":
         win = max(arm.prior.outcomes)
         worth, in_full, last = arm.bid * win, horizon, ZERO
         if arm.budget is not None and arm.budget < horizon * worth:
@@ -118,7 +117,7 @@ def _log_ways(count: Array, chosen: Array) -> Array:
 
 
 class BinaryArms:
-    """Unless a prior is a mixture or a budget is in reach, all kinds share each array operation."""
+    """The arms of an instance, as arrays. Mixtures and budgets in reach are taken kind by kind."""
 
     def __init__(self, instance: Instance) -> None:
         require_lattices(instance)
@@ -126,7 +125,7 @@ class BinaryArms:
         for column, arm in enumerate(instance.arms):
             columns[arm].append(column)
         self.instance = instance
-        self.kinds = [Kind.of(arm, own, instance.horizon) for arm, own in columns.items()]
+        self.kinds = [BinaryKind.of(arm, own, instance.horizon) for arm, own in columns.items()]
         self._order = np.argsort(np.concatenate([kind.columns for kind in self.kinds]))
         self.kind_of = self._each(range(len(self.kinds)))
         self._mixed = [kind for kind in self.kinds if len(kind.thetas.parts) > 1]
@@ -136,15 +135,15 @@ class BinaryArms:
         self._learns = None if not known.any() else ~known
         self._worth = self._each(kind.worth for kind in self.kinds)
         self._in_full = self._each(kind.in_full for kind in self.kinds)
+        self._paying = self._each(kind.in_full + bool(kind.last) for kind in self.kinds)
         self._has_budgets = self._in_full.min() < instance.horizon
-        self._drawn = cache(self._drawn_cells)
         self.unit = self._largest_reward() or 1.0
 
     def _each(self, of_kinds: Iterable[object]) -> Array:
         return np.repeat(list(of_kinds), [len(kind.columns) for kind in self.kinds])[self._order]
 
     def _largest_reward(self) -> float:
-        """No history raises the chance of a success more than successes alone do."""
+        """The most that a play can expect, which it does after nothing but successes."""
         rewards = []
         for kind in self.kinds:
             wins = np.clip([0, kind.in_full - 1, kind.in_full], 0, self.instance.horizon - 1)
@@ -167,7 +166,7 @@ class BinaryArms:
             chance[:, own] = kind.thetas.mean(wins[:, own], losses[:, own])
         payment = chance * self._worth
         if self._has_budgets:
-            payment *= wins <= self._in_full
+            payment *= wins < self._paying
             runs, arms = np.nonzero((wins + pending >= self._in_full) & (payment > 0))
             for number in set(self.kind_of[arms].tolist()):
                 own = self.kind_of[arms] == number
@@ -183,37 +182,31 @@ class BinaryArms:
         return self._a + wins, self._b + losses
 
     def draw(self, outlook: Outlook, random: np.random.Generator) -> Array:
-        """A θ from each posterior. They are drawn kind by kind, and within a kind run by run."""
+        """A θ from each posterior."""
         wins, losses = outlook.wins, outlook.losses
         if self._mixed:
             return self.joined(
                 kind.thetas.draw(wins[:, kind.columns], losses[:, kind.columns], random)
                 for kind in self.kinds
             )
-        (drawn, b), cells = self._parameters(wins, losses), self._drawn(len(wins))
-        drawn.put(cells, random.beta(drawn.take(cells), b.take(cells)))
-        return drawn
-
-    def _drawn_cells(self, runs: int) -> Array:
-        cells = np.arange(runs * len(self._order)).reshape(runs, -1)
-        unknown = (kind for kind in self.kinds if not kind.thetas.parts[0].is_known)
-        return np.concatenate([cells[:0, 0], *(cells[:, kind.columns].ravel() for kind in unknown)])
+        a, b = self._parameters(wins, losses)
+        if self._learns is None:
+            return random.beta(a, b)
+        a[:, self._learns] = random.beta(a[:, self._learns], b[:, self._learns])
+        return a
 
 
 class TabulatedArms(BinaryArms):
-    """Its tables grow with T², and a step costs the square of the pending plays."""
+    """The same arms with their lattices. A step costs the square of the pending plays."""
 
     def __init__(self, instance: Instance, lattices: Iterable[Lattice]) -> None:
         self.lattices = list(lattices)
         super().__init__(instance)
 
-    def _largest_reward(self) -> float:
-        return float(max(lattice.reward.max() for lattice in self.lattices))
-
     def outlook(self, step: int, wins: Array, losses: Array, pending: Array) -> Outlook:
         counts = wins + losses, wins, pending
         spreads = [
-            Spread(lattice, *(part[:, kind.columns] for part in counts))
+            PendingBeliefs(lattice, *(part[:, kind.columns] for part in counts))
             for lattice, kind in zip(self.lattices, self.kinds, strict=True)
         ]
         chance = self.joined(each.lattice.chance[each.belief] for each in spreads)

@@ -1,13 +1,12 @@
 """The posteriors of an arm that pays or does not, after many histories at once."""
 
-from collections.abc import Iterator
 from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import betaln, xlogy
 
-from banditproof.model.arms.priors import Categorical, Dirichlet, Mixture, Prior
+from banditproof.model.arms.priors import Categorical, Dirichlet, Prior, flattened
 from banditproof.model.exact import ONE, ZERO, Exact, Rational, to_float
 from banditproof.model.planners.lattices.lattice import Array
 
@@ -37,25 +36,21 @@ class _Part(NamedTuple):
         return random.beta(self.wins + wins, self.losses + losses)
 
 
-def _parts(prior: Prior, win: Exact, weight: Rational = ONE) -> Iterator[_Part]:
-    if isinstance(prior, Mixture):
-        for share, component in prior.components:
-            yield from _parts(component, win, weight * share) if share else ()
-        return
+def _part(weight: Rational, prior: Prior, win: Exact) -> _Part:
     assert isinstance(prior, Dirichlet | Categorical)
     sizes = prior.weights if isinstance(prior, Dirichlet) else prior.probabilities
     wins = dict(zip(prior.outcomes, sizes, strict=True)).get(win, ZERO)
     losses = sum(sizes, ZERO) - wins
     is_known = isinstance(prior, Categorical) or not (wins and losses)
     total = wins + losses if is_known else ONE
-    yield _Part(to_float(weight), to_float(wins / total), to_float(losses / total), is_known)
+    return _Part(to_float(weight), to_float(wins / total), to_float(losses / total), is_known)
 
 
 class Thetas:
-    """Each method takes arrays of the successes and the failures so far."""
+    """The law of an arm's θ. Each method takes arrays of the successes and the failures so far."""
 
     def __init__(self, prior: Prior) -> None:
-        self.parts = list(_parts(prior, max(prior.outcomes)))
+        self.parts = [_part(*each, max(prior.outcomes)) for each in flattened(prior)]
 
     def log_chance(self, wins: Array, losses: Array) -> Array:
         """Of one given sequence of outcomes. It is −∞ if the prior rules that out."""

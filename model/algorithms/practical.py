@@ -7,22 +7,26 @@ All is averaged over the pending plays, whose lesson is coming anyway. The highe
 """
 
 from collections.abc import Iterator
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from banditproof.model import exact
 from banditproof.model.algorithms.indices import Index, IndexPolicy
-from banditproof.model.algorithms.outlooks import Outlook, Spread
+from banditproof.model.algorithms.outlooks import Outlook, PendingBeliefs, TabulatedArms
 from banditproof.model.algorithms.planner import Planner, flat_or_on_lattices
 from banditproof.model.arms.arm import Arm, Instance
 from banditproof.model.arms.beliefs import Belief, Beliefs
 from banditproof.model.exact import ONE, Rational
-from banditproof.model.planners.flat.batches import Option, Stage, lay_out
-from banditproof.model.planners.flat.flows import FlowLp
+from banditproof.model.planners.flat.batches import BatchLp, Option, Stage, lay_out
 from banditproof.model.planners.flat.pricing import price_plays
-from banditproof.model.planners.lattices.lattice import Array, Cost, cost_of_lattices
+from banditproof.model.planners.lattices.lattice import (
+    MAX_ARM_STATES,
+    Array,
+    first,
+    require_small_lattices,
+)
 from banditproof.model.planners.lattices.responses import values_by_step
 from banditproof.model.policies.global_policy import GlobalPolicy, Landed
 from banditproof.model.policies.machine import Coin
@@ -39,13 +43,12 @@ class _Indexed:
             yield from (Option("wait", 0, 0, then), Option("play", 1, 1, then))
 
         self._arguments = instance, in_float, limit
-        layout = lay_out("the practical policy", instance, options, limit, instance.horizon)
-        lp = FlowLp(instance, layout.places, layout.starts)
+        lp = lay_out(BatchLp, "the practical policy", instance, options, limit, instance.horizon)
         self.values, self.in_float = price_plays(lp, in_float=in_float).values, in_float
         self.convert = exact.converter(in_float)
         self.unit = self.convert(max(move.reward for p in lp.places for move in p.moves) or ONE)
-        self.numbers, self.horizon = layout.numbers, instance.horizon
-        kinds = {arm: Beliefs(arm) for arm in layout.starts}
+        self.numbers, self.horizon = lp.numbers, instance.horizon
+        kinds = {arm: Beliefs(arm) for arm in lp.starts}
         self.beliefs = [kinds[arm] for arm in instance.arms]
         self.index = cache(self._index)
         self.start: _State = 1, tuple((beliefs.start, 0) for beliefs in self.beliefs)
@@ -92,15 +95,15 @@ class _Indexed:
 
 def practical_index(planner: Planner) -> Index:
     """The same index on lattices, in floating point."""
-    instance = planner.instance
-    size = len(set(instance.arms)) * instance.horizon**3 // 6
-    cost = cost_of_lattices(instance, instance.horizon)
-    cost = Cost(max(size, cost.updates), max(8 * size, cost.held))
-    cost.require("the practical policy", instance, planner.limit)
-    arms, price = planner.tabulated, planner.without_delays.price
+    instance, last = planner.instance, planner.instance.horizon
+    values = max(last**3 // 6, first(last))  # one for each belief at each step
+    require_room = partial(require_small_lattices, "the practical policy", levels=last)
+    planner.within(MAX_ARM_STATES, partial(require_room, updates=values, kept=values))
+    plan = planner.without_delays
+    arms, price = TabulatedArms(instance, plan.lattices.values()), plan.price
     tables = {lattice: values_by_step(lattice, price) for lattice in arms.lattices}
 
-    def change(spread: Spread, at: int) -> Array:
+    def change(spread: PendingBeliefs, at: int) -> Array:
         if at > instance.horizon:
             return np.zeros(spread.belief.shape)
         lattice, values = spread.lattice, tables[spread.lattice][at - 1]
@@ -112,7 +115,7 @@ def practical_index(planner: Planner) -> Index:
 
         return spread.mean(of)
 
-    def lesson(spread: Spread, step: int) -> Array:
+    def lesson(spread: PendingBeliefs, step: int) -> Array:
         times = {step + 1, usable_from(step, spread.lattice.arm.delay)}
         return reduce(np.minimum, [change(spread, at) for at in times])
 
@@ -126,7 +129,7 @@ def practical_index(planner: Planner) -> Index:
 def practical(
     instance: Instance, *, in_float: bool = False, limit: int | None = None
 ) -> GlobalPolicy:
-    """It leaves a step idle only when no arm can pay anything.
+    """An index policy that is planned by LP1 without delays. It idles only if no arm can pay.
 
     If no limit is given, an instance that is past the default is planned on lattices if it can be.
     """

@@ -9,7 +9,7 @@ from banditproof.model.arms.market import Market
 from banditproof.model.exact import Exact
 from banditproof.model.planners.flat.batches import MAX_ENTRIES
 from banditproof.model.planners.flat.lp2 import build_lp2, lp2_policies
-from banditproof.model.planners.flat.numeric import nearest_point
+from banditproof.model.planners.flat.pricing import nearest_point
 from banditproof.model.policies.global_policy import GlobalPolicy, Landed
 from banditproof.model.policies.machine import Coin
 
@@ -34,7 +34,7 @@ class _SideBySide:
 
 
 def combine(market: Market, *, in_float: bool = False, limit: int = MAX_ENTRIES) -> GlobalPolicy:
-    """It earns at least 15/128 of `lp2`, in whatever order the types arrive."""
+    """Appendix A's policy. It earns at least 15/128 of `lp2`, whatever the order of arrival."""
     pool = Pool.of(market, build_lp2, limit=limit)
     policies = [
         Combine(lp2.instance, lp2_policies(lp2, nearest_point(lp2, point) if in_float else point))

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import product
 from math import prod
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias, overload
 
 from banditproof.model import exact
 from banditproof.model.arms.beliefs import Belief, Beliefs
@@ -93,7 +93,15 @@ class _SharedBudgets:
         return total
 
 
-def optimum(market: Market, *, in_float: bool = False, limit: int = MAX_ARM_STATES) -> Any:
+@overload
+def optimum(market: Market, *, in_float: Literal[False] = ..., limit: int = ...) -> Rational: ...
+@overload
+def optimum(market: Market, *, in_float: Literal[True], limit: int = ...) -> float: ...
+@overload
+def optimum(market: Market, *, in_float: bool, limit: int = ...) -> Rational | float: ...
+def optimum(
+    market: Market, *, in_float: bool = False, limit: int = MAX_ARM_STATES
+) -> Rational | float:
     """The best expected reward of any policy, for a tiny market.
 
     No step is left idle: outcomes are never negative, so a further play cannot hurt.
@@ -115,15 +123,31 @@ def optimum(market: Market, *, in_float: bool = False, limit: int = MAX_ARM_STAT
             joint: max(sum(r.chance * (r.paid + values[r.joint]) for r in move) for move in moves)
             for joint, moves in layer.items()
         }
-    return exact.finite(values[world.start], "the optimum")
+    return _in_its_type(values[world.start], in_float, "the optimum")
 
 
+@overload
+def expected_reward(
+    policy: GlobalPolicy, market: Market, *, in_float: Literal[False] = ..., limit: int = ...
+) -> Rational: ...
+@overload
+def expected_reward(
+    policy: GlobalPolicy, market: Market, *, in_float: Literal[True], limit: int = ...
+) -> float: ...
+@overload
+def expected_reward(
+    policy: GlobalPolicy, market: Market, *, in_float: bool, limit: int = ...
+) -> Rational | float: ...
 def expected_reward(
     policy: GlobalPolicy, market: Market, *, in_float: bool = False, limit: int = MAX_ARM_STATES
-) -> Any:
+) -> Rational | float:
     """What the bidders pay in expectation under a global policy, over all outcomes and coins."""
     require_market(market)
     meter = evaluation_meter(market, limit)
     reward = total_reward(policy, _SharedBudgets(market, in_float, meter), market.horizon)
     meter.finish()
-    return exact.finite(reward, "the expected reward")
+    return _in_its_type(reward, in_float, "the expected reward")
+
+
+def _in_its_type(total: Any, in_float: bool, what: str) -> Rational | float:
+    return exact.finite(float(total), what) if in_float else exact.rational(total)

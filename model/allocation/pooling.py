@@ -7,27 +7,25 @@ capped at its bidder's whole budget, so no shadow budget is needed, and no facto
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import Any, Self, TypeVar
+from typing import Any, Literal, Self, TypeVar, overload
 
 from banditproof.model import exact
 from banditproof.model.arms.market import Market, require_market
 from banditproof.model.exact import ONE, ZERO, Rational
 from banditproof.model.execution.refusals import size_of
-from banditproof.model.lp.basis import solve_exactly
-from banditproof.model.lp.certificate import Optimal
 from banditproof.model.lp.program import Column, LinearProgram, Row
 from banditproof.model.planners.bounds.windows import build_windows
 from banditproof.model.planners.flat.batches import MAX_ENTRIES
 from banditproof.model.planners.flat.flows import FlowLp
 from banditproof.model.planners.flat.lp1 import MAX_ARM_STATES, build_lp1
 from banditproof.model.planners.flat.lp2 import build_lp2
-from banditproof.model.planners.flat.numeric import require_within_reach, solve_from_above
+from banditproof.model.planners.flat.numeric import solve_from_above, solve_with_pivots
 
 _Entry = TypeVar("_Entry")
 
 
 class Pool:
-    """`program` counts money in units of the largest reward, which keeps its entries near 1."""
+    """One LP from those of the types. Its `unit` of money keeps its entries near 1."""
 
     def __init__(self, market: Market, parts: Sequence[Any]) -> None:
         self.market, self.parts, self._ends = market, parts, [0]
@@ -64,28 +62,47 @@ class Pool:
     def _by_type(self, point: Sequence[_Entry]) -> list[Sequence[_Entry]]:
         return [point[first:end] for first, end in pairwise(self._ends)]
 
-    def solve(self, in_float: bool) -> tuple[Any, list[Sequence[Any]]]:
+    def solve(self, in_float: bool) -> tuple[Rational | float, list[Sequence[Any]]]:
         """The value, and each type's part of an optimal point."""
         if in_float:
             value, point = solve_from_above(self.program, self.market.horizon)
             return exact.to_float(self.unit * exact.from_float(value)), self._by_type(point)
-        require_within_reach(self.program, self.market.arms)
-        certificate = solve_exactly(self.program)
-        # Playing nothing is feasible, and flows are bounded.
-        assert isinstance(certificate, Optimal)
+        certificate = solve_with_pivots(self.program, self.market.arms)
         return self.unit * certificate.objective, self._by_type(certificate.point)
 
 
-def lp1(market: Market, *, in_float: bool = False, limit: int = MAX_ARM_STATES) -> Any:
+@overload
+def lp1(market: Market, *, in_float: Literal[False] = ..., limit: int = ...) -> Rational: ...
+@overload
+def lp1(market: Market, *, in_float: Literal[True], limit: int = ...) -> float: ...
+@overload
+def lp1(market: Market, *, in_float: bool, limit: int = ...) -> Rational | float: ...
+def lp1(market: Market, *, in_float: bool = False, limit: int = MAX_ARM_STATES) -> Rational | float:
     """An upper bound on the optimum, whose size doubles with each step of delay."""
     return Pool.of(market, build_lp1, limit=limit).solve(in_float)[0]
 
 
-def upper_bound(market: Market, *, in_float: bool = False, limit: int = MAX_ENTRIES) -> Any:
+@overload
+def upper_bound(
+    market: Market, *, in_float: Literal[False] = ..., limit: int = ...
+) -> Rational: ...
+@overload
+def upper_bound(market: Market, *, in_float: Literal[True], limit: int = ...) -> float: ...
+@overload
+def upper_bound(market: Market, *, in_float: bool, limit: int = ...) -> Rational | float: ...
+def upper_bound(
+    market: Market, *, in_float: bool = False, limit: int = MAX_ENTRIES
+) -> Rational | float:
     """An upper bound on the optimum, from each type's windows."""
     return Pool.of(market, build_windows, limit=limit).solve(in_float)[0]
 
 
-def lp2(market: Market, *, in_float: bool = False, limit: int = MAX_ENTRIES) -> Any:
+@overload
+def lp2(market: Market, *, in_float: Literal[False] = ..., limit: int = ...) -> Rational: ...
+@overload
+def lp2(market: Market, *, in_float: Literal[True], limit: int = ...) -> float: ...
+@overload
+def lp2(market: Market, *, in_float: bool, limit: int = ...) -> Rational | float: ...
+def lp2(market: Market, *, in_float: bool = False, limit: int = MAX_ENTRIES) -> Rational | float:
     """The value of the LP on which `combine` is built."""
     return Pool.of(market, build_lp2, limit=limit).solve(in_float)[0]

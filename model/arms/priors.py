@@ -5,7 +5,7 @@ length. So those keep to comprehensions, which is what `proofs/library/translati
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from math import prod
 from typing import Any, NamedTuple
@@ -214,6 +214,16 @@ class Mixture(IidPrior):
 
     def moment(self, counts: Mapping[Exact, int]) -> Rational:
         return sum((weight * prior.moment(counts) for weight, prior in self.components), ZERO)
+
+
+def flattened(prior: Prior, share: Rational = ONE) -> Iterator[tuple[Rational, Prior]]:
+    """The priors that this one mixes, at any depth, with their positive shares. None is mixed."""
+    if not isinstance(prior, Mixture):
+        yield share, prior
+        return
+    for weight, component in prior.components:
+        if weight:
+            yield from flattened(component, share * weight)
 
 
 def _survivors(

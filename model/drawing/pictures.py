@@ -33,7 +33,7 @@ def printable(text: str) -> str:
 
 @dataclass(frozen=True)
 class Picture:
-    """Each edge leads to a later node, or back to its own."""
+    """A graph, which `dot` and `svg` draw. Each edge leads to a later node, or back to its own."""
 
     labels: tuple[str, ...]
     edges: tuple[Edge, ...]

@@ -77,11 +77,11 @@ class TossedCoin:
 
 
 def seeded_coin(random: Random) -> Coin:
-    """Even a certain flip draws a number. Leaving that out would change what each seed gives."""
+    """A coin that draws on this generator, for each flip that is not certain."""
 
     def coin(chance: RationalLike) -> bool:
         bias = bias_of(chance)
-        return random.randrange(int(bias.denominator)) < bias.numerator
+        return bias == 1 or (bias > 0 and random.randrange(int(bias.denominator)) < bias.numerator)
 
     return coin
 

@@ -30,7 +30,7 @@ Polynomial: TypeAlias = Mapping[Counts, Rational]
 
 @dataclass(frozen=True)
 class Value:
-    """Definition 1: R and N."""
+    """A policy's expected reward and expected plays: R and N of Definition 1."""
 
     reward: Rational
     plays: Rational

@@ -22,6 +22,8 @@ from banditproof.model.policies.global_policy import GlobalPolicy
 
 @dataclass(frozen=True)
 class Performance:
+    """What a global policy earns, and how it shares its plays among the arms."""
+
     reward: Rational
     variance: Rational
     """Of the total reward of one run."""

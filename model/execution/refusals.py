@@ -1,6 +1,7 @@
 """Refuse work that is past a limit: soon, with its size, a limit that would do, and advice."""
 
 from collections.abc import Callable
+from enum import IntEnum
 from itertools import pairwise
 from math import log, log10
 from typing import NamedTuple
@@ -25,11 +26,38 @@ OVERRUN = 20
 """Work that was let run on an estimate is stopped all the same at this many times the limit."""
 
 
+class Unit(IntEnum):
+    """What a method on arrays counts, by how many of them take as long as one arm state."""
+
+    EXACT_ENTRY = 20
+    FLOAT_ENTRY = 120
+    """These two are the entries of a tensor."""
+    SWEPT_ENTRY = 10_000
+    """The same in the sweep over two arms, which keeps them in the processor's cache."""
+    UPDATE = 100
+    """Of one belief in a lattice."""
+
+    def in_states(self, count: int) -> int:
+        return -(-count // self)
+
+
 class Size(NamedTuple):
+    """The size of some work, which each planner states in this form before it starts."""
+
     states: int
-    """In the units of the limit."""
+    """Its time, in the arm states that a limit counts."""
     held: int
     """Roughly, the bytes that the work holds at once."""
+
+    @classmethod
+    def of_pass(cls, states: int, horizon: int) -> "Size":
+        """A forward pass holds two layers, and the last are the widest."""
+        return cls(states, 400 * states // horizon)
+
+    def require(self, work: str, limit: int, advice: str) -> None:
+        """Refuse the work if it is past the limit."""
+        if self.states > limit:
+            raise refusal(work, self, limit, advice)
 
     @property
     def enough(self) -> int | None:
@@ -39,6 +67,10 @@ class Size(NamedTuple):
 
 
 class SizeError(LimitError):
+    """A refusal that knows the size of the work."""
+
+    work: str
+    advice: str
     size: Size
     in_floats: Size | None = None
     """The size of the same work by a method for floats alone, if there is one."""
@@ -52,6 +84,7 @@ class SizeError(LimitError):
 
 
 def refusal(work: str, size: Size, limit: int, advice: str) -> SizeError:
+    """The error that gives the size of the work, a limit that would be enough, and the advice."""
     if size.states >= COUNTLESS:
         amount = "over 10^100"
     elif size.states >= 10**15:
@@ -60,13 +93,14 @@ def refusal(work: str, size: Size, limit: int, advice: str) -> SizeError:
         amount = f"about {_rounded_up(size.states):,}"
     if size.enough is None:
         remedy = "No machine is large enough for that, whatever the limit"
+    elif gigabytes := _rounded_up(size.held // 10**9):
+        remedy = f"--limit {size.enough} would be enough, with about {gigabytes:,} GB"
     else:
-        room = f", with about {_rounded_up(size.held // 10**9):,} GB" * (size.held >= 10**9)
-        remedy = f"--limit {size.enough} would be enough{room}"
+        remedy = f"--limit {size.enough} would be enough"
     error = SizeError(
         f"{work} is past the limit of {limit:,} arm states: it needs {amount}. {remedy}. {advice}"
     )
-    error.size = size
+    error.work, error.advice, error.size = work, advice, size
     return error
 
 
@@ -112,7 +146,7 @@ def summed(term: Callable[[int], int], last: int, samples: int) -> int:
 
 
 class Meter:
-    """Counts the states of a forward pass whose size cannot be known beforehand.
+    """Measures the `Size` of a forward pass as it runs, where that cannot be known beforehand.
 
     The pass always gets a trial of about a second. If it ends within that, its size is known.
     Otherwise its growth is projected to the horizon, and it is refused there and then, or let run.
@@ -150,9 +184,4 @@ class Meter:
         return max(extrapolated(*steps, self._horizon), steady, self._horizon)
 
     def _refusal(self, states: int) -> SizeError:
-        return refusal(self._work, self.size(states, self._horizon), self._limit, self._advice)
-
-    @staticmethod
-    def size(states: int, horizon: int) -> Size:
-        """A pass holds two layers, and the last are the widest."""
-        return Size(states, 400 * states // horizon)
+        return refusal(self._work, Size.of_pass(states, self._horizon), self._limit, self._advice)

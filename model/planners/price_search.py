@@ -24,7 +24,7 @@ _Response = TypeVar("_Response", bound=Totals)
 
 
 @dataclass(frozen=True)
-class Bracket(Generic[_Response]):
+class PriceBracket(Generic[_Response]):
     eager: _Response
     sparing: _Response
 
@@ -35,10 +35,10 @@ class Bracket(Generic[_Response]):
 
 
 def rounds(
-    bracket: Bracket[_Response],
-    respond: Callable[[Bracket[_Response]], _Response],
+    bracket: PriceBracket[_Response],
+    respond: Callable[[PriceBracket[_Response]], _Response],
     is_too_many: Callable[[Any], bool],
-) -> Iterator[tuple[Bracket[_Response], _Response, Bracket[_Response]]]:
+) -> Iterator[tuple[PriceBracket[_Response], _Response, PriceBracket[_Response]]]:
     """Each round's bracket, the response to its price, and the narrower bracket that follows.
 
     There is no round if the first eager response already fits. Otherwise the caller ends the
@@ -47,8 +47,8 @@ def rounds(
     while is_too_many(bracket.eager.plays):
         found = respond(bracket)
         if is_too_many(found.plays):
-            narrower = Bracket(found, bracket.sparing)
+            narrower = PriceBracket(found, bracket.sparing)
         else:
-            narrower = Bracket(bracket.eager, found)
+            narrower = PriceBracket(bracket.eager, found)
         yield bracket, found, narrower
         bracket = narrower

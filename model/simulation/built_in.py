@@ -40,22 +40,18 @@ def _indexed(
     )
 
 
-def _flat(work: str, plan: Callable[..., GlobalPolicy]) -> Callable[[Planner], GlobalPolicy]:
-    return lambda planner: planner.flat(
-        work, lambda limit: plan(planner.instance, in_float=True, limit=limit), MAX_ENTRIES
-    )
+def _flat(plan: Callable[..., GlobalPolicy]) -> Callable[[Planner], GlobalPolicy]:
+    return lambda planner: planner.within(MAX_ENTRIES, partial(plan, in_float=True))
 
-
-_gittins = _flat("the Gittins index", gittins)
 
 BUILT_IN = {
-    "practical": _indexed(practical_index, _flat("the practical policy", practical)),
+    "gittins": BuiltIn(gittins_runner, _flat(gittins), _flat(gittins)),
+    "practical": _indexed(practical_index, _flat(practical)),
     "thompson": _indexed(thompson_index, lambda planner: Baseline(planner.instance, draws=True)),
     "greedy": _indexed(greedy_index, lambda planner: Baseline(planner.instance, draws=False)),
-    "combine": BuiltIn(vectorised.combine, combine_on_lattices, _flat("LP2", combine)),
-    "gittins": BuiltIn(gittins_runner, _gittins, _gittins),
+    "combine": BuiltIn(vectorised.combine, combine_on_lattices, _flat(combine)),
 }
-"""A policy's place here is part of the seed of its draws, so a new one goes last."""
+"""By default, a comparison sets the first against the others."""
 
 
 def built_in(name: str) -> BuiltIn:

@@ -1,7 +1,9 @@
-"""Compare policies by simulation, on the same tapes, and against an upper bound."""
+"""Estimate one policy's reward, or compare several on the same tapes and with an upper bound."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from math import sqrt
+from statistics import fmean, stdev
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +11,7 @@ from scipy.special import stdtrit
 
 from banditproof.model.algorithms.planner import Planner
 from banditproof.model.arms.arm import Instance, require_instance
+from banditproof.model.arms.market import Market
 from banditproof.model.errors import InputError, listed
 from banditproof.model.planners.bounds.known_rates import MARGIN, known_rates_bound
 from banditproof.model.planners.bounds.windows import upper_bound_float
@@ -21,24 +24,20 @@ WINDOW_ENTRIES = 20_000
 """The default limit allows the window bound about a second."""
 
 
-class Bound(NamedTuple):
+class UpperBound(NamedTuple):
     meaning: str
     compute: Callable[[Planner], float]
 
 
-def _by_windows(planner: Planner) -> float:
-    def solve(limit: int) -> float:
-        return upper_bound_float(planner.instance, limit=limit) * (1 + MARGIN)
-
-    return planner.flat("the window LP", solve, WINDOW_ENTRIES)
-
-
 BOUNDS = {
-    "known_rates": Bound(
+    "known_rates": UpperBound(
         "what knowing the true rates would earn", lambda p: known_rates_bound(p.instance)
     ),
-    "lp1": Bound("the value of LP1 without delays", lambda p: p.without_delays.value.upper),
-    "windows": Bound("the value of the window LP", _by_windows),
+    "lp1": UpperBound("the value of LP1 without delays", lambda p: p.without_delays.value.upper),
+    "windows": UpperBound(
+        "the value of the window LP",
+        lambda p: p.within(WINDOW_ENTRIES, upper_bound_float) * (1 + MARGIN),
+    ),
 }
 
 
@@ -50,6 +49,7 @@ class Interval(NamedTuple):
 
     @classmethod
     def of(cls, samples: Array) -> "Interval":
+        """Student's t interval."""
         scale = 2.0 ** np.frexp(np.abs(samples).max())[1] / 2  # so that no square overflows
         error = (samples / scale).std(ddof=1) * scale / np.sqrt(len(samples))
         return cls(
@@ -58,9 +58,37 @@ class Interval(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Estimate:
+    """The mean reward of some simulated runs."""
+
+    mean: float
+    standard_error: float
+    runs: int
+
+
+def simulate(
+    policy: Entrant,
+    instance: Instance | Market,
+    *,
+    runs: int | None = None,
+    seed: int = 0,
+    limit: int | None = None,
+) -> Estimate:
+    """Estimate the reward of a global policy, a built-in one such as "thompson", or a learner.
+
+    The tapes are those of `compare`. There are 1,000 runs by default, or fewer if they are long.
+    """
+    simulator = Simulator(instance, [policy], runs=runs, seed=seed, limit=limit)
+    rewards = simulator.prepared(name_of(policy), policy)().tolist()
+    return Estimate(fmean(rewards), stdev(rewards) / sqrt(len(rewards)), len(rewards))
+
+
+@dataclass(frozen=True)
 class Comparison:
+    """What several policies earn on the same tapes, and what no policy can earn."""
+
     rewards: dict[str, Interval]
-    leads: dict[str, Interval]
+    gains: dict[str, Interval]
     """How much more the first policy that ran earns than each other one, run by run."""
     bounds: dict[str, float]
     """Upper bounds on what any policy earns, each rounded up."""
@@ -75,6 +103,7 @@ class Comparison:
 
     @property
     def upper_bound(self) -> float | None:
+        """The value of the least bound."""
         return min(self.bounds.values(), default=None)
 
 
@@ -88,7 +117,7 @@ def compare(
     progress: Callable[[str], None] = lambda _: None,
     notice: Callable[[str], None] = log_notice,
 ) -> Comparison:
-    """What `banditproof simulate` prints. Each policy is anything that `simulate` takes.
+    """Compare policies, as `banditproof simulate` does. Each is anything that `simulate` takes.
 
     A built-in policy or a bound that does not fit is skipped, unless no policy would be left.
     """
@@ -133,7 +162,7 @@ def compare(
 
 
 def _gains(first: Array, second: Array) -> Array:
-    """Two scores that are equal can be rounded differently, and that puts neither ahead."""
+    """The difference in each run. Equal scores that were rounded apart put neither ahead."""
     return np.where(np.isclose(first, second, rtol=1e-13, atol=0), 0.0, first - second)
 
 

@@ -8,20 +8,19 @@ from typing import TypeAlias, cast
 import numpy as np
 
 from banditproof.model import exact
-from banditproof.model.algorithms.planner import Planner
+from banditproof.model.algorithms.planner import DEFAULT_LIMIT, Planner
 from banditproof.model.arms.arm import Instance, require_instance
 from banditproof.model.arms.market import Market
 from banditproof.model.errors import PolicyError
-from banditproof.model.execution.refusals import Size, refusal
-from banditproof.model.planners.lattices.lattice import MAX_UPDATES, Array, fits
+from banditproof.model.execution.refusals import Size
+from banditproof.model.planners.lattices.lattice import Array, fits
 from banditproof.model.policies.global_policy import GlobalPolicy
 from banditproof.model.policies.machine import checked_start
-from banditproof.model.simulation.built_in import BUILT_IN, built_in
+from banditproof.model.simulation.built_in import built_in
 from banditproof.model.simulation.learners import Factory, Learners
 from banditproof.model.simulation.pace import Pace
 from banditproof.model.simulation.runs import Player, player_of
 from banditproof.model.simulation.tapes import (
-    SHORT,
     DrawnTape,
     Tape,
     TapeOfBatch,
@@ -41,8 +40,11 @@ USUAL_WORK = 2 * 10**8
 LEARNER_STEP, PLAIN_STEP, BATCH_STEP = 20, 200, 500
 """In those units: a step of a learner, one of a global policy, and the least one of a batch."""
 
-STEPS_PER_UPDATE = 10
-"""The limit on runs × arms × T is this many times the limit on updates."""
+LONG_RUN = 32_767
+"""Past this horizon even two runs take seconds, so the least step of a batch counts."""
+
+STEPS_PER_LIMIT = 10
+"""Runs × arms × T may be this many times the limit."""
 
 
 def log_notice(words: str) -> None:
@@ -60,7 +62,7 @@ def is_factory(entrant: object) -> bool:
 
 
 class Simulator:
-    """Every entrant gets the same tapes."""
+    """Makes the seeded runs of an instance. Every entrant gets the same tapes."""
 
     def __init__(
         self,
@@ -88,48 +90,45 @@ class Simulator:
             require_instance(instance)
         self._instance, self._pace = instance, partial(Pace, progress=progress, notice=notice)
         self._seed = exact.whole(seed, "seed")
-        self._limit = MAX_UPDATES if limit is None else exact.whole(limit, "limit", least=1)
+        self._limit = DEFAULT_LIMIT if limit is None else exact.whole(limit, "limit", least=1)
         self.planner = Planner(instance, self._limit)  # type: ignore[arg-type]  # no market's is used
-        # Global policies alone have always had the plain engine's tapes, and no limit.
-        only_policies = len(policies) == len(entrants)
-        self.is_fast = not only_policies and isinstance(instance, Instance) and fits(instance)
-        if runs is None:
-            runs = USUAL_RUNS if only_policies else self._usual_runs(entrants)
-        self.runs = exact.whole(runs, "runs", least=2)
-        if not only_policies:
-            self._require_room()
+        self._is_fast = isinstance(instance, Instance) and fits(instance)
+        self.runs = (
+            self._usual_runs(entrants) if runs is None else exact.whole(runs, "runs", least=2)
+        )
+        self._require_room()
         require_enough_runs(instance, self.runs)
 
     def _usual_runs(self, entrants: Collection[Entrant]) -> int:
         """1,000, or for long runs a round number that takes a minute or two."""
         arms, horizon = len(self._instance.arms), self._instance.horizon
-        fast = arms if self.is_fast else PLAIN_STEP
+        fast = arms if self._is_fast else PLAIN_STEP
         step = max(
             fast if isinstance(each, str) else LEARNER_STEP if is_factory(each) else PLAIN_STEP
             for each in entrants
         )
-        allowed = STEPS_PER_UPDATE * self._limit // (arms * horizon)
+        allowed = STEPS_PER_LIMIT * self._limit // (arms * horizon)
         runs = min(USUAL_RUNS, allowed, max(FEWEST_RUNS, USUAL_WORK // max(1, step * horizon)))
         unit: int = 10 ** (len(str(runs)) - 1)
         return max(2, runs // unit * unit)
 
     def _require_room(self) -> None:
         arms, horizon = len(self._instance.arms), self._instance.horizon
-        least = BATCH_STEP if horizon > SHORT else 0
-        work = max(self.runs * arms, least) * horizon
-        if work > STEPS_PER_UPDATE * self._limit:
-            runs_help = max(2 * arms, least) * horizon <= STEPS_PER_UPDATE * self._limit
-            advice = "fewer runs" if runs_help else "a shorter horizon"
-            advice += " or fewer arms" * (not runs_help and 2 * arms > max(least, 4))
-            size = Size(-(-work // STEPS_PER_UPDATE), (8 + arms // 8) * horizon + 8 * self.runs)
-            what = f"making {exact.brief(self.runs)} runs"
-            raise refusal(what, size, self._limit, f"Try {advice}")
+        least = BATCH_STEP if horizon > LONG_RUN else 0
+        work, most = max(self.runs * arms, least) * horizon, STEPS_PER_LIMIT * self._limit
+        if max(2 * arms, least) * horizon <= most:
+            advice = "Try fewer runs"
+        elif 2 * arms > max(least, 4):
+            advice = "Try a shorter horizon or fewer arms"
+        else:
+            advice = "Try a shorter horizon"
+        size = Size(-(-work // STEPS_PER_LIMIT), (8 + arms // 8) * horizon + 8 * self.runs)
+        size.require(f"making {exact.brief(self.runs)} runs", self._limit, advice)
 
     def prepared(self, name: str, entrant: Entrant) -> Callable[[], Array]:
         """Plan, or raise if a built-in policy does not fit. The result gives each run's reward."""
-        if isinstance(entrant, str) and self.is_fast:
-            stream = 1 + list(BUILT_IN).index(entrant)
-            return partial(self._at_once, name, built_in(entrant).fast(self.planner), stream)
+        if isinstance(entrant, str) and self._is_fast:
+            return partial(self._at_once, name, built_in(entrant).fast(self.planner), entrant)
         own = built_in(entrant).plain(self.planner) if isinstance(entrant, str) else entrant
         return partial(self._one_by_one, name, self._player(name, own))
 
@@ -138,11 +137,12 @@ class Simulator:
             return Learners(name, cast(Factory, entrant), self._instance, self.runs, self._seed)
         return player_of(cast(GlobalPolicy, entrant), self._instance, self.runs, self._seed)
 
-    def _at_once(self, name: str, runner: Runner, stream: int) -> Array:
+    def _at_once(self, name: str, runner: Runner, policy: str) -> Array:
+        """Make the runs on the fast engine. A policy's own draws are seeded by its name."""
         horizon, rewards = self._instance.horizon, []
         pace = self._pace(name, self.runs * horizon)
         for tapes in batches(self.planner.arms, self.runs, self._seed):
-            random = np.random.default_rng([self._seed, tapes.runs.start, stream])
+            random = np.random.default_rng([self._seed, tapes.runs.start, *policy.encode()])
             rewards.append(tapes.rewards(runner(tapes, random, pace.tick)))
             pace.reach(tapes.runs.stop * horizon)
         return np.concatenate(rewards)
@@ -156,7 +156,7 @@ class Simulator:
         return np.array(rewards)
 
     def _tapes(self) -> Iterator[Callable[[], Tape]]:
-        if self.is_fast:
+        if self._is_fast:
             for tapes in batches(self.planner.arms, self.runs, self._seed):
                 yield from (partial(TapeOfBatch, tapes, run) for run in tapes.runs)
         else:

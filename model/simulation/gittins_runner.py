@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from banditproof.model.algorithms.gittins import is_estimated
-from banditproof.model.algorithms.gittins_choice import Chooser, Rating, coarse, largest_payment
+from banditproof.model.algorithms.gittins_choice import GittinsRule, Rating, coarse, largest_payment
 from banditproof.model.algorithms.gittins_estimates import Estimates
 from banditproof.model.algorithms.gittins_exact import solved_rating
 from banditproof.model.algorithms.indices import Index
@@ -30,11 +30,11 @@ def gittins_runner(planner: Planner) -> Runner:
 
 
 class _Scores:
-    """The arm that `Chooser` picks scores 1, and the others 0."""
+    """The arm that `GittinsRule` picks scores 1, and the others 0."""
 
     def __init__(self, arms: BinaryArms) -> None:
         instance, kinds = arms.instance, [kind.arm for kind in arms.kinds]
-        self._chooser, self._kind_of = Chooser(instance), arms.kind_of
+        self._rule, self._kind_of = GittinsRule(instance), arms.kind_of
         self._columns = np.arange(len(instance.arms))
         self._units = np.array([to_float(largest_payment(arm)) for arm in instance.arms])
         if all(is_estimated(arm, instance.horizon) for arm in kinds):
@@ -50,7 +50,7 @@ class _Scores:
         asked = np.empty_like(self._asked)
         asked[0], asked[1] = outlook.losses, outlook.wins
         asked[2] = 0 if self._is_smooth else outlook.pending
-        asked[3] = self._chooser.spans(outlook.step)
+        asked[3] = self._rule.spans(outlook.step)
         asked = coarse(asked) if self._is_smooth else asked
         if (changed := asked != self._asked).any():
             runs, arms = np.nonzero(changed.any(axis=0))
@@ -58,7 +58,7 @@ class _Scores:
             self._ratings[:, runs, arms] = self._rate(self._kind_of[arms], new[:2], *new[2:])
         if self._is_smooth:
             self._ratings[0] = outlook.payment / self._units
-        chosen = self._chooser.choose(outlook.step, Rating(*self._ratings), outlook.pending)
+        chosen = self._rule.choose(outlook.step, Rating(*self._ratings), outlook.pending)
         return chosen[:, None] == self._columns
 
 

@@ -246,4 +246,5 @@ class Learners:
         own = vars(function).get("__init__") if isinstance(function, type) else function
         code = getattr(own, "__code__", None)
         place = place or (code and f"{code.co_filename}:{code.co_firstlineno}")
-        return PolicyError(f"{place}: " * bool(place) + f"the learner {self._name}: {cause}")
+        fault = f"the learner {self._name}: {cause}"
+        return PolicyError(f"{place}: {fault}" if place else fault)

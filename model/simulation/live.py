@@ -10,14 +10,13 @@ from typing import Any, cast
 import numpy as np
 
 from banditproof.model import exact, planners
-from banditproof.model.algorithms.planner import Planner
+from banditproof.model.algorithms.planner import DEFAULT_LIMIT, Planner
 from banditproof.model.arms.arm import Instance
 from banditproof.model.arms.market import Market
 from banditproof.model.errors import InputError, suggestion
 from banditproof.model.exact import Exact, RationalLike
 from banditproof.model.execution.coins import seeded_coin
 from banditproof.model.execution.timing import InFlight
-from banditproof.model.planners.lattices.lattice import MAX_UPDATES
 from banditproof.model.policies.global_policy import GlobalPolicy, checked_choice
 from banditproof.model.policies.machine import checked_start
 from banditproof.model.simulation.built_in import built_in
@@ -51,7 +50,7 @@ class Live:
         instance: Instance | Market,
         *,
         seed: int = 0,
-        limit: int = MAX_UPDATES,
+        limit: int = DEFAULT_LIMIT,
     ) -> None:
         if isinstance(policy, str):
             policy = built_in(policy).policy(Planner(cast(Instance, instance), limit))

@@ -19,7 +19,7 @@ from banditproof.model.rules.timing import usable_from
 from banditproof.model.simulation.pace import STRIDE, Tick
 from banditproof.model.simulation.tapes import Tape
 
-Chooser: TypeAlias = Callable[[Sequence[tuple[int, Exact]]], int | None]
+Choose: TypeAlias = Callable[[Sequence[tuple[int, Exact]]], int | None]
 """One run's choice at a step, given the arms and outcomes that land then, oldest play first."""
 
 Player: TypeAlias = Callable[[int, Callable[[], Tape], Tick], float]
@@ -43,7 +43,7 @@ def _usable_from(instance: Instance, step: int, arm: int) -> int:
     return int(usable_from(step, instance.arms[arm].delay))
 
 
-def play(choose: Chooser, instance: Instance | Market, tape: Tape, tick: Tick) -> float:
+def play(choose: Choose, instance: Instance | Market, tape: Tape, tick: Tick) -> float:
     """Outcomes that land after the last step are paid for, and shown to no one."""
     in_flight = InFlight(timetable_of(instance))
     outcomes: defaultdict[int, deque[Exact]] = defaultdict(deque)
@@ -62,7 +62,7 @@ def seed_of(seed: int, run: int) -> int:
     return Random(f"{seed} {run}").getrandbits(64)
 
 
-def chooser_of(policy: GlobalPolicy, arms: int, seed: int) -> Chooser:
+def chooser_of(policy: GlobalPolicy, arms: int, seed: int) -> Choose:
     state, coin = checked_start(policy), seeded_coin(Random(seed))
 
     def choose(landed: Sequence[tuple[int, Exact]]) -> int | None:

@@ -26,10 +26,8 @@ from banditproof.model.errors import InputError
 from banditproof.model.exact import ZERO, Exact, Rational, brief, to_float
 from banditproof.model.planners.lattices.lattice import Array
 
-SHORT = 2**15 - 1
-SHORT_BATCH, LONG_BATCH = 2 * 10**7, 4 * 10**8
-"""The outcomes in a batch, up to the horizon `SHORT` and past it. What a seed gives depends on
-these. Long runs have larger batches, since a step costs about the same for one run as for fifty."""
+BATCH_ARMS, BATCH_OUTCOMES = 10**5, 4 * 10**8
+"""The most of runs × arms in a batch, and of runs × arms × T. Both keep the memory small."""
 
 DRAWS_AT_ONCE = 2**20
 
@@ -94,9 +92,7 @@ class Tapes:
 
 
 def batches(arms: BinaryArms, runs: int, seed: int) -> Iterator[Tapes]:
-    horizon = arms.instance.horizon
-    size = SHORT_BATCH if horizon <= SHORT else LONG_BATCH
-    at_once = max(1, size // (len(arms.kind_of) * horizon))
+    at_once = max(1, min(BATCH_ARMS, BATCH_OUTCOMES // arms.instance.horizon) // len(arms.kind_of))
     for done in range(0, runs, at_once):
         yield Tapes(arms, range(done, min(done + at_once, runs)), seed)
 

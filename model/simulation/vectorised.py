@@ -12,7 +12,6 @@ import numpy as np
 from banditproof.model.algorithms.indices import Index
 from banditproof.model.algorithms.planner import Planner
 from banditproof.model.planners.lattices.lattice import Array, Lattice, first
-from banditproof.model.planners.lattices.plans import plan_lp2
 from banditproof.model.planners.lattices.responses import ENTER, Response, respond_in_lp2
 from banditproof.model.rules import bounds
 from banditproof.model.rules.timing import block_length, usable_from
@@ -80,7 +79,7 @@ def _alone(lattice: Lattice, response: Response, outcomes: Array) -> Array:
 
 def combine(planner: Planner) -> Runner:
     """Combine. On its own clock an arm acts as it would alone, so that is run first."""
-    instance, lp2 = planner.instance, plan_lp2(planner.instance, limit=planner.limit)
+    instance, lp2 = planner.instance, planner.lp2
     lattices, kinds = list(lp2.lattices.values()), [kind.columns for kind in planner.arms.kinds]
     responses = [[respond_in_lp2(x, price, keep=True) for price in lp2.prices] for x in lattices]
     last = lattices[0].levels

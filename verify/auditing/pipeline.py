@@ -19,8 +19,8 @@ from banditproof.model.lp.program import LinearProgram
 from banditproof.model.planners.flat.flows import FlowLp
 from banditproof.model.planners.flat.lp1 import Lp1
 from banditproof.model.planners.flat.lp2 import Lp2
-from banditproof.model.planners.flat.numeric import nearest_point, propose_scaled
-from banditproof.model.planners.flat.pricing import solve_by_pricing
+from banditproof.model.planners.flat.numeric import propose_scaled
+from banditproof.model.planners.flat.pricing import nearest_point, solve_by_pricing
 from banditproof.verify.auditing import findings
 from banditproof.verify.auditing.causes import explained
 from banditproof.verify.auditing.findings import Audit, Miss, Tolerances

@@ -5,8 +5,6 @@ from contextlib import suppress
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import Any, NamedTuple
 
-from scipy.special import stdtrit
-
 from banditproof import model
 from banditproof.model import allocation, exact
 from banditproof.model.arms.arm import Instance, with_delay
@@ -17,7 +15,8 @@ from banditproof.model.planners.bounds.known_rates import known_rates_bound
 from banditproof.model.planners.flat.numeric import MAX_RELATIVE_ERROR
 from banditproof.model.planners.lattices import lattice
 from banditproof.model.simulation.built_in import BUILT_IN
-from banditproof.model.simulation.comparison import CONFIDENCE
+from banditproof.model.simulation.comparison import CONFIDENCE, Interval
+from banditproof.model.simulation.engines import Entrant, Simulator
 from banditproof.verify import quantities
 from banditproof.verify.cli.digits import exactly, rounded
 from banditproof.verify.quantities import MOST_SURVEYED_ARMS, SURVEY_LIMIT
@@ -91,7 +90,7 @@ class Bracket(NamedTuple):
 
 
 def bracket(instance: Instance | Market, values: Mapping[str, Rational | float]) -> Bracket:
-    """From the `values` that are known, and whatever else can be had in a few seconds."""
+    """Bracket the optimum by the known `values`, and whatever else takes only a few seconds."""
     lower = max(_rewards(instance, values), default=None)
     estimate = max(_estimates(instance, values), key=lambda e: e.mean - e.margin, default=None)
     if estimate and lower and exactly(estimate.mean) <= exactly(lower.value):
@@ -145,7 +144,7 @@ def _lp1_from_above(free: Instance) -> float:
 
 
 def _estimates(instance: Instance | Market, known: Container[str]) -> Iterator[Simulated]:
-    """Only if the policy that is usually the best has no exact reward."""
+    """Simulate the policies, unless the one that is usually the best has an exact reward."""
     is_fast = isinstance(instance, Instance) and lattice.fits(instance)
     steps = FAST_STEPS if is_fast else PLAIN_STEPS
     runs = min(MOST_RUNS, steps // (instance.horizon * len(instance.arms)))
@@ -156,12 +155,12 @@ def _estimates(instance: Instance | Market, known: Container[str]) -> Iterator[S
     for name in ["combine"] if is_market else [name for name in BUILT_IN if name != "combine"]:
         if name not in known:
             with suppress(InputError):  # it does not fit, or does not apply to these arms
-                run = model.simulate(_entrant(name, instance), instance, runs=runs, limit=PLANNING)
-                margin = float(stdtrit(runs - 1, (1 + CONFIDENCE) / 2)) * run.standard_error
-                yield Simulated(run.mean, margin, name, runs)
+                entrant = _entrant(name, instance)
+                simulator = Simulator(instance, [entrant], runs=runs, seed=0, limit=PLANNING)
+                yield Simulated(*Interval.of(simulator.prepared(name, entrant)()), name, runs)
 
 
-def _entrant(name: str, instance: Instance | Market) -> Any:
+def _entrant(name: str, instance: Instance | Market) -> Entrant:
     if isinstance(instance, Market):
         return allocation.combine(instance, in_float=True, limit=SURVEY_LIMIT)
     return name

@@ -141,11 +141,9 @@ def _factory(target: str) -> "Entrant":
 def _as_json(delay: int | None, result: "Comparison") -> dict[str, Any]:
     return {
         "delay": delay,
-        "upper_bound": result.upper_bound,
-        "bound": result.bound,
         "bounds": result.bounds,
         "rewards": {name: each._asdict() for name, each in result.rewards.items()},
-        "leads": {name: each._asdict() for name, each in result.leads.items()},
+        "gains": {name: each._asdict() for name, each in result.gains.items()},
         "skipped": result.skipped,
     }
 
@@ -156,12 +154,8 @@ def _print(delay: int | None, result: "Comparison") -> None:
 
     rows, bound = [], result.upper_bound
     for name, reward in result.rewards.items():
-        lead = ""
-        if name in result.leads:
-            gap, doubt = result.leads[name]
-            words = "ahead" if gap > doubt else "behind" if -gap > doubt else "too close to call"
-            lead = f"{'+' * (gap >= 0)}{_interval(gap, doubt)}, {words}"
-        rows.append((name, _interval(*reward), f"{reward.mean / bound:.1%}" if bound else "", lead))
+        gain = _gain(*result.gains[name]) if name in result.gains else ""
+        rows.append((name, _interval(*reward), f"{reward.mean / bound:.1%}" if bound else "", gain))
     heading = "no upper bound fits"
     if bound is not None and result.bound is not None:
         ceiling = rounded(bound, 5, ROUND_CEILING)
@@ -169,8 +163,15 @@ def _print(delay: int | None, result: "Comparison") -> None:
     write(("" if delay is None else f"delay {delay}: ") + heading)
     print_table(["policy", "reward", "of that", f"{rows[0][0]}'s gain"], rows)
     for name, reason in result.skipped.items():
-        write(f"skipped {'the bound ' * (name in BOUNDS)}{name}: {reason}")
+        what = f"the bound {name}" if name in BOUNDS else name
+        write(f"skipped {what}: {reason}")
     write()
+
+
+def _gain(mean: float, margin: float) -> str:
+    sign = "+" if mean >= 0 else ""
+    words = "ahead" if mean > margin else "behind" if -mean > margin else "too close to call"
+    return f"{sign}{_interval(mean, margin)}, {words}"
 
 
 def _interval(mean: float, margin: float) -> str:

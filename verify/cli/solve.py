@@ -45,6 +45,7 @@ def solve(
 ) -> int:
     """Compute an instance's optimum, its LP bounds and the rewards of the policies."""
     from banditproof.model import LimitError, exact, save_prism
+    from banditproof.model.algorithms.guarantees import COMPACTION, guarantees_for
     from banditproof.model.files.documents import located
     from banditproof.model.files.markets import load_either
     from banditproof.model.lp.formats.loading import without_collections
@@ -91,20 +92,17 @@ def solve(
                 raise skipped["optimum"]
             starting("bounds on the optimum")
             around = bracket(instance, values)
-    guarantees = [] if named else _guarantees(instance)
+    guarantees = () if named else guarantees_for(instance)
     if as_json:
         shown = {name: v if isinstance(v, float) else exact.show(v) for name, v in values.items()}
-        survey = {
-            "skipped": {name: str(error) for name, error in skipped.items()},
-            "guarantees": guarantees,
-            "meanings": {name: quantities.MEANINGS[name] for name in names},
-        }
-        print_json(
-            {"values": shown}
-            | ({"enclosures": enclosures} if enclosures else {})
-            | ({} if named else survey)
-            | ({"bracket": around.as_json()} if around else {})
-        )
+        found: dict[str, Any] = {"values": shown}
+        if enclosures:
+            found["enclosures"] = enclosures
+        if not named:
+            found["skipped"] = {name: str(error) for name, error in skipped.items()}
+            found["guarantees"] = [each.to_json(instance) for each in guarantees]
+            found["meanings"] = {name: quantities.MEANINGS[name] for name in names}
+        print_json(found | {"bracket": around.as_json()} if around else found)
         return 0
     width = max(map(len, names))
     for name in names:
@@ -122,20 +120,11 @@ def solve(
         gap = 100 * (1 - values["practical"] / values["upper_bound"])
         write(f"practical is {max(0.0, float(gap)):.2f}% below the upper bound")
     for each in guarantees:
-        write("{policy} ≥ optimum/{divisor} ({name}) needs {premise}: {status}".format(**each))
-    if any("(L+1)" in each["premise"] for each in guarantees):
+        claim = f"{each.policy} ≥ optimum/{each.divisor} ({each.name})"
+        write(f"{claim} needs {each.premise}: {each.status(instance)}")
+    if COMPACTION in guarantees:
         write("L is how many of 1, 2, 4, 8 and so on are below δ/17.")
     return 0
-
-
-def _guarantees(instance: Any) -> list[dict[str, Any]]:
-    from banditproof.model.algorithms.guarantees import guarantees_for
-
-    return [
-        {"name": g.name, "policy": g.policy, "divisor": g.divisor, "premise": g.premise}
-        | {"status": g.status(instance)}
-        for g in guarantees_for(instance)
-    ]
 
 
 def _why_skipped(name: str, error: Exception) -> str:
@@ -156,7 +145,8 @@ def _shown(value: Any, enclosure: tuple[float, float] | None, *, abridged: bool)
 
     if isinstance(value, float):
         ends = map(rounded, enclosure or (), [FLOAT_DIGITS] * 2, [ROUND_FLOOR, ROUND_CEILING])
-        return f"≈ {rounded(value, FLOAT_DIGITS)}" + f"  in [{', '.join(ends)}]" * bool(enclosure)
+        within = f"  in [{', '.join(ends)}]" if enclosure else ""
+        return f"≈ {rounded(value, FLOAT_DIGITS)}{within}"
     if abridged and len(exact.show(value)) > LONGEST_SHOWN:
         return f"≈ {exact.approximate(value)}"
     near = "" if value.denominator == 1 else f"  ≈ {exact.approximate(value)}"

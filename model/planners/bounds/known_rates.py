@@ -10,7 +10,7 @@ integral. Every other approximation here errs upwards too.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ from scipy.special import betaincc
 
 from banditproof.model.arms.arm import Arm, Instance, require_instance
 from banditproof.model.arms.dag import Dag
-from banditproof.model.arms.priors import Dirichlet, Mixture, Prior
+from banditproof.model.arms.priors import Dirichlet, Prior, flattened
 from banditproof.model.exact import ONE, ZERO, Rational, finite, to_float
 from banditproof.model.planners.lattices.lattice import Array
 
@@ -74,20 +74,19 @@ def known_rates_bound(instance: Instance) -> float:
 
 
 def _is_spread(prior: Prior) -> bool:
-    if isinstance(prior, Mixture):
-        return any(_is_spread(component) for _, component in prior.components)
-    return isinstance(prior, Dirichlet) and len(prior.outcomes) > 2
+    return any(isinstance(p, Dirichlet) and len(p.outcomes) > 2 for _, p in flattened(prior))
 
 
 def _bound(copies: Mapping[Arm, int], horizon: int, spread: bool) -> float:
-    """The mean of three or more outcomes has no handy law, and a Beta with more spread stands in.
+    """The integral, with a Beta of more spread in place of the mean of three or more outcomes.
 
-    That raises the value only if it is convex in the rate, which it is not under a budget. So such
-    an arm either loses its budget, with `spread`, or is taken to give its best outcome every time.
+    That mean has no handy law. More spread raises the value only if it is convex in the rate, which
+    it is not under a budget. So such an arm either loses its budget, with `spread`, or is taken to
+    give its best outcome every time.
     """
     kinds = []
     for arm, count in copies.items():
-        cap, parts = _cap(arm, horizon), list(_parts(arm.prior, arm.bid, ONE))
+        cap, parts = _cap(arm, horizon), [_part(*each, arm.bid) for each in flattened(arm.prior)]
         if cap < inf and _is_spread(arm.prior):
             top = max(part.high for part in parts)
             cap, parts = (inf, parts) if spread else (cap, [_Part(1.0, top, top)])
@@ -119,20 +118,16 @@ def _cap(arm: Arm, horizon: int) -> float:
     return to_float(-(-wins.numerator // wins.denominator) * max(worths))
 
 
-def _parts(prior: Prior, bid: Rational, weight: Rational) -> Iterator[_Part]:
-    """A DAG has no true rate, but no play of it earns more than the best mean of any node."""
+def _part(weight: Rational, prior: Prior, bid: Rational) -> _Part:
+    """The law of one component's rate. No play of a DAG earns more than the best mean of a node."""
     low, high = min(prior.outcomes), max(prior.outcomes)
-    if isinstance(prior, Mixture):
-        for share, component in prior.components:
-            yield from _parts(component, bid, weight * share) if share else ()
-    elif isinstance(prior, Dirichlet) and low < high:
+    if isinstance(prior, Dirichlet) and low < high:
         total = sum(prior.weights, ZERO)
         a = total * (prior.mean(prior.root) - low) / (high - low)
-        yield _Part(*map(to_float, (weight, bid * low, bid * high, a, total - a)))
-    else:
-        nodes = [node.name for node in prior.nodes] if isinstance(prior, Dag) else [prior.root]
-        rate = to_float(bid * max(map(prior.mean, nodes)))
-        yield _Part(to_float(weight), rate, rate)
+        return _Part(*map(to_float, (weight, bid * low, bid * high, a, total - a)))
+    nodes = [node.name for node in prior.nodes] if isinstance(prior, Dag) else [prior.root]
+    rate = to_float(bid * max(map(prior.mean, nodes)))
+    return _Part(to_float(weight), rate, rate)
 
 
 def _regridded(rates: Array, filled: Array, points: int) -> Array:

@@ -8,27 +8,19 @@ arms' shares of a step add up to at most 1. The bound lies between the optimum a
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
 from banditproof.model.arms.arm import Arm, Instance
-from banditproof.model.arms.beliefs import Belief
 from banditproof.model.exact import Rational
-from banditproof.model.lp.basis import solve_exactly
-from banditproof.model.lp.certificate import Optimal
 from banditproof.model.lp.program import Column, LinearProgram, Row
-from banditproof.model.planners.flat.batches import MAX_ENTRIES, Option, Stage, lay_out
-from banditproof.model.planners.flat.flows import FlowLp
-from banditproof.model.planners.flat.numeric import bound_from_above, require_within_reach
+from banditproof.model.planners.flat.batches import MAX_ENTRIES, BatchLp, Option, Stage, lay_out
+from banditproof.model.planners.flat.numeric import solve_from_above, solve_with_pivots
 from banditproof.model.rules.timing import window_length
 
 
-@dataclass(frozen=True)
-class Windows(FlowLp):
-    """In place of one row of plays, it has columns for the shares, and rows that tie them."""
-
-    numbers: dict[Arm, dict[tuple[Stage, Belief], int]]
+class Windows(BatchLp):
+    """The window LP. In place of one row of plays, it has columns for shares, and rows for them."""
 
     @cached_property
     def program(self) -> LinearProgram:
@@ -67,12 +59,7 @@ def build_windows(instance: Instance, *, limit: int = MAX_ENTRIES) -> Windows:
                 f"play{plays}", plays, plays, Stage(following) if following <= horizon else None
             )
 
-    layout = lay_out("the upper bound", instance, options, limit, horizon)
-    return Windows(instance, *layout)
-
-
-def window_program(instance: Instance, *, limit: int = MAX_ENTRIES) -> LinearProgram:
-    return build_windows(instance, limit=limit).program
+    return lay_out(Windows, "the window LP", instance, options, limit, horizon)
 
 
 def upper_bound(instance: Instance, *, limit: int = MAX_ENTRIES) -> Rational:
@@ -80,12 +67,9 @@ def upper_bound(instance: Instance, *, limit: int = MAX_ENTRIES) -> Rational:
 
     It comes from an LP over windows of δ+1 steps, and is never above LP1 without delays.
     """
-    require_within_reach(program := window_program(instance, limit=limit), instance.arms)
-    certificate = solve_exactly(program)
-    assert isinstance(certificate, Optimal)  # playing nothing is feasible, and flows are bounded
-    return certificate.objective
+    return solve_with_pivots(build_windows(instance, limit=limit).program, instance.arms).objective
 
 
 def upper_bound_float(instance: Instance, *, limit: int = MAX_ENTRIES) -> float:
-    """From HiGHS. Its duals are repaired in floating point, which checks that it is not too low."""
-    return bound_from_above(window_program(instance, limit=limit), instance.horizon)
+    """The same bound from HiGHS. Its duals are repaired, which checks that it is not too low."""
+    return solve_from_above(build_windows(instance, limit=limit).program, instance.horizon)[0]

@@ -2,15 +2,16 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from heapq import heappop, heappush
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from banditproof.model.arms.arm import Arm, Instance, require_instance
 from banditproof.model.arms.beliefs import Belief, Beliefs
 from banditproof.model.execution.arm_process import Move, Successor
-from banditproof.model.execution.refusals import Size, extrapolated, refusal, ways_to_shrink
+from banditproof.model.execution.refusals import Size, extrapolated, ways_to_shrink
 from banditproof.model.planners.census import Census, censuses
-from banditproof.model.planners.flat.flows import Place
+from banditproof.model.planners.flat.flows import FlowLp, Place
 
 MAX_ENTRIES = 2_000_000
 """The default limit on the entries of such an LP."""
@@ -39,22 +40,27 @@ class Option(NamedTuple):
 _Options: TypeAlias = Callable[[Arm, Stage], Iterable[Option]]
 
 
-class Layout(NamedTuple):
-    places: tuple[Place, ...]
-    starts: dict[Arm, int]
+@dataclass(frozen=True)
+class BatchLp(FlowLp):
+    """An LP that has a place for each stage and belief of each distinct arm."""
+
     numbers: dict[Arm, dict[tuple[Stage, Belief], int]]
 
 
-def lay_out(work: str, instance: Instance, options: _Options, limit: int, steps: int) -> Layout:
-    """The stages go up to the step `steps`. Too many entries are refused before any is made."""
+_Lp = TypeVar("_Lp", bound=BatchLp)
+
+
+def lay_out(
+    form: type[_Lp], work: str, instance: Instance, options: _Options, limit: int, steps: int
+) -> _Lp:
+    """Make the places, up to the step `steps`. Too many entries are refused before any is made."""
     require_instance(instance)
     kinds = censuses(instance)
     counted = max(30, OPTIONS_COUNTED // len(kinds))
     entries = sum(_entries(arm, census, options, steps, counted) for arm, census in kinds.items())
-    if entries > limit:
-        advice = ways_to_shrink(instance, joint=False, delays=False)
-        raise refusal(work, Size(entries, BYTES_PER_ENTRY * entries), limit, advice)
-    layout, places = Layout((), {}, {}), list[Place]()
+    advice = ways_to_shrink(instance, joint=False, delays=False)
+    Size(entries, BYTES_PER_ENTRY * entries).require(work, limit, advice)
+    places, starts, numbered = list[Place](), {}, {}
     for kind, (arm, copies) in enumerate(Counter(instance.arms).items()):
         beliefs, numbers = Beliefs(arm), dict[tuple[Stage, Belief], int]()
         reached, agenda = {Stage(1): {beliefs.start: None}}, [Stage(1)]
@@ -74,16 +80,16 @@ def lay_out(work: str, instance: Instance, options: _Options, limit: int, steps:
                     reached[option.then].update(dict.fromkeys(after))
             for belief in reached[stage]:
                 numbers[stage, belief] = len(places) + len(numbers)
-        layout.starts[arm], layout.numbers[arm] = len(places), numbers
+        starts[arm], numbered[arm] = len(places), numbers
         for (stage, belief), number in numbers.items():
             name = f"a{kind}_t{stage.step}_m{stage.mode}_s{number}"
             made = tuple(_move(beliefs, belief, option, numbers) for option in moves[stage])
             places.append(Place(name, copies, made))
-    return layout._replace(places=tuple(places))
+    return form(instance, tuple(places), starts, numbered)
 
 
 def _entries(arm: Arm, census: Census, options: _Options, steps: int, counted: int) -> int:
-    """A move has an entry, and one more for each belief that it can lead to."""
+    """Count an arm's entries: one for each move, and one for each belief that it can lead to."""
     made, agenda, totals, total = {Stage(1): (0, 0)}, [Stage(1)], [(0, 0)], 0
     while agenda:
         stage = heappop(agenda)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from banditproof.model.arms.arm import Arm, Instance, require_instance
 from banditproof.model.exact import RationalLike
 from banditproof.model.execution.arm_process import ArmProcess, Move
-from banditproof.model.execution.refusals import Size, refusal, summed, ways_to_shrink
+from banditproof.model.execution.refusals import Size, summed, ways_to_shrink
 from banditproof.model.planners.census import Census, censuses
 from banditproof.model.planners.flat.flows import FlowLp, Place, Point
 from banditproof.model.policies.machine import Action, Coin, Feedback, Policy
@@ -18,7 +18,10 @@ BYTES_PER_ROW = 4000
 
 
 class Lp1(FlowLp):
-    """A place is one state of an arm at one step. Its two moves are to wait and to play."""
+    """LP1 of an instance, whose `program` is a `LinearProgram`.
+
+    A place is one state of an arm at one step. Its two moves are to wait and to play.
+    """
 
 
 def column_of(place: int, plays: bool) -> int:
@@ -55,11 +58,10 @@ def _require_room(instance: Instance, limit: int) -> None:
     kinds = censuses(instance)
     samples = max(16, 20_000 // len(kinds))
     rows = sum(_rows(arm, census, instance.horizon, samples) for arm, census in kinds.items())
-    if rows > limit:
-        advice = ways_to_shrink(instance, joint=False)
-        if any(arm.delay for arm in kinds):
-            advice += ". Each step of delay doubles LP1, but not the bound upper_bound"
-        raise refusal("LP1", Size(rows, BYTES_PER_ROW * rows), limit, advice)
+    advice = ways_to_shrink(instance, joint=False)
+    if any(arm.delay for arm in kinds):
+        advice += ". Each step of delay doubles LP1, but not the bound upper_bound"
+    Size(rows, BYTES_PER_ROW * rows).require("LP1", limit, advice)
 
 
 def _rows(arm: Arm, census: Census, horizon: int, samples: int) -> int:

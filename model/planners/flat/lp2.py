@@ -6,7 +6,6 @@ and entering continuous play costs δ. The plays are held to T, so that nothing 
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from banditproof.model import exact
@@ -14,8 +13,8 @@ from banditproof.model.arms.arm import Arm, Instance
 from banditproof.model.arms.beliefs import Belief, Beliefs
 from banditproof.model.exact import RationalLike
 from banditproof.model.lp.program import Column, LinearProgram, Row
-from banditproof.model.planners.flat.batches import MAX_ENTRIES, Option, Stage, lay_out
-from banditproof.model.planners.flat.flows import FlowLp, Point
+from banditproof.model.planners.flat.batches import MAX_ENTRIES, BatchLp, Option, Stage, lay_out
+from banditproof.model.planners.flat.flows import Point
 from banditproof.model.policies.machine import Action, Coin, Feedback, Policy
 from banditproof.model.rules.bounds import extra_plays
 from banditproof.model.rules.timing import block_length, largest_block
@@ -24,11 +23,11 @@ from banditproof.model.rules.truncation import half_horizon
 BLOCKS, CONTINUOUS = 0, 1
 
 
-@dataclass(frozen=True)
-class Lp2(FlowLp):
-    """In a block's place, move 0 enters continuous play, and move ℓ is a block of ℓ plays."""
+class Lp2(BatchLp):
+    """The corrected LP2 of an instance, whose `program` is a `LinearProgram`.
 
-    numbers: dict[Arm, dict[tuple[Stage, Belief], int]]
+    In a block's place, move 0 enters continuous play, and move ℓ is a block of ℓ plays.
+    """
 
 
 def build_lp2(instance: Instance, *, limit: int = MAX_ENTRIES) -> Lp2:
@@ -50,7 +49,7 @@ def build_lp2(instance: Instance, *, limit: int = MAX_ENTRIES) -> Lp2:
             for size in range(1, largest_block(step, last, delay) + 1):
                 yield Option(f"block{size}", size, size, within(step + block_length(delay), BLOCKS))
 
-    return Lp2(instance, *lay_out("LP2", instance, options, limit, last))
+    return lay_out(Lp2, "LP2", instance, options, limit, last)
 
 
 def printed_lp2(lp2: Lp2, gamma: RationalLike = 306) -> LinearProgram:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
 from math import lcm
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -16,13 +16,12 @@ from banditproof.model.arms.arm import Arm, Instance, require_instance
 from banditproof.model.arms.priors import Categorical, Dirichlet, IidPrior
 from banditproof.model.errors import InputError
 from banditproof.model.exact import ONE, ZERO, to_float
-from banditproof.model.execution.refusals import Size, refusal, ways_to_shrink
+from banditproof.model.execution.refusals import Size, Unit, ways_to_shrink
 
 Array: TypeAlias = Any
 
-MAX_BYTES = 2 * 2**30
-MAX_UPDATES = 10**9
-"""The default limit on the beliefs that one pass over all steps and distinct arms updates."""
+MAX_ARM_STATES, MAX_BYTES = 10_000_000, 2 * 2**30
+"""The default limit on one pass over all steps and distinct arms, and the memory that it allows."""
 
 _LARGEST = ONE * 10**100
 """Payments within this factor of 1 cannot overflow, and underflow is far below their error."""
@@ -53,28 +52,19 @@ def require_lattices(instance: Instance) -> None:
         )
 
 
-class Cost(NamedTuple):
-    """The beliefs that one pass updates, and the bytes that are held meanwhile."""
+def require_small_lattices(
+    work: str, instance: Instance, *, limit: int, levels: int, updates: int, kept: int = 0
+) -> None:
+    """Refuse a pass that makes so many updates for each distinct arm, and keeps so many floats.
 
-    updates: int
-    held: int
-
-    @property
-    def limit(self) -> int:
-        """The least limit that allows it. Each further `MAX_UPDATES` allows `MAX_BYTES` more."""
-        shares = -(-self.held // MAX_BYTES)
-        return max(self.updates, shares * MAX_UPDATES if shares > 1 else 0)
-
-    def require(self, work: str, instance: Instance, limit: int) -> None:
-        if self.limit > limit:
-            advice = ways_to_shrink(instance, joint=False, delays=False)
-            raise refusal(work, Size(self.limit, self.held), limit, advice)
-
-
-def cost_of_lattices(instance: Instance, levels: int) -> Cost:
-    """Of one pass that visits each belief once."""
-    size, kinds = first(levels), len(set(instance.arms))
-    return Cost(kinds * size, (16 * kinds + 80) * size)
+    Each further `MAX_ARM_STATES` of the limit allows `MAX_BYTES` more.
+    """
+    require_lattices(instance)
+    kinds = len(set(instance.arms))
+    held = max((16 * kinds + 80) * first(levels), 8 * kinds * kept)
+    for_memory = -(-held // MAX_BYTES) * MAX_ARM_STATES if held > MAX_BYTES else 0
+    size = Size(max(Unit.UPDATE.in_states(kinds * updates), for_memory), held)
+    size.require(work, limit, ways_to_shrink(instance, joint=False, delays=False))
 
 
 @cache

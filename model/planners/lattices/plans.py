@@ -15,14 +15,13 @@ from typing import NamedTuple
 from banditproof.model.arms.arm import Arm, Instance
 from banditproof.model.exact import ONE, ZERO, Rational, from_float, nearest_float
 from banditproof.model.planners.lattices.lattice import (
-    MAX_UPDATES,
-    Cost,
+    MAX_ARM_STATES,
     Lattice,
-    cost_of_lattices,
-    require_lattices,
+    first,
+    require_small_lattices,
 )
 from banditproof.model.planners.lattices.responses import Response, respond_in_lp1, respond_in_lp2
-from banditproof.model.planners.price_search import Bracket, rounds
+from banditproof.model.planners.price_search import PriceBracket, rounds
 from banditproof.model.rules.truncation import half_horizon
 
 GAP = 1e-8
@@ -40,7 +39,7 @@ class Enclosure(NamedTuple):
     upper: float
 
 
-class Priced(NamedTuple):
+class _Responses(NamedTuple):
     """Every arm's best response to one price."""
 
     price: float
@@ -54,7 +53,7 @@ class Priced(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class LatticePlan:
     """Each arm responds to the lower price with the chance `share`, and otherwise to the higher."""
 
     estimate: float
@@ -66,22 +65,17 @@ class Plan:
     """The one that gives the upper bound."""
 
 
-def cost_of_lp2(instance: Instance) -> Cost:
-    last, kinds = half_horizon(instance.horizon), len(set(instance.arms))
-    return cost_of_lattices(instance, last)._replace(updates=kinds * last**3 // 6)
+def plan_lp2(instance: Instance, *, limit: int = MAX_ARM_STATES) -> LatticePlan:
+    last = half_horizon(instance.horizon)
+    require_small_lattices("LP2", instance, limit=limit, levels=last, updates=last**3 // 6)
+    return _Lattices(instance, last, respond_in_lp2).plan()
 
 
-def plan_lp2(instance: Instance, *, limit: int = MAX_UPDATES) -> Plan:
-    require_lattices(instance)
-    cost_of_lp2(instance).require("LP2", instance, limit)
-    return _Lattices(instance, half_horizon(instance.horizon), respond_in_lp2).plan()
-
-
-def plan_without_delays(instance: Instance, *, limit: int = MAX_UPDATES) -> Plan:
+def plan_without_delays(instance: Instance, *, limit: int = MAX_ARM_STATES) -> LatticePlan:
     """LP1, as if no arm had a delay. That is an upper bound on the optimum."""
-    require_lattices(instance)
-    cost_of_lattices(instance, instance.horizon).require("LP1", instance, limit)
-    return _Lattices(instance, instance.horizon, respond_in_lp1).plan()
+    last = instance.horizon
+    require_small_lattices("LP1", instance, limit=limit, levels=last, updates=first(last))
+    return _Lattices(instance, last, respond_in_lp1).plan()
 
 
 class _Lattices:
@@ -92,8 +86,8 @@ class _Lattices:
         self.copies = Counter(instance.arms)
         self.lattices = {arm: Lattice(arm, steps) for arm in self.copies}
 
-    def _at(self, price: float, cheaper: Priced | None) -> Priced:
-        """An arm that makes no play at a lower price makes none at this one."""
+    def _at(self, price: float, cheaper: _Responses | None) -> _Responses:
+        """Respond to a price. An arm that makes no play at a lower price makes none at this one."""
         responses = {
             arm: self.respond(lattice, price)
             if cheaper is None or cheaper.responses[arm].plays
@@ -102,20 +96,20 @@ class _Lattices:
         }
         profit = sum(self.copies[arm] * each.profit for arm, each in responses.items())
         plays = sum(self.copies[arm] * each.plays for arm, each in responses.items())
-        return Priced(price, responses, profit, plays)
+        return _Responses(price, responses, profit, plays)
 
-    def _within(self, bracket: Bracket[Priced]) -> Priced:
-        """Rounding can put the break-even price outside the two prices that it lies between."""
+    def _within(self, bracket: PriceBracket[_Responses]) -> _Responses:
+        """Respond to the break-even price, which rounding must not put outside the bracket."""
         price = min(max(bracket.price, bracket.eager.price), bracket.sparing.price)
         return self._at(price, bracket.eager)
 
-    def plan(self) -> Plan:
+    def plan(self) -> LatticePlan:
         horizon = self.horizon
         largest = max(lattice.reward.max(initial=0) for lattice in self.lattices.values())
         idle = dict.fromkeys(self.copies, Response(0.0, 0.0, {}, {}))
         eager = best = self._at(0.0, None)
-        sparing = Priced(2 * float(largest), idle, 0.0, 0.0)
-        search = rounds(Bracket(eager, sparing), self._within, lambda plays: plays > horizon)
+        sparing = _Responses(2 * float(largest), idle, 0.0, 0.0)
+        search = rounds(PriceBracket(eager, sparing), self._within, lambda plays: plays > horizon)
         for tried, found, narrower in islice(search, MOST_ROUNDS):
             lower = tried.sparing.reward + found.price * (horizon - tried.sparing.plays)
             best = min(best, found, key=lambda each: each.profit + each.price * horizon)
@@ -126,7 +120,7 @@ class _Lattices:
         upper_bound = self._profit(best, 1) + from_float(best.price) * horizon
         value = Enclosure(_rounded(max(ZERO, lower_bound), -inf), _rounded(upper_bound, inf))
         estimate, prices = best.profit + best.price * horizon, (eager.price, sparing.price)
-        return Plan(estimate, value, self.lattices, prices, float(share), best.price)
+        return LatticePlan(estimate, value, self.lattices, prices, float(share), best.price)
 
     def _error(self, per_play: Rational) -> Rational:
         """The most by which rounding moves a sum over one arm's plays, each at most this large.
@@ -136,7 +130,7 @@ class _Lattices:
         terms = 2 * self.steps + 2
         return ERROR_PER_STEP * terms * terms * per_play
 
-    def _profit(self, priced: Priced, side: int) -> Rational:
+    def _profit(self, priced: _Responses, side: int) -> Rational:
         """A bound on the exact profit of these policies, and on that of the best ones."""
         total = ZERO
         for arm, response in priced.responses.items():
@@ -145,7 +139,7 @@ class _Lattices:
             total += self.copies[arm] * (from_float(response.profit) + side * error)
         return total
 
-    def _plays(self, priced: Priced, side: int) -> Rational:
+    def _plays(self, priced: _Responses, side: int) -> Rational:
         total = ZERO
         for arm, response in priced.responses.items():
             if plays := from_float(response.plays):
@@ -154,7 +148,7 @@ class _Lattices:
                 )
         return total
 
-    def _below(self, eager: Priced, sparing: Priced) -> tuple[Rational, Rational]:
+    def _below(self, eager: _Responses, sparing: _Responses) -> tuple[Rational, Rational]:
         """What a mixture surely earns, if it surely fits in T plays, and its share of `eager`."""
         (most, reward), (fewest, less) = (
             (

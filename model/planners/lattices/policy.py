@@ -5,7 +5,7 @@ from typing import NamedTuple
 from banditproof.model.arms.arm import Arm
 from banditproof.model.exact import from_float
 from banditproof.model.planners.lattices.lattice import first
-from banditproof.model.planners.lattices.plans import Plan
+from banditproof.model.planners.lattices.plans import LatticePlan
 from banditproof.model.planners.lattices.responses import ENTER, STOP, respond_in_lp2
 from banditproof.model.policies.machine import Action, Coin, Feedback
 from banditproof.model.rules.timing import block_length
@@ -28,7 +28,7 @@ class LatticePolicy:
 
     start = _State()
 
-    def __init__(self, plan: Plan, arm: Arm) -> None:
+    def __init__(self, plan: LatticePlan, arm: Arm) -> None:
         lattice = plan.lattices[arm]
         self._delay, self._last, self._share = arm.delay, lattice.levels, from_float(plan.share)
         self._responses = [respond_in_lp2(lattice, price, keep=True) for price in plan.prices]

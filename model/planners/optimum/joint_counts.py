@@ -22,17 +22,6 @@ TERMS, STEPS, COPIES, PENDING = 512, 256, 48, 340
 """The most that are counted of each. Later terms are projected, and steps are sampled."""
 
 
-class Count(NamedTuple):
-    least: int
-    most: int
-    """Roughly. The two are close unless delays differ, or many copies have delays."""
-
-    @property
-    def estimate(self) -> int:
-        """It errs low, so that what fits is not refused."""
-        return max(self.least, self.most // 2)
-
-
 class _Kind(NamedTuple):
     copies: int
     delay: int
@@ -42,8 +31,8 @@ class _Kind(NamedTuple):
     counts_late_plays: bool
 
 
-def joint_states(instance: Instance) -> Count:
-    """Those of the plain recursion, over all the steps."""
+def joint_states(instance: Instance) -> int:
+    """Count those of the plain recursion, over all the steps."""
     copies, horizon, kinds = Counter(instance.arms), instance.horizon, []
     for arm, census in censuses(instance).items():
         has_budget = arm.budget is not None
@@ -56,8 +45,8 @@ def joint_states(instance: Instance) -> Count:
     return _Layers(kinds, horizon, whole_tensors=False).total()
 
 
-def schedules(instance: Instance, parts: Mapping[Arm, int]) -> Count:
-    """The entries of the tensors, if each arm has so many counts. With 1, the tensors."""
+def schedules(instance: Instance, parts: Mapping[Arm, int]) -> int:
+    """Count the entries of the tensors, if each arm has so many counts. With 1, the tensors."""
     horizon, kinds = instance.horizon, []
     for arm, copies in Counter(instance.arms).items():
         lands = arm.delay < horizon - 1
@@ -91,14 +80,16 @@ class _Layers:
         if not self._is_told:  # such an arm takes up whatever plays the others leave
             self._sorted, self._ordered = self._sorted.cumsum(), self._ordered.cumsum()
 
-    def total(self) -> Count:
+    def total(self) -> int:
+        """An estimate that errs low, so that what fits is not refused."""
         layer = cache(self._layer)
-        least = summed(lambda step: layer(step).least, self._horizon, STEPS)
-        most = summed(lambda step: layer(step).most, self._horizon, STEPS)
+        least = summed(lambda step: layer(step)[0], self._horizon, STEPS)
+        most = summed(lambda step: layer(step)[1], self._horizon, STEPS)
         # Beliefs that merge need not be there at every step.
-        return Count(least if self._is_told else least // 4, max(least, most))
+        return max(least if self._is_told else least // 2, most // 2)
 
-    def _layer(self, step: int) -> Count:
+    def _layer(self, step: int) -> tuple[int, int]:
+        """Rough bounds on one step's states. They part if delays differ, or many copies wait."""
         arms, fewest = self._arms.total(), max(0, step - 1 - max(self._arms))
         patterns, distinct, landed, late = 1, 1, 0.0, 0.0
         for index, played in enumerate(range(fewest + 1, min(step, fewest + 1 + PENDING))):
@@ -120,7 +111,7 @@ class _Layers:
         )
         if step - 1 - fewest > PENDING:
             landed += (step - 1 - fewest - PENDING) * landed / PENDING
-        return Count(least, _term(self._sorted, fewest + ceil(landed)) * distinct * lates)
+        return least, _term(self._sorted, fewest + ceil(landed)) * distinct * lates
 
 
 def _multisets(sizes: tuple[int, ...], copies: int, whole_tensors: bool) -> tuple[Any, Any]:

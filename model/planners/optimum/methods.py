@@ -5,22 +5,17 @@ There are three: the sweep of `two_arms.py`, `tensors.py`, and the recursion of 
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from functools import partial
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from banditproof.model import exact
 from banditproof.model.arms.arm import Instance, require_instance
 from banditproof.model.exact import Rational
-from banditproof.model.execution.refusals import Size, refusal, ways_to_shrink
+from banditproof.model.execution.refusals import Size, Unit, refusal, ways_to_shrink
 from banditproof.model.planners.optimum.plain import PlainTable, listed_states, plain_optimum
-
-if TYPE_CHECKING:
-    from banditproof.model.planners.optimum.tensors import Tensors
 
 MAX_ARM_STATES = 10_000_000
 """The default limit on joint states times arms."""
-
-ENTRIES_PER_STATE = 20
-"""An entry of a tensor counts as this much less than an arm state, being that much quicker."""
 
 QUICK = 150_000
 """Up to this many arm states, the plain recursion's are counted one by one."""
@@ -44,9 +39,12 @@ def optimum_float(instance: Instance, *, limit: int = MAX_ARM_STATES) -> float:
     return exact.to_float(_solve(instance, True, limit))
 
 
-class _Method(NamedTuple):
+_Result = TypeVar("_Result")
+
+
+class _Method(NamedTuple, Generic[_Result]):
     size: Size
-    solve: Callable[[], Rational]
+    solve: Callable[[], _Result]
 
 
 def _solve(instance: Instance, in_float: bool, limit: int) -> Rational:
@@ -65,8 +63,8 @@ def _solve(instance: Instance, in_float: bool, limit: int) -> Rational:
     raise error
 
 
-def _first_to_fit(methods: Iterable[_Method], limit: int) -> _Method:
-    """If none fits, the one that comes nearest."""
+def _first_to_fit(methods: Iterable[_Method[_Result]], limit: int) -> _Method[_Result]:
+    """The first method that is within the limit, or else the one that comes nearest."""
     tried = []
     for method in methods:
         if method.size.states <= limit:
@@ -75,17 +73,19 @@ def _first_to_fit(methods: Iterable[_Method], limit: int) -> _Method:
     return min(tried, key=lambda method: method.size)
 
 
-def _methods(instance: Instance, in_float: bool, limit: int) -> Iterator[_Method]:
-    """The quickest come first."""
-    from banditproof.model.planners.optimum.axes import fits_in_floats  # numpy is slow to import
+def _methods(instance: Instance, in_float: bool, limit: int) -> Iterator[_Method[Rational]]:
+    """The methods that apply, quickest first."""
+    # These import numpy, which is slow.
+    from banditproof.model.planners.optimum import axes, tensors, two_arms
 
-    if in_float and (sweep := _sweep(instance)):
-        yield sweep
-    if fast := _tensors(instance):
-        floats = in_float and fits_in_floats(instance)
-        size = Size(-(-fast.count(floats).estimate // ENTRIES_PER_STATE), fast.held(floats))
+    if in_float and two_arms.applies_to(instance):
+        sweep = two_arms.TwoArms(instance)
+        yield _Method(sweep.size(), sweep.value)
+    if tensors.applies_to(instance):
+        fast, floats = tensors.Tensors(instance), in_float and axes.fits_in_floats(instance)
+        size = fast.size(in_float=floats)
         yield _Method(
-            size if floats else _weighted(size, instance), lambda: fast.value(in_float=in_float)
+            size if floats else _weighted(size, instance), partial(fast.value, in_float=floats)
         )
         if fast.is_as_small_as_any:
             return
@@ -99,8 +99,10 @@ def _methods(instance: Instance, in_float: bool, limit: int) -> Iterator[_Method
 
 
 def _weighted(size: Size, instance: Instance) -> Size:
-    """An exact value grows by the length of a chance at each step. The second plays' chances are
-    measured, since the first can cancel, as they do for Beta(10⁹⁹, 10⁹⁹)."""
+    """The size of exact work, whose values grow by the length of a chance at each step.
+
+    The second plays' chances are measured, since the first can cancel, as for Beta(10⁹⁹, 10⁹⁹).
+    """
     priors = {arm.prior for arm in set(instance.arms)} if instance.horizon > 1 else ()
     nodes = ((prior, first.posterior) for prior in priors for first in prior.branches(prior.root))
     chances = (branch.chance for prior, node in nodes for branch in prior.branches(node))
@@ -109,42 +111,33 @@ def _weighted(size: Size, instance: Instance) -> Size:
     return Size(weight * size.states, weight * size.held)
 
 
-def _sweep(instance: Instance) -> _Method | None:
-    from banditproof.model.planners.optimum import two_arms
-
-    if not two_arms.applies_to(instance):
-        return None
-    sweep = two_arms.TwoArms(instance)
-    return _Method(sweep.size(), sweep.value)
-
-
-def _tensors(instance: Instance) -> "Tensors | None":
-    from banditproof.model.planners.optimum import tensors
-
-    return tensors.Tensors(instance) if tensors.applies_to(instance) else None
-
-
 def _plain_size(instance: Instance, limit: int) -> Size:
     from banditproof.model.planners.optimum.joint_counts import joint_states
 
     width = sum(min(count, instance.horizon) for count in Counter(instance.arms).values())
-    count = joint_states(instance)
-    states = width * count.estimate
-    if limit < width * count.most <= QUICK:
+    states = width * joint_states(instance)
+    if limit < 2 * states <= QUICK:  # the estimate may be as little as half
         states = width * listed_states(instance)
     return Size(states, BYTES_PER_STATE * states)
 
 
 def whole_table(instance: Instance, limit: int) -> Any:
-    """Every layer kept, for `Lookahead`. So an entry of a tensor counts as a whole arm state."""
-    sizes = []
-    if fast := _tensors(instance):
-        entries = fast.count().estimate
-        if entries <= limit:
-            return fast.table(limit)
-        sizes.append(Size(entries, BYTES_PER_STATE * entries))
-    if not (fast and fast.is_as_small_as_any):
-        sizes.append(_plain_size(instance, limit))
-        if sizes[-1].states <= limit:
-            return PlainTable(instance, limit)
-    raise refusal("the optimum", min(sizes), limit, ways_to_shrink(instance, joint=True))
+    """The dynamic program with every layer kept, for `Lookahead`."""
+    method = _first_to_fit(_tables(instance, limit), limit)
+    method.size.require("the optimum", limit, ways_to_shrink(instance, joint=True))
+    return method.solve()
+
+
+def _tables(instance: Instance, limit: int) -> Iterator[_Method[Any]]:
+    """The tables that apply, quickest first. An entry that is kept counts as a whole arm state."""
+    from banditproof.model.planners.optimum import tensors
+
+    if tensors.applies_to(instance):
+        fast = tensors.Tensors(instance)
+        entries = Unit.EXACT_ENTRY * fast.size(in_float=False).states
+        yield _Method(
+            Size(entries, BYTES_PER_STATE * entries), partial(tensors.TensorTable, fast, limit)
+        )
+        if fast.is_as_small_as_any:
+            return
+    yield _Method(_plain_size(instance, limit), partial(PlainTable, instance, limit))

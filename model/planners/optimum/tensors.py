@@ -9,7 +9,7 @@ This is a deliberate second opinion on a run, which the tests check against the 
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cache, cached_property
+from functools import cache
 from itertools import product
 from math import comb, prod
 from operator import mul
@@ -21,6 +21,7 @@ from banditproof.model.arms.arm import Instance
 from banditproof.model.arms.priors import Dirichlet
 from banditproof.model.exact import ONE, Rational
 from banditproof.model.execution.arm_process import require_room
+from banditproof.model.execution.refusals import Size, Unit
 from banditproof.model.planners.optimum.axes import (
     Axes,
     ExactAxes,
@@ -29,15 +30,13 @@ from banditproof.model.planners.optimum.axes import (
     has_an_axis,
     parts_of,
 )
-from banditproof.model.planners.optimum.joint_counts import Count, schedules
+from banditproof.model.planners.optimum.joint_counts import schedules
 from banditproof.model.policies.machine import Feedback
 from banditproof.model.rules.timing import usable_from
 
 MOST_AXES = 12
-OVERHEAD = 400
-"""The entries that take as long as the handling of one tensor."""
-
-FLOATS_PER_ENTRY = 6
+OVERHEAD = 20
+"""The arm states that take as long as the handling of one tensor."""
 
 
 class _Plays(NamedTuple):
@@ -93,32 +92,24 @@ class Tensors:
         return {tuple(sorted(move)) for each in layer for move in self._moves(each, step)}
 
     def entries(self, layer: set[_Schedule]) -> int:
-        return sum(
-            OVERHEAD + prod(comb(p.landed + self._parts[p.kind] - 1, p.landed) for p in schedule)
+        """Those of one layer, with the handling of its tensors counted as entries too."""
+        return OVERHEAD * Unit.EXACT_ENTRY * len(layer) + sum(
+            prod(comb(p.landed + self._parts[p.kind] - 1, p.landed) for p in schedule)
             for schedule in layer
         )
 
-    def count(self, in_float: bool = False) -> Count:
-        """The entries in all, without laying them out. A float entry counts for less."""
-        tensors, entries = self._schedules
-        worth = FLOATS_PER_ENTRY if in_float else 1
+    def size(self, *, in_float: bool) -> Size:
+        """Estimate the work, without laying out a tensor."""
+        tensors = schedules(self.instance, dict.fromkeys(self.arms, 1))
+        entries = schedules(self.instance, dict(zip(self.arms, self._parts, strict=True)))
         # Each arm's own tables go up to T plays, however late they would land.
-        tables = sum(20 * comb(self.horizon + k, k) for k in self._parts)
-        pairs = zip(tensors, entries, strict=True)
-        return Count(*(OVERHEAD * n + size // worth + tables for n, size in pairs))
-
-    def held(self, in_float: bool) -> int:
-        """The bytes of the last two layers, which are the widest. An exact entry grows with T."""
-        layers = 2 * sum(map(mul, self.copies, self._parts)) * self._schedules[1].estimate
-        return layers * (8 if in_float else 40 + self.horizon // 2) // self.horizon
-
-    @cached_property
-    def _schedules(self) -> list[Count]:
-        """The tensors, and their entries."""
-        return [
-            schedules(self.instance, dict(zip(self.arms, parts, strict=True)))
-            for parts in ([1] * len(self.arms), self._parts)
-        ]
+        tables = sum(comb(self.horizon + k, k) for k in self._parts)
+        # The last two layers are the widest, and an exact entry grows with T.
+        widest = 2 * sum(map(mul, self.copies, self._parts)) * entries // self.horizon
+        unit, each = (
+            (Unit.FLOAT_ENTRY, 8) if in_float else (Unit.EXACT_ENTRY, 40 + self.horizon // 2)
+        )
+        return Size(OVERHEAD * tensors + unit.in_states(entries) + tables, widest * each)
 
     @property
     def is_as_small_as_any(self) -> bool:
@@ -130,7 +121,7 @@ class Tensors:
     def values(
         self, layer: set[_Schedule], step: int, later: _Values, axes: Axes
     ) -> Iterator[tuple[_Schedule, Any]]:
-        """In sorted order, so that a tensor that is read twice is still in the cache."""
+        """Each schedule's tensor. They are sorted, so that one that is read twice is cached."""
         for schedule in sorted(layer):
             if step > self.horizon:
                 yield schedule, axes.at_the_end([(k, n, len(due)) for k, n, due in schedule])
@@ -140,11 +131,8 @@ class Tensors:
                 best = np.maximum(best, other, out=best if best.base is None else None)
             yield schedule, best
 
-    def table(self, limit: int) -> "_Table":
-        return _Table(self, limit)
-
     def value(self, *, in_float: bool) -> Rational:
-        """Where floats lack the range, integers do the work."""
+        """The optimum. Where floats lack the range, integers do the work."""
         floats = in_float and fits_in_floats(self.instance)
         axes, layers = (FloatAxes if floats else ExactAxes)(self.instance), [{self.start}]
         for step in range(1, self.horizon + 1):
@@ -175,7 +163,7 @@ _State: TypeAlias = tuple[_Plays, int]
 """An arm's plays, and the place of its counts on its axis."""
 
 
-class _Table:
+class TensorTable:
     """Every layer kept, for `Lookahead`. The limit is on what is solved later, on demand."""
 
     def __init__(self, tensors: Tensors, limit: int) -> None:

@@ -19,11 +19,11 @@ import numpy as np
 
 from banditproof.model.arms.arm import Instance
 from banditproof.model.exact import Rational
-from banditproof.model.execution.refusals import Size
+from banditproof.model.execution.refusals import Size, Unit
 from banditproof.model.planners.optimum.axes import FloatAxes, fits_in_floats, has_an_axis, parts_of
 
-ENTRIES_PER_STATE, STATES_PER_CELL, BYTES_PER_STATE = 10_000, 10, 300
-"""How time and memory count towards a limit on arm states."""
+STATES_PER_CELL, BYTES_PER_STATE = 10, 300
+"""The arm states that the handling of one cell counts as, and the memory that counts as one."""
 
 WORTH_COMPILING = 2 * 10**9
 """With fewer entries, numpy has finished before numba has made up for its import."""
@@ -97,7 +97,7 @@ class TwoArms:
             8 * self.queues * width * (rows + 1) * (rows // 2 + len(band) + 3)
             for band, width, rows in self._bands()
         )
-        states = self._entries() // ENTRIES_PER_STATE + STATES_PER_CELL * cells
+        states = Unit.SWEPT_ENTRY.in_states(self._entries()) + STATES_PER_CELL * cells
         return Size(max(states, held // BYTES_PER_STATE), held)
 
     def _quickest_step(self) -> Step:

@@ -9,6 +9,7 @@ from naive_arms import DAG_LAWS, IID_LAWS, LAWS
 
 from banditproof.model import Bernoulli, Beta, Categorical, Dirichlet, InputError, Mixture, exact
 from banditproof.model.arms import priors
+from banditproof.model.arms.priors import flattened
 
 
 def follow(prior, tape):
@@ -132,3 +133,10 @@ def test_a_mixture_lists_its_possible_outcomes_in_order():
 
 def test_values_are_frozen():
     assert_values_are_frozen(priors)
+
+
+def test_a_mixture_is_flattened_at_any_depth_without_what_has_no_weight():
+    inner = Mixture([("1/4", Beta(1, 2)), (0, Beta(5, 5)), ("3/4", Bernoulli(1))])
+    outer = Mixture([("1/3", Bernoulli(0)), ("2/3", inner)])
+    found = [(str(share), prior) for share, prior in flattened(outer)]
+    assert found == [("1/3", Bernoulli(0)), ("1/6", Beta(1, 2)), ("1/2", Bernoulli(1))]

@@ -99,6 +99,11 @@ def test_a_seeded_coin_draws_a_number_below_the_denominator():
     assert [coin("2/7") for _ in range(60)] == [random.randrange(7) < 2 for _ in range(60)]
 
 
+def test_a_certain_flip_of_a_seeded_coin_draws_nothing():
+    coin = coins.seeded_coin(random := Random(5))
+    assert (coin(0), coin(1), random.getstate()) == (False, True, Random(5).getstate())
+
+
 def test_a_global_policy_is_named_when_its_state_cannot_be_hashed():
     class Listing:
         def step(self, state, landed, coin):

@@ -103,5 +103,5 @@ def test_the_allowance_for_rounding_covers_what_intervals_show(monkeypatch):
 def test_what_it_cannot_do_is_refused():
     with pytest.raises(InputError, match="one outcome besides 0"):
         plan_lp2(Instance(4, [Arm(Dirichlet([1, 1, 1]))]))
-    with pytest.raises(LimitError, match=r"it needs about 10\^16\. No machine"):
+    with pytest.raises(LimitError, match=r"it needs about 210,000,000,000,000\. No machine"):
         plan_lp2(Instance(10**6, [Arm(Beta(1, 1))]))

@@ -18,7 +18,7 @@ from banditproof.model import (
     gittins,
 )
 from banditproof.model.execution import refusals
-from banditproof.model.execution.refusals import size_of
+from banditproof.model.execution.refusals import Unit, size_of
 from banditproof.model.planners.bounds.windows import build_windows
 from banditproof.model.planners.optimum.joint_counts import joint_states
 from banditproof.model.planners.optimum.plain import listed_states
@@ -49,19 +49,19 @@ INSTANCES = WITHOUT_DELAYS | {
 
 @pytest.mark.parametrize("name", WITHOUT_DELAYS)
 def test_without_delays_joint_states_are_counted_exactly(name):
-    assert joint_states(INSTANCES[name]) == (listed_states(INSTANCES[name]),) * 2
+    assert joint_states(INSTANCES[name]) == listed_states(INSTANCES[name])
 
 
 @pytest.mark.parametrize("name", INSTANCES)
 def test_the_optimum_is_estimated_within_a_small_factor(name):
     instance = INSTANCES[name]
-    assert 1 / 3 < joint_states(instance).estimate / listed_states(instance) < 1.25
+    assert 1 / 3 < joint_states(instance) / listed_states(instance) < 1.25
     if applies_to(instance):
         tensors = Tensors(instance)
         layer, entries = {tensors.start}, 0
         for step in range(1, instance.horizon + 1):
             entries += tensors.entries(layer := tensors.following(layer, step))
-        assert 1 / 3 < tensors.count().estimate / entries < 1.25
+        assert 1 / 3 < Unit.EXACT_ENTRY * tensors.size(in_float=False).states / entries < 1.25
 
 
 @pytest.mark.parametrize("name", INSTANCES)
@@ -84,7 +84,7 @@ def test_the_columns_of_the_other_lps_account_for_their_size(build, name):
 def test_long_horizons_are_projected():
     """Two distinct arms have C(T + 3, 4) joint states, and one has C(T + 2, 3) rows of LP1."""
     instance = Instance(10**4, [uniform(), Arm(Beta(1, 2))])
-    assert joint_states(instance).estimate == pytest.approx(10**16 / 24, rel=0.1)
+    assert joint_states(instance) == pytest.approx(10**16 / 24, rel=0.1)
     assert size_of(build_lp1, instance).states == pytest.approx(2 * 10**12 / 6, rel=0.01)
     assert size_of(build_windows, instance).states == pytest.approx(10 * 10**12 / 6, rel=0.01)
 

@@ -62,6 +62,6 @@ def test_a_published_value():
 
 
 def test_work_past_the_limit_is_refused_before_any_is_done(monkeypatch):
-    monkeypatch.setattr(tensors.Tensors, "value", None)
+    monkeypatch.setattr(tensors.Tensors, "following", None)
     with pytest.raises(LimitError, match=r"needs about [0-9,]+\. --limit [0-9]+ would be enough"):
         optimum(Instance(1000, [UNIFORM] * 2))

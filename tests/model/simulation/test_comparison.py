@@ -19,6 +19,7 @@ from banditproof.model import (
     compare,
 )
 from banditproof.model.algorithms.baselines import Baseline
+from banditproof.model.algorithms.outlooks import TabulatedArms
 from banditproof.model.algorithms.planner import Planner
 from banditproof.model.algorithms.posteriors import Thetas
 from banditproof.model.simulation.built_in import BUILT_IN
@@ -66,11 +67,12 @@ def test_both_engines_make_the_plays_of_the_exact_policy_on_every_tape(instance,
 def test_the_formulas_for_long_horizons_agree_with_the_tables(prior, rule):
     arms = [Arm(prior, bid=2, budget=budget, budget_rule=rule) for budget in (None, 0, 7, 24, 7)]
     planner = Planner(Instance(70, arms))
+    tabulated = TabulatedArms(planner.instance, planner.without_delays.lattices.values())
     counts = np.random.default_rng(0).integers(0, [[[14]], [[20]], [[35]]], (3, 300, 5))
-    ours, theirs = (each.outlook(1, *counts) for each in (planner.arms, planner.tabulated))
+    ours, theirs = (each.outlook(1, *counts) for each in (planner.arms, tabulated))
     assert np.allclose(ours.chance, theirs.chance, rtol=1e-11, atol=0)
     assert np.allclose(ours.payment, theirs.payment, rtol=1e-10, atol=0)
-    assert planner.arms.unit == pytest.approx(planner.tabulated.unit)
+    assert planner.arms.unit == pytest.approx(max(x.reward.max() for x in tabulated.lattices))
 
 
 @pytest.mark.parametrize(
@@ -113,7 +115,7 @@ def test_policies_share_their_tapes_whichever_are_compared():
         == both.rewards["greedy"]
         != compare(MIXED, runs=500, seed=1).rewards["greedy"]
     )
-    assert both.leads["greedy"].margin < both.rewards["greedy"].margin
+    assert both.gains["greedy"].margin < both.rewards["greedy"].margin
 
 
 def test_simulate_gives_a_named_policy_the_same_runs():
@@ -131,7 +133,7 @@ def test_the_plain_thompson_earns_what_the_fast_one_does():
         "live": BUILT_IN["thompson"].binary(Planner(instance)),
     }
     found = compare(instance, {"fast": "thompson", **plain}, runs=400)
-    assert all(abs(mean) < 1.5 * margin < 0.3 for mean, margin in found.leads.values())
+    assert all(abs(mean) < 1.5 * margin < 0.3 for mean, margin in found.gains.values())
 
 
 def test_other_arms_get_the_plain_engine_and_each_policy_that_applies():
@@ -181,6 +183,20 @@ def test_a_refusal_names_a_limit_that_is_enough(arm, name, runs):
         compare(instance, [name], runs=runs, limit=enough // 2)
 
 
+def test_a_global_policy_has_the_same_limit_as_any_other():
+    with pytest.raises(LimitError, match="making 1000 runs is past the limit"):
+        model.simulate(Baseline(MIXED, draws=False), MIXED, runs=1000, limit=1000)
+
+
+@pytest.mark.parametrize("name", ["greedy", "thompson"])
+def test_the_baselines_make_no_table(name):
+    arms = [Arm(Beta(1, 1), delay=9), Arm(BLEND, budget=5), Arm(Bernoulli("1/2"))]
+    planner = Planner(Instance(50, arms), limit=1)
+    tapes = Tapes(planner.arms, range(3), 0)
+    made = BUILT_IN[name].fast(planner)(tapes, np.random.default_rng(0), lambda _: None)
+    assert made.sum(axis=1).tolist() == [50] * 3
+
+
 def test_notice_is_given_of_a_long_wait_and_again_if_it_doubles():
     notices, times = [], iter([0, 30, 33, 36, 39])
     pace = Pace("ucb", 1000, lambda _: None, notices.append, lambda: next(times))
@@ -195,4 +211,4 @@ def test_a_million_steps_run_by_default_and_thompson_finds_the_best_ad():
     found = compare(instance, ["thompson", "greedy"])
     mean, margin = found.rewards["thompson"]
     assert (found.runs, abs(mean - found.upper_bound) < 1.5 * margin) == (40, True)
-    assert found.leads["greedy"].mean > 0
+    assert found.gains["greedy"].mean > 0

@@ -38,13 +38,13 @@ def test_each_run_earns_what_the_global_policy_does(arms, horizon):
     instance = Instance(horizon, ARMS[arms])
     found = compare(instance, {"fast": "gittins", "plain": gittins(instance)}, runs=8)
     assert found.rewards["fast"].margin > 0
-    assert found.leads["plain"] == (0, 0)
+    assert found.gains["plain"] == (0, 0)
 
 
 def test_it_is_ahead_of_thompson_sampling_on_two_uniform_arms():
     instance = Instance(200, [Arm(Beta(1, 1))] * 2)
-    lead = compare(instance, ["gittins", "thompson"], runs=500).leads["thompson"]
-    assert lead.mean > lead.margin
+    gain = compare(instance, ["gittins", "thompson"], runs=500).gains["thompson"]
+    assert gain.mean > gain.margin
 
 
 def test_a_live_run_resumes_from_a_pickle():

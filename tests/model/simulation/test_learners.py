@@ -79,7 +79,7 @@ class Greedy:
 
 def test_a_learner_that_is_greedy_earns_what_greedy_does_in_every_run():
     found = compare(Instance(43, [Arm(Beta(1, 1), bid="1/10")] * 3), ["greedy", Greedy], runs=99)
-    assert found.leads == {"Greedy": (0, 0)}
+    assert found.gains == {"Greedy": (0, 0)}
 
 
 @pytest.mark.parametrize("pool", [1, 3])
@@ -307,5 +307,5 @@ def test_rivers_thompson_sampling_earns_what_ours_does():
     pytest.importorskip("river")
     river = runpy.run_path(EXAMPLES / "river_learner.py")["RiverThompson"]
     found = compare(Instance(100, [Arm(Beta(1, 1), delay=3)] * 3), [river, "thompson"], runs=300)
-    mean, margin = found.leads["thompson"]
+    mean, margin = found.gains["thompson"]
     assert abs(mean) < 1.5 * margin < 1

@@ -3,6 +3,7 @@
 import pickle
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -49,6 +50,15 @@ def test_a_pickled_run_goes_on_in_another_process_as_it_would_have():
     command = [sys.executable, "-c", RESUME, __file__]
     done = subprocess.run(command, input=pickle.dumps(lives), capture_output=True, check=True)
     assert done.stdout.decode().strip() == str([driven(live, 6) for live in lives])
+
+
+def test_the_runs_that_an_earlier_release_saved_go_on():
+    """Of each policy that can be saved, for arms of two outcomes and of three, after two steps."""
+    stored = Path(__file__).with_name("stored") / "live-v1.pickle"
+    lives = [pickle.loads(saved) for saved in pickle.loads(stored.read_bytes()).values()]
+    played = [driven(live, 4) for live in lives]
+    assert [live.steps for live in lives] == [6] * 14
+    assert played[3][:2] == played[6][:2] == [7, 7]  # Combine, on lattices and on a flat LP
 
 
 @pytest.mark.parametrize("name", ["practical", "combine"])

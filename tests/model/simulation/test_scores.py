@@ -7,6 +7,7 @@ from banditproof.model import (
     Bernoulli,
     Beta,
     Categorical,
+    Dirichlet,
     InputError,
     Instance,
     Mixture,
@@ -54,26 +55,30 @@ def test_a_prize_that_no_run_draws_is_counted(rare):
         Instance(10, [rare, Arm(Bernoulli("1/2"))]), {"a": "greedy", "b": lambda *_: Keeps(1)}
     )
     assert [each.mean for each in found.rewards.values()] == pytest.approx([100, 5], rel=1e-4)
-    assert found.leads["b"] == pytest.approx((95, 0), abs=0.01)
+    assert found.gains["b"] == pytest.approx((95, 0), abs=0.01)
+
+
+@pytest.fixture(params=[[], [Arm(Dirichlet([1, 1, 1]))]], ids=["fast tapes", "drawn tapes"])
+def unplayed(request):
+    """Further arms. One with three outcomes gives the whole instance the plain engine's tapes."""
+    return request.param
 
 
 @pytest.mark.parametrize("rule", ["cap", "paper"])
 @pytest.mark.parametrize("budget", [None, "1/2", 3, 4, 9])
-@pytest.mark.parametrize("entrant", [Switches, Switches()], ids=["fast tapes", "drawn tapes"])
-def test_the_mean_is_the_exact_reward(rule, budget, entrant):
+def test_the_mean_is_the_exact_reward(rule, budget, unplayed):
     arms = [Arm(Beta(1, 2), bid=2, delay=1, budget=budget, budget_rule=rule), Arm(Bernoulli("1/9"))]
-    instance = Instance(6, arms)
-    found, exact = simulate(entrant, instance, runs=1500), expected_reward(Switches(), instance)
+    instance = Instance(6, arms + unplayed)
+    found, exact = simulate(Switches(), instance, runs=1500), expected_reward(Switches(), instance)
     assert abs(found.mean - exact) < 3.5 * found.standard_error < 0.12 * exact
 
 
 @pytest.mark.parametrize("rule", ["cap", "paper"])
-@pytest.mark.parametrize("entrant", [Switches, Switches()], ids=["fast tapes", "drawn tapes"])
-def test_a_rare_prize_that_would_use_up_its_budget_is_counted(rule, entrant):
+def test_a_rare_prize_that_would_use_up_its_budget_is_counted(rule, unplayed):
     rare = Arm(Bernoulli("1/100000"), bid=10**6, budget=50, budget_rule=rule)
-    instance = Instance(8, [rare, Arm(Bernoulli(0))])
+    instance = Instance(8, [rare, Arm(Bernoulli(0)), *unplayed])
     exact = float(expected_reward(Switches(), instance))
-    assert simulate(entrant, instance, runs=50).mean == pytest.approx(exact, rel=1e-3)
+    assert simulate(Switches(), instance, runs=50).mean == pytest.approx(exact, rel=1e-3)
 
 
 def test_one_play_of_an_arm_that_many_plays_would_use_up_is_counted():
@@ -90,12 +95,12 @@ def test_policies_that_use_up_a_budget_earn_it_and_tie():
     instance = Instance(200, [Arm(Bernoulli("1/2"), budget=3)])
     found = compare(instance, ["greedy", "thompson"])
     assert abs(found.rewards["greedy"].mean - 3) < 2 * found.rewards["greedy"].margin < 0.2
-    assert found.leads["thompson"] == (0, 0)
+    assert found.gains["thompson"] == (0, 0)
 
 
 def test_rounding_puts_neither_of_two_equal_policies_ahead():
     instance = Instance(29, [Arm(Bernoulli("1/10"))] * 2)
-    assert compare(instance, [Switches, "greedy"], runs=200).leads["greedy"] == (0, 0)
+    assert compare(instance, [Switches, "greedy"], runs=200).gains["greedy"] == (0, 0)
 
 
 @pytest.mark.parametrize(

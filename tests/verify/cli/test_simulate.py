@@ -20,13 +20,14 @@ def test_each_delay_gets_its_rewards_and_the_plot_names_each_policy(command):
         set(ElementTree.parse("p.svg").getroot().itertext()),
     )
     assert {*rewards, "upper bound", "delay"} <= texts
+    assert list(found.json["results"][0]) == ["delay", "bounds", "rewards", "gains", "skipped"]
     assert rewards["combine"]["mean"] < rewards["practical"]["mean"]
 
 
-def test_a_lead_is_called_only_outside_its_interval(command):
+def test_a_gain_is_called_only_outside_its_interval(command):
     Path("one.toml").write_text("horizon = 4\n[[arms]]\nprior.beta = [1, 1]\n")
     lines = command("simulate", "one.toml", "--plot", "p.png").out.splitlines()
-    assert [line.rpartition(", ")[2] for line in lines[3:6]] == ["too close to call"] * 2 + [
+    assert [line.rpartition(", ")[2] for line in lines[3:7]] == ["too close to call"] * 3 + [
         "ahead"
     ]
 
