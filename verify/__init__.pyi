@@ -8,6 +8,7 @@ from .checking.api import (
     prove as prove,
     replay as replay,
 )
+from .checking.result import ContractResult as ContractResult
 from .claims.claim import (
     Claim as Claim,
     Property as Property,
@@ -20,6 +21,9 @@ from .contracts.shapes import (
     delay_free as delay_free,
     well_structured as well_structured,
 )
-from .contracts.transformation import transformation as transformation
+from .contracts.transformation import (
+    Transformation as Transformation,
+    transformation as transformation,
+)
 from .sandbox.faults import FaultyCode as FaultyCode
 from .verdicts import Result as Result, Verdict as Verdict

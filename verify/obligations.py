@@ -8,18 +8,19 @@ from banditproof.model.files.documents import write_text
 from banditproof.proofs.kernel import Obligation, Proof, Solver
 from banditproof.proofs.kernel.proof import closure
 from banditproof.verify.sandbox.home import at_home
+from banditproof.verify.verdicts import SecondOpinion
 
 
 def second_opinion(
     proofs: Iterable[Proof], second: Solver, examples: Iterable[Obligation] = ()
-) -> dict[str, list[str]]:
+) -> SecondOpinion:
     """The second solver gets the very questions that the first one answered."""
     asked = [*(o for proof in closure(proofs) for o in proof.obligations), *examples]
     doubts = [(o, answer) for o in asked if (answer := second.ask(o)).status != o.needs]
-    return {
-        "undecided": [o.name for o, answer in doubts if answer.status == "unknown"],
-        "disputed": [o.name for o, answer in doubts if answer.status != "unknown"],
-    }
+    return SecondOpinion(
+        undecided=[o.name for o, answer in doubts if answer.status == "unknown"],
+        disputed=[o.name for o, answer in doubts if answer.status != "unknown"],
+    )
 
 
 @at_home()

@@ -1,7 +1,7 @@
 """What a check can conclude, and how far each conclusion reaches."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 from typing import Any
@@ -37,13 +37,26 @@ class Result:
     witness: Path | None = None
     on_record: Verdict | None = None
     """The verdict that the catalogue expects, if the claim is one of its own."""
-    explanation: str = ""
-    """Lines for a person, such as a counterexample."""
-    details: Mapping[str, Any] = field(default_factory=dict)
-    """Further keys for the JSON form."""
+    source: str | None = None
+    """Where in a user's files the claim or contract is."""
+
+    @property
+    def explanation(self) -> str:
+        """Lines for a person, such as a counterexample, if there is more to say than the scope."""
+        return ""
+
+    @property
+    def full_text(self) -> str:
+        """The same for a report, which is read without the command's other output."""
+        return self.explanation
+
+    @property
+    def details(self) -> dict[str, Any]:
+        """The further keys of the JSON form. They are derived from the fields."""
+        return {} if self.source is None else {"source": self.source}
 
     def __str__(self) -> str:
-        source = f"   ({self.details['source']})" if "source" in self.details else ""
+        source = "" if self.source is None else f"   ({self.source})"
         return f"{self.claim}: {self.verdict}{source}\n{self.explanation or f'  {self.scope}'}"
 
     def _repr_pretty_(self, printer: Any, is_a_cycle: bool) -> None:
@@ -58,7 +71,7 @@ class Result:
             "scope": self.scope,
             "trusted": list(self.trusted),
             "witness": None if self.witness is None else str(self.witness),
-            **({"explanation": self.explanation} if self.explanation else {}),
+            **({"explanation": words} if (words := self.explanation) else {}),
             **self.details,
         }
 
@@ -75,6 +88,9 @@ def exit_status(results: Iterable[Result]) -> int:
     return 1 if 1 in statuses else max(statuses, default=3)
 
 
-def proviso(conditional_on: Sequence[str]) -> str:
-    """The part of a scope that names these conditions."""
-    return ", conditional on " * bool(conditional_on) + " and ".join(map(repr, conditional_on))
+@dataclass(frozen=True)
+class SecondOpinion:
+    """The obligations that a second solver did not confirm, by name."""
+
+    undecided: list[str]
+    disputed: list[str]

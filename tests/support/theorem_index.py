@@ -1,5 +1,6 @@
 """Write docs/theorems.md from the proofs of the catalogue. `make theorems` runs this."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from banditproof.proofs.kernel.explanations.statements import formulas_of
@@ -7,7 +8,7 @@ from banditproof.proofs.kernel.proof import closure
 from banditproof.verify.catalogue import CATALOGUE
 from banditproof.verify.catalogue.places import position
 from banditproof.verify.claims.proof_check import conditions, theorems_of
-from banditproof.verify.reports.proof_notes import formula_lines
+from banditproof.verify.cli.claim_table import formula_lines
 
 PAGE = Path(__file__).parents[2] / "docs" / "theorems.md"
 
@@ -24,7 +25,7 @@ adds the definitions of the functions that a formula names.
 
 def _section(claim):
     proofs = theorems_of(claim)
-    formulas, everything = formulas_of(proofs) | {"definitions": []}, closure(proofs)
+    formulas, everything = replace(formulas_of(proofs), definitions=[]), closure(proofs)
     trusted = dict.fromkeys(step for proof in everything for step in proof.trusted)
     notes = [f"- Conditional on: {link}" for link in conditions(everything)]
     notes += [f"- Trusts: {step}" for step in trusted]

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from banditproof.verify.claims.claim import Claim
-from banditproof.verify.verdicts import Result
+from banditproof.verify.claims.result import ClaimResult
 
 PLACES = (
     "§2",
@@ -42,9 +42,8 @@ def position(claim: Claim, source: Path | None) -> tuple[int, int]:
     return _position(claim.paper, is_false=claim.erratum is not None, is_users=source is not None)
 
 
-def position_of_result(result: Result) -> tuple[int, int]:
-    details = result.details
-    return _position(details["paper"], is_false="erratum" in details, is_users="source" in details)
+def position_of_result(result: ClaimResult) -> tuple[int, int]:
+    return _position(result.paper, is_false=bool(result.erratum), is_users=bool(result.source))
 
 
 def _position(paper: str, *, is_false: bool, is_users: bool) -> tuple[int, int]:

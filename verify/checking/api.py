@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from banditproof.model.errors import InputError, refuse_keywords, require_extra
+from banditproof.model.errors import InputError, require_extra
 from banditproof.model.files.documents import FilePath, located
 from banditproof.verify.checking import shards
 from banditproof.verify.checking.budgets import FULL, Clock, WorkBudget
@@ -16,6 +16,7 @@ from banditproof.verify.checking.evidence import Refutation
 from banditproof.verify.checking.examiner import Examiner
 from banditproof.verify.checking.options import DEFAULT_HORIZON, Options
 from banditproof.verify.checking.pipeline import judge, proving_stages, stages
+from banditproof.verify.checking.result import ContractResult
 from banditproof.verify.checking.stage import Inquiry
 from banditproof.verify.checking.verdict import fold
 from banditproof.verify.contracts.transformation import Transformation
@@ -26,16 +27,19 @@ from banditproof.verify.sandbox.isolation import isolated
 from banditproof.verify.sandbox.subject import Subject
 from banditproof.verify.sandbox.user_files import transformations_in
 from banditproof.verify.sandbox.watch import Watch
-from banditproof.verify.verdicts import Result
-from banditproof.verify.witnesses import counterexample, transformation_file
+from banditproof.verify.witnesses import transformation_file
 from banditproof.verify.witnesses.exhibit import Exhibit, exhibit
-from banditproof.verify.witnesses.files import DEFAULT_FOLDER, find_source, read_witness
-from banditproof.verify.witnesses.sources import require_runnable
+from banditproof.verify.witnesses.files import (
+    DEFAULT_FOLDER,
+    find_source,
+    read_witness,
+    require_runnable,
+)
 
 PROVING_SECONDS, SEARCH_SECONDS = 120.0, 25.0
 """What `prove` has in all, and keeps back for the search that follows a failed proof."""
 
-_Judge: TypeAlias = Callable[[Inquiry], Result]
+_Judge: TypeAlias = Callable[[Inquiry], ContractResult]
 
 
 class Starting(NamedTuple):
@@ -45,15 +49,24 @@ class Starting(NamedTuple):
 
 
 def check(
-    transformation: Transformation, *, out: FilePath = DEFAULT_FOLDER, **options: Any
-) -> Result:
+    transformation: Transformation,
+    *,
+    out: FilePath = DEFAULT_FOLDER,
+    horizon: int | None = None,
+    delay: int = Options.delay,
+    seed: int = 0,
+    timeout: float = Options.timeout,
+    max_seconds: float = Options.max_seconds,
+    tightest: bool = False,
+    work: WorkBudget = FULL,
+) -> ContractResult:
     """Search for a counterexample to a contract. The options are those of `banditproof check`."""
-    refuse_keywords(options, ["out", *(field.name for field in fields(Options))], "check")
-    contract, chosen = _require_contract(transformation), Options(**options)
-    return _one(contract, chosen, Path(out), partial(judge, stages=stages(chosen.work)))
+    contract = _require_contract(transformation)
+    options = Options(seed, horizon, delay, timeout, max_seconds, tightest, work)
+    return _one(contract, options, Path(out), partial(judge, stages=stages(work)))
 
 
-def assert_holds(transformation: Transformation, **options: Any) -> Result:
+def assert_holds(transformation: Transformation, **options: Any) -> ContractResult:
     """For a test: as `check`, but fails with the counterexample. An undecided check fails too."""
     __tracebackhide__ = True
     return _asserted(check(transformation, **options))
@@ -69,7 +82,7 @@ def prove(
     cvc5: bool = False,
     smtlib: FilePath | None = None,
     work: WorkBudget = FULL,
-) -> Result:
+) -> ContractResult:
     """Prove a contract for every horizon, delay, policy and prior, from its source.
 
     With no proof it searches as `check` does, and the verdict is `refuted`, `unknown` or `vacuous`.
@@ -80,13 +93,13 @@ def prove(
     return _one(contract, options, Path(out), judging)
 
 
-def assert_proved(transformation: Transformation, **options: Any) -> Result:
+def assert_proved(transformation: Transformation, **options: Any) -> ContractResult:
     """For a test: as `prove`, but fails on any other verdict, with the reason."""
     __tracebackhide__ = True
     return _asserted(prove(transformation, **options))
 
 
-def _asserted(result: Result) -> Result:
+def _asserted(result: ContractResult) -> ContractResult:
     __tracebackhide__ = True
     if result.exit_status != 0:
         raise AssertionError(str(result))
@@ -105,7 +118,7 @@ def _prover(options: Options, cvc5: bool, smtlib: Path | None) -> _Judge:
     return partial(judge, stages=proving_stages(options.work, proving), needs_a_proof=True)
 
 
-def _one(contract: Transformation, options: Options, out: Path, judging: _Judge) -> Result:
+def _one(contract: Transformation, options: Options, out: Path, judging: _Judge) -> ContractResult:
     def work(watch: Watch, send: Callable[[Any], None]) -> None:
         send(judging(_inquiry(contract, watch, options, out)))
 
@@ -115,13 +128,13 @@ def _one(contract: Transformation, options: Options, out: Path, judging: _Judge)
 
 def prove_file(
     target: str, options: Options, out: Path, *, cvc5: bool, smtlib: Path | None
-) -> Iterator[Starting | Result | FaultyCode]:
+) -> Iterator[Starting | ContractResult | FaultyCode]:
     return _each_in(*user_files.split_target(target), options, out, _prover(options, cvc5, smtlib))
 
 
 def check_file(
     target: str, options: Options, out: Path, spread: Spread | None = None
-) -> Iterator[Starting | Result | FaultyCode]:
+) -> Iterator[Starting | ContractResult | FaultyCode]:
     """A fault in one transformation does not keep the others from being checked."""
     path, name = user_files.split_target(target)
     if spread is None or (options.horizon or 0) <= DEFAULT_HORIZON:
@@ -138,7 +151,7 @@ def check_file(
 
 def _each_in(
     path: Path, name: str | None, options: Options, out: Path, judging: _Judge
-) -> Iterator[Starting | Result | FaultyCode]:
+) -> Iterator[Starting | ContractResult | FaultyCode]:
     def work(watch: Watch, send: Callable[[Any], None]) -> None:
         contracts, unreached = user_files.survey(path, name, watch)
         for contract in contracts:
@@ -167,7 +180,7 @@ def replay(
     source: FilePath | Transformation | None = None,
     *,
     timeout: float = Options.timeout,
-) -> Result:
+) -> ContractResult:
     """Run a witness, or its document, against `source`, or else the file that it names.
 
     That file must be under the current folder, and must plainly define the contract.
@@ -190,17 +203,19 @@ def replay(
     return result  # type: ignore[no-any-return]
 
 
-def exhibit_of(result: Result, path: Path, timeout: float) -> Exhibit | None:
-    """For a page. The verdict stands without it, so a fault met on the way only leaves it out."""
+def exhibit_of(result: ContractResult, path: Path, timeout: float) -> Exhibit | None:
+    """Draw a counterexample for a page. The verdict stands without it, so a fault leaves it out."""
+    if result.refutation is None:
+        return None
+    case, violation = result.refutation.case, result.refutation.violation
 
     def work(watch: Watch, send: Callable[[Any], None]) -> None:
-        case = transformation_file.from_document(read_witness(result.witness)).case
         subject = Subject(transformations_in(path, result.claim, watch)[0], watch, case.states)
-        if (violation := counterexample.replay(subject, case)) is not None:
-            send(exhibit(subject, case, violation))
+        send(exhibit(subject, case, violation))
 
     with suppress(InputError):
-        return next(iter(list(isolated(work, timeout))), None) if result.witness else None
+        (drawn,) = isolated(work, timeout)
+        return drawn  # type: ignore[no-any-return]
     return None
 
 

@@ -9,15 +9,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any
 
 from banditproof.model.errors import LimitError
-from banditproof.model.exact import ONE, ZERO, Exact, Rational, show
+from banditproof.model.exact import ONE, ZERO, Exact, Rational
 from banditproof.model.numerics.signs import simplest_between
 from banditproof.model.policies.machine import Setting
 from banditproof.verify.checking import least_slack
 from banditproof.verify.checking.budgets import Clock
-from banditproof.verify.checking.evidence import BestFactors, Part
+from banditproof.verify.checking.evidence import BestFactor, BestFactors, Part
 from banditproof.verify.checking.examiner import Examiner
 from banditproof.verify.checking.exhaustive import exhaustion
 from banditproof.verify.checking.expectation import gaps, rate_grid
@@ -116,21 +115,15 @@ class _Factors:
                         new[arm].reward(budget), old[arm].reward(budget), trial, bandit
                     )
 
-    def enclosures(self) -> Iterator[dict[str, Any]]:
+    def enclosures(self) -> Iterator[BestFactor]:
         for factor, least in ("reward", self.reward), ("plays", self.plays):
             if least.case is not None and least.safe is not None and least.attained is not None:
-                ends: list[Any] = [least.safe, least.attained]
+                ends: list[Rational | None] = [least.safe, least.attained]
                 if factor == "plays":
-                    ends = [None if end == 0 else 1 / end for end in reversed(ends)]
-                low, high = ("inf" if end is None else show(end) for end in ends)
+                    ends = [1 / end if end else None for end in reversed(ends)]
+                low, high = ends
                 case = least_slack.in_words(self.examiner, *least.case)
-                yield {
-                    "factor": factor,
-                    "low": low,
-                    "high": high,
-                    "scope": self.scope,
-                    "case": case,
-                }
+                yield BestFactor(factor, low, high, self.scope, case)
 
 
 @dataclass(frozen=True)
@@ -156,26 +149,16 @@ def tightest(examiner: Examiner, clock: Clock, options: Options) -> BestFactors:
     work = None if options.horizon else options.work.enumeration
     search.run(options.horizon or DEFAULT_HORIZON, options.delay, work)
     found = list(_on_tapes(search).enclosures())
-    loose = {"reward", "plays"} - {each["factor"] for each in found if each["low"] == each["high"]}
+    loose = {"reward", "plays"} - {each.kind for each in found if each.low == each.high}
     if loose and max(contract.arms or [1]) == 1:
-        found += [
-            each for each in _listed(free, clock, options).enclosures() if each["factor"] in loose
-        ]
-    found.sort(key=lambda each: each["factor"], reverse=True)
-    lines = []
-    for each in found:
-        low, high = each["low"], each["high"]
-        value = f"is {low}" if low == high else f"is in [{low}, {high}]"
-        at = high if each["factor"] == "reward" else low
-        lines += [f"  the best {each['factor']} factor {value} for {each['scope']}"]
-        lines += [f"    {at} at {each['case']}"]
-    for each in least_slack.enclosures(examiner, search) if contract.is_extended else ():
-        found.append(each)
-        lines += least_slack.lines(each)
+        found += [each for each in _listed(free, clock, options).enclosures() if each.kind in loose]
+    found.sort(key=lambda each: each.kind, reverse=True)
+    if contract.is_extended:
+        found += least_slack.enclosures(examiner, search)
     nothing = "no case in the scope has a play, so there is no factor"
     if not search.reached:
         nothing = "no horizon was covered in full, for want of time or work, so no factor is given"
-    return BestFactors(lines or [f"  {nothing}"], found)
+    return BestFactors(found, nothing)
 
 
 def _on_tapes(search: exhaustion.Exhaustion) -> _Factors:

@@ -67,7 +67,7 @@ def confirm(examiner: Examiner, clock: Clock, failed: FailedTrial, out: Path) ->
     if not isinstance(found, Refutation):
         where = describe(case.setting, case.parameters)
         return [Unconfirmed(f"a violation at {where} did not replay")]
-    summary = " ".join(" ".join(found.lines[:2]).split())
+    summary = found.account.summary
     complaints: list[str] = []
     save = partial(transformation_file.save, out, examiner.subject.contract, case, summary)
     return [found._replace(witness=try_saving(save, complaints.append)), *map(Remark, complaints)]
@@ -92,8 +92,8 @@ def replay_case(
         raise faulty_code(examiner, failed) from None
     if violation is None:
         return Holds(case)
-    lines = examiner.guarded(trial, lambda: text.explain(subject, case, violation))
-    return Refutation(case, violation, lines)
+    account = examiner.guarded(trial, lambda: text.explain(subject, case, violation))
+    return Refutation(case, violation, account)
 
 
 def _counterexample(examiner: Examiner, failed: FailedTrial) -> Counterexample:
@@ -140,7 +140,7 @@ def _runs(examiner: Examiner, trial: Trial, outcomes: Sequence[Sequence[Exact]])
 def _telling_run(examiner: Examiner, trial: Trial, bandit: Bandit) -> Trial:
     """A run that the arms can have, and if possible one on which the bound fails."""
     outcomes, tapes = [tuple(each) for each in bandit.chances], tapes_of(trial.tape, trial.arms)
-    own = [trial] * all(set(a) <= set(b) for a, b in zip(tapes, outcomes, strict=True))
+    own = [trial] if all(set(a) <= set(b) for a, b in zip(tapes, outcomes, strict=True)) else []
     with suppress(LimitError):
         for candidate in (run for runs in (own, _runs(examiner, trial, outcomes)) for run in runs):
             if (run := examiner.on_tape(candidate, audit=False)) is not None and not run.passes:
@@ -162,11 +162,12 @@ def faulty_code(examiner: Examiner, failed: FailedTrial) -> FaultyCode:
             if isinstance(fault, Unrepeatable):
                 fault = Fault(fault.cause, examiner.blame(trial))
     tree = examiner.tree(trial).tree
-    lines = [
-        f"{shown(fault.place or contract.place)}: {contract.name}: {fault.cause}",
-        f"  setting   {describe(trial.setting, trial.parameters)}",
-        f"  policy    {text.policy(tree, trial.parameters)}",
+    rows = [
+        ("setting", describe(trial.setting, trial.parameters)),
+        ("policy", text.policy(tree, trial.parameters)),
         *text.chances(trial.tape, trial.coins, trial.setting, trial.arms),
         *text.states(examiner.subject.states),
     ]
-    return FaultyCode("\n".join(lines))
+    return FaultyCode(
+        f"{shown(fault.place or contract.place)}: {contract.name}: {fault.cause}", rows
+    )

@@ -1,13 +1,15 @@
 """What the stages of a check can find. `verdict.fold` alone turns this into a verdict."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias
 
+from banditproof.model.exact import Rational, show
 from banditproof.verify.checking.trials import Trial
+from banditproof.verify.verdicts import SecondOpinion
 from banditproof.verify.witnesses.counterexample import Counterexample, Violation
+from banditproof.verify.witnesses.text import Account
 
 
 @dataclass
@@ -42,25 +44,6 @@ class Part:
         for key, count in counts.items():
             setattr(self, key, getattr(self, key) + count)
 
-    def to_json(self) -> dict[str, Any]:
-        return {"name": self.name, "scope": self.scope, **self.counts()}
-
-    def __str__(self) -> str:
-        scope = self.scope if len(self.scope) <= 83 else self.scope.replace("; ", f";\n{'':<17}")
-        words = f"  {self.name:<15}{scope}\n{'':<17}"
-        words += f"{self.cases:,} cases met the premises, {self.changed:,} changed"
-        if self.outside:
-            words += f", {self.outside:,} left out"
-        if self.leads:
-            words += (
-                f"\n{'':<17}{self.leads:,} lead{'s' * (self.leads > 1)}, {self.cleared:,} cleared"
-            )
-        if self.held:
-            words += f", {self.held:,} held on likely arms"
-        if self.too_large:
-            words += f", {self.too_large:,} too large to evaluate"
-        return words
-
 
 def every_prior() -> Part:
     """Several stages judge small policies in expectation. Parts of one name are added up."""
@@ -89,7 +72,7 @@ class Refutation(NamedTuple):
 
     case: Counterexample
     violation: Violation
-    lines: list[str]
+    account: Account
     witness: Path | None = None
     was_saved: bool = False
     """Whether it comes from an earlier check."""
@@ -113,20 +96,95 @@ class Unconfirmed(NamedTuple):
     reason: str
 
 
+class BestFactor(NamedTuple):
+    """The best factor of reward or of plays, or the least slack at a delay, as an enclosure."""
+
+    kind: str
+    """Either "reward" or "plays"."""
+    low: Rational | None
+    high: Rational | None
+    """`None` is infinity, at either end."""
+    scope: str
+    case: str
+    """One that attains the high end of a reward factor, and otherwise the low end."""
+    delay: int | None = None
+    """Only a slack has one."""
+
+    @property
+    def title(self) -> str:
+        if self.delay is None:
+            return f"the best {self.kind} factor"
+        return f"the least {self.kind}_slack"
+
+    @property
+    def value(self) -> str:
+        low, high = _end(self.low), _end(self.high)
+        return low if self.low == self.high else f"in [{low}, {high}]"
+
+    @property
+    def example(self) -> str:
+        """The case and what it attains. That no slack is needed takes no case to show."""
+        if self.delay is not None and self.high == 0:
+            return ""
+        is_high = self.delay is None and self.kind == "reward"
+        return f"{_end(self.high if is_high else self.low)} at {self.case}"
+
+    def to_json(self) -> dict[str, Any]:
+        ends = {"low": _end(self.low), "high": _end(self.high)}
+        keys = {"factor": self.kind, **ends, "scope": self.scope, "case": self.case}
+        if self.delay is None:
+            return keys
+        return keys | {"factor": f"{self.kind}_slack", "delay": self.delay}
+
+
+def _end(number: Rational | None) -> str:
+    return "inf" if number is None else show(number)
+
+
 class BestFactors(NamedTuple):
     """These are reported beside the verdict, and have no part in it."""
 
-    lines: list[str]
-    enclosures: list[dict[str, Any]]
+    found: list[BestFactor]
+    why_none: str
+    """What to say if none was found."""
+
+
+class Assertion(NamedTuple):
+    """What an invariant says at one location, in the user's names."""
+
+    where: str
+    clauses: Sequence[str]
+    decreases: str | None
 
 
 class Proved(NamedTuple):
     """Z3 has discharged the obligations, for every link and choice of parameters."""
 
-    lines: list[str]
+    scope: str
     trusted: tuple[str, ...]
-    details: dict[str, Any]
-    was_saved: bool
+    assertions: tuple[Assertion, ...]
+    invariants: Mapping[str, object]
+    """The same, as the file of saved invariants holds them."""
+    rechecked: bool
+    """Whether they came from that file."""
+    obligations: int
+    runs: int
+    paths: int
+    path_cases: int
+    cvc5: SecondOpinion | None
+
+    def checks(self) -> Iterator[str]:
+        """What was checked, in sentences."""
+        source = "the saved invariant" if self.rechecked else "this invariant"
+        yield f"Z3 discharged {self.obligations} obligations from {source}."
+        yield (
+            f"Python agreed with the interpreter in {self.path_cases:,} cases of the code's "
+            f"{self.paths:,} paths."
+        )
+        if self.cvc5 and self.cvc5.undecided:
+            yield f"cvc5 confirmed them, but for {len(self.cvc5.undecided)} that it left undecided."
+        elif self.cvc5:
+            yield "cvc5 confirmed them."
 
 
 class Obstacle(NamedTuple):
@@ -138,7 +196,7 @@ class Obstacle(NamedTuple):
     advice: str = ""
     obligation: str | None = None
     when: str = ""
-    state: Mapping[str, str] = MappingProxyType({})
+    state: Mapping[str, str] | None = None
     """Values that break the obligation, by their names."""
 
 

@@ -8,10 +8,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from banditproof.model.errors import LimitError
-from banditproof.model.exact import ONE, ZERO, Rational, show
+from banditproof.model.exact import ONE, ZERO, Rational
+from banditproof.verify.checking.evidence import BestFactor
 from banditproof.verify.checking.examiner import Examiner
 from banditproof.verify.checking.exhaustive.coverage import Plays
 from banditproof.verify.checking.exhaustive.exhaustion import Exhaustion
@@ -19,7 +20,7 @@ from banditproof.verify.checking.expectation import rate_grid
 from banditproof.verify.checking.expectation.odds import Bandit
 from banditproof.verify.checking.trials import Trial, blind_first
 from banditproof.verify.contracts.clauses import Parameters, arms_chosen
-from banditproof.verify.sandbox.subject import describe
+from banditproof.verify.sandbox.subject import describe, describe_values
 from banditproof.verify.witnesses import text
 
 WORST_TAPES = 40
@@ -32,7 +33,7 @@ class _Need(NamedTuple):
     trial: Trial
 
 
-def enclosures(examiner: Examiner, search: Exhaustion) -> Iterator[dict[str, Any]]:
+def enclosures(examiner: Examiner, search: Exhaustion) -> Iterator[BestFactor]:
     """A factor that the contract leaves out is taken to be 1."""
     budgeted = examiner.subject.contract.reach.budgets
     for kind in "reward", "plays":
@@ -47,15 +48,10 @@ def enclosures(examiner: Examiner, search: Exhaustion) -> Iterator[dict[str, Any
         for (parameters, delay), each in needs.items():
             each.sort(key=lambda need: -need.slack)
             if (best := _attained(search.examiner, kind, each)) is not None:
-                scope = describe(each[0].trial.setting, parameters).partition(", ")[2]
-                yield {
-                    "factor": f"{kind}_slack",
-                    "low": show(best[0]),
-                    "high": show(each[0].slack),
-                    "delay": delay,
-                    "scope": f"T ≤ {search.reached[arms_chosen(parameters)]}, {scope}",
-                    "case": in_words(examiner, *best[1:]),
-                }
+                values = describe_values([("delay", delay), *parameters])
+                scope = f"T ≤ {search.reached[arms_chosen(parameters)]}, {values}"
+                case = in_words(examiner, *best[1:])
+                yield BestFactor(kind, best[0], each[0].slack, scope, case, delay)
 
 
 def _on_a_tape(
@@ -107,10 +103,3 @@ def in_words(examiner: Examiner, trial: Trial, bandit: Bandit) -> str:
     where, arms = describe(trial.setting, trial.parameters), bandit.arms(trial.setting.delay)
     policy = text.policy(examiner.tree(trial._replace(outcomes=(0, 1))).tree, trial.parameters)
     return f"{where}, {text.arms(arms)}, the policy: {policy}"
-
-
-def lines(enclosure: dict[str, Any]) -> list[str]:
-    low, high = enclosure["low"], enclosure["high"]
-    value = f"is {low}" if low == high else f"is in [{low}, {high}]"
-    heading = f"  the least {enclosure['factor']} {value} for {enclosure['scope']}"
-    return [heading, *[f"    {low} at {enclosure['case']}"] * (high != "0")]

@@ -11,11 +11,11 @@ from banditproof.verify.checking.evidence import Evidence, Part, Proved, Refutat
 from banditproof.verify.checking.examiner import FailedTrial
 from banditproof.verify.checking.exhaustive.exhaustion import Elsewhere
 from banditproof.verify.checking.exhaustive.stages import EveryPolicy
+from banditproof.verify.checking.result import ContractResult
 from banditproof.verify.checking.sampled.stages import generated, odd_outcomes, patterns, sweep
 from banditproof.verify.checking.shrinker import shrink
 from banditproof.verify.checking.stage import Inquiry, Stage
 from banditproof.verify.checking.verdict import fold
-from banditproof.verify.verdicts import Result
 
 REPLAY_SECONDS = 10.0
 """The least time that the replay of a shrunk case has, however late it begins."""
@@ -76,7 +76,9 @@ def gather(inquiry: Inquiry, stages: Sequence[Stage]) -> Iterator[Evidence]:
         yield from confirmation.confirm(examiner, inquiry.clock, smallest, inquiry.out)
 
 
-def judge(inquiry: Inquiry, stages: Sequence[Stage], *, needs_a_proof: bool = False) -> Result:
+def judge(
+    inquiry: Inquiry, stages: Sequence[Stage], *, needs_a_proof: bool = False
+) -> ContractResult:
     evidence = list(gather(inquiry, stages))
     if inquiry.options.tightest:
         inquiry.starting("best constants")

@@ -2,12 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from textwrap import fill
-from typing import Any
+from typing import TypeVar
 
-from banditproof.model.exact import show
 from banditproof.proofs.trusted import SHORTFALLS_TO_EXPECTATIONS, TAPES_TO_EXPECTATIONS
-from banditproof.verify.checking import proof_text
 from banditproof.verify.checking.evidence import (
     BestFactors,
     Enumerated,
@@ -24,14 +21,13 @@ from banditproof.verify.checking.evidence import (
 )
 from banditproof.verify.checking.expectation import rate_grid
 from banditproof.verify.checking.expectation.gaps import MOST_ARM_BUDGETS
-from banditproof.verify.contracts.clauses import arms_chosen
+from banditproof.verify.checking.result import ContractResult, Searched
 from banditproof.verify.contracts.transformation import Transformation
 from banditproof.verify.sandbox.faults import shown
 from banditproof.verify.sandbox.subject import describe
 from banditproof.verify.sandbox.user_files import is_in_a_file
-from banditproof.verify.verdicts import Result, Verdict
-from banditproof.verify.witnesses import text
-from banditproof.verify.witnesses.sources import replay_command
+from banditproof.verify.verdicts import Verdict
+from banditproof.verify.witnesses.files import replay_command
 
 IS_PURE = "The transformation is pure, and only passes its input's states back. Both were tested."
 NO_CHANGE = "the transformation changed nothing in any case that was tried"
@@ -40,6 +36,8 @@ OPEN_LEADS = (
     "steer it"
 )
 
+_Found = TypeVar("_Found")
+
 
 def fold(
     contract: Transformation,
@@ -47,117 +45,86 @@ def fold(
     seed: int = 0,
     *,
     needs_a_proof: bool = False,
-) -> Result:
+) -> ContractResult:
     """One replayed case settles the matter. Without one, the verdict is what the parts cover.
 
     With `needs_a_proof` that is not enough: the verdict is then `proved`, or else undecided.
     """
-    proof = next((each for each in evidence if isinstance(each, Proved)), None)
+    proof = _first(Proved, evidence)
     if needs_a_proof and proof is not None:
-        result = _proved(contract, proof)
+        result = ContractResult(
+            contract.name, Verdict.PROVED, proof.scope, proof.trusted, proof=proof
+        )
     elif (settled := _settled(contract, evidence)) is not None:
         result = settled
     else:
-        result = _survived(contract, evidence, seed)
+        result = replace(_survived(contract, evidence, seed), proof=proof)
         if needs_a_proof and result.verdict is not Verdict.VACUOUS:
-            obstacles = (each for each in evidence if isinstance(each, Obstacle))
             cause = "it claims nothing" if contract.claims_nothing else "the time ran out first"
-            result = _unproved(result, next(obstacles, Obstacle(contract.name, cause)))
-        elif proof is not None:
-            result = _with_a_proof(result, contract, proof)
-    result = _remarked(result, [each.words for each in evidence if isinstance(each, Remark)])
-    for best in (each for each in evidence if isinstance(each, BestFactors)):
-        explanation = "\n".join([result.explanation, "", *best.lines])
-        details = {**result.details, "tightest": best.enclosures}
-        result = replace(result, explanation=explanation, details=details)
-    details = {"warnings": [], **result.details, "source": shown(contract.place)}
-    return replace(result, details=details)
-
-
-def _proved(contract: Transformation, proof: Proved) -> Result:
-    scope = proof_text.scope(contract)
-    lines = proof_text.proved(scope, proof)
-    details = {**proof.details, "rechecked": proof.was_saved}
-    return Result(
-        contract.name, Verdict.PROVED, scope, proof.trusted, None, None, "\n".join(lines), details
-    )
-
-
-def _with_a_proof(result: Result, contract: Transformation, proof: Proved) -> Result:
-    words = "  It also has a proof for every size, which `banditproof prove` shows."
-    details = {
-        **result.details,
-        "proof": {"scope": proof_text.scope(contract), "trusted": proof.trusted},
-    }
-    return replace(result, explanation=f"{result.explanation}\n\n{words}", details=details)
-
-
-def _unproved(searched: Result, obstacle: Obstacle) -> Result:
-    scope = f"no proof and no counterexample: {obstacle.cause}"
-    lines = proof_text.unproved(searched.claim, obstacle, searched.scope)
-    details = {**searched.details, "obstacle": {**obstacle._asdict(), "state": {**obstacle.state}}}
-    return Result(searched.claim, Verdict.UNKNOWN, scope, (), None, None, "\n".join(lines), details)
-
-
-def _remarked(result: Result, remarks: Sequence[str]) -> Result:
-    if not (warnings := [*result.details.get("warnings", ()), *dict.fromkeys(remarks)]):
-        return result
-    lines = [result.explanation or f"  {result.scope}", "", *(f"  warning: {w}" for w in warnings)]
+            obstacle = _first(Obstacle, evidence) or Obstacle(contract.name, cause)
+            scope = f"no proof and no counterexample: {obstacle.cause}"
+            result = replace(
+                result, verdict=Verdict.UNKNOWN, scope=scope, trusted=(), obstacle=obstacle
+            )
+    remarks = dict.fromkeys(each.words for each in evidence if isinstance(each, Remark))
     return replace(
-        result, explanation="\n".join(lines), details={**result.details, "warnings": warnings}
+        result,
+        source=shown(contract.place),
+        tightest=_first(BestFactors, evidence),
+        warnings=(*result.warnings, *remarks),
     )
 
 
-def _settled(contract: Transformation, evidence: Sequence[Evidence]) -> Result | None:
+def _first(kind: type[_Found], evidence: Iterable[Evidence]) -> _Found | None:
+    return next((each for each in evidence if isinstance(each, kind)), None)
+
+
+def _settled(contract: Transformation, evidence: Sequence[Evidence]) -> ContractResult | None:
     name = contract.name
     for each in evidence:
         match each:
             case Refutation():
                 return _refuted(contract, each)
             case Unconfirmed(reason):
-                return Result(name, Verdict.UNKNOWN, reason)
+                return ContractResult(name, Verdict.UNKNOWN, reason)
             case NotCovered(reason):
-                return Result(name, Verdict.VACUOUS, f"the witness is no longer a case: {reason}")
+                return ContractResult(
+                    name, Verdict.VACUOUS, f"the witness is no longer a case: {reason}"
+                )
             case Holds(case):
                 where = describe(case.setting, case.parameters)
                 scope = f"the witness's one case, at {where}, where it holds"
-                return Result(name, Verdict.TESTED, scope)
+                return ContractResult(name, Verdict.TESTED, scope)
     return None
 
 
-def _refuted(contract: Transformation, refutation: Refutation) -> Result:
-    case, violation, lines, path, was_saved = refutation
-    scope = f"a counterexample at {describe(case.setting, case.parameters)}, replayed exactly"
-    scope += ", from a saved witness" * was_saved
-    if path is not None:
+def _refuted(contract: Transformation, refutation: Refutation) -> ContractResult:
+    path, again = refutation.witness, None
+    scope = f"a counterexample at {refutation.account.setting}, replayed exactly"
+    if refutation.was_saved:
+        scope += ", from a saved witness"
+    if path is not None and is_in_a_file(contract):
         again = replay_command(path, contract.place.file, contract.name)
-        if not is_in_a_file(contract):
-            again = f"banditproof.verify.replay({str(path)!r}, {contract.name}), in Python"
-        lines = [*lines, "", f"  replay with: {again}"]
-    sides = {key: getattr(violation, key) for key in ("found", "factor", "original", "allowance")}
-    figures: dict[str, Any] = {
-        "breaks": violation.kind,
-        **{key: show(value) for key, value in sides.items() if value is not None},
-        **({"found_is": violation.found_is} if violation.found_is else {}),
-        "horizon": case.horizon,
-        "delay": case.setting.delay,
-        "nodes": len(case.policy.nodes),
-        "arm": text.arms(case.arms),
-        **({"arms": len(case.arms)} if arms_chosen(case.parameters) else {}),
-    }
-    details = {"counterexample": figures}
-    return Result(contract.name, Verdict.REFUTED, scope, (), path, None, "\n".join(lines), details)
+    elif path is not None:
+        again = f"banditproof.verify.replay({str(path)!r}, {contract.name}), in Python"
+    return ContractResult(
+        contract.name,
+        Verdict.REFUTED,
+        scope,
+        witness=path,
+        refutation=refutation,
+        replay_with=again,
+    )
 
 
-def _survived(contract: Transformation, evidence: Sequence[Evidence], seed: int) -> Result:
+def _survived(contract: Transformation, evidence: Sequence[Evidence], seed: int) -> ContractResult:
     parts, total = _by_name(each for each in evidence if isinstance(each, Part)), Part("")
     for part in parts:
         total.add(part.counts())
-    enumerated = next((each for each in evidence if isinstance(each, Enumerated)), None)
+    enumerated = _first(Enumerated, evidence)
     gaps = [each for each in evidence if isinstance(each, Unfinished)]
-    is_proved = any(isinstance(each, Proved) for each in evidence)
     unjudged = _open_leads(total)
-    if unjudged and not is_proved:
+    if unjudged and _first(Proved, evidence) is None:
         leads = "1 lead" if unjudged == 1 else f"{unjudged:,} leads"
         cause = f"{leads} could not be judged, and may hide a violation"
         gaps.append(Unfinished(cause, OPEN_LEADS))
@@ -183,22 +150,19 @@ def _survived(contract: Transformation, evidence: Sequence[Evidence], seed: int)
             scope += "; the enumeration covers deterministic policies only"
     if not gaps:
         scope += _of_the_leads(contract, total, unjudged)
-    lines = [_paragraph(scope), *(_paragraph(f"try {gap.advice}") for gap in gaps[:1])]
-    lines += ["", *map(str, parts)]
-    totals = {key: count for key, count in total.counts().items() if key != "outside"}
-    warnings = [NO_CHANGE] if total.cases and not total.changed else []
-    details = {"parts": [part.to_json() for part in parts], **totals, "warnings": warnings}
-    trusted = _trusted(contract) if verdict is Verdict.EXHAUSTED else ()
-    return Result(contract.name, verdict, scope, trusted, None, None, "\n".join(lines), details)
+    return ContractResult(
+        contract.name,
+        verdict,
+        scope,
+        _trusted(contract) if verdict is Verdict.EXHAUSTED else (),
+        search=Searched(scope, tuple(parts), total, gaps[0].advice if gaps else ""),
+        warnings=(NO_CHANGE,) if total.cases and not total.changed else (),
+    )
 
 
 def _open_leads(total: Part) -> int:
     """A lead that only held on a few arms passes if others have shown that runs fail harmlessly."""
     return total.leads - total.cleared - (total.held if total.cleared else 0)
-
-
-def _paragraph(words: str) -> str:
-    return fill(words, 100, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False)
 
 
 def _trusted(contract: Transformation) -> tuple[str, ...]:
@@ -208,7 +172,7 @@ def _trusted(contract: Transformation) -> tuple[str, ...]:
 def _rates_tried(contract: Transformation) -> str:
     """Several arms are judged in expectation on a grid, where one arm is at every rate."""
     grids = [f"{rate_grid.in_words(arms)} at {arms} arms" for arms in contract.arms if arms > 1]
-    budgets = f" and up to {MOST_ARM_BUDGETS} budgets" * contract.reach.budgets
+    budgets = f" and up to {MOST_ARM_BUDGETS} budgets" if contract.reach.budgets else ""
     words = f"; a lead was tried with each arm's rate in {' and '.join(grids)}, every bid{budgets}"
     return words if grids else ""
 
@@ -229,7 +193,8 @@ def _of_the_leads(contract: Transformation, total: Part, unjudged: int) -> str:
     words = f"; of {total.leads:,} leads, {total.cleared:,} were cleared"
     if held := total.leads - total.cleared - unjudged:
         words += f", {held:,} held on likely arms"
-        words += " but were judged without a budget" * contract.reach.budgets
+        if contract.reach.budgets:
+            words += " but were judged without a budget"
     if unjudged:
         words += f", {unjudged:,} are covered by the proof"
     return words + _rates_tried(contract)

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +14,10 @@ from banditproof.proofs.kernel.explanations.statements import formulas_of
 from banditproof.verify.claims import proof_check
 from banditproof.verify.claims.claim import Claim, Property, UnmetError
 from banditproof.verify.claims.properties import Failure, Tally, find_violation, violation
+from banditproof.verify.claims.result import ClaimResult
 from banditproof.verify.obligations import export
 from banditproof.verify.sandbox.home import at_home
-from banditproof.verify.verdicts import Result, Verdict
+from banditproof.verify.verdicts import Verdict
 from banditproof.verify.witnesses.claim_file import (
     Case,
     ClaimWitness,
@@ -51,50 +52,40 @@ class Judge:
     formulas: bool = False
     """Whether to write out the statements of the catalogue. Those of a user always are."""
 
-    def judge(self, claim: Claim, source: Path | None = None) -> Result:
+    def judge(self, claim: Claim, source: Path | None = None) -> ClaimResult:
         """`source` is the file of a user's own claim."""
         result = self._weigh(claim, source)
-        details = {"paper": claim.paper, "statement": claim.statement, **result.details}
-        details |= {} if claim.erratum is None else {"erratum": asdict(claim.erratum)}
-        details |= {} if source is None else {"source": str(source)}
-        return replace(result, on_record=claim.on_record, details=details)
+        file = None if source is None else str(source)
+        return replace(result, on_record=claim.on_record, erratum=claim.erratum, source=file)
 
-    def _weigh(self, claim: Claim, source: Path | None) -> Result:
+    def _weigh(self, claim: Claim, source: Path | None) -> ClaimResult:
         """A counterexample outranks a proof, which may have proved the wrong thing."""
         tally = Tally()
         for property in claim.properties:
             search = Search(self.seed, PROFILES[self.profile] * property.examples)
             if (failure := find_violation(property, tally, search)) is not None:
                 return self._refute(claim, property, failure, search, source)
-        tested = f"{tally.passed} cases from seed {self.seed}"
-        if tally.too_large:
-            tested += f", and {tally.too_large} too large to evaluate"
-        if tally.unmet:
-            tested += f", and {tally.unmet} that did not meet the premises"
-        if tally.passed and tally.untested:
-            tested += f"; none for the property {', '.join(map(repr, tally.untested))}"
-        for name in tally.cut_short:
-            tested += f"; the search of {name!r} was cut short, since most draws were discarded"
-        details = {"cases": tally.passed, "met": dict(tally.met)}
+        tested = tally.in_words(self.seed)
         shortfall = _shortfall(tally, is_users=source is not None)
         if claim.proof is None:
             verdict = shortfall or (Verdict.TESTED if tally.passed else Verdict.VACUOUS)
-            return Result(claim.id, verdict, tested, details=details)
+            return _result(claim, verdict, tested, tally=tally)
         proofs = proof_check.theorems_of(claim)
-        verdict, scope, checked, more = proof_check.prove(
+        verdict, scope, checked, proof = proof_check.prove(
             proofs, self.solver, self.second, is_users=source is not None
         )
         if proofs and (self.formulas or source is not None):
-            more["formulas"] = formulas_of(proofs)
+            proof = replace(proof, formulas=formulas_of(proofs))
         if not checked.open and source is not None:
-            more |= proof_check.idle_lemmas(proofs, SECONDS_FOR_IDLE)
+            idle, not_tried = proof_check.idle_lemmas(proofs, SECONDS_FOR_IDLE)
+            proof = replace(proof, idle=idle, not_tried=not_tried)
         if self.smtlib is not None:
             with at_home():
                 export(checked.obligations, self.smtlib / claim.id)
         if shortfall and verdict is Verdict.PROVED:
             verdict, scope = shortfall, "its theorems hold, but it was not tested in full"
         scope += f"; {tested}" if claim.properties else ""
-        return Result(claim.id, verdict, scope, checked.trusted, details=details | more)
+        return _result(claim, verdict, scope, trusted=checked.trusted, tally=tally, proof=proof)
 
     def _refute(
         self,
@@ -103,7 +94,7 @@ class Judge:
         failure: Failure,
         search: Search,
         source: Path | None,
-    ) -> Result:
+    ) -> ClaimResult:
         """What counts is the case as a replay gets it: from its stored values, or by its search."""
         saved: dict[str, Any] | Search = search
         again = None
@@ -114,7 +105,7 @@ class Judge:
             saved, again = search, _replayed(property, search)
         if again is None:
             scope = f"the property {property.name!r} failed once, but not when it was replayed"
-            return Result(claim.id, Verdict.UNKNOWN, scope)
+            return _result(claim, Verdict.UNKNOWN, scope)
         found, words = again
 
         def save() -> Path:
@@ -124,7 +115,7 @@ class Judge:
             return path
 
         with at_home():
-            return _refuted(claim, found, words, try_saving(save))
+            return _result(claim, Verdict.REFUTED, found, case=words, witness=try_saving(save))
 
 
 def _shortfall(tally: Tally, *, is_users: bool) -> Verdict | None:
@@ -170,7 +161,7 @@ def sitting(
         yield Judge(solver, second, seed, profile, out, smtlib, formulas)
 
 
-def replay(claim: Claim, witness: ClaimWitness, path: Path) -> Result:
+def replay(claim: Claim, witness: ClaimWitness, path: Path) -> ClaimResult:
     named = {property.name: property for property in claim.properties}
     if witness.property not in named:
         raise InputError(f"property: the claim {claim.id} has none called {witness.property!r}")
@@ -179,15 +170,15 @@ def replay(claim: Claim, witness: ClaimWitness, path: Path) -> Result:
     except (TypeError, AttributeError, LookupError, ArithmeticError) as error:
         raise InputError(f"case: it is not one of this property's ({error})") from None
     if again is not None:
-        return _refuted(claim, *again, path)
+        found, words = again
+        return _result(claim, Verdict.REFUTED, found, case=words, witness=path)
     if isinstance(witness.case, Search):
         scope = f"the cases from the witness's seed, {witness.case.seed}, in which the claim holds"
-        return Result(claim.id, Verdict.TESTED, scope)
-    return Result(claim.id, Verdict.TESTED, "the witness's one case, in which the claim holds")
+        return _result(claim, Verdict.TESTED, scope)
+    return _result(claim, Verdict.TESTED, "the witness's one case, in which the claim holds")
 
 
-def _refuted(claim: Claim, found: str, words: str, path: Path | None) -> Result:
-    details, lines = {"case": words}, f"  {found}\n  case: {words}"
-    if path is not None:
-        lines += f"\n  witness: {path}"
-    return Result(claim.id, Verdict.REFUTED, found, (), path, explanation=lines, details=details)
+def _result(claim: Claim, verdict: Verdict, scope: str, **more: Any) -> ClaimResult:
+    return ClaimResult(
+        claim.id, verdict, scope, paper=claim.paper, statement=claim.statement, **more
+    )

@@ -1,8 +1,9 @@
 """Check a claim's proof, and say what it rests on."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from banditproof.model.errors import listed
 from banditproof.proofs.kernel import Checked, Proof, Solver, Theory, check
@@ -11,8 +12,9 @@ from banditproof.proofs.kernel.explanations import citations
 from banditproof.proofs.kernel.explanations.countermodels import Countermodel, countermodel
 from banditproof.proofs.kernel.vacuity.repeats import restated
 from banditproof.verify.claims.claim import Claim
+from banditproof.verify.claims.result import Dependent, IdleLemma, ProofCheck
 from banditproof.verify.obligations import second_opinion
-from banditproof.verify.verdicts import Verdict, proviso
+from banditproof.verify.verdicts import Verdict
 
 MOST_COUNTERMODELS = 3
 
@@ -21,7 +23,7 @@ class Proving(NamedTuple):
     verdict: Verdict
     scope: str
     checked: Checked
-    details: dict[str, Any]
+    check: ProofCheck
 
 
 def theorems_of(claim: Claim) -> list[Proof]:
@@ -39,28 +41,36 @@ def prove(
     premises = [premise for proof in proofs for premise in proof.premises]
     premises += [proof.name for proof in checked.proofs if proof.assumed]
     numbers = {proof: number for number, proof in enumerate(checked.proofs)}
-    details: dict[str, Any] = {
-        "lemmas": [[proof.name, [numbers[used] for used in proof.lemmas]] for proof in numbers],
-        "theorems": {proof.name: list(proof.conclusions) for proof in proofs},
-        "premises": list(dict.fromkeys(premises)),
-        "conditional_on": conditions(checked.proofs),
-        "obligations": total,
-        "open": {o.name: " ".join(answer).strip() for o, answer in checked.open},
-        "countermodels": _countermodels(checked),
-    }
+    found = ProofCheck(
+        lemmas=tuple(Dependent(p.name, tuple(numbers[used] for used in p.lemmas)) for p in numbers),
+        theorems={proof.name: tuple(proof.conclusions) for proof in proofs},
+        premises=tuple(dict.fromkeys(premises)),
+        conditional_on=tuple(conditions(checked.proofs)),
+        obligations=total,
+        open={o.name: " ".join(answer).strip() for o, answer in checked.open},
+        countermodels=_countermodels(checked),
+    )
     if verdict is not Verdict.PROVED:
-        return Proving(verdict, _why_not(checked), checked, details)
+        return Proving(verdict, _why_not(checked), checked, found)
     if second is not None:
-        details[second.name] = doubts = second_opinion(checked.proofs, second, checked.examples)
-        if disputed := doubts["disputed"]:
+        opinion = second_opinion(checked.proofs, second, checked.examples)
+        found = replace(found, cvc5=opinion)
+        if disputed := opinion.disputed:
             scope = f"{second.name} contradicts {solver.name} on {disputed[0]!r}"
-            return Proving(Verdict.UNKNOWN, scope, checked, details)
+            return Proving(Verdict.UNKNOWN, scope, checked, found)
     if all(len(restated(proof)) == len(proof.conclusions) for proof in proofs):
         premise = next(iter(restated(proofs[0]).values()))
         scope = f"{proofs[0].name!r} concludes only its own premise {premise!r}"
-        return Proving(Verdict.VACUOUS, scope, checked, details)
-    reach = "as stated" if is_users else "every size"
-    return Proving(verdict, reach + proviso(conditions(checked.proofs)), checked, details)
+        return Proving(Verdict.VACUOUS, scope, checked, found)
+    scope = reach(is_users=is_users)
+    if found.conditional_on:
+        scope += ", conditional on " + " and ".join(map(repr, found.conditional_on))
+    return Proving(verdict, scope, checked, found)
+
+
+def reach(*, is_users: bool) -> str:
+    """How far a proved claim holds."""
+    return "as stated" if is_users else "every size"
 
 
 def conditions(everything: Sequence[Proof]) -> list[str]:
@@ -68,15 +78,15 @@ def conditions(everything: Sequence[Proof]) -> list[str]:
     return list(dict.fromkeys(each.name for each in everything if each.assumed and each.trusted))
 
 
-def idle_lemmas(proofs: Sequence[Proof], seconds: float) -> dict[str, Any]:
+def idle_lemmas(proofs: Sequence[Proof], seconds: float) -> tuple[tuple[IdleLemma, ...], int]:
     """The lemmas that do no work, and how many there was no time to try without."""
     cited, end, idle, tried = list(citations.citations(proofs)), monotonic() + seconds, [], 0
     with citations.impatient_solver() as solver:
         while tried < len(cited) and monotonic() < end:
             if (each := cited[tried]).is_idle(solver):
-                idle.append({"lemma": each.lemma.name, "cited_by": [p.name for p in each.cited_by]})
+                idle.append(IdleLemma(each.lemma.name, tuple(p.name for p in each.cited_by)))
             tried += 1
-    return {"idle": idle, "not_tried": len(cited) - tried}
+    return tuple(idle), len(cited) - tried
 
 
 def _countermodels(checked: Checked) -> dict[str, Countermodel]:

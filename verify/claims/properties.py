@@ -33,6 +33,18 @@ class Tally:
     cut_short: list[str] = field(default_factory=list)
     """The properties whose strategy discarded so many draws that it gave too few cases."""
 
+    def in_words(self, seed: int | None = None) -> str:
+        words = f"{self.passed} cases" if seed is None else f"{self.passed} cases from seed {seed}"
+        if self.too_large:
+            words += f", and {self.too_large} too large to evaluate"
+        if self.unmet:
+            words += f", and {self.unmet} that did not meet the premises"
+        if self.passed and self.untested:
+            words += f"; none for the property {', '.join(map(repr, self.untested))}"
+        for name in self.cut_short:
+            words += f"; the search of {name!r} was cut short, since most draws were discarded"
+        return words
+
 
 class Failure(NamedTuple):
     """A failing case as it was drawn, before the check could change it."""

@@ -35,6 +35,9 @@ EXAMPLES = {
 }
 """Each subcommand, with the example that ends its help. These work in the folder of `init`."""
 
+_MODULES = {"prove": "check", "verify": "suite"}
+"""The subcommands that are not in a module of their own name."""
+
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
@@ -49,7 +52,7 @@ class _Commands(click.Group):
 
 
 def subcommand(name: str) -> click.Command:
-    module = import_module(f"{__name__}.{'suite' if name == 'verify' else name}")
+    module = import_module(f"{__name__}.{_MODULES.get(name, name)}")
     command: click.Command = getattr(module, name)
     command.epilog = _example(name)
     return command

@@ -1,10 +1,11 @@
-"""`banditproof check`."""
+"""`banditproof check` and `banditproof prove`."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import click
 
+from banditproof.model.errors import InputError
 from banditproof.verify.cli import options
 from banditproof.verify.cli.output import (
     conclude,
@@ -14,7 +15,6 @@ from banditproof.verify.cli.output import (
     write,
 )
 from banditproof.verify.reports import entries, report_files
-from banditproof.verify.verdicts import Result
 
 
 @click.command()
@@ -60,10 +60,52 @@ def check(
         with Spread(out, jobs=jobs, scheduler=scheduler, show=show, note=note) as spread:
             yield from check_file(target, given, out, spread)
 
-    return report_on("check", target, news, (html, junit), timeout=timeout, as_json=as_json)
+    return _report_on("check", target, news, (html, junit), timeout=timeout, as_json=as_json)
 
 
-def report_on(
+@click.command()
+@options.transformations
+@options.cvc5
+@options.smtlib
+@options.seed
+@options.timeout
+@options.max_seconds(default=120.0)
+@click.option(
+    "--out",
+    type=options.PATH,
+    default=options.WITNESSES,
+    metavar="DIR",
+    help="Where invariants and witnesses go.",
+)
+@options.html
+@options.junit
+@options.as_json
+def prove(
+    target: str,
+    cvc5: bool,
+    smtlib: Path | None,
+    seed: int,
+    timeout: float,
+    max_seconds: float,
+    out: Path,
+    html: Path | None,
+    junit: Path | None,
+    as_json: bool,
+) -> int:
+    """Prove the contracts of policy transformations, for every horizon and delay."""
+    from banditproof.verify.checking.api import prove_file
+    from banditproof.verify.checking.budgets import WorkBudget
+    from banditproof.verify.checking.options import Options
+
+    def news(_: object) -> Iterator[object]:
+        work = click.get_current_context().ensure_object(WorkBudget)
+        given = Options(seed=seed, timeout=timeout, max_seconds=max_seconds, work=work)
+        return prove_file(target, given, out, cvc5=cvc5, smtlib=smtlib)
+
+    return _report_on("prove", target, news, (html, junit), timeout=timeout, as_json=as_json)
+
+
+def _report_on(
     command: str,
     target: str,
     work: Callable[[Callable[[str], None]], Iterator[object]],
@@ -73,15 +115,15 @@ def report_on(
     as_json: bool,
 ) -> int:
     """Print each transformation's result as it comes, write the reports, and give the status."""
-    from banditproof.model.errors import InputError
     from banditproof.verify.checking.api import Starting, exhibit_of
+    from banditproof.verify.checking.result import ContractResult
     from banditproof.verify.sandbox.user_files import split_target
 
     path, (html, junit) = split_target(target)[0], reports
     refuse_overwriting([path], reports)
-    results: list[Result] = []
+    results: list[ContractResult] = []
     times: list[float] = []
-    errors: list[str] = []
+    errors: list[InputError] = []
     with (
         report_files.reporting(f"{command} {target}", html, junit) as report,
         status_line(quiet=as_json) as show,
@@ -89,15 +131,15 @@ def report_on(
         try:
             for news, seconds in entries.timed(work(show), Starting):
                 show(news.words if isinstance(news, Starting) else "")
-                if isinstance(news, Result):
+                if isinstance(news, ContractResult):
                     if not as_json:
-                        write("\n" * bool(results) + str(news))
+                        write(f"\n{news}" if results else str(news))
                     results.append(news)
                     times.append(seconds)
-                elif not isinstance(news, Starting):
-                    errors.append(str(news))
+                elif isinstance(news, InputError):
+                    errors.append(news)
         except InputError as error:
-            errors.append(str(error))
+            errors.append(error)
         for result, seconds in zip(results, times, strict=True):
             exhibit = exhibit_of(result, path, timeout) if html else None
             report.append(entries.of_result(result, exhibit, seconds))

@@ -1,18 +1,19 @@
 """What `verify` prints: a row for each claim, notes on those that need them, and a summary."""
 
-import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from string import ascii_lowercase
-from textwrap import fill
 
 from rich.text import Text
 
-from banditproof.verify.cli.output import write
-from banditproof.verify.cli.tables import print_table
-from banditproof.verify.reports.proof_notes import failures, formula_lines, idle_notes
-from banditproof.verify.verdicts import Result, Verdict, proviso
+from banditproof.proofs.kernel.explanations.statements import Formulas
+from banditproof.verify.claims.proof_check import reach
+from banditproof.verify.claims.result import ClaimResult
+from banditproof.verify.cli.output import print_table, write
+from banditproof.verify.columns import wrapped
+from banditproof.verify.verdicts import Verdict
+from banditproof.verify.witnesses.files import replay_command
 
 _STYLES = {0: "green", 1: "bold red", 3: "yellow"}
 
@@ -27,22 +28,16 @@ _PLURALS = {
 }
 
 
-def print_claims(results: Sequence[Result], *, verbose: bool) -> None:
+def print_claims(results: Sequence[ClaimResult], *, verbose: bool) -> None:
     steps = list(dict.fromkeys(step for result in results for step in result.trusted))
     is_brief = len(results) > MOST_FULL_ROWS and not verbose
-    conditions = (
-        each
-        for result in results
-        if result.verdict is result.on_record
-        for each in result.details.get("conditional_on", ())
-    )
-    letters = (
-        dict(zip(dict.fromkeys(conditions), ascii_lowercase, strict=False)) if is_brief else {}
-    )
+    as_recorded = (result for result in results if is_brief and result.verdict is result.on_record)
+    conditions = dict.fromkeys(each for result in as_recorded for each in result.conditional_on)
+    letters = dict(zip(conditions, ascii_lowercase, strict=False))
     rows = [
         (
             result.claim,
-            result.details.get("paper", ""),
+            result.paper,
             Text(result.verdict, _STYLES[result.exit_status]),
             _ranges([number for number, step in enumerate(steps, 1) if step in result.trusted]),
             _scope(result, letters, is_brief=is_brief),
@@ -54,7 +49,7 @@ def print_claims(results: Sequence[Result], *, verbose: bool) -> None:
         write("\nThe conditions, which are assumed and not derived:")
     for condition, letter in letters.items():
         _paragraph(f"({letter})", condition)
-    in_full = verbose or any(result.trusted and "source" in result.details for result in results)
+    in_full = verbose or any(result.trusted and result.source for result in results)
     if steps and in_full:
         write("\nTrusted steps, which no solver checked:")
         for number, step in enumerate(steps, 1):
@@ -67,20 +62,24 @@ def print_claims(results: Sequence[Result], *, verbose: bool) -> None:
     write(_summary(results))
 
 
-def _scope(result: Result, letters: Mapping[str, str], *, is_brief: bool) -> str:
-    if result.on_record is result.verdict is Verdict.REFUTED:
-        return f"{result.details['erratum']['kind']}" + f": {result.scope}" * (not is_brief)
-    if not (is_brief and result.verdict is result.on_record):
+def _scope(result: ClaimResult, letters: Mapping[str, str], *, is_brief: bool) -> str:
+    """A brief scope has letters for its conditions, and no seed."""
+    if result.erratum and result.verdict is Verdict.REFUTED:
+        return result.erratum.kind if is_brief else f"{result.erratum.kind}: {result.scope}"
+    if not is_brief or result.verdict is not result.on_record:
         return result.scope
-    scope, conditions = result.scope, result.details.get("conditional_on", ())
-    if conditions and all(each in letters for each in conditions):
-        short = ",".join(sorted(letters[each] for each in conditions))
-        scope = scope.replace(proviso(conditions), f", if ({short})")
-    return re.sub(r" from seed -?\d+", "", scope)
+    parts = []
+    if result.proof:
+        parts.append(reach(is_users=result.source is not None))
+        if marks := sorted(letters.get(each, repr(each)) for each in result.conditional_on):
+            parts[0] += f", if ({','.join(marks)})"
+    if result.tally and result.tally.passed:
+        parts.append(result.tally.in_words())
+    return "; ".join(parts)
 
 
 def _paragraph(label: str, text: str) -> None:
-    write(fill(text, 100, initial_indent=f"  {label:<4}", subsequent_indent=" " * 6))
+    write(wrapped(f"  {label:<4}", text))
 
 
 def _ranges(numbers: Sequence[int]) -> str:
@@ -89,28 +88,28 @@ def _ranges(numbers: Sequence[int]) -> str:
     return ",".join(f"{r[0]}-{r[-1]}" if len(r) > 2 else ",".join(map(str, r)) for r in runs)
 
 
-def _summary(results: Sequence[Result]) -> str:
-    proved = [result.details for result in results if result.verdict is Verdict.PROVED]
-    conditional = sum(bool(details["conditional_on"]) for details in proved)
+def _summary(results: Sequence[ClaimResult]) -> str:
+    proofs = [r.proof for r in results if r.proof and r.verdict is Verdict.PROVED]
+    conditional = sum(bool(proof.conditional_on) for proof in proofs)
     errata = [r for r in results if r.verdict is Verdict.REFUTED and not r.exit_status]
-    remarks = {Verdict.PROVED: f" ({conditional} conditional)" * bool(conditional)}
+    remarks = {Verdict.PROVED: f" ({conditional} conditional)"} if conditional else {}
     tally = Counter(result.verdict for result in results)
     summary = ", ".join(f"{tally[v]} {v}{remarks.get(v, '')}" for v in Verdict if tally[v])
-    total = sum(details["obligations"] for details in proved)
-    if proved:
+    if proofs:
+        total = sum(proof.obligations for proof in proofs)
         summary += f". Z3 discharged {total} obligations"
-    if proved and all("cvc5" in details for details in proved):
-        undecided = sum(len(details["cvc5"]["undecided"]) for details in proved)
-        summary += f", and cvc5 confirmed {total - undecided}"
+        opinions = [proof.cvc5 for proof in proofs if proof.cvc5]
+        if len(opinions) == len(proofs):
+            summary += f", and cvc5 confirmed {total - sum(len(o.undecided) for o in opinions)}"
     if errata:
         summary += f".\nRefuted as on record: {_findings(errata)}"
         summary += f". See {witness.parent}" if (witness := errata[0].witness) else ""
     return summary + "."
 
 
-def _findings(errata: Sequence[Result]) -> str:
+def _findings(errata: Sequence[ClaimResult]) -> str:
     """Such as "2 real gaps, 1 misreading". Only the first kind is a fault in an argument."""
-    kinds = Counter(result.details["erratum"]["kind"] for result in errata)
+    kinds = Counter(result.erratum.kind for result in errata if result.erratum)
     return ", ".join(
         f"{kinds[kind]} {kind if kinds[kind] == 1 else _PLURALS.get(kind, kind)}"
         for kind in dict.fromkeys([*_PLURALS, *kinds])
@@ -118,26 +117,35 @@ def _findings(errata: Sequence[Result]) -> str:
     )
 
 
-def _print_notes(result: Result, verbose: bool) -> None:
+def _print_notes(result: ClaimResult, verbose: bool) -> None:
     if result.on_record is result.verdict is Verdict.REFUTED and not verbose:
         return
-    details, met = result.details, result.details.get("met", {})
-    notes = [f"statement: {details['statement']}"] if verbose and "statement" in details else []
-    notes += [*failures(details), *idle_notes(details)]
-    notes += [f"cvc5 cannot decide: {o}" for o in details.get("cvc5", {}).get("undecided", ())]
-    if met and (verbose or 0 in met.values()):
-        notes.append("cases met: " + ", ".join(f"{kind} ({n})" for kind, n in met.items()))
-    notes += [f"case: {details['case']}"] if details.get("case") else []
+    notes = [("statement", result.statement)] if verbose else []
+    if result.proof:
+        notes += result.proof.doubts()
+    if result.tally and (met := result.tally.met) and (verbose or 0 in met.values()):
+        notes.append(("cases met", ", ".join(f"{kind} ({n})" for kind, n in met.items())))
+    if result.case:
+        notes.append(("case", result.case))
     # A user's statement may leave its premises out, or give them the wrong words.
-    is_shown = "formulas" in details and (verbose or "source" in details)
-    if notes or is_shown or result.witness:
+    formulas = result.proof.formulas if result.proof and (verbose or result.source) else None
+    if notes or formulas or result.witness:
         write(f"\n{result.claim}")
-    for note in notes:
-        _paragraph("-", note)
-    for line in formula_lines(details["formulas"], width=98) if is_shown else ():
+    for label, words in notes:
+        _paragraph("-", f"{label}: {words}")
+    for line in formula_lines(formulas, width=98) if formulas else ():
         write(f"  {line}")
     if result.witness:
-        from banditproof.verify.witnesses.sources import replay_command
-
         claim = result.claim.rpartition("::")[2]
-        write(f"  replay with: {replay_command(result.witness, details.get('source'), claim)}")
+        write(f"  replay with: {replay_command(result.witness, result.source, claim)}")
+
+
+def formula_lines(formulas: Formulas, width: int) -> Iterator[str]:
+    """A claim's formal statement. A formula goes beside its words if it fits, and else below."""
+    for label, words, formula in formulas.rows():
+        start, both = f"{label:<11}", ":  ".join(filter(None, [words, formula]))
+        if words and formula and len(start + both) > width:
+            yield from wrapped(start, f"{words}:", width).splitlines()
+            yield from wrapped(" " * 13, formula, width, indent=15).splitlines()
+        else:
+            yield from wrapped(start, both, width, indent=13).splitlines()

@@ -9,7 +9,6 @@ import click
 
 from banditproof.model.errors import InputError
 from banditproof.verify.cli import options
-from banditproof.verify.cli.conflicts import describe_conflict
 from banditproof.verify.cli.output import print_error, print_json, refuse_overwriting, warn, write
 
 if TYPE_CHECKING:
@@ -113,7 +112,7 @@ def lp(
                 formats.save_vipr(vipr, program, found)
         document, lines = _describe(program, found, values)
         if conflict:
-            document["conflict"], more = describe_conflict(program, found, values)
+            document["conflict"], more = _describe_conflict(program, found, values)
             lines += more
         if check is not None:
             document, lines = {"valid": True} | document, [f"{check} is valid", *lines]
@@ -164,13 +163,37 @@ def _describe(
     lines = [found.status]
     if objective is not None:
         document["objective"] = text = exact.show(objective)
-        lines += [
-            f"objective = {text}",
-            *[f"          ≈ {exact.approximate(objective, 17)}"] * ("/" in text),
-        ]
+        lines.append(f"objective = {text}")
+        if objective.denominator != 1:
+            lines.append(f"          ≈ {exact.approximate(objective, 17)}")
     columns, rows = [c.name for c in program.columns], [row.name for row in program.rows]
     for name, vector in parts.items() if values else ():
         names = columns if name in ("point", "ray") else rows
         document[name] = {key: exact.show(v) for key, v in zip(names, vector, strict=True) if v}
         lines += [f"{name}, where not 0:", *(f"  {k} = {v}" for k, v in document[name].items())]
     return document, lines
+
+
+def _describe_conflict(
+    program: "LinearProgram", found: "Certificate", values: bool
+) -> tuple[list[dict[str, Any]] | None, list[str]]:
+    """A conflict's members as JSON and as text. `values` adds multipliers and points."""
+    from banditproof.model import exact
+    from banditproof.model.lp import Infeasible, find_conflict
+
+    conflict = find_conflict(program, found) if isinstance(found, Infeasible) else None
+    if conflict is None:
+        return None, ["nothing conflicts: the program is feasible"]
+    members: list[dict[str, Any]] = []
+    lines = ["no point meets all of these, but without any one of them some point does:"]
+    names = [column.name for column in conflict.program.columns]
+    evidence = zip(conflict.certificate.multipliers, conflict.points, strict=True)
+    for (kind, _, name, side, end), (y, point) in zip(conflict.members, evidence, strict=True):
+        members.append({"kind": kind, "name": name, "side": side, "bound": exact.show(end)})
+        lines.append(f"  {kind:<6}  {name} {'≥' if side == 'lower' else '≤'} {exact.show(end)}")
+        if values:
+            shown = {key: exact.show(x) for key, x in zip(names, point, strict=True) if x}
+            members[-1] |= {"multiplier": exact.show(y), "point": shown}
+            words = ", ".join(f"{key} = {x}" for key, x in shown.items()) or "0"
+            lines.append(f"          multiplier {exact.show(y)}; the others hold at {words}")
+    return members, lines

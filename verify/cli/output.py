@@ -5,24 +5,16 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from itertools import compress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from banditproof.model.errors import InputError
 
 if TYPE_CHECKING:
-    from rich.console import Console
+    from rich.text import Text
 
     from banditproof.verify.verdicts import Result
-
-
-def console(*, stderr: bool = False) -> "Console":
-    """Users' text is never read as markup. Output to a file or a pipe is 120 columns wide."""
-    from rich.console import Console
-
-    stream = sys.stderr if stderr else sys.stdout
-    width = None if stream.isatty() else 120
-    return Console(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
 
 
 def write(text: str = "") -> None:
@@ -35,13 +27,35 @@ def print_json(document: object) -> None:
     write(json.dumps(document, indent=2, allow_nan=False))
 
 
+def print_table(headings: Sequence[str], rows: Iterable[Sequence["str | Text"]]) -> None:
+    """Print a table in which only the last column wraps, and users' text is never read as markup.
+
+    A narrow terminal goes without the paper's numbers. A file or a pipe is 120 columns wide.
+    """
+    from rich.console import Console  # it is slow to import
+    from rich.table import Table
+
+    width = None if sys.stdout.isatty() else 120
+    screen = Console(width=width, markup=False, emoji=False, highlight=False)
+    table = Table(box=None, pad_edge=False)
+    kept = [heading != "paper" or screen.width >= 110 for heading in headings]
+    for heading in compress(headings, kept):
+        table.add_column(heading, no_wrap=heading != headings[-1], overflow="fold")
+    for row in rows:
+        table.add_row(*compress(row, kept))
+    with screen.capture() as captured:
+        screen.print(table)
+    write("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         sys.stderr.write(f"warning: {warning}\n")
 
 
 def note(words: str) -> None:
-    sys.stderr.write("\r\x1b[K" * sys.stderr.isatty() + f"note: {words}\n")
+    erase = "\r\x1b[K" if sys.stderr.isatty() else ""
+    sys.stderr.write(f"{erase}note: {words}\n")
 
 
 def refuse_overwriting(inputs: Iterable[Path | None], outputs: Iterable[Path | None]) -> None:
@@ -72,17 +86,17 @@ def print_error(message: str, as_json: bool) -> None:
 
 
 def conclude(
-    results: Sequence["Result"], errors: Sequence[str], as_json: bool, **more: object
+    results: Sequence["Result"], errors: Sequence[InputError], as_json: bool, **more: object
 ) -> int:
     """Print the errors, or the JSON form, and give the exit status. No error hides a result."""
     from banditproof.verify.verdicts import exit_status
 
     if as_json:
-        failure = {"error": {"message": "\n".join(errors)}} if errors else {}
+        failure = {"error": {"message": "\n".join(map(str, errors))}} if errors else {}
         found = {"results": [result.to_json() for result in results], **more} if results else {}
         print_json(failure | found)
-    for message in () if as_json else errors:
-        print_error(message, as_json)
+    for error in () if as_json else errors:
+        print_error(str(error), as_json)
     return 2 if errors else exit_status(results)
 
 

@@ -24,7 +24,7 @@ def replay(path: Path, source: str | None, as_test: bool, timeout: float, as_jso
     from banditproof.model.errors import InputError
     from banditproof.model.files.documents import located
     from banditproof.verify.checking import api
-    from banditproof.verify.witnesses import regression, transformation_file
+    from banditproof.verify.witnesses import transformation_file
     from banditproof.verify.witnesses.files import read_witness
 
     with located(path):
@@ -39,7 +39,7 @@ def replay(path: Path, source: str | None, as_test: bool, timeout: float, as_jso
     else:
         file, name = api.source_of(found, path, source)
         if as_test:
-            test = regression.as_test(found, file, name)
+            test = transformation_file.as_test(found, file, name)
             print_json({"test": test}) if as_json else write(test.rstrip())
             return 0
         _announce(file, as_json)
@@ -66,8 +66,7 @@ def _replay_claim(
         from banditproof.verify.sandbox.user_files import split_target
         from banditproof.verify.suite import selection
         from banditproof.verify.witnesses.claim_file import ClaimWitness
-        from banditproof.verify.witnesses.files import find_source
-        from banditproof.verify.witnesses.sources import require_runnable
+        from banditproof.verify.witnesses.files import find_source, require_runnable
 
         with located(path):
             saved = ClaimWitness.from_document(document)

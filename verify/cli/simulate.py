@@ -10,8 +10,14 @@ import click
 
 from banditproof.model.errors import InputError
 from banditproof.verify.cli import options
-from banditproof.verify.cli.output import note, print_json, refuse_overwriting, status_line, write
-from banditproof.verify.cli.tables import print_table
+from banditproof.verify.cli.output import (
+    note,
+    print_json,
+    print_table,
+    refuse_overwriting,
+    status_line,
+    write,
+)
 
 if TYPE_CHECKING:
     from banditproof.model.simulation.comparison import Comparison
@@ -123,16 +129,14 @@ def _entrants(policies: str | None, targets: tuple[str, ...]) -> dict[str, "Entr
 
 
 def _factory(target: str) -> "Entrant":
-    from banditproof.verify.sandbox.faults import Fault, shown
+    from banditproof.verify.sandbox.faults import Fault
     from banditproof.verify.sandbox.user_functions import loaded
     from banditproof.verify.sandbox.watch import Watch
 
     try:
         factory: Any = loaded(target, Watch(inf))
     except Fault as fault:
-        raise InputError(
-            f"{shown(fault.place) if fault.place else target}: {fault.cause}"
-        ) from None
+        raise fault.as_error(target) from None
     if hasattr(factory, "step") and not hasattr(factory, "choose"):
         raise InputError(f"{target} has `step`, where a learner has `choose` and `update`. {OWN}")
     return factory  # type: ignore[no-any-return]

@@ -8,23 +8,20 @@ import unicodedata
 from contextlib import suppress
 
 _SPELLINGS = {
-    **{"≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "−": "-", "×": "x", "·": "*", "±": "+/-"},
-    **{"→": "->", "⟹": "=>", "⟺": "<=>", "∀": "forall ", "∧": "and", "∨": "or", "¬": "not "},
-    **{"Σ": "sum", "∏": "prod", "∫": "integral", "∞": "inf", "′": "'", "§": "section "},
-    **{"⌈": "ceil(", "⌉": ")", "⌊": "floor(", "⌋": ")", "ℝ": "Real", "ℤ": "Int", "⁻": "^-"},
-    **{"–": "-", "—": "-", "‘": "'", "’": "'", "“": '"', "”": '"'},
+    **{"≠": "!=", "×": "x", "·": "*", "±": "+/-", "→": "->", "⟹": "=>", "⟺": "<=>", "⁻": "^-"},
+    **{"∀": "forall ", "∧": "and", "∨": "or", "¬": "not ", "Σ": "sum", "∏": "prod", "√": "sqrt"},
+    **{"⌈": "ceil(", "⌉": ")", "⌊": "floor(", "⌋": ")", "∫": "integral", "§": "section "},
+    **{"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "θ": "theta", "μ": "mu"},
+    **{"ℝ": "Real", "ℤ": "Int"},
+    **{raised: f"^{unicodedata.normalize('NFKC', raised)}" for raised in "⁰¹²³⁴⁵⁶⁷⁸⁹ⁿᵏ"},
 }
+"""The mathematics that anyascii would garble: it gives `=` for ≠, and `v` for β."""
 
 
 def _spelled(character: str) -> str:
-    if character in _SPELLINGS:
-        return _SPELLINGS[character]
-    name = unicodedata.name(character, "")
-    if name.startswith("GREEK") and len(words := name.split()) == 4:
-        return words[3].capitalize() if words[1] == "CAPITAL" else words[3].lower()
-    plain = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
-    is_raised = unicodedata.decomposition(character).startswith("<super>")
-    return "^" * is_raised + plain if plain else ascii(character)[1:-1]
+    from anyascii import anyascii  # most terminals never need it
+
+    return _SPELLINGS.get(character) or anyascii(character) or ascii(character)[1:-1]
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:

@@ -5,26 +5,26 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from banditproof.model.errors import InputError
 from banditproof.verify.cli import options
-from banditproof.verify.cli.claim_table import print_claims
 from banditproof.verify.cli.output import (
     conclude,
     note,
     print_json,
+    print_table,
     refuse_overwriting,
     scratch_for_hypothesis,
     status_line,
     warn,
 )
-from banditproof.verify.cli.tables import print_table
 from banditproof.verify.reports import entries, report_files
-from banditproof.verify.verdicts import Result
 
-_News = str | Result | Exception
+if TYPE_CHECKING:
+    from banditproof.verify.claims.result import ClaimResult
 
 
 @click.command()
@@ -72,9 +72,10 @@ def verify(
     refuse_overwriting([Path(name.partition("::")[0]) for name in names], [html, junit])
     formulas = verbose or as_json or html is not None
     with scratch_for_hypothesis():
-        from banditproof.model.errors import InputError
         from banditproof.verify.catalogue.places import position, position_of_result
         from banditproof.verify.claims.judge import sitting
+        from banditproof.verify.claims.result import ClaimResult
+        from banditproof.verify.cli.claim_table import print_claims
         from banditproof.verify.parallel.spread import Spread
         from banditproof.verify.suite import selection, shards
 
@@ -82,7 +83,9 @@ def verify(
             chosen = chosen if as_json else sorted(chosen, key=lambda each: position(*each))
             return [(c.id, c.paper, c.on_record.value, c.statement) for c, _ in chosen]
 
-        def judged(chosen: list[selection.Chosen], watch: Any) -> Iterator[_News]:
+        def judged(
+            chosen: list[selection.Chosen], watch: Any
+        ) -> Iterator[str | ClaimResult | InputError]:
             with sitting(seed, profile, cvc5, out, smtlib, formulas) as judge:
                 for number, (claim, source) in enumerate(chosen, 1):
                     yield f"{number}/{len(chosen)} {claim.id}"
@@ -94,10 +97,11 @@ def verify(
                         yield InputError(f"{error} (in the claim {claim.id})")
 
         if only_list:
-            warn(["--list runs nothing, and so writes no report"] * bool(html or junit))
+            if html or junit:
+                warn(["--list runs nothing, and so writes no report"])
             _print_list(list(selection.run(names, rows)), as_json)
             return 0
-        results, errors, times = list[Result](), list[str](), list[float]()
+        results, errors, times = list[ClaimResult](), list[InputError](), list[float]()
         with (
             report_files.reporting(" ".join(["verify", *names]), html, junit) as report,
             status_line(quiet=as_json) as show,
@@ -109,13 +113,13 @@ def verify(
                 for news, seconds in entries.timed(selection.run(names, judged)):
                     if isinstance(news, str):
                         show(news)
-                    elif isinstance(news, Result):
+                    elif isinstance(news, ClaimResult):
                         results.append(news)
                         times.append(next((t for r, t in known.values() if r == news), seconds))
                     else:
-                        errors.append(str(news))
+                        errors.append(news)
             except InputError as error:
-                errors.append(str(error))
+                errors.append(error)
             order = sorted(range(len(results)), key=lambda k: position_of_result(results[k]))
             shown = _told_apart([results[k] for k in order])
             for result, k in zip(shown, order, strict=True):
@@ -126,12 +130,12 @@ def verify(
     return conclude(results, errors, as_json, seed=seed, profile=profile)
 
 
-def _told_apart(results: list[Result]) -> list[Result]:
+def _told_apart(results: list["ClaimResult"]) -> list["ClaimResult"]:
     """An id that two files use is shown with its file."""
     uses = Counter(result.claim for result in results)
     return [
-        replace(result, claim=f"{result.details['source']}::{result.claim}")
-        if uses[result.claim] > 1 and "source" in result.details
+        replace(result, claim=f"{result.source}::{result.claim}")
+        if uses[result.claim] > 1 and result.source
         else result
         for result in results
     ]

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from time import monotonic
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
-from banditproof.verify.reports.proof_notes import failures, formula_lines, idle_notes
-from banditproof.verify.verdicts import Result
+from banditproof.model.errors import InputError
+from banditproof.verify.columns import Row
+from banditproof.verify.verdicts import Result, Verdict
 
 if TYPE_CHECKING:
     from banditproof.verify.witnesses.exhibit import Exhibit
@@ -14,16 +15,18 @@ _News = TypeVar("_News")
 
 
 class Entry(NamedTuple):
+    """One result, finding or error. A page lays out its `result`, or if it has none its `rows`."""
+
     name: str
     verdict: str
     scope: str
     status: int
     """As the exit status would be, if this were all."""
     text: str = ""
-    trusted: Sequence[str] = ()
-    lemmas: Sequence[tuple[str, Sequence[int]]] = ()
+    """All of it as plain text, for JUnit."""
+    rows: Sequence[Row] = ()
+    result: Result | None = None
     exhibit: "Exhibit | None" = None
-    formulas: str = ""
     seconds: float | None = None
     """`None` if it was not timed by itself."""
 
@@ -40,26 +43,15 @@ def timed(news: Iterable[_News], *progress: type) -> Iterator[tuple[_News, float
 def of_result(
     result: Result, exhibit: "Exhibit | None" = None, seconds: float | None = None
 ) -> Entry:
-    details = result.details
-    lines = [details.get("statement"), result.explanation]
-    lines += [f"conditional on: {link}" for link in details.get("conditional_on", ())]
-    lines += [f"premise: {premise}" for premise in details.get("premises", ())]
-    lines += [*failures(details), *idle_notes(details)]
-    lines += [f"witness: {result.witness}"] * bool(result.witness and not result.explanation)
-    expected = " (as on record)" * (result.witness is not None and not result.exit_status)
-    return Entry(
-        result.claim,
-        result.verdict.value + expected,
-        result.scope,
-        result.exit_status,
-        "\n".join(filter(None, lines)),
-        result.trusted,
-        details.get("lemmas", ()),
-        exhibit,
-        "\n".join(formula_lines(details["formulas"], width=110)) if "formulas" in details else "",
-        seconds,
-    )
+    verdict, status = result.verdict.value, result.exit_status
+    if result.verdict is result.on_record is Verdict.REFUTED:
+        verdict += " (as on record)"
+    text = result.full_text
+    return Entry(result.claim, verdict, result.scope, status, text, (), result, exhibit, seconds)
 
 
-def of_error(message: str) -> Entry:
-    return Entry("faulty input", "error", message.partition("\n")[0], 2, message)
+def of_error(error: InputError) -> Entry:
+    from banditproof.verify.sandbox.faults import FaultyCode  # an audit of an LP has no need of it
+
+    headline, rows = (error.headline, error.rows) if isinstance(error, FaultyCode) else (error, ())
+    return Entry("faulty input", "error", str(headline), 2, str(error), rows)

@@ -33,7 +33,7 @@ def render(title: str, entries: Sequence[Entry], seconds: float = 0.0) -> str:
             kind = "failure" if entry.status == 1 else "error"
             SubElement(case, kind, message=summary).text = printable(entry.text)
         else:
-            trusted = (f"trusted: {step}" for step in entry.trusted)
+            trusted = [f"trusted: {step}" for step in entry.result.trusted] if entry.result else []
             lines = filter(None, [summary, entry.text, *trusted])
             SubElement(case, "system-out").text = printable("\n".join(lines))
     indent(root)

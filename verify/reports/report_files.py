@@ -6,6 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 from time import monotonic
 
+from banditproof.model.errors import InputError
 from banditproof.verify.reports.entries import Entry, of_error
 
 
@@ -51,7 +52,6 @@ def withdraw(words: Sequence[str]) -> None:
 def reporting(title: str, html: Path | None, junit: Path | None) -> Iterator[list[Entry]]:
     """Yields a list to fill. Until the work ends each file says that it has not, so that a CI
     system never takes an earlier run's pass for this one's."""
-    from banditproof.model.errors import InputError
     from banditproof.model.files.documents import require_replaceable
     from banditproof.model.files.kinds import Kind
 
@@ -62,6 +62,6 @@ def reporting(title: str, html: Path | None, junit: Path | None) -> Iterator[lis
     try:
         yield entries
     except InputError as error:
-        save(title, [*entries, of_error(str(error))], html, junit, monotonic() - start)
+        save(title, [*entries, of_error(error)], html, junit, monotonic() - start)
         raise
     save(title, entries, html, junit, monotonic() - start)

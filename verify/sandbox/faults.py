@@ -2,7 +2,7 @@
 
 import re
 import traceback
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from pathlib import Path
 from types import FrameType
@@ -11,12 +11,21 @@ from banditproof.model.errors import InputError
 from banditproof.model.execution.guard import DIFFERS
 from banditproof.model.execution.user_code import is_users as is_users
 from banditproof.model.policies.machine import Setting
+from banditproof.verify.columns import Row, labelled
 from banditproof.verify.contracts.transformation import Place
 from banditproof.verify.sandbox.home import home
 
 
 class FaultyCode(InputError):  # noqa: N818 (the name reads as the finding)
     """A user's code broke its side of the protocol. The message names the line and the input."""
+
+    def __init__(self, headline: str, rows: Sequence[Row] = ()) -> None:
+        super().__init__(headline, rows)
+        self.headline, self.rows = headline, rows
+        """The line and the cause, and then the input that shows it."""
+
+    def __str__(self) -> str:
+        return f"{self.headline}\n{labelled(self.rows)}" if self.rows else self.headline
 
 
 class HangError(FaultyCode):
@@ -29,6 +38,12 @@ class Fault(BaseException):
     def __init__(self, cause: str, place: Place | None = None, *, slow: bool = False) -> None:
         super().__init__(cause)
         self.cause, self.place, self.slow = cause, place, slow
+
+    def as_error(self, otherwise: object = None) -> FaultyCode:
+        """The error that reports it with no input. `otherwise` stands in for a line to blame."""
+        where = shown(self.place) if self.place else otherwise
+        kind = HangError if self.slow else FaultyCode
+        return kind(self.cause if where is None else f"{where}: {self.cause}")
 
 
 class Unrepeatable(Fault):
@@ -68,7 +83,8 @@ def fault_of(error: BaseException, otherwise: Place | None = None) -> Fault:
     words = error.msg if isinstance(error, SyntaxError) else str(error)
     if isinstance(error, AttributeError) and isinstance(error.obj, Setting):
         words += f". A setting has {', '.join(field.name for field in fields(error.obj))}"
-        words += ", and arms if the contract gives `arms`" * (type(error.obj) is Setting)
+        if type(error.obj) is Setting:
+            words += ", and arms if the contract gives `arms`"
     cause = words if isinstance(error, InputError) else f"{type(error).__name__}: {words}"
     return Fault(cause.rstrip(": "), place_of_error(error) or otherwise)
 

@@ -27,6 +27,7 @@ from typing import IO, Any, NoReturn, TypeAlias, TypeVar
 
 from banditproof.model.errors import InputError
 from banditproof.model.worker_process import ProcessGroup
+from banditproof.verify.columns import Row
 from banditproof.verify.contracts.transformation import Place
 from banditproof.verify.sandbox import reads
 from banditproof.verify.sandbox.faults import (
@@ -114,13 +115,12 @@ def _in_the_sandbox(work: Work, watch: Watch, send: Callable[[Any], None]) -> No
     try:
         work(watch, send)
     except Fault as fault:
-        place = f"{shown(fault.place)}: " if fault.place else ""
-        raise (HangError if fault.slow else FaultyCode)(place + fault.cause) from None
+        raise fault.as_error() from None
     except Exception as error:  # the search also runs a state's own __eq__ and __hash__
         stray = fault_of(error)
         if stray.place is None or isinstance(error, InputError):
             raise
-        raise FaultyCode(f"{shown(stray.place)}: {stray.cause}") from None
+        raise stray.as_error() from None
 
 
 class _Trickle(io.TextIOBase):
@@ -133,7 +133,9 @@ class _Trickle(io.TextIOBase):
         if self._room > 0:
             self._room -= len(text)
             with suppress(OSError):  # that is no fault of the code that prints
-                self._stream.write(text + ("\n(further prints are dropped)\n" * (self._room <= 0)))
+                self._stream.write(text)
+                if self._room <= 0:
+                    self._stream.write("\n(further prints are dropped)\n")
                 self._stream.flush()
         return len(text)
 
@@ -198,7 +200,7 @@ def _listen(
             try:
                 kind, value = receiver.recv()
             except EOFError:
-                raise FaultyCode(_last_words("it ended the whole process", shared, dump)) from None
+                raise FaultyCode(*_last_words("it ended the whole process", shared, dump)) from None
             if kind == "error":
                 raise value
             if kind == "done":
@@ -208,12 +210,12 @@ def _listen(
             silent = 0  # a message ends a poll early, and is a sign of life
             yield value
         elif _has_ended(child) and not receiver.poll():  # a child of its own holds the pipe open
-            raise FaultyCode(_last_words("it ended the whole process", shared, dump))
+            raise FaultyCode(*_last_words("it ended the whole process", shared, dump))
     with suppress(ProcessLookupError):
         os.kill(child, signal.SIGUSR1)
     time.sleep(4 * TICK)
     cause = "one call is still running after its time limit, and cannot be interrupted"
-    raise HangError(_last_words(cause, shared, dump))
+    raise HangError(*_last_words(cause, shared, dump))
 
 
 def _has_ended(child: int) -> bool:
@@ -223,11 +225,12 @@ def _has_ended(child: int) -> bool:
     )
 
 
-def _last_words(cause: str, shared: mmap.mmap, dump: IO[bytes]) -> str:
+def _last_words(cause: str, shared: mmap.mmap, dump: IO[bytes]) -> tuple[str, list[Row]]:
+    """The headline and the rows of an error, from what a child left behind."""
     dump.seek(0)
     frames = re.findall(r'File "(.*)", line (\d+) in (\S+)', dump.read().decode(errors="replace"))
     names = [name for _, _, name in frames]
     depth = names.index("_in_the_sandbox") if "_in_the_sandbox" in names else len(names)
     place = innermost(Place(file, int(line)) for file, line, _ in frames[:depth])
     doing = shared[1:].decode(errors="replace").strip("\0 ")
-    return f"{shown(place)}: {cause}\n  in {doing}" if place else f"{doing}: {cause}"
+    return (f"{shown(place)}: {cause}", [("in", doing)]) if place else (f"{doing}: {cause}", [])

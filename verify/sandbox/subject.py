@@ -1,9 +1,10 @@
 """A transformation under check. Every call into its code or its contract goes through here."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import cycle
+from itertools import cycle, starmap
 
 from banditproof.model import exact
 from banditproof.model.execution.memory import Memory
@@ -19,11 +20,17 @@ from banditproof.verify.sandbox.watch import Watch
 
 
 def describe(setting: Setting, parameters: Parameters) -> str:
-    values = [("horizon", setting.horizon), ("delay", setting.delay), *parameters]
-    words = (
-        f"{n} arm{'s' * (n != 1)}" if k == ARMS else f"{k} {exact.brief(n)}" for k, n in values
-    )
-    return ", ".join(words)
+    """A case's sizes in words, as in "horizon 4, delay 1, 2 arms"."""
+    return describe_values([("horizon", setting.horizon), ("delay", setting.delay), *parameters])
+
+
+def describe_values(values: Iterable[tuple[str, exact.Exact]]) -> str:
+    def words(name: str, value: exact.Exact) -> str:
+        if name != ARMS:
+            return f"{name} {exact.brief(value)}"
+        return "1 arm" if value == 1 else f"{value} arms"
+
+    return ", ".join(starmap(words, values))
 
 
 def played(steps: Steps, arms: Arms, setting: Setting) -> Played:

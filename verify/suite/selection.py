@@ -16,7 +16,7 @@ from banditproof.model.files.documents import located
 from banditproof.verify import catalogue
 from banditproof.verify.claims.claim import Claim, observers
 from banditproof.verify.sandbox import user_files
-from banditproof.verify.sandbox.faults import Fault, FaultyCode, shown
+from banditproof.verify.sandbox.faults import Fault
 from banditproof.verify.sandbox.home import home
 from banditproof.verify.sandbox.isolation import isolated
 from banditproof.verify.sandbox.watch import Watch
@@ -120,6 +120,4 @@ def blaming(source: Path | None, watch: Watch, work: Callable[[], _Answer]) -> _
     try:
         return watch.call(work)
     except Fault as fault:
-        raise FaultyCode(
-            f"{shown(fault.place) if fault.place else source}: {fault.cause}"
-        ) from None
+        raise fault.as_error(source) from None

@@ -1,4 +1,4 @@
-"""What a page shows of a counterexample: its two runs, its policy, and its gap for each θ."""
+"""What a page draws of a counterexample: its policy, and its gap for each θ."""
 
 import time
 from contextlib import suppress
@@ -21,10 +21,9 @@ POINTS, STATES, SECONDS = 40, 50_000, 10.0
 
 
 class Exhibit(NamedTuple):
-    timelines: dict[str, dict[int, str]]
     policy: Picture
-    gap: list[tuple[Rational, Rational]]
-    """θ, and by how much the bound holds there. Empty unless it is a bound, on one arm."""
+    gap: dict[Rational, Rational]
+    """By how much the bound holds at each θ. Empty unless it is a bound, on one arm."""
     theta: Rational | None
 
 
@@ -32,9 +31,8 @@ def exhibit(subject: Subject, case: Counterexample, violation: Violation) -> Exh
     runs, prior = both_runs(subject, case), case.arms[0].prior
     theta = prior.mean(prior.root) if isinstance(prior, Bernoulli) and len(case.arms) == 1 else None
     return Exhibit(
-        {name: text.cells(run, case) for name, run in runs.items()},
-        _marked(text.labelled(case.policy, case.parameters), runs["original"]),
-        [] if theta is None or violation.factor is None else _gap(subject, case, violation, theta),
+        _marked(text.with_arms_named(case.policy, case.parameters), runs["original"]),
+        {} if theta is None or violation.factor is None else _gap(subject, case, violation, theta),
         theta,
     )
 
@@ -64,14 +62,14 @@ def _marked(tree: PolicyTree, run: Run) -> Picture:
 
 def _gap(
     subject: Subject, case: Counterexample, violation: Violation, theta: Rational
-) -> list[tuple[Rational, Rational]]:
+) -> dict[Rational, Rational]:
     terms = subject.terms(case.setting, case.parameters)
     assert terms is not None
     points, deadline, given = [], time.monotonic() + SECONDS, case.arms[0]
     with suppress(LimitError):
         for chance in sorted({theta, *(ONE * k / POINTS for k in range(POINTS + 1))}):
             if time.monotonic() > deadline:
-                return []
+                return {}
             arm = Arm(
                 Bernoulli(chance),
                 delay=given.delay,
@@ -81,5 +79,5 @@ def _gap(
             )
             sides = bounds(subject, replace(case, arms=(arm,)), terms, STATES)
             points += [(chance, each.margin) for each in sides if each.kind == violation.kind]
-        return points
-    return []
+        return dict(points)
+    return {}

@@ -1,8 +1,9 @@
 """A counterexample in words, with its two runs side by side."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from itertools import groupby
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise, zip_longest
+from typing import NamedTuple
 
 from banditproof.model.arms.arm import Arm
 from banditproof.model.arms.priors import Categorical
@@ -11,6 +12,7 @@ from banditproof.model.execution.tape import Run, outcomes_read, plays_of_each, 
 from banditproof.model.execution.timing import landed_by
 from banditproof.model.policies.machine import Action, Pull, Setting
 from banditproof.model.policies.tree import Act, Flip, Observe, PolicyTree, Stop, children
+from banditproof.verify.columns import Row, grid, labelled
 from banditproof.verify.contracts.clauses import Parameters, arms_chosen
 from banditproof.verify.sandbox.protocol import PLAIN_STATES
 from banditproof.verify.sandbox.subject import Subject, describe
@@ -25,24 +27,105 @@ MOST_COLUMNS = 12
 MOST_BRANCHES = 12
 
 
-def explain(subject: Subject, case: Counterexample, violation: Violation) -> list[str]:
-    claimed, found = _figures(subject, case, violation)
-    where = describe(case.setting, case.parameters)
-    lines = [f"  claimed   {claimed}", f"  found     {found}      {where}"]
-    if len(case.arms) == 1:
-        lines[-1] += f", {arms(case.arms)}"
-    else:
-        lines.append(f"  arms      {arms(case.arms)}")
+class Column(NamedTuple):
+    """One step of two runs, or a stretch that is left out."""
+
+    step: str
+    original: str
+    transformed: str
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """What the original and the result do in each step of one run."""
+
+    original: tuple[str, ...]
+    transformed: tuple[str, ...]
+    plays: str
+    """How many each makes in all, in words."""
+
+    @property
+    def steps(self) -> int:
+        return max(1, len(self.original), len(self.transformed))
+
+    def columns(self, most: int) -> list[Column]:
+        """A long run keeps its first and last events, and those around the first difference."""
+        pairs = list(zip_longest(self.original, self.transformed, fillvalue="-")) or [("-", "-")]
+        shown = list(range(len(pairs)))
+        if len(shown) > most:
+            shown = [k for k in shown if {*pairs[k]} - {"-", Action.WAIT.value}] or [0]
+        if len(shown) > most:
+            parting = next((i for i, k in enumerate(shown) if len({*pairs[k]}) > 1), 0)
+            middle = shown[max(0, parting - 1) :][: most // 3]
+            shown = sorted({*shown[: most // 4], *middle, *shown[-(most // 3) :]})
+        columns = []
+        for before, k in pairwise([-1, *shown]):
+            if k > before + 1:
+                columns.append(Column("…", "…", "…"))
+            columns.append(Column(str(k + 1), *pairs[k]))
+        return columns
+
+
+@dataclass(frozen=True)
+class Account:
+    """A counterexample in words. Printing it gives the terminal's text."""
+
+    claimed: str
+    found: str
+    setting: str
+    arms: str
+    has_one_arm: bool
+    notes: tuple[Row, ...]
+    """On the original policy, where the run does not tell all."""
+    timeline: Timeline
+    is_one_of_many: bool
+    """Whether the figures are expectations over other runs too."""
+
+    @property
+    def summary(self) -> str:
+        """One line, for the witness file."""
+        return f"claimed {self.claimed}, found {self.found}, at {self.setting}"
+
+    def __str__(self) -> str:
+        found = f"{self.found}      {self.setting}"
+        if self.has_one_arm:
+            rows = [("found", f"{found}, {self.arms}")]
+        else:
+            rows = [("found", found), ("arms", self.arms)]
+        table = zip(Column._fields, *self.timeline.columns(MOST_COLUMNS), strict=True)
+        lines = [labelled([("claimed", self.claimed), *rows, *self.notes]), "", grid(table)]
+        if self.timeline.steps > MOST_COLUMNS:
+            lines.append(f"  plays in all: {self.timeline.plays}")
+        if self.is_one_of_many:
+            lines.append(
+                "  (This is one run. The figures above are expectations over all of them.)"
+            )
+        return "\n".join(lines)
+
+
+def explain(subject: Subject, case: Counterexample, violation: Violation) -> Account:
+    """Put a counterexample in words, which takes running the user's code on it."""
+    notes = []
     if (own := subject.original(case.setting, case.parameters).delay) != case.setting.delay:
-        lines.append(f"  original  runs at delay {own}, which it is written for")
-    runs = both_runs(subject, case)
+        notes.append(("original", f"runs at delay {own}, which it is written for"))
     if any(isinstance(node, Flip | Observe) for node in case.policy.nodes):
-        lines.append(f"  policy    {policy(case.policy, case.parameters)}")
-    lines += [*states(case.states), "", *_timelines(runs, case)]
+        notes.append(("policy", policy(case.policy, case.parameters)))
+    runs = both_runs(subject, case)
+    plays = " and ".join(
+        f"{' + '.join(map(str, plays_of_each(run.arms, len(case.arms))))} by the {name}"
+        for name, run in runs.items()
+    )
     varies = any(len(each.prior.branches(each.prior.root)) > 1 for each in case.arms)
-    if violation.found is not None and (varies or any(run.coins for run in runs.values())):
-        lines.append("  (This is one run. The figures above are expectations over all of them.)")
-    return lines
+    tosses = any(run.coins for run in runs.values())
+    return Account(
+        *_figures(subject, case, violation),
+        describe(case.setting, case.parameters),
+        arms(case.arms),
+        has_one_arm=len(case.arms) == 1,
+        notes=(*notes, *states(case.states)),
+        timeline=Timeline(_cells(runs["original"], case), _cells(runs["transformed"], case), plays),
+        is_one_of_many=violation.found is not None and (varies or tosses),
+    )
 
 
 def _figures(subject: Subject, case: Counterexample, violation: Violation) -> tuple[str, str]:
@@ -59,8 +142,11 @@ def _figures(subject: Subject, case: Counterexample, violation: Violation) -> tu
     if allowance is not None:
         unit = largest_payment(case.arms) if kind == "reward" else 1
         slack = brief(allowance / unit) if allowance > 0 else f"({brief(allowance / (unit or 1))})"
-        claimed += f" {sign} {slack}" + " × the largest payment" * (kind == "reward")
-        sides += f" {sign} {slack}" + f" × {brief(unit)}" * (kind == "reward")
+        claimed += f" {sign} {slack}"
+        sides += f" {sign} {slack}"
+        if kind == "reward":
+            claimed += " × the largest payment"
+            sides += f" × {brief(unit)}"
     if not found_is and any(brief(side) != show(side) for side in (found, original)):
         sides += f", by about {approximate(abs(violation.margin), 3)}"
     return claimed, sides
@@ -72,34 +158,26 @@ def _rounded(number: Exact) -> str:
 
 def arms(given: Sequence[Arm]) -> str:
     if len(given) == 1:
-        return arm(given[0])
-    return "; ".join(
-        f"arm {k} {arm(each).replace('an arm that ', '').replace('the prior', 'has the prior')}"
-        for k, each in enumerate(given)
-    )
+        return f"an arm that {_behaviour(given[0])}"
+    return "; ".join(f"arm {k} {_behaviour(each)}" for k, each in enumerate(given))
 
 
-def arm(given: Arm) -> str:
-    prior = given.prior
-    if not isinstance(prior, Categorical):
-        words = f"the prior {prior!r}"
-    else:
-        odds = {branch.outcome: branch.chance for branch in prior.branches(prior.root)}
+def _behaviour(arm: Arm) -> str:
+    words = f"has the prior {arm.prior!r}"
+    if isinstance(arm.prior, Categorical):
+        odds = {branch.outcome: branch.chance for branch in arm.prior.branches(arm.prior.root)}
         paying = [f"{brief(o)} with chance {brief(p)}" for o, p in odds.items() if o != 0]
-        sure = "always pays" if 1 in odds else f"always pays {brief(max(odds))}"
-        pays = (
-            "never pays"
-            if not paying
-            else sure
-            if len(odds) == 1
-            else f"pays {' or '.join(paying)}"
-        )
-        words = f"an arm that {pays}"
-    words += "" if given.bid == 1 else f", bid {brief(given.bid)}"
-    return words + ("" if given.budget is None else f", budget {brief(given.budget)}")
+        if not paying:
+            words = "never pays"
+        elif len(odds) > 1:
+            words = f"pays {' or '.join(paying)}"
+        else:
+            words = "always pays" if 1 in odds else f"always pays {brief(max(odds))}"
+    words += "" if arm.bid == 1 else f", bid {brief(arm.bid)}"
+    return words + ("" if arm.budget is None else f", budget {brief(arm.budget)}")
 
 
-def labelled(tree: PolicyTree, parameters: Parameters) -> PolicyTree:
+def with_arms_named(tree: PolicyTree, parameters: Parameters) -> PolicyTree:
     """For showing only: each play of a global policy names its arm, even if that is arm 0."""
     if arms_chosen(parameters) is None:
         return tree
@@ -113,7 +191,7 @@ def labelled(tree: PolicyTree, parameters: Parameters) -> PolicyTree:
 
 def policy(tree: PolicyTree, parameters: Parameters = ()) -> str:
     """The tree in one line. Beyond a dozen branchings, the rest is left out."""
-    tree = labelled(tree, parameters)
+    tree = with_arms_named(tree, parameters)
     if (words := _gated(tree)) is not None:
         return words
     room = MOST_BRANCHES
@@ -167,61 +245,28 @@ def _repeats(items: Sequence[str], most: int) -> list[str]:
     return words if len(words) <= most else [*words[: most // 2], "…", *words[1 - most // 2 :]]
 
 
-def states(shown_as: str) -> list[str]:
-    labels = PLAIN_STATES[shown_as]
-    return (
-        ["  states    the policy starts in the state {}, and goes on to {}".format(*labels)]
-        if labels
-        else []
-    )
+def states(shown_as: str) -> Iterator[Row]:
+    """A row for the plain values that stood for the original's states, if any did."""
+    if labels := PLAIN_STATES[shown_as]:
+        yield "states", "the policy starts in the state {}, and goes on to {}".format(*labels)
 
 
 def chances(
     tape: Sequence[Exact], coins: Sequence[bool], setting: Setting, count: int
-) -> list[str]:
-    """Lines for the outcomes and coins of a run, where it has any."""
-    lines = []
+) -> Iterator[Row]:
+    """Rows for the outcomes and coins of a run, where it has any."""
     if landed_by((1,), setting.horizon, setting.delay) or len(tape) > 1:
         for k, own in enumerate(tapes_of(tape, count)):
-            whose = f"of arm {k}: " * (count > 1)
-            lines.append(f"  outcomes  {whose}{', '.join(map(brief, own[:20]))}, …")
+            whose = f"of arm {k}: " if count > 1 else ""
+            yield "outcomes", f"{whose}{', '.join(map(brief, own[:20]))}, …"
     if coins:
-        lines.append(f"  coins     {', '.join('heads' if c else 'tails' for c in coins[:12])}")
-    return lines
+        yield "coins", ", ".join("heads" if coin else "tails" for coin in coins[:12])
 
 
-def cells(run: Run, case: Counterexample) -> dict[int, str]:
-    actions = {step: call.action.value for step, call in enumerate(run.calls, 1)}
+def _cells(run: Run, case: Counterexample) -> tuple[str, ...]:
+    actions = [call.action.value for call in run.calls]
     outcomes = outcomes_read(case.tape, run.arms, len(run.plays), len(case.arms))
     is_global = arms_chosen(case.parameters) is not None
     for step, played, outcome in zip(run.plays, run.arms, outcomes, strict=True):
-        actions[step] = f"{f'arm {played}' if is_global else 'play'}→{brief(outcome)}"
-    return actions
-
-
-def _timelines(runs: dict[str, Run], case: Counterexample) -> list[str]:
-    """A long run keeps its first and last events, and those around the first difference."""
-    rows = {name: cells(run, case) for name, run in runs.items()}
-    steps = range(1, max(1, *map(len, rows.values())) + 1)
-    shown = list(steps)
-    if len(steps) > MOST_COLUMNS:
-        idle = {None, Action.WAIT.value}
-        events = [s for s in steps if {row.get(s) for row in rows.values()} - idle] or [1]
-        differing = (i for i, s in enumerate(events) if len({r.get(s) for r in rows.values()}) > 1)
-        middle = max(0, next(differing, 0) - 1)
-        few = len(events) <= MOST_COLUMNS
-        shown = events if few else sorted({*events[:3], *events[middle : middle + 4], *events[-4:]})
-    columns = [["step", *rows]]
-    for before, step in zip([0, *shown], shown, strict=False):
-        if step > before + 1:
-            columns.append(["…"] * (1 + len(rows)))
-        columns.append([str(step), *(row.get(step, "-") for row in rows.values())])
-    padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
-    lines = ["  " + "  ".join(row).rstrip() for row in zip(*padded, strict=True)]
-    if len(shown) < len(steps):
-        totals = " and ".join(
-            f"{' + '.join(map(str, plays_of_each(run.arms, len(case.arms))))} by the {name}"
-            for name, run in runs.items()
-        )
-        lines.append(f"  plays in all: {totals}")
-    return lines
+        actions[step - 1] = f"{f'arm {played}' if is_global else 'play'}→{brief(outcome)}"
+    return tuple(actions)

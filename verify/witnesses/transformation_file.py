@@ -5,6 +5,7 @@ import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from pprint import pformat
 from typing import Any, Literal
 
 from banditproof.model import exact
@@ -146,3 +147,25 @@ def saved(folder: Path, contract: Transformation) -> list[tuple[Path, Counterexa
         if witness.name == contract.name and find_source(witness.source, path) == source:
             found.append((path, witness.case))
     return found
+
+
+_TEST = '''"""A counterexample from banditproof. This passes once it no longer refutes."""
+
+from banditproof.verify import replay
+
+SOURCE = {source!r}  # from the folder that pytest runs in
+WITNESS = {document}
+
+
+def test_{name}_survives_its_counterexample():
+    result = replay(WITNESS, SOURCE)
+    assert result.verdict == "tested", str(result)
+'''
+
+
+def as_test(witness: Witness, file: Path, name: str) -> str:
+    """The witness as a pytest test that stands alone. All of it goes in as literals."""
+    source = f"{Path(os.path.relpath(file)).as_posix()}::{name}"
+    document = pformat(to_document(Witness(name, [], witness.case)), width=88, sort_dicts=False)
+    words = re.sub(r"[^A-Za-z0-9]+", "_", name)
+    return _TEST.format(source=source, document=document.replace("\n", "\n" + " " * 10), name=words)

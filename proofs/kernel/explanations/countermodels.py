@@ -1,7 +1,7 @@
 """The values at which a step does not follow."""
 
 from collections.abc import Iterable
-from typing import TypedDict
+from dataclasses import dataclass
 
 import z3
 
@@ -18,7 +18,8 @@ MOST_VALUES = 24
 LONGEST_TERM = 80
 
 
-class Countermodel(TypedDict):
+@dataclass(frozen=True)
+class Countermodel:
     goal: str
     """The conclusion in the case at hand, with its definitions unfolded."""
     values: dict[str, str]
@@ -56,7 +57,7 @@ def _solved(theory: Signature, step: Step, script: str) -> Countermodel | None:
         for call in calls[:MOST_VALUES]
         if len(words := printer(call)) <= LONGEST_TERM
     }
-    return {"goal": printer(step.goal), "values": values, "omitted": len(calls) - len(values)}
+    return Countermodel(printer(step.goal), values, omitted=len(calls) - len(values))
 
 
 def _number(value: Expr) -> str:

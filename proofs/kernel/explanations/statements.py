@@ -1,7 +1,7 @@
 """What a claim's theorems say and assume, as formulas that are generated from the terms."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TypedDict
+from dataclasses import dataclass
 
 from banditproof.proofs.kernel.explanations.formulas import Printer, short_names
 from banditproof.proofs.kernel.kinds import Structure
@@ -12,19 +12,40 @@ from banditproof.proofs.kernel.signature import Signature
 _SORTS = {"Int": "ℤ", "Real": "ℝ", "Bool": "Bool"}
 
 
-class Stated(TypedDict):
+@dataclass(frozen=True)
+class Stated:
     name: str
     variables: list[str]
     premises: dict[str, str]
     conclusions: dict[str, str]
 
 
-class Formulas(TypedDict):
+@dataclass(frozen=True)
+class Formulas:
     symbols: list[str]
     """The constants and functions that are arbitrary, with their kinds."""
     definitions: list[str]
     standing: list[Stated]
     theorems: list[Stated]
+
+    def rows(self) -> Iterator[tuple[str, str, str]]:
+        """A label, words and a formula: for the theorems, the standing premises and the symbols."""
+        for theorem in self.theorems:
+            yield "theorem", theorem.name, ""
+            if theorem.variables:
+                yield "  for all", "", ", ".join(theorem.variables)
+            for words, formula in theorem.premises.items():
+                yield "  premise", words, formula
+            for words, formula in theorem.conclusions.items():
+                yield "  shows", "" if words == "conclusion" else words, formula
+        for premise in self.standing:
+            binder = f"∀[{', '.join(premise.variables)}] " if premise.variables else ""
+            for words, formula in premise.conclusions.items():
+                yield "premise", words, binder + formula
+        if self.symbols:
+            yield "arbitrary", "", ", ".join(self.symbols)
+        for number, definition in enumerate(self.definitions):
+            yield "" if number else "defined", "", definition
 
 
 def stem(head: Expr) -> str:
@@ -40,17 +61,17 @@ def formulas_of(proofs: Sequence[Proof]) -> Formulas:
     heads: list[Expr] = [head for key, head in theory.fixed.items() if key in reached]
     fixed = short_names(dict.fromkeys(map(stem, heads)))
     plain = Printer(theory, fixed)
-    return {
-        "symbols": [_typed(plain, head) for head in heads if head.get_id() in theory.arbitrary],
-        "definitions": [
+    return Formulas(
+        symbols=[_typed(plain, head) for head in heads if head.get_id() in theory.arbitrary],
+        definitions=[
             line
             for head in heads
             if plain.inlined(head) is None
             for line in _equations(theory, fixed, head)
         ],
-        "standing": [_stated(proof, fixed) for proof in standing],
-        "theorems": [_stated(proof, fixed) for proof in proofs],
-    }
+        standing=[_stated(proof, fixed) for proof in standing],
+        theorems=[_stated(proof, fixed) for proof in proofs],
+    )
 
 
 def _typed(printer: Printer, head: Expr) -> str:
@@ -75,12 +96,12 @@ def _stated(proof: Proof, fixed: dict[str, str]) -> Stated:
     used = {call.decl().get_id() for call in symbols(statement.formula)}
     variables = [leaf.decl() for key, leaf in theory.variable_ids.items() if key in used]
     printer = Printer(theory, _apart(fixed, short_names(map(stem, variables)).items()))
-    return {
-        "name": proof.name,
-        "variables": [_typed(printer, head) for head in variables],
-        "premises": {words: printer(each) for words, each in statement.premises.items()},
-        "conclusions": {words: printer(each) for words, each in statement.conclusions.items()},
-    }
+    return Stated(
+        name=proof.name,
+        variables=[_typed(printer, head) for head in variables],
+        premises={words: printer(each) for words, each in statement.premises.items()},
+        conclusions={words: printer(each) for words, each in statement.conclusions.items()},
+    )
 
 
 def _equations(theory: Signature, fixed: dict[str, str], head: Expr) -> Iterator[str]:

@@ -3,6 +3,7 @@
 import math
 import operator
 import re
+from dataclasses import asdict
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -173,8 +174,8 @@ def test_a_symbol_cannot_pass_for_a_truth_value():
     theory = Theory()
     true, x = theory.variable("true", BOOL), theory.variable("x", INT)
     theorem = theory.prove("it", show=implies(true & (x > 0), true))
-    (stated,) = formulas_of([theorem.proof])["theorems"]
-    assert stated["conclusions"] == {"conclusion": "true′ ∧ x > 0 ⟹ true′"}
+    (stated,) = formulas_of([theorem.proof]).theorems
+    assert stated.conclusions == {"conclusion": "true′ ∧ x > 0 ⟹ true′"}
 
 
 class Bill(NamedTuple):
@@ -192,7 +193,7 @@ def test_a_statement_comes_with_its_standing_premises_and_the_definitions_that_i
     theory.define("unused", [COUNT], INT, empty=0, step=lambda this, k: this(k))
     xs, free = theory.variable("xs", bills), theory.assume("nothing is charged", cap == 0)
     theorem = theory.induct("it", on=xs, show={"no gain": paid(xs) <= 0}, using=[free])
-    assert formulas_of([theorem.proof]) == {
+    assert asdict(formulas_of([theorem.proof])) == {
         "symbols": ["cap: ℝ"],
         "definitions": [
             "charge(size) := min(size, cap)",
@@ -225,9 +226,9 @@ def test_a_sum_with_no_name_is_written_in_place_with_an_index_of_its_own():
     outer = theory.define("sum_2", [COUNT], REAL, empty=0, step=lambda s, k: s(k) + inner(k))
     offset = theory.define("sum_3", [COUNT], REAL, empty=1, step=lambda s, k: s(k) + f(k))
     formulas = formulas_of([theory.prove("it", show=2 * outer(i) > offset(i)).proof])
-    (text,) = formulas["theorems"][0]["conclusions"].values()
+    (text,) = formulas.theorems[0].conclusions.values()
     assert text == "2·(Σ[j < i] (Σ[k < j] (f(k) + 1))) > sum_3(i)"
-    assert formulas["definitions"] == [
+    assert formulas.definitions == [
         "sum_3(0) := 1",
         "sum_3(k + 1) := sum_3(k) + f(k), for k ≥ 0",
     ]

@@ -1,7 +1,7 @@
 import pytest
 from work_budgets import NO_SEARCH, prove
 
-from banditproof.verify import Result, Verdict
+from banditproof.verify import ContractResult, Verdict
 
 
 @pytest.fixture
@@ -10,6 +10,6 @@ def attempt(monkeypatch, tmp_path):
     monkeypatch.setattr("banditproof.verify.checking.symbolic.stages.confirm_deep", lambda *_: None)
     monkeypatch.setattr(
         "banditproof.verify.checking.verdict._survived",
-        lambda contract, *_: Result(contract.name, Verdict.UNKNOWN, ""),
+        lambda contract, *_: ContractResult(contract.name, Verdict.UNKNOWN, ""),
     )
     return lambda contract, **options: prove(contract, out=tmp_path, work=NO_SEARCH, **options)

@@ -1,6 +1,7 @@
 """What is said beside a proof: its reach, its conditions, its idle lemmas and its countermodels."""
 
 from fractions import Fraction
+from html import unescape
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ from banditproof.proofs.kernel import BOOL, COUNT, INT, REAL, implies
 from banditproof.verify.claims.claim import Claim
 from banditproof.verify.claims.judge import Judge
 from banditproof.verify.cli.claim_table import print_claims
+from banditproof.verify.reports import page
 from banditproof.verify.reports.entries import of_result
 
 MISLEADING = Path(__file__).with_name("misleading_claims.py")
@@ -76,7 +78,7 @@ def of_doubles(given, show):
 def test_a_users_claim_holds_as_stated_beside_its_formulas(judge, given, show, formula):
     result = judge(of_doubles(given, show))
     assert (result.verdict, result.scope) == ("proved", "as stated")
-    assert formula in of_result(result).formulas
+    assert formula in unescape(page.render("", [of_result(result)]))
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,8 @@ from installed import needs
 from selenium import webdriver
 from selenium.webdriver.common.by import By
 
+from banditproof.verify import Verdict
+from banditproof.verify.claims.result import ClaimResult, Dependent, ProofCheck
 from banditproof.verify.cli import main
 from banditproof.verify.reports import entries, report_files
 
@@ -66,7 +68,7 @@ def luminance(colour):
 COLOURS = """
 const probe = document.body.appendChild(document.createElement("i"));
 probe.style.color = "Canvas";
-const inks = [...document.querySelectorAll("h1, td, th, a, pre, span, li, text")]
+const inks = [...document.querySelectorAll("h1, td, th, a, p, code, span, li, text")]
     .map(each => getComputedStyle(each)[each.tagName == "text" ? "fill" : "color"]);
 return [getComputedStyle(probe).color, [...new Set(inks)]];
 """
@@ -112,8 +114,20 @@ def test_a_phone_needs_no_sideways_scrolling_and_nothing_is_fetched(browser, pag
 
 def test_a_users_markup_is_shown_and_not_obeyed(browser, tmp_path):
     words = "</pre></svg><img src=x><b>"
-    entry = entries.Entry(words, "refuted", words, 1, words, [words], [(words, []), ("b", [0])])
+    lemmas = Dependent(words, ()), Dependent("b", (0,))
+    proof = ProofCheck(lemmas, {}, (), (), 1, {}, {})
+    result = ClaimResult(
+        words,
+        Verdict.REFUTED,
+        words,
+        (words,),
+        paper=words,
+        statement=words,
+        case=words,
+        proof=proof,
+    )
+    entry = entries.of_result(result)
     report_files.save(words, [entry], tmp_path / "r.html", None)
     show(browser, tmp_path / "r.html")
     assert browser.find_elements(By.CSS_SELECTOR, "img, b") == []
-    assert browser.find_element(By.TAG_NAME, "body").text.count(words) == 7
+    assert browser.find_element(By.TAG_NAME, "body").text.count(words) == 8

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from banditproof.verify import Result, Verdict
 from banditproof.verify.reports import entries, junit_xml, report_files
 from banditproof.verify.reports.entries import Entry
 
@@ -43,6 +44,21 @@ def test_a_counterexample_has_its_runs_its_path_and_its_gap(command):
     line = page.all("polyline")[0]["points"].split()
     assert (line[0], line[20], line[-1]) == ("80.0,14.0", "280.0,79.0", "480.0,144.0")  # −θ/2
     assert not any({"src", "onload"} & set(attributes) for _, attributes in page.tags)
+
+
+def test_a_page_says_each_thing_once(command):
+    command("init", ".")
+    assert command("prove", "transformations.py", *FILES).status == 1
+    facts = [
+        "every horizon, delay, policy and prior",
+        "used == result.plays",
+        "Theorem 1 turns a bound",
+        "reward ≥ 1/2 × original",
+        "horizon 2, delay 0",
+        "play→1",
+    ]
+    assert [Page().text.count(words) for words in facts] == [1] * len(facts)
+    assert Page().all("pre") == []
 
 
 def test_claims_have_their_lemmas_and_an_expected_refutation_passes(command):
@@ -98,7 +114,7 @@ def test_news_of_progress_does_not_restart_the_clock(monkeypatch):
 def test_a_users_text_stays_text(status, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     words = '</pre><script>"&\x00\x1b\udc80'
-    entry = Entry(words, words, words, status, words, [words], [(words, []), (words, [0])])
+    entry = Entry(words, words, words, status, words, [(words, words)])
     report_files.save(words, [entry], Path("r.html"), Path("r.xml"))
     assert (Page().all("script"), '<script>"&\\x00' in Page().text) == ([], True)
     assert counts() == [1, status == 1, status == 3]
@@ -167,7 +183,8 @@ def test_a_refused_command_line_touches_no_file_but_a_report(command):
 
 
 def test_a_pass_keeps_its_trusted_steps_and_warnings_in_junit():
-    entry = Entry("a", "proved", "every size", 0, "premise: p", ["a step"])
+    result = Result("a", Verdict.PROVED, "every size", ("a step",))
+    entry = entries.of_result(result)._replace(text="premise: p")
     output = ElementTree.fromstring(junit_xml.render("t", [entry])).findtext(".//system-out")
     assert output.splitlines() == ["proved: every size", "premise: p", "trusted: a step"]
 

@@ -6,18 +6,18 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 from banditproof.model.errors import InputError, LimitError
 from banditproof.proofs import trusted
 from banditproof.proofs.kernel import Checked, Solver
-from banditproof.proofs.symbolic.inference.saved import Written
 from banditproof.verify.checking.deep.leads import confirm_deep
-from banditproof.verify.checking.evidence import Evidence, Obstacle, Part, Proved, Remark
+from banditproof.verify.checking.evidence import Assertion, Evidence, Obstacle, Part, Proved, Remark
 from banditproof.verify.checking.stage import Inquiry
 from banditproof.verify.checking.symbolic import invariant_file, native_runs
 from banditproof.verify.checking.symbolic.attempt import Attempt, Success
 from banditproof.verify.checking.symbolic.specifications import NotStatedError, goals
+from banditproof.verify.contracts.terms import Clauses
+from banditproof.verify.contracts.transformation import Transformation
 from banditproof.verify.obligations import export, second_opinion
 from banditproof.verify.sandbox.faults import Fault
 from banditproof.verify.witnesses.files import witness_path
@@ -65,7 +65,7 @@ class Proving:
                 yield Obstacle(contract.name, str(error))
                 return
         yield (conclusion := self._concluded(inquiry, attempts, found))
-        if saves and isinstance(conclusion, Proved) and not conclusion.was_saved:
+        if saves and isinstance(conclusion, Proved) and not conclusion.rechecked:
             try:
                 invariant_file.save(path, contract, {n: s.written for n, s in found.items()})
             except InputError as error:
@@ -98,26 +98,33 @@ class Proving:
         if not is_met:
             return Obstacle(contract.name, "no case was found that meets the contract's premises")
         checked = Checked(tuple(p for each in found.values() for p in each.checked.proofs), ())
-        details: dict[str, Any] = {"obligations": len(checked.obligations), "runs": len(traces)}
-        details["paths"] = sum(each.compared.edges for each in found.values())
-        details["path_cases"] = sum(each.compared.cases for each in found.values())
         if self.smtlib is not None:
             export(checked.obligations, self.smtlib / witness_path(self.smtlib, contract.name).stem)
+        opinion = None
         if self.cvc5:
             inquiry.starting("asking cvc5")
             with Solver("cvc5", effort=SECOND_EFFORT) as second:
-                details["cvc5"] = doubts = second_opinion(checked.proofs, second)
-            if doubts["disputed"]:
-                return Obstacle(contract.name, f"cvc5 contradicts z3 on {doubts['disputed'][0]!r}")
-        details["invariants"] = {n: invariant_file.to_json(s.written) for n, s in found.items()}
-        lines = [line for n, s in found.items() for line in _shown(n, s.written, len(found) > 1)]
+                opinion = second_opinion(checked.proofs, second)
+            if opinion.disputed:
+                return Obstacle(contract.name, f"cvc5 contradicts z3 on {opinion.disputed[0]!r}")
         given = [attempt.goal.specification for attempt in attempts]
         steps = checked.trusted
         if contract.links:
             steps += (trusted.LINKS_MULTIPLY,)
             if any(each.reward_slack or each.plays_slack for each in given):
                 steps += (trusted.SLACKS_ADD,)
-        return Proved(lines, steps, details, all(each.was_saved for each in found.values()))
+        return Proved(
+            _scope(contract),
+            steps,
+            tuple(_assertions(found)),
+            {name: invariant_file.to_json(each.written) for name, each in found.items()},
+            rechecked=all(each.was_saved for each in found.values()),
+            obligations=len(checked.obligations),
+            runs=len(traces),
+            paths=sum(each.compared.edges for each in found.values()),
+            path_cases=sum(each.compared.cases for each in found.values()),
+            cvc5=opinion,
+        )
 
 
 def _followed(inquiry: Inquiry, attempt: Attempt) -> Part:
@@ -132,9 +139,31 @@ def _followed(inquiry: Inquiry, attempt: Attempt) -> Part:
     return part
 
 
-def _shown(name: str, written: Written, is_named: bool) -> Iterator[str]:
-    for block in written.blocks.values():
-        yield f"  invariant of {name}, {block.when}:" if is_named else f"  invariant {block.when}:"
-        yield from (f"    {clause}" for clause in block.clauses or ["(nothing more is needed)"])
-        if block.decreases:
-            yield f"    each round lowers {block.decreases}"
+def _assertions(found: dict[str, Success]) -> Iterator[Assertion]:
+    for name, each in found.items():
+        for block in each.written.blocks.values():
+            where = f"of {name}, {block.when}" if len(found) > 1 else block.when
+            yield Assertion(where, block.clauses, block.decreases)
+
+
+def _scope(contract: Transformation) -> str:
+    """How far a proof reaches. Each way in which the contract is narrower than usual is named."""
+    links, reach = contract.links or (contract,), contract.reach
+    has_a_premise = any(
+        isinstance(x.clauses, Clauses) and x.clauses.premise.given is not True for x in links
+    )
+    limits = {
+        "the settings that meet `where`": has_a_premise,
+        "the policies that meet `takes`": contract.takes is not None,
+        "the listed values of the parameters": bool(contract.parameters),
+        "arms without a budget": not reach.budgets,
+        "deterministic policies": not reach.randomised,
+        "the outcomes 0 and 1": not reach.any_outcomes,
+    }
+    only = ", and ".join(words for words, applies in limits.items() if applies)
+    words = "every horizon, delay, policy and prior"
+    if contract.arms:
+        *fewer, most = map(str, contract.arms)
+        counts = f"{', '.join(fewer)} and {most}" if fewer else most
+        words += ", at 1 arm" if counts == "1" else f", at {counts} arms"
+    return f"{words}; of those, only {only}" if only else words
