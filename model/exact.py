@@ -14,7 +14,7 @@ import reprlib
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
 from math import isfinite
 from typing import Any, Protocol, TypeAlias, TypeVar, cast
 
@@ -174,9 +174,13 @@ def brief(number: Exact) -> str:
     return "/".join(part if len(part) <= 40 else f"{part[:15]}...{part[-15:]}" for part in parts)
 
 
-def approximate(number: Exact, digits: int = 12) -> str:
-    """The number in decimal, rounded to this many digits. It may be past the range of floats."""
-    context = Context(prec=digits, Emin=MIN_EMIN, Emax=MAX_EMAX)
+def approximate(number: Exact | float, digits: int = 12, rounding: str = ROUND_HALF_EVEN) -> str:
+    """The number in decimal, rounded to this many digits. It may be past the range of floats.
+
+    `rounding` is a mode of `decimal`. Round a bound outward, so that what is printed is still true.
+    """
+    number = from_float(number) if isinstance(number, float) else number
+    context = Context(prec=digits, rounding=rounding, Emin=MIN_EMIN, Emax=MAX_EMAX)
     parts = (Decimal(show(part)) for part in (number.numerator, number.denominator))
     return f"{context.divide(*parts):g}"  # from an `int`, `Decimal` would take quadratic time
 

@@ -206,6 +206,11 @@ def test_a_decimal_is_rounded_to_so_many_digits(number, digits, text):
     assert exact.approximate(rational(number), *digits) == text
 
 
+def test_a_bound_is_rounded_outward_from_a_floats_own_value():
+    modes = decimal.ROUND_FLOOR, decimal.ROUND_CEILING
+    assert [exact.approximate(0.1, 2, mode) for mode in modes] == ["0.10", "0.11"]
+
+
 def test_a_decimal_ignores_the_users_default_context(monkeypatch):
     monkeypatch.setattr(decimal.DefaultContext, "Emax", 10)
     monkeypatch.setattr(decimal.DefaultContext, "Emin", -10)

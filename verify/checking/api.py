@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from banditproof.model.errors import InputError, require_extra
 from banditproof.model.files.documents import FilePath, located
@@ -23,7 +23,7 @@ from banditproof.verify.contracts.transformation import Transformation
 from banditproof.verify.parallel.spread import Spread
 from banditproof.verify.sandbox import user_files
 from banditproof.verify.sandbox.faults import FaultyCode
-from banditproof.verify.sandbox.isolation import isolated
+from banditproof.verify.sandbox.isolation import answer_of, isolated
 from banditproof.verify.sandbox.subject import Subject
 from banditproof.verify.sandbox.user_files import transformations_in
 from banditproof.verify.sandbox.watch import Watch
@@ -40,12 +40,8 @@ PROVING_SECONDS, SEARCH_SECONDS = 120.0, 25.0
 """What `prove` has in all, and keeps back for the search that follows a failed proof."""
 
 _Judge: TypeAlias = Callable[[Inquiry], ContractResult]
-
-
-class Starting(NamedTuple):
-    """News that a part of a check has begun."""
-
-    words: str
+_News: TypeAlias = Iterator[str | ContractResult | FaultyCode]
+"""Words on what is being done, and each transformation's result or fault."""
 
 
 def check(
@@ -119,22 +115,18 @@ def _prover(options: Options, cvc5: bool, smtlib: Path | None) -> _Judge:
 
 
 def _one(contract: Transformation, options: Options, out: Path, judging: _Judge) -> ContractResult:
-    def work(watch: Watch, send: Callable[[Any], None]) -> None:
-        send(judging(_inquiry(contract, watch, options, out)))
-
-    (result,) = isolated(work, options.timeout)
-    return result  # type: ignore[no-any-return]
+    return answer_of(
+        lambda watch: judging(_inquiry(contract, watch, options, out)), options.timeout
+    )
 
 
 def prove_file(
     target: str, options: Options, out: Path, *, cvc5: bool, smtlib: Path | None
-) -> Iterator[Starting | ContractResult | FaultyCode]:
+) -> _News:
     return _each_in(*user_files.split_target(target), options, out, _prover(options, cvc5, smtlib))
 
 
-def check_file(
-    target: str, options: Options, out: Path, spread: Spread | None = None
-) -> Iterator[Starting | ContractResult | FaultyCode]:
+def check_file(target: str, options: Options, out: Path, spread: Spread | None = None) -> _News:
     """A fault in one transformation does not keep the others from being checked."""
     path, name = user_files.split_target(target)
     if spread is None or (options.horizon or 0) <= DEFAULT_HORIZON:
@@ -149,15 +141,13 @@ def check_file(
     yield from unreached
 
 
-def _each_in(
-    path: Path, name: str | None, options: Options, out: Path, judging: _Judge
-) -> Iterator[Starting | ContractResult | FaultyCode]:
+def _each_in(path: Path, name: str | None, options: Options, out: Path, judging: _Judge) -> _News:
     def work(watch: Watch, send: Callable[[Any], None]) -> None:
         contracts, unreached = user_files.survey(path, name, watch)
         for contract in contracts:
 
             def starting(words: str, name: str = contract.name) -> None:
-                send(Starting(f"{name}: {words}"))
+                send(f"{name}: {words}")
 
             inquiry = replace(_inquiry(contract, watch, options, out), starting=starting)
             try:
@@ -176,7 +166,7 @@ def _inquiry(contract: Transformation, watch: Watch, options: Options, out: Path
 
 
 def replay(
-    saved: FilePath | Mapping[str, Any],
+    witness: FilePath | Mapping[str, Any],
     source: FilePath | Transformation | None = None,
     *,
     timeout: float = Options.timeout,
@@ -185,22 +175,21 @@ def replay(
 
     That file must be under the current folder, and must plainly define the contract.
     """
-    path = None if isinstance(saved, Mapping) else Path(saved)
+    path = None if isinstance(witness, Mapping) else Path(witness)
     with located(path or "the witness"):
-        found = transformation_file.from_document(read_witness(path if path is not None else saved))
+        found = transformation_file.from_document(read_witness(path or witness))
     target = source if isinstance(source, Transformation) else source_of(found, path, source)
 
-    def work(watch: Watch, send: Callable[[Any], None]) -> None:
+    def work(watch: Watch) -> ContractResult:
         contract = (
             target if isinstance(target, Transformation) else transformations_in(*target, watch)[0]
         )
         evidence = replay_case(Examiner(Subject(contract, watch)), found.case)
         if isinstance(evidence, Refutation):
             evidence = evidence._replace(witness=path)
-        send(fold(contract, [evidence]))
+        return fold(contract, [evidence])
 
-    (result,) = isolated(work, Options(timeout=timeout).timeout)
-    return result  # type: ignore[no-any-return]
+    return answer_of(work, Options(timeout=timeout).timeout)
 
 
 def exhibit_of(result: ContractResult, path: Path, timeout: float) -> Exhibit | None:
@@ -209,13 +198,12 @@ def exhibit_of(result: ContractResult, path: Path, timeout: float) -> Exhibit | 
         return None
     case, violation = result.refutation.case, result.refutation.violation
 
-    def work(watch: Watch, send: Callable[[Any], None]) -> None:
+    def work(watch: Watch) -> Exhibit:
         subject = Subject(transformations_in(path, result.claim, watch)[0], watch, case.states)
-        send(exhibit(subject, case, violation))
+        return exhibit(subject, case, violation)
 
     with suppress(InputError):
-        (drawn,) = isolated(work, timeout)
-        return drawn  # type: ignore[no-any-return]
+        return answer_of(work, timeout)
     return None
 
 

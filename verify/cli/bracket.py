@@ -10,7 +10,7 @@ from banditproof.model import allocation, exact
 from banditproof.model.arms.arm import Instance, with_delay
 from banditproof.model.arms.market import Market
 from banditproof.model.errors import InputError, LimitError
-from banditproof.model.exact import ZERO, Rational
+from banditproof.model.exact import ZERO, Rational, approximate
 from banditproof.model.planners.bounds.known_rates import known_rates_bound
 from banditproof.model.planners.flat.numeric import MAX_RELATIVE_ERROR
 from banditproof.model.planners.lattices import lattice
@@ -18,7 +18,6 @@ from banditproof.model.simulation.built_in import BUILT_IN
 from banditproof.model.simulation.comparison import CONFIDENCE, Interval
 from banditproof.model.simulation.engines import Entrant, Simulator
 from banditproof.verify import quantities
-from banditproof.verify.cli.digits import exactly, rounded
 from banditproof.verify.quantities import MOST_SURVEYED_ARMS, SURVEY_LIMIT
 
 ROUNDING_ERROR = 1e-9
@@ -75,25 +74,26 @@ class Bracket(NamedTuple):
     def lines(self) -> Iterator[str]:
         if self.upper:
             value, source = self.upper
-            yield f"  at most {rounded(value, 6, ROUND_CEILING)}: {_WORDS[source]}"
+            yield f"  at most {approximate(value, 6, ROUND_CEILING)}: {_WORDS[source]}"
         if self.estimate:
             mean, margin, policy, runs = self.estimate
+            doubt = approximate(margin, 2, ROUND_CEILING)
             yield (
-                f"  probably at least {rounded(mean, 5)} ± {rounded(margin, 2, ROUND_CEILING)}: "
+                f"  probably at least {approximate(mean, 5)} ± {doubt}: "
                 f"an estimate of the reward of {policy}, from {runs:,} simulated runs, with its "
                 f"{CONFIDENCE:.0%} interval"
             )
         if self.lower:
             value, source = self.lower
             words = _WORDS.get(source, f"the expected reward of {source}")
-            yield f"  at least {rounded(value, 6, ROUND_FLOOR)}: {words}"
+            yield f"  at least {approximate(value, 6, ROUND_FLOOR)}: {words}"
 
 
 def bracket(instance: Instance | Market, values: Mapping[str, Rational | float]) -> Bracket:
     """Bracket the optimum by the known `values`, and whatever else takes only a few seconds."""
     lower = max(_rewards(instance, values), default=None)
     estimate = max(_estimates(instance, values), key=lambda e: e.mean - e.margin, default=None)
-    if estimate and lower and exactly(estimate.mean) <= exactly(lower.value):
+    if estimate and lower and estimate.mean <= float(lower.value):
         estimate = None
     return Bracket(lower, estimate, min(_bounds(instance, values), default=None))
 

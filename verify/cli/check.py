@@ -1,13 +1,15 @@
 """`banditproof check` and `banditproof prove`."""
 
 from collections.abc import Callable, Iterator
+from itertools import chain, repeat
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from banditproof.model.errors import InputError
 from banditproof.verify.cli import options
 from banditproof.verify.cli.output import (
+    collect,
     conclude,
     note,
     refuse_overwriting,
@@ -15,6 +17,9 @@ from banditproof.verify.cli.output import (
     write,
 )
 from banditproof.verify.reports import entries, report_files
+
+if TYPE_CHECKING:
+    from banditproof.verify.checking.options import Options
 
 
 @click.command()
@@ -33,34 +38,16 @@ from banditproof.verify.reports import entries, report_files
 @options.html
 @options.junit
 @options.as_json
-def check(
-    target: str,
-    tightest: bool,
-    horizon: int | None,
-    delay: int,
-    seed: int,
-    timeout: float,
-    max_seconds: float,
-    jobs: int | None,
-    scheduler: str | None,
-    out: Path,
-    html: Path | None,
-    junit: Path | None,
-    as_json: bool,
-) -> int:
+def check(target: str, jobs: int | None, scheduler: str | None, out: Path, **given: Any) -> int:
     """Check policy transformations against their contracts."""
     from banditproof.verify.checking.api import check_file
-    from banditproof.verify.checking.budgets import WorkBudget
-    from banditproof.verify.checking.options import Options
     from banditproof.verify.parallel.spread import Spread
 
-    def news(show: Callable[[str], None]) -> Iterator[object]:
-        work = click.get_current_context().ensure_object(WorkBudget)
-        given = Options(seed, horizon, delay, timeout, max_seconds, tightest, work)
+    def news(chosen: "Options", show: Callable[[str], None]) -> Iterator[Any]:
         with Spread(out, jobs=jobs, scheduler=scheduler, show=show, note=note) as spread:
-            yield from check_file(target, given, out, spread)
+            yield from check_file(target, chosen, out, spread)
 
-    return _report_on("check", target, news, (html, junit), timeout=timeout, as_json=as_json)
+    return _report_on("check", target, news, **given)
 
 
 @click.command()
@@ -80,68 +67,49 @@ def check(
 @options.html
 @options.junit
 @options.as_json
-def prove(
-    target: str,
-    cvc5: bool,
-    smtlib: Path | None,
-    seed: int,
-    timeout: float,
-    max_seconds: float,
-    out: Path,
-    html: Path | None,
-    junit: Path | None,
-    as_json: bool,
-) -> int:
+def prove(target: str, cvc5: bool, smtlib: Path | None, out: Path, **given: Any) -> int:
     """Prove the contracts of policy transformations, for every horizon and delay."""
     from banditproof.verify.checking.api import prove_file
-    from banditproof.verify.checking.budgets import WorkBudget
-    from banditproof.verify.checking.options import Options
 
-    def news(_: object) -> Iterator[object]:
-        work = click.get_current_context().ensure_object(WorkBudget)
-        given = Options(seed=seed, timeout=timeout, max_seconds=max_seconds, work=work)
-        return prove_file(target, given, out, cvc5=cvc5, smtlib=smtlib)
+    def news(chosen: "Options", _: object) -> Iterator[Any]:
+        return prove_file(target, chosen, out, cvc5=cvc5, smtlib=smtlib)
 
-    return _report_on("prove", target, news, (html, junit), timeout=timeout, as_json=as_json)
+    return _report_on("prove", target, news, **given)
 
 
 def _report_on(
     command: str,
     target: str,
-    work: Callable[[Callable[[str], None]], Iterator[object]],
-    reports: tuple[Path | None, Path | None],
-    *,
-    timeout: float,
+    news: Callable[["Options", Callable[[str], None]], Iterator[Any]],
+    html: Path | None,
+    junit: Path | None,
     as_json: bool,
+    **given: Any,
 ) -> int:
-    """Print each transformation's result as it comes, write the reports, and give the status."""
-    from banditproof.verify.checking.api import Starting, exhibit_of
-    from banditproof.verify.checking.result import ContractResult
+    """Print each result as it comes, write the reports, and give the status.
+
+    The command's other options are `given`, as the fields of `Options`.
+    """
+    from banditproof.verify.checking.api import exhibit_of
+    from banditproof.verify.checking.budgets import WorkBudget
+    from banditproof.verify.checking.options import Options
     from banditproof.verify.sandbox.user_files import split_target
 
-    path, (html, junit) = split_target(target)[0], reports
-    refuse_overwriting([path], reports)
-    results: list[ContractResult] = []
-    times: list[float] = []
-    errors: list[InputError] = []
+    path, gaps = split_target(target)[0], chain([""], repeat("\n"))
+    refuse_overwriting([path], [html, junit])
+
+    def announce(result: object) -> None:
+        if not as_json:
+            write(f"{next(gaps)}{result}")
+
     with (
         report_files.reporting(f"{command} {target}", html, junit) as report,
         status_line(quiet=as_json) as show,
     ):
-        try:
-            for news, seconds in entries.timed(work(show), Starting):
-                show(news.words if isinstance(news, Starting) else "")
-                if isinstance(news, ContractResult):
-                    if not as_json:
-                        write(f"\n{news}" if results else str(news))
-                    results.append(news)
-                    times.append(seconds)
-                elif isinstance(news, InputError):
-                    errors.append(news)
-        except InputError as error:
-            errors.append(error)
-        for result, seconds in zip(results, times, strict=True):
-            exhibit = exhibit_of(result, path, timeout) if html else None
+        chosen = Options(**given, work=click.get_current_context().ensure_object(WorkBudget))
+        timed, errors = collect(news(chosen, show), show, announce)
+        for result, seconds in timed:
+            exhibit = exhibit_of(result, path, chosen.timeout) if html else None
             report.append(entries.of_result(result, exhibit, seconds))
         report += map(entries.of_error, errors)
-    return conclude(results, errors, as_json)
+    return conclude([result for result, _ in timed], errors, as_json)

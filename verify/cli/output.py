@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from itertools import compress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from time import monotonic
+from typing import TYPE_CHECKING, TypeVar
 
 from banditproof.model.errors import InputError
 
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
     from rich.text import Text
 
     from banditproof.verify.verdicts import Result
+
+_Result = TypeVar("_Result", bound="Result")
 
 
 def write(text: str = "") -> None:
@@ -83,6 +86,33 @@ def print_error(message: str, as_json: bool) -> None:
         print_json({"error": {"message": message}})
     else:
         sys.stderr.write(f"error: {message}\n")
+
+
+def collect(
+    news: Iterable[str | _Result | InputError],
+    show: Callable[[str], None],
+    announce: Callable[[_Result], None] = lambda _: None,
+) -> tuple[list[tuple[_Result, float]], list[InputError]]:
+    """The results of some work, each with its seconds, and its errors, whether sent or raised.
+
+    Words on its progress are shown, and each result is announced as it comes.
+    """
+    results, errors, start = [], [], monotonic()
+    try:
+        for item in news:
+            if isinstance(item, str):
+                show(item)
+                continue
+            show("")
+            if isinstance(item, InputError):
+                errors.append(item)
+            else:
+                announce(item)
+                results.append((item, monotonic() - start))
+            start = monotonic()
+    except InputError as error:
+        errors.append(error)
+    return results, errors
 
 
 def conclude(

@@ -153,8 +153,8 @@ def _as_json(delay: int | None, result: "Comparison") -> dict[str, Any]:
 
 
 def _print(delay: int | None, result: "Comparison") -> None:
+    from banditproof.model.exact import approximate
     from banditproof.model.simulation.comparison import BOUNDS
-    from banditproof.verify.cli.digits import rounded
 
     rows, bound = [], result.upper_bound
     for name, reward in result.rewards.items():
@@ -162,7 +162,7 @@ def _print(delay: int | None, result: "Comparison") -> None:
         rows.append((name, _interval(*reward), f"{reward.mean / bound:.1%}" if bound else "", gain))
     heading = "no upper bound fits"
     if bound is not None and result.bound is not None:
-        ceiling = rounded(bound, 5, ROUND_CEILING)
+        ceiling = approximate(bound, 5, ROUND_CEILING)
         heading = f"no policy earns over {ceiling}, {BOUNDS[result.bound].meaning}"
     write(("" if delay is None else f"delay {delay}: ") + heading)
     print_table(["policy", "reward", "of that", f"{rows[0][0]}'s gain"], rows)

@@ -141,12 +141,13 @@ def _why_skipped(name: str, error: Exception) -> str:
 
 def _shown(value: Any, enclosure: tuple[float, float] | None, *, abridged: bool) -> str:
     from banditproof.model import exact
-    from banditproof.verify.cli.digits import rounded
 
     if isinstance(value, float):
-        ends = map(rounded, enclosure or (), [FLOAT_DIGITS] * 2, [ROUND_FLOOR, ROUND_CEILING])
+        ends = map(
+            exact.approximate, enclosure or (), [FLOAT_DIGITS] * 2, [ROUND_FLOOR, ROUND_CEILING]
+        )
         within = f"  in [{', '.join(ends)}]" if enclosure else ""
-        return f"≈ {rounded(value, FLOAT_DIGITS)}{within}"
+        return f"≈ {exact.approximate(value, FLOAT_DIGITS)}{within}"
     if abridged and len(exact.show(value)) > LONGEST_SHOWN:
         return f"≈ {exact.approximate(value)}"
     near = "" if value.denominator == 1 else f"  ≈ {exact.approximate(value)}"

@@ -12,6 +12,7 @@ import click
 from banditproof.model.errors import InputError
 from banditproof.verify.cli import options
 from banditproof.verify.cli.output import (
+    collect,
     conclude,
     note,
     print_json,
@@ -101,7 +102,6 @@ def verify(
                 warn(["--list runs nothing, and so writes no report"])
             _print_list(list(selection.run(names, rows)), as_json)
             return 0
-        results, errors, times = list[ClaimResult](), list[InputError](), list[float]()
         with (
             report_files.reporting(" ".join(["verify", *names]), html, junit) as report,
             status_line(quiet=as_json) as show,
@@ -109,21 +109,13 @@ def verify(
         ):
             settings = seed, profile, cvc5, formulas
             known = {} if smtlib else shards.judged_apart(names, spread, *settings)
-            try:
-                for news, seconds in entries.timed(selection.run(names, judged)):
-                    if isinstance(news, str):
-                        show(news)
-                    elif isinstance(news, ClaimResult):
-                        results.append(news)
-                        times.append(next((t for r, t in known.values() if r == news), seconds))
-                    else:
-                        errors.append(news)
-            except InputError as error:
-                errors.append(error)
-            order = sorted(range(len(results)), key=lambda k: position_of_result(results[k]))
-            shown = _told_apart([results[k] for k in order])
-            for result, k in zip(shown, order, strict=True):
-                report.append(entries.of_result(result, seconds=times[k]))
+            timed, errors = collect(selection.run(names, judged), show)
+            results = [result for result, _ in timed]
+            timed.sort(key=lambda pair: position_of_result(pair[0]))
+            shown = _told_apart([result for result, _ in timed])
+            for named, (result, seconds) in zip(shown, timed, strict=True):
+                seconds = next((t for r, t in known.values() if r == result), seconds)
+                report.append(entries.of_result(named, seconds=seconds))
             report += map(entries.of_error, errors)
     if results and not as_json:
         print_claims(shown, verbose=verbose)

@@ -1,8 +1,7 @@
 """What both kinds of report are made from."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from time import monotonic
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 from banditproof.model.errors import InputError
 from banditproof.verify.columns import Row
@@ -10,8 +9,6 @@ from banditproof.verify.verdicts import Result, Verdict
 
 if TYPE_CHECKING:
     from banditproof.verify.witnesses.exhibit import Exhibit
-
-_News = TypeVar("_News")
 
 
 class Entry(NamedTuple):
@@ -29,15 +26,6 @@ class Entry(NamedTuple):
     exhibit: "Exhibit | None" = None
     seconds: float | None = None
     """`None` if it was not timed by itself."""
-
-
-def timed(news: Iterable[_News], *progress: type) -> Iterator[tuple[_News, float]]:
-    """Each item, with the time since the last one that was no mere news of `progress`."""
-    start = monotonic()
-    for item in news:
-        yield item, monotonic() - start
-        if not isinstance(item, progress):
-            start = monotonic()
 
 
 def of_result(

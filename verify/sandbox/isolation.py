@@ -78,6 +78,12 @@ def isolated(work: Work, patience: float) -> Iterator[Any]:
             os.waitpid(child, 0)
 
 
+def answer_of(work: Callable[[Watch], _Answer], patience: float) -> _Answer:
+    """What the work returns, in a child."""
+    answers: list[_Answer] = list(isolated(lambda watch, send: send(work(watch)), patience))
+    return answers[0]
+
+
 def apart(
     what: str, function: Callable[..., _Answer], *listeners: Callable[[str], None]
 ) -> _Answer:

@@ -32,7 +32,7 @@ def test_json_and_the_page_have_the_formulas(command):
     assert result["formulas"]["theorems"][0]["premises"]["a is positive"] == "a > 0"
     assert result["conditional_on"] == []
     command("verify", "martingale.beta", "lp.chain", "--html", "r.html")
-    assert "a is positive:  a &gt; 0" in Path("r.html").read_text(encoding="utf-8")
+    assert "a is positive<div><code>a &gt; 0</code>" in Path("r.html").read_text(encoding="utf-8")
 
 
 def first_column(table):
@@ -83,7 +83,11 @@ def test_a_long_table_has_one_line_for_each_claim(command, monkeypatch):
 @pytest.fixture
 def proofs_alone(monkeypatch):
     """The catalogue's own tests run each claim's generated cases."""
-    monkeypatch.setattr("banditproof.verify.claims.judge.find_violation", lambda *_: None)
+
+    def one_case(property, tally, search):
+        tally.passed += 1
+
+    monkeypatch.setattr("banditproof.verify.claims.judge.find_violation", one_case)
 
 
 @pytest.mark.usefixtures("proofs_alone")
@@ -193,5 +197,5 @@ def test_help_imports_nothing_heavy():
 def test_a_long_table_gives_each_condition_a_letter(command, monkeypatch, proofs_alone):
     monkeypatch.setattr("banditproof.verify.cli.claim_table.MOST_FULL_ROWS", 0)
     table, legend, _ = command("verify", "lp.lp2").out.split("\n\n")
-    assert "every size, if (a,b);" in table
+    assert re.search(r"every size, if \(a,b\); \d+ cases$", table)
     assert "(b) the policy plays its path's blocks" in legend

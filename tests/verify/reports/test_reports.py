@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 from banditproof.verify import Result, Verdict
+from banditproof.verify.cli import output
 from banditproof.verify.reports import entries, junit_xml, report_files
 from banditproof.verify.reports.entries import Entry
 
@@ -106,8 +107,10 @@ def test_news_of_progress_does_not_restart_the_clock(monkeypatch):
             now[0] += 5
             yield item
 
-    monkeypatch.setattr(entries, "monotonic", lambda: now[0])
-    assert list(entries.timed(work(), str)) == [("begun", 5), (1, 10), (2, 5)]
+    monkeypatch.setattr(output, "monotonic", lambda: now[0])
+    shown = []
+    assert output.collect(work(), shown.append) == ([(1, 10), (2, 5)], [])
+    assert shown == ["begun", "", ""]
 
 
 @pytest.mark.parametrize("status", [1, 3])
@@ -185,8 +188,8 @@ def test_a_refused_command_line_touches_no_file_but_a_report(command):
 def test_a_pass_keeps_its_trusted_steps_and_warnings_in_junit():
     result = Result("a", Verdict.PROVED, "every size", ("a step",))
     entry = entries.of_result(result)._replace(text="premise: p")
-    output = ElementTree.fromstring(junit_xml.render("t", [entry])).findtext(".//system-out")
-    assert output.splitlines() == ["proved: every size", "premise: p", "trusted: a step"]
+    printed = ElementTree.fromstring(junit_xml.render("t", [entry])).findtext(".//system-out")
+    assert printed.splitlines() == ["proved: every size", "premise: p", "trusted: a step"]
 
 
 def test_a_wrong_solvers_message_is_its_fault(command):
