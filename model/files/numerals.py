@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Context, localcontext
 
 from banditproof.model import exact
 from banditproof.model.errors import InputError
@@ -12,28 +14,34 @@ CURRENCY = r"(?:[$€£¥₹]|USD|EUR|GBP|CHF)"
 _SIGNS = {"USD": "$", "EUR": "€", "GBP": "£"}
 _DRESSED = re.compile(rf"'?{CURRENCY}?\s*(.*?)\s*{CURRENCY}?\s*(%?)")
 _PLAIN = str.maketrans("０１２３４５６７８９．，−", "0123456789.,-")
-_GROUPING = {".": r"[,'’\s]", ",": r"[.'’\s]"}
-"""For each decimal mark, what may stand between groups of three digits."""
+_LAYOUT = re.compile(r"([+-]?)([0-9.,'’\s]+)(?:[eE]([+-]?[0-9]{1,99}))?")
+_GAP = re.compile(r"['’\s]")
+_LOCALES = {".": ("en", ","), ",": ("de", ".")}
+"""For each decimal mark, a locale that uses it, and what stands between its groups of digits."""
+_DIGITS = Context(prec=1000)
+"""Babel checks the groups by writing the number again, and refuses one that this would round."""
 
 
-def _readings(cell: str) -> dict[str, str]:
+def _meanings(cell: str) -> dict[str, str]:
     """For each decimal mark under which the cell is a number, that number in our notation."""
+    from babel.numbers import parse_decimal  # only a CSV file needs it
+
     dressed = _DRESSED.fullmatch(cell.translate(_PLAIN))
-    digits, percent = dressed.groups() if dressed else ("", "")
-    if re.fullmatch(r"[0-9]+\s*/\s*[0-9]+", digits) and not percent:
-        return dict.fromkeys(_GROUPING, digits)
+    number, percent = dressed.groups() if dressed else ("", "")
+    if re.fullmatch(r"[0-9]+\s*/\s*[0-9]+", number) and not percent:
+        return dict.fromkeys(_LOCALES, number)
     found = {}
-    for mark, gap in _GROUPING.items():
-        units = rf"[1-9][0-9]{{0,2}}(?:{gap}[0-9]{{3}})+|[0-9]*"
-        layout = rf"([+-]?)({units})(?:[{mark}]([0-9]*))?(?:[eE]([+-]?[0-9]{{1,99}}))?"
-        if (parts := re.fullmatch(layout, digits)) and (parts[2] or parts[3]):
-            power = int(parts[4] or 0) - 2 * len(percent)
-            found[mark] = f"{parts[1]}{re.sub(gap, '', parts[2])}.{parts[3] or ''}e{power}"
+    if layout := _LAYOUT.fullmatch(number):
+        sign, digits, power = layout[1], layout[2], int(layout[3] or 0) - 2 * len(percent)
+        for mark, (locale, gap) in _LOCALES.items():
+            with suppress(ValueError, ArithmeticError), localcontext(_DIGITS):
+                value = parse_decimal(_GAP.sub(gap, digits), locale, strict=True)
+                found[mark] = f"{sign}{value:f}e{power}"
     return found
 
 
 def is_numeral(cell: str) -> bool:
-    return bool(_readings(cell))
+    return bool(_meanings(cell))
 
 
 def currencies(cell: str) -> list[str]:
@@ -52,14 +60,14 @@ class Convention:
 
     @classmethod
     def of(cls, cells: Iterable[str], separator: str) -> "Convention":
-        plain = (marks for marks in map(_readings, cells) if len(marks) == 1)
+        plain = (marks for marks in map(_meanings, cells) if len(marks) == 1)
         return cls(frozenset(m for marks in plain for m in marks), separator == ",")
 
     def read(self, cell: str, what: str) -> Rational:
         """A cell such as 1,250 is read as the other cells show."""
-        values = {mark: exact.rational(text, what) for mark, text in _readings(cell).items()}
+        values = {mark: exact.rational(text, what) for mark, text in _meanings(cell).items()}
         if not values:
-            hint = ". Leave the cell empty for the default" * (what not in "ab")
+            hint = "" if what in ("a", "b") else ". Leave the cell empty for the default"
             raise InputError(f"{what} must be a number, not {cell!r}" + hint)
         if len(set(values.values())) == 1:
             return next(iter(values.values()))

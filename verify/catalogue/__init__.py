@@ -48,68 +48,7 @@ _PARTS = (
     prover,
 )
 
-_ORDER = (
-    "martingale.beta",
-    "martingale.dirichlet",
-    "martingale.mixture",
-    "martingale.budget",
-    "martingale.views",
-    "truncation.paths",
-    "truncation.inequality",
-    "truncation.play-limit",
-    "compaction.blocks",
-    "compaction.delay-free",
-    "compaction.bank",
-    "compaction.doubling",
-    "truncation.half-horizon",
-    "lp.occupation",
-    "lp.readback",
-    "lp.upper-bound",
-    "lp.certificates",
-    "lp.numeric",
-    "lp.rounding",
-    "lp.lp2",
-    "lp.combine",
-    "lp.windows",
-    "lp.twins",
-    "lp.theorem-3.any-martingale",
-    "lp.theorem-4.finite",
-    "lp.theorem-4",
-    "lp.theorem-3",
-    "lp.theorem-3.compaction",
-    "lp.theorem-5.premise",
-    "lp.theorem-5",
-    "lp.chain.printed",
-    "lp.chain",
-    "lp.shared-budget.printed",
-    "lp.shared-budget",
-    "lp.shared-budget.sharp",
-    "lp.tight.printed",
-    "lp.tight",
-    "lp.lp2.scaling",
-    "lp.combine.unscaled",
-    "martingale.budget.printed",
-    "truncation.by-steps",
-    "truncation.any-martingale",
-    "truncation.global",
-    "compaction.bank.construction",
-    "truncation.half-horizon.finite",
-    "lp.lp2.printed",
-    "lp.lp2.states",
-    "lp.lp2.no-delay",
-    "lp.shadow-budget.printed",
-    "lp.shadow-budget",
-    "prover.facts",
-    "prover.clock",
-)
-"""The order of the JSON form. Programs rely on it, so it is apart from the modules."""
-
-CATALOGUE: tuple[Claim, ...] = tuple(
-    sorted(
-        (with_its_rows(claim) for part in _PARTS for claim in part.CLAIMS),
-        key=lambda claim: _ORDER.index(claim.id),  # fails on a claim that has no place
-    )
-)
+CATALOGUE = tuple(with_its_rows(claim) for part in _PARTS for claim in part.CLAIMS)
 
 
 def select(names: Sequence[str], claims: Sequence[Claim] = CATALOGUE) -> list[Claim]:

@@ -4,12 +4,19 @@ import multiprocessing
 import os
 import signal
 import time
-from asyncio import CancelledError
-from collections.abc import Generator, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager, suppress
-from typing import Any, TypeAlias
+from collections.abc import Callable, Generator, Iterator, Mapping
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    wait,
+)
+from contextlib import AbstractContextManager, contextmanager, suppress
+from itertools import islice
+from typing import Any, NamedTuple, TypeAlias
 
 from banditproof.model.errors import InputError, require_extra
 from banditproof.model.worker_process import ProcessGroup
@@ -23,6 +30,12 @@ ATTEMPTS = 2
 CONNECTING_SECONDS, WORKERLESS_SECONDS = 10.0, 30.0
 
 
+class Workers(NamedTuple):
+    executor: Executor
+    size: Callable[[], int]
+    """How many there are now."""
+
+
 def in_this_process(shards: Mapping[int, Shard]) -> News:
     start = time.monotonic()
     for number, shard in shards.items():
@@ -32,6 +45,64 @@ def in_this_process(shards: Mapping[int, Shard]) -> News:
         except Exception as error:
             value = error
         yield number, value
+
+
+def in_a_pool(
+    shards: Mapping[int, Shard], start: Callable[[], AbstractContextManager[Workers]]
+) -> News:
+    """Run the shards in a pool. If a worker's death breaks it, another is started for the rest."""
+    waiting, loss = dict(shards), "its process died"
+    for _ in range(ATTEMPTS):
+        with start() as pool, suppress(BrokenExecutor):
+            yield from _drain(waiting, pool)
+            loss = "the cluster has no worker"
+            break
+    yield from ((number, RuntimeError(loss)) for number in waiting)
+
+
+def _drain(waiting: dict[int, Shard], pool: Workers) -> News:
+    """Take each shard out of `waiting` as it ends, until none is left or no worker comes.
+
+    Only two for each worker are handed out at a time, so that a cluster too runs them in order.
+    """
+    running, unsent = dict[Future[Any], int](), iter(list(waiting))
+    staffed = time.monotonic()
+    while waiting and time.monotonic() - staffed < WORKERLESS_SECONDS:
+        yield None
+        workers = pool.size()
+        for number in islice(unsent, max(0, 2 * workers - len(running))):
+            with _interrupts_held():
+                running[pool.executor.submit(execute, waiting[number])] = number
+        if not running:
+            time.sleep(POLL)
+        for future in wait(running, POLL, FIRST_COMPLETED).done:
+            outcome, number = _outcome(future), running.pop(future)
+            del waiting[number]
+            yield number, outcome
+        if workers:
+            staffed = time.monotonic()
+
+
+def _outcome(future: Future[Any]) -> Any:
+    error = CancelledError("it was cancelled") if future.cancelled() else future.exception()
+    if isinstance(error, BrokenExecutor):
+        raise error
+    return future.result() if error is None else RuntimeError(str(error) or repr(error))
+
+
+@contextmanager
+def processes(count: int) -> Iterator[Workers]:
+    """A pool on this machine. Its workers end with the block, or with this process."""
+    others, group = set(multiprocessing.active_children()), ProcessGroup()
+    context = multiprocessing.get_context("spawn")
+    executor = ProcessPoolExecutor(count, context, _become_a_worker, (group.id,))
+    try:
+        yield Workers(executor, lambda: count)
+    finally:
+        group.close()
+        for worker in set(multiprocessing.active_children()) - others:  # those still starting
+            worker.kill()
+        executor.shutdown(cancel_futures=True)
 
 
 def _become_a_worker(group: int) -> None:
@@ -55,33 +126,6 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def in_processes(shards: Mapping[int, Shard], jobs: int) -> News:
-    """One worker's death breaks the whole pool, which is then started again."""
-    waiting, context = dict(shards), multiprocessing.get_context("spawn")
-    for _ in range(ATTEMPTS):
-        others, group = set(multiprocessing.active_children()), ProcessGroup()
-        size = max(1, min(jobs, len(waiting)))
-        pool = ProcessPoolExecutor(size, context, _become_a_worker, (group.id,))
-        try:
-            with suppress(BrokenProcessPool):
-                with _interrupts_held():
-                    futures = {pool.submit(execute, each): n for n, each in waiting.items()}
-                while futures:
-                    yield None
-                    for future in wait(futures, POLL, FIRST_COMPLETED).done:
-                        if isinstance(error := future.exception(), BrokenProcessPool):
-                            raise error
-                        del waiting[number := futures.pop(future)]
-                        yield number, error or future.result()
-                return
-        finally:
-            group.close()
-            for worker in set(multiprocessing.active_children()) - others:  # those still starting
-                worker.kill()
-            pool.shutdown(cancel_futures=True)
-    yield from ((number, RuntimeError("its process died")) for number in waiting)
-
-
 def connect(address: str) -> Any:
     require_extra("distributed", "dask")
     from distributed import Client
@@ -92,30 +136,18 @@ def connect(address: str) -> Any:
         raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
 
 
-def on_dask(shards: Mapping[int, Shard], client: Any) -> News:
-    """Dask reruns the shards of a worker that dies. With none left, it would wait for ever."""
-    futures = {
-        client.submit(execute, shard, pure=False, priority=-number): number
-        for number, shard in shards.items()
-    }
-    staffed = time.monotonic()
+@contextmanager
+def cluster(client: Any) -> Iterator[Workers]:
+    """A pool of Dask's workers. Dask itself reruns the shards of one that dies."""
+
+    def workers() -> int:
+        with suppress(Exception):  # Dask has many errors for a scheduler that is gone
+            return len(client.nthreads()) if client.status == "running" else 0
+        return 0
+
+    executor = client.get_executor(pure=False)
     try:
-        while futures:
-            yield None
-            time.sleep(POLL)
-            for future in [future for future in futures if future.done()]:
-                try:
-                    value = future.result(timeout=CONNECTING_SECONDS)
-                except (Exception, CancelledError) as error:
-                    value = RuntimeError(repr(error))
-                yield futures.pop(future), value
-            with suppress(Exception):
-                if client.status == "running" and client.nthreads():
-                    staffed = time.monotonic()
-            if time.monotonic() - staffed > WORKERLESS_SECONDS:
-                lost = RuntimeError("the cluster has no worker")
-                yield from ((number, lost) for number in list(futures.values()))
-                return
+        yield Workers(executor, workers)
     finally:
-        for future in futures:
-            future.release()
+        with suppress(Exception):
+            executor.shutdown(wait=False)

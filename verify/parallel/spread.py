@@ -165,7 +165,7 @@ class Spread:
 
     def _pool(self, shards: dict[int, Shard], is_sent: bool) -> pools.News:
         if is_sent:
-            return pools.on_dask(shards, self._client)
+            return pools.in_a_pool(shards, lambda: pools.cluster(self._client))
         if self.jobs == 1 or len(shards) < 2:
             return pools.in_this_process(shards)
-        return pools.in_processes(shards, self.jobs)
+        return pools.in_a_pool(shards, lambda: pools.processes(min(self.jobs, len(shards))))

@@ -1,11 +1,13 @@
-"""Run Hypothesis the same way on every machine: from a seed, with no clock and no database."""
+"""Run Hypothesis from a seed, with no clock and no database.
+
+It also draws on the literals of each imported module that is outside site-packages, and has no
+switch for that. So a seed gives the same cases only with the same such code.
+"""
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from importlib import import_module
+from contextlib import contextmanager, suppress
 from tempfile import TemporaryDirectory
 from typing import TypeVar
-from unittest.mock import patch
 
 from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings, strategies as st
 from hypothesis.configuration import set_hypothesis_home_dir
@@ -42,7 +44,7 @@ def smallest_failure(
             raise _ShrinkThisError
 
     try:
-        with _without_local_constants(), suppress(_ShrinkThisError):
+        with suppress(_ShrinkThisError):
             search()
     except Flaky:
         if not found:  # a failure that comes and goes is left to the replay
@@ -59,24 +61,6 @@ def generated(cases: st.SearchStrategy[_Case], examples: int, from_seed: int) ->
 
     smallest_failure(cases, keep, examples, from_seed)
     return drawn
-
-
-@contextmanager
-def _without_local_constants() -> Iterator[None]:
-    """Hypothesis draws on the literals of every imported module that is outside site-packages.
-
-    A seed would then mean other cases in a checkout than in an installed copy. There is no public
-    switch, so a release of Hypothesis without these names is left as it is.
-    """
-    with ExitStack() as stack:
-        with suppress(ImportError, AttributeError):
-            providers = import_module("hypothesis.internal.conjecture.providers")
-            stack.enter_context(
-                patch.multiple(
-                    providers, _get_local_constants=providers.Constants, CONSTANTS_CACHE={}
-                )
-            )
-        yield
 
 
 _SCRATCH: list[str | None] = [None]

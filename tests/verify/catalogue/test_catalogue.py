@@ -52,7 +52,7 @@ def claims_of_each_module():
 
 def test_every_modules_claims_are_in_the_catalogue_once():
     written = sorted(claim.id for claims in claims_of_each_module() for claim in claims)
-    assert written == sorted({claim.id for claim in CATALOGUE}) == sorted(catalogue._ORDER)
+    assert written == sorted({claim.id for claim in CATALOGUE})
 
 
 def test_each_erratum_is_in_the_module_of_its_repair():
