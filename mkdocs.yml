@@ -56,7 +56,6 @@ nav:
       - Linear programs: lp.md
       - Why an LP is infeasible: lp-conflicts.md
       - Auditing an LP solver: audit.md
-      - Auditing from arrays: audit-arrays.md
       - Reports and pictures: reports.md
       - Many cores, many machines: spreading.md
   - Reference:

@@ -13,7 +13,7 @@ from banditproof import verify
 from banditproof.model.lp.formats.reading import CHOICES
 from banditproof.proofs import kernel
 from banditproof.verify import strategies
-from banditproof.verify.auditing.files import READINGS
+from banditproof.verify.auditing.lp.readings import READINGS
 from banditproof.verify.catalogue import CATALOGUE
 from banditproof.verify.cli import EXAMPLES, subcommand
 
@@ -35,7 +35,7 @@ def page(name):
         "docs/allocation.md",
         "docs/reports.md",
         "docs/audit-bandits.md",
-        "docs/audit-arrays.md",
+        "docs/audit.md",
         "docs/lp-conflicts.md",
     ],
 )

@@ -1,6 +1,7 @@
-from .auditing.api import audit as audit
-from .auditing.bandits.planners import audit_planner as audit_planner
-from .auditing.bandits.policies import audit_policy as audit_policy
+from .auditing.bandits.planners import PlannerAudit as PlannerAudit, audit_planner as audit_planner
+from .auditing.bandits.policies import PolicyAudit as PolicyAudit, audit_policy as audit_policy
+from .auditing.lp.api import audit as audit
+from .auditing.lp.measures import Audit as Audit
 from .checking.api import (
     assert_holds as assert_holds,
     assert_proved as assert_proved,

@@ -1,1 +1,1 @@
-"""Judge a numeric solver's answers against exact ones, and hunt for programs that it gets wrong."""
+"""Judge the answers of numeric code against exact ones, and hunt for cases that it gets wrong."""

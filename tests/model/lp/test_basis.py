@@ -19,7 +19,7 @@ from banditproof.model.lp import (
     solve_reference,
 )
 from banditproof.model.lp.proposals import Proposal
-from banditproof.verify.auditing.generators import degenerate, ill_scaled
+from banditproof.verify.auditing.lp.generators import degenerate, ill_scaled
 
 
 def answer(certificate):

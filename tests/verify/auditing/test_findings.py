@@ -9,8 +9,9 @@ from banditproof.model import rational
 from banditproof.model.exact import approximate
 from banditproof.model.lp import Column, LinearProgram, Row, solve_exactly
 from banditproof.model.lp.answer import Answer, Digits
-from banditproof.verify.auditing.causes import explained
-from banditproof.verify.auditing.findings import Tolerances, judge
+from banditproof.verify.auditing.findings import Tolerances
+from banditproof.verify.auditing.lp.causes import explained
+from banditproof.verify.auditing.lp.measures import judge
 
 COLUMNS = [Column("x", 3, upper=3), Column("y", 2), Column("idle", 0, upper=5)]
 ROWS = [Row("sum", {0: 1, 1: 3}, upper=4), Row("loose", {0: 1}, upper=9)]

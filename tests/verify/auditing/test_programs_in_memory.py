@@ -9,7 +9,7 @@ from scipy.optimize import linprog, milp
 
 from banditproof.model.errors import InputError
 from banditproof.model.lp import Column, LinearProgram, from_linprog
-from banditproof.verify.auditing.api import audit
+from banditproof.verify.auditing.lp.api import audit
 
 PLAN = {"c": [-3, -2, 1], "A_ub": [[1, 3, 0]], "b_ub": [4], "A_eq": [[1, 0, 1]], "b_eq": [3]}
 FREE = {"bounds": (None, None)}

@@ -276,7 +276,7 @@ def test_lp_solves_activities_and_reduced_costs_are_judged_and_its_ranges_are_sa
     for old, new in ("_row            3", "_row            4"), ("2.333333", "2.5"):
         Path("s.txt").write_text(LP_SOLVE.replace(old, new))
         status, out, _ = command("audit", "m.lp", "--solution", "s.txt")
-        assert (status, "unchecked  its ranges of sensitivity" in out) == (1, True)
+        assert (status, "unchecked its ranges of sensitivity" in out) == (1, True)
 
 
 def test_rationals_from_soplex_get_no_allowance():

@@ -8,10 +8,11 @@ import pytest
 from installed import CBC, GLOP, GLPK, SCIP, SOPLEX
 
 from banditproof.model.lp import from_linprog, solve_exactly
-from banditproof.verify.auditing import function_solvers
-from banditproof.verify.auditing.findings import Tolerances, judge
-from banditproof.verify.auditing.generators import degenerate
-from banditproof.verify.auditing.solvers import solver_named
+from banditproof.verify.auditing.findings import Tolerances
+from banditproof.verify.auditing.lp import function_solvers
+from banditproof.verify.auditing.lp.generators import degenerate
+from banditproof.verify.auditing.lp.measures import judge
+from banditproof.verify.auditing.lp.solvers import solver_named
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 ODD = [

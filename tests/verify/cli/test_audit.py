@@ -7,9 +7,10 @@ from installed import CBC, GLOP, GLPK, SCIP, SOPLEX
 from banditproof.model.lp import solve_exactly
 from banditproof.model.lp.formats import load_lp, save_lp
 from banditproof.model.lp.formats.loading import parse_lp
-from banditproof.verify.auditing.findings import Tolerances, judge
-from banditproof.verify.auditing.generators import FAMILIES, degenerate
-from banditproof.verify.auditing.solvers import solver_named
+from banditproof.verify.auditing.findings import Tolerances
+from banditproof.verify.auditing.lp.generators import FAMILIES, degenerate
+from banditproof.verify.auditing.lp.measures import judge
+from banditproof.verify.auditing.lp.solvers import solver_named
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 TINY = EXAMPLES / "tiny_entry.mps"
@@ -89,7 +90,7 @@ def test_a_command_that_crashes_or_hangs_is_a_finding(script, fault, command, mo
     [
         ("print('noise'); return {'status': 'optimal', 'point': [Fraction(1, 3)]}", 0, '"exact",'),
         ("return {'status': 'optimal', 'objective': 1 / 3}", 0, "within-tolerance"),
-        ("return 1 / 0", 1, "raised ZeroDivisionError at mine.py:4"),
+        ("return 1 / 0", 1, "raised ZeroDivisionError: division by zero at mine.py:4"),
         ("os._exit(7)", 1, "ended with exit status 7"),
         ("while True: pass", 1, "no answer within 1 s"),
         ("return {'status': 'optimal', 'objective': float('nan')}", 1, "NaN"),
@@ -141,6 +142,16 @@ def test_a_hunt_that_finds_nothing_says_how_far_it_went(command):
         1,
         None,
     )
+
+
+def test_a_hunt_counts_the_blocks_that_passed_as_shards(command, monkeypatch):
+    Path("mine.py").write_text("def solve(lp): return {'status': 'optimal', 'objective': 1}")
+    for family, least in zip(FAMILIES, (1, 1, 2), strict=True):
+        program = parse_lp(f"min\n x\nst\n x >= {least}\nend", cplex=True).program
+        monkeypatch.setitem(FAMILIES, family, lambda _, program=program: program)
+    monkeypatch.setattr("banditproof.verify.auditing.lp.hunt.BLOCK", 2)
+    found = command("audit", "--solver", "mine:solve", "--cases", 6, "--jobs", 1, "--json").json
+    assert (found["cases"], found["family"]) == ({"exact": 4, "wrong": 1}, "ill-scaled")
 
 
 def test_a_hunt_that_could_not_judge_is_unknown(command, monkeypatch):

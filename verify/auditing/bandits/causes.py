@@ -11,18 +11,24 @@ from functools import cache
 from typing import Any, TypeAlias
 
 from banditproof.model import exact
+from banditproof.model.arms.arm import Instance
+from banditproof.model.arms.beliefs import Belief, Beliefs
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import ONE, ZERO
 from banditproof.model.execution.global_evaluation import expected_reward_float
 from banditproof.model.planners.optimum.methods import optimum_float
-from banditproof.verify.auditing.bandits.answers import Trial
-from banditproof.verify.auditing.bandits.greedy import Greedy
+from banditproof.model.policies.global_policy import Landed
+from banditproof.model.policies.machine import Coin
+from banditproof.verify.auditing.bandits.judgements import PlannerJudgement
 from banditproof.verify.auditing.bandits.problems import BetaArm, Problem, floor
 
 SECONDS = 15.0
 """Each cause costs about as much as the optimum, so on a large instance not all are tried."""
 
 _Change: TypeAlias = Callable[[Problem], Iterable[Problem]]
+_Fits: TypeAlias = Callable[[PlannerJudgement], bool]
+_State: TypeAlias = tuple[tuple[Belief, int], ...]
+"""Each arm's belief, and its number of pending plays."""
 
 
 def _each(change: Callable[[BetaArm], dict[str, Any]]) -> _Change:
@@ -84,69 +90,91 @@ _CHANGES: dict[str, _Change] = {
 }
 
 
-def _is_near(value: float, trial: Trial) -> bool:
+def _is_near(value: float, wrong: PlannerJudgement) -> bool:
     """Close to the answer, and far closer than the optimum is."""
-    assert trial.reply.value is not None
-    guess, answer = exact.from_float(value), trial.reply.value
-    return abs(guess - answer) <= min(abs(answer) / 10**6, abs(trial.optimum - answer) / 1000)
+    assert wrong.answer.objective is not None
+    guess, answer = exact.from_float(value), wrong.answer.objective
+    return abs(guess - answer) <= min(abs(answer) / 10**6, abs(wrong.optimum - answer) / 1000)
 
 
-def _is_greedy(trial: Trial) -> bool:
+class _Greedy:
+    """Play the arm whose next play pays most in expectation."""
+
+    def __init__(self, instance: Instance, *, last_of_ties: bool) -> None:
+        self._beliefs = [Beliefs(arm) for arm in instance.arms]
+        self._order = range(len(instance.arms))[:: -1 if last_of_ties else 1]
+        self.start: _State = tuple((beliefs.start, 0) for beliefs in self._beliefs)
+
+    def step(self, state: _State, landed: Landed, coin: Coin) -> tuple[int, _State]:
+        arms = list(state)
+        for arm, outcome in landed.items():
+            belief, pending = arms[arm]
+            arms[arm] = self._beliefs[arm].branches(belief)[outcome][2], pending - 1
+        payments = [
+            beliefs.batch(belief, pending + 1).reward - beliefs.batch(belief, pending).reward
+            for beliefs, (belief, pending) in zip(self._beliefs, arms, strict=True)
+        ]
+        played = max(self._order, key=payments.__getitem__)
+        arms[played] = arms[played][0], arms[played][1] + 1
+        return played, tuple(arms)
+
+
+def _is_greedy(wrong: PlannerJudgement) -> bool:
     """It may or may not look at the budgets, and may break ties either way."""
-    instance, views = trial.problem.instance, {trial.problem, trial.problem.with_all(budget=None)}
-    policies = (Greedy(v.instance, last_of_ties=last) for v in views for last in (False, True))
-    return any(_is_near(expected_reward_float(policy, instance), trial) for policy in policies)
+    instance, views = wrong.problem.instance, {wrong.problem, wrong.problem.with_all(budget=None)}
+    policies = (_Greedy(v.instance, last_of_ties=last) for v in views for last in (False, True))
+    return any(_is_near(expected_reward_float(policy, instance), wrong) for policy in policies)
 
 
-def _is_rounded(trial: Trial) -> bool:
+def _is_rounded(wrong: PlannerJudgement) -> bool:
     """To at least two decimals: fewer would match by chance."""
-    value, answer = exact.to_float(trial.optimum), trial.reply.value
+    value, answer = exact.to_float(wrong.optimum), wrong.answer.objective
     return any(exact.from_float(round(value, places)) == answer for places in range(2, 16))
 
 
-def _is_single(trial: Trial) -> bool:
+def _is_single(wrong: PlannerJudgement) -> bool:
     """A number of 24 bits, which is no further out than a few roundings for each step."""
-    assert trial.reply.value is not None
-    (single,) = struct.unpack("f", struct.pack("f", exact.to_float(trial.reply.value)))
-    room = trial.optimum * 4 * trial.problem.horizon / 2**24
-    return single == trial.reply.value and abs(trial.reply.value - trial.optimum) <= room
+    assert wrong.answer.objective is not None
+    (single,) = struct.unpack("f", struct.pack("f", exact.to_float(wrong.answer.objective)))
+    room = wrong.optimum * 4 * wrong.problem.horizon / 2**24
+    return single == wrong.answer.objective and abs(wrong.answer.objective - wrong.optimum) <= room
 
 
-def _causes() -> dict[str, Callable[[Trial], bool]]:
+def _causes() -> dict[str, _Fits]:
     @cache
     def value(problem: Problem) -> float:
         return optimum_float(problem.instance) if problem.horizon > 0 and problem.arms else 0.0
 
-    def fits(change: _Change) -> Callable[[Trial], bool]:
-        return lambda trial: any(
-            other != trial.problem and _is_near(value(other), trial)
-            for other in change(trial.problem)
+    def fits(change: _Change) -> _Fits:
+        return lambda wrong: any(
+            other != wrong.problem and _is_near(value(other), wrong)
+            for other in change(wrong.problem)
         )
 
     return {
         "it is the optimum to single precision (float32)": _is_single,
         "it is the optimum rounded to a fixed number of decimals": _is_rounded,
-        "it is the optimum divided by the horizon": lambda trial: _is_near(
-            exact.to_float(trial.optimum / trial.problem.horizon), trial
+        "it is the optimum divided by the horizon": lambda wrong: _is_near(
+            exact.to_float(wrong.optimum / wrong.problem.horizon), wrong
         ),
         **{f"it would be right if {words}": fits(change) for words, change in _CHANGES.items()},
         "it is what the greedy policy earns, which never explores": _is_greedy,
     }
 
 
-def causes_of(trial: Trial, others: Sequence[Trial] = ()) -> tuple[str, ...]:
+def causes_of(wrong: PlannerJudgement, others: Sequence[PlannerJudgement] = ()) -> tuple[str, ...]:
     """Those that fit this wrong answer. On a small instance many can, so of those, only the ones
     that also fit the most of the planner's other wrong answers are kept."""
-    if trial.reply.value is None:
+    if wrong.answer.objective is None:
         return ()
     deadline = time.monotonic() + SECONDS
 
-    def fits(cause: Callable[[Trial], bool], each: Trial) -> bool:
+    def fits(cause: _Fits, each: PlannerJudgement) -> bool:
         with suppress(LimitError, OverflowError):
             return time.monotonic() < deadline and cause(each)
         return False
 
-    fitting = {words: cause for words, cause in _causes().items() if fits(cause, trial)}
+    fitting = {words: cause for words, cause in _causes().items() if fits(cause, wrong)}
     if not others:
         return tuple(fitting)
     counts = {words: sum(fits(cause, each) for each in others) for words, cause in fitting.items()}

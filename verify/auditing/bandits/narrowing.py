@@ -7,7 +7,6 @@ from typing import TypeAlias
 from banditproof.model.exact import ONE
 from banditproof.verify.auditing.bandits.generators import short_horizon
 from banditproof.verify.auditing.bandits.problems import BetaArm, Problem, floor
-from banditproof.verify.auditing.bandits.worker import DECLINED, Reply
 
 _Change: TypeAlias = Callable[[Problem], Problem]
 
@@ -69,21 +68,18 @@ def _narrowed(problem: Problem, narrowing: _Narrowing) -> Problem:
 
 
 class Narrower:
-    """It remembers the narrowings that worked, and never asks the same thing twice."""
+    """Narrows problems until the planner `covers` them. What has worked before is tried first."""
 
-    def __init__(self, ask: Callable[[Problem], Reply]) -> None:
-        self._ask, self._known, self._failures = ask, [_NARROWINGS[0]], 0
-        self._replies: dict[Problem, Reply] = {}
+    def __init__(self, covers: Callable[[Problem], bool]) -> None:
+        self._covers, self._known, self._failures = covers, [_NARROWINGS[0]], 0
 
-    def covered(self, problem: Problem) -> tuple[Problem, Reply] | None:
-        """The problem or a narrower one, with the planner's reply."""
+    def covered(self, problem: Problem) -> Problem | None:
+        """The problem or a narrower one."""
         for narrowing in self._worth_trying():
-            if (narrower := _narrowed(problem, narrowing)) not in self._replies:
-                self._replies[narrower] = self._ask(narrower)
-            if self._replies[narrower].status != DECLINED:
+            if self._covers(narrower := _narrowed(problem, narrowing)):
                 if narrowing not in self._known:
                     self._known, self._failures = sorted([*self._known, narrowing], key=sum), 0
-                return narrower, self._replies[narrower]
+                return narrower
         self._failures += 1
         return None
 

@@ -14,13 +14,13 @@ from banditproof.model.planners.optimum.lookahead import Lookahead
 from banditproof.model.planners.optimum.methods import optimum
 from banditproof.model.policies.global_policy import GlobalPolicy, Landed, checked_choice
 from banditproof.model.policies.machine import Coin, checked_start, key_of
-from banditproof.verify.auditing.bandits.losses import Loss, losses_of
-from banditproof.verify.auditing.bandits.terms import (
-    Terms,
+from banditproof.verify.auditing.bandits.judgements import (
+    BanditTolerances,
     finding_of,
     hides_everything,
 )
-from banditproof.verify.auditing.findings import Tolerances
+from banditproof.verify.auditing.bandits.losses import Loss, losses_of
+from banditproof.verify.auditing.findings import HIDDEN, Tolerances, time_limit
 from banditproof.verify.sandbox.faults import Fault, place_of_function
 from banditproof.verify.sandbox.isolation import isolated
 from banditproof.verify.sandbox.user_functions import Target, loaded, name_of
@@ -51,7 +51,7 @@ class PolicyAudit:
         return finding_of(self.reward, self.optimum, self.tolerances)
 
 
-class _Watched:
+class _WatchedPolicy:
     """The user's policy, with each call under the watch."""
 
     def __init__(self, policy: GlobalPolicy, arms: int, watch: Watch) -> None:
@@ -91,13 +91,13 @@ def audit_policy(
     value, and gives `FaultyCode`.
     """
     require_instance(instance)
-    terms = Terms.of(absolute, relative, seconds)
+    given = BanditTolerances.of(absolute, relative)
 
     def work(watch: Watch, send: Callable[[Any], None]) -> None:
         make = loaded(policy, watch)
         watch.note(name_of(policy))
         lookahead, made = Lookahead(instance), _made(make, instance, watch)
-        guard = Guard(_Watched(made, len(instance.arms), watch))
+        guard = Guard(_WatchedPolicy(made, len(instance.arms), watch))
         try:
             found = evaluate_global(guard, instance), losses_of(guard, instance, lookahead)
             guard.confirm()
@@ -105,11 +105,11 @@ def audit_policy(
             raise Fault(str(error), place_of_function(made.step)) from None
         send(found)
 
-    ((value, losses),) = isolated(work, seconds)
+    ((value, losses),) = isolated(work, time_limit(seconds))
     best = optimum(instance)
-    tolerances = terms.tolerances(instance, best)
+    tolerances = given.on(instance, best)
     if sum((loss.expected for loss in losses), ZERO) != best - value.reward:
         raise AssertionError("the losses do not sum to the distance from the optimum")
-    warnings = ["the tolerance is above the whole optimum"] * hides_everything(best, tolerances)
+    warnings = (HIDDEN,) if hides_everything(best, tolerances) else ()
     numbers = best, value.reward, value.variance, value.plays
-    return PolicyAudit(instance, *numbers, tuple(losses), tolerances, tuple(warnings))
+    return PolicyAudit(instance, *numbers, tuple(losses), tolerances, warnings)

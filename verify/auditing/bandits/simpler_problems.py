@@ -1,18 +1,23 @@
-"""Shrink a problem: fewer arms, then a shorter horizon, less delay, and plainer numbers."""
+"""Shrink a problem: fewer arms, then a shorter horizon, less delay, and plainer numbers.
+
+Hypothesis's shrinker does not know that a delay and the horizon must fall together, or a long
+shot's odds and its bid, and so it ends on larger problems.
+"""
 
 from collections.abc import Callable, Iterator
+from time import monotonic
 
 from banditproof.model.exact import ONE, Rational, show
 from banditproof.verify.auditing.bandits.problems import BetaArm, Problem, floor
 from banditproof.verify.witnesses.descent import descend
 
+SECONDS = 20.0
+"""Each try at a problem on which the planner hangs costs its whole time limit."""
 
-def shrink(
-    problem: Problem, fails: Callable[[Problem], bool], spent: Callable[[], bool]
-) -> Problem:
-    return descend(
-        problem, [_shorter, _fewer_arms, _all_plainer, _one_plainer], _size, fails, spent
-    )
+
+def shrink(problem: Problem, fails: Callable[[Problem], bool]) -> Problem:
+    changes, deadline = (_shorter, _fewer_arms, _all_plainer, _one_plainer), monotonic() + SECONDS
+    return descend(problem, changes, _size, fails, lambda: monotonic() > deadline)
 
 
 def _size(problem: Problem) -> tuple[int, ...]:

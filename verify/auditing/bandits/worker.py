@@ -1,64 +1,69 @@
-"""Run a user's planner in the sandbox. One process answers many problems."""
+"""Run a user's planner in the sandbox. One process answers many problems.
+
+The process is forked, unlike that of an LP solver, so that the planner may be any closure.
+"""
 
 import reprlib
 from collections.abc import Callable, Generator
 from multiprocessing.connection import Connection, Pipe
-from numbers import Real
-from typing import Any, NamedTuple, Self, cast
+from typing import Any, Self
 
-from banditproof.model import exact
 from banditproof.model.errors import InputError
-from banditproof.model.exact import ONE, Rational
+from banditproof.model.exact import ONE
+from banditproof.model.lp.answer import CRASHED, HUNG, Answer
 from banditproof.verify.auditing.bandits.problems import Problem
+from banditproof.verify.auditing.replies import described, ratio_of
 from banditproof.verify.sandbox.faults import Fault, FaultyCode, HangError, fault_of, shown
 from banditproof.verify.sandbox.isolation import isolated
 from banditproof.verify.sandbox.user_functions import Target, loaded, name_of
 from banditproof.verify.sandbox.watch import Watch
 
-ANSWERED, DECLINED, CRASHED, HUNG = "answered", "declined", "crashed", "hung"
+ANSWERED, DECLINED = "answered", "declined"
 
 
-class Reply(NamedTuple):
-    status: str
-    value: Rational | None = None
-    detail: str = ""
-
-
-class Planner:
-    """A context manager."""
+class PlannerWorker:
+    """A context manager. Until it is restarted, it asks the planner nothing twice."""
 
     def __init__(self, target: Target, seconds: float) -> None:
         self.target, self.name, self.seconds = target, name_of(target), seconds
-        self._running: tuple[Generator[Any], Connection, Connection] | None = None
+        self._running: tuple[Generator[Answer], Connection, Connection] | None = None
+        self._answers: dict[Problem, Answer] = {}
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.restart()
+        self._stop()
 
     def restart(self) -> None:
         """Forget whatever earlier problems left behind."""
+        self._stop()
+        self._answers.clear()
+
+    def ask(self, problem: Problem) -> Answer:
+        if problem not in self._answers:
+            self._answers[problem] = self._exchange(problem.request())
+            if self._answers[problem].status in (CRASHED, HUNG):
+                self._stop()
+        return self._answers[problem]
+
+    def _stop(self) -> None:
         running, self._running = self._running, None
         for part in running or ():
             part.close()
 
-    def ask(self, problem: Problem) -> Reply:
-        request = problem.request()
+    def _exchange(self, request: object) -> Answer:
         if self._running is None:
             receiver, sender = Pipe(duplex=False)
             self._running = self._started(receiver.recv), receiver, sender
-            next(self._running[0])
-        replies, _, sender = self._running
+            next(self._running[0])  # an error in loading is bad input, and no finding
+        answers, _, sender = self._running
         try:
             sender.send(request)
-            reply = next(replies)
+            return next(answers)
         except FaultyCode as error:
-            words = str(error).partition("\n")[0].removeprefix(f"{self.name}: ")
-            reply = Reply(HUNG if isinstance(error, HangError) else CRASHED, detail=words)
-        if reply.status in (CRASHED, HUNG):
-            self.restart()
-        return cast(Reply, reply)
+            words = error.headline.removeprefix(f"{self.name}: ")
+            return Answer(HUNG if isinstance(error, HangError) else CRASHED, detail=words)
 
     def _started(self, receive: Callable[[], Any]) -> Generator[Any]:
         def serve(watch: Watch, send: Callable[[Any], None]) -> None:
@@ -66,38 +71,33 @@ class Planner:
             watch.note(self.name)
             send("ready")
             while True:
-                send(self._reply(function, receive(), watch))
+                send(self._answer(function, receive(), watch))
 
         yield from isolated(serve, self.seconds)
 
-    def _reply(self, function: Callable[[Any], Any], request: object, watch: Watch) -> Reply:
+    def _answer(self, function: Callable[[Any], Any], request: object, watch: Watch) -> Answer:
         def call() -> Any:
             try:
                 return function(request)
             except NotImplementedError as error:
-                return Reply(DECLINED, detail=str(error))
+                return Answer(DECLINED, detail=str(error))
             except (InputError, KeyboardInterrupt) as error:  # the watch would let these by
                 raise fault_of(error) from None
 
         try:
-            answer = watch.call(call)
+            value = watch.call(call)
         except Fault as fault:
+            if not fault.slow:
+                return Answer(CRASHED, detail=f"it raised {described(fault)}")
             place = f" at {shown(fault.place)}" if fault.place else ""
-            if fault.slow:
-                return Reply(HUNG, detail=f"after {self.seconds:g} s it was still running{place}")
-            return Reply(CRASHED, detail=f"it raised {fault.cause}{place}")
-        return answer if isinstance(answer, Reply) else self._read(answer)
-
-    def _read(self, answer: Any) -> Reply:
-        number = answer.item() if getattr(answer, "shape", None) == () else answer
-        if hasattr(number, "denominator") and not isinstance(number, bool):
-            return Reply(ANSWERED, exact.rational(number))
-        if isinstance(number, Real) and not hasattr(number, "as_integer_ratio"):
-            number = float(number)
-        if isinstance(number, bool) or not hasattr(number, "as_integer_ratio"):
-            raise InputError(f"{self.name}: it must return a number, not {reprlib.repr(answer)}")
+            return Answer(HUNG, detail=f"after {self.seconds:g} s it was still running{place}")
+        if isinstance(value, Answer):
+            return value
         try:
-            top, bottom = number.as_integer_ratio()
-        except (OverflowError, ValueError):
-            return Reply(CRASHED, detail=f"it returned {number}")
-        return Reply(ANSWERED, ONE * int(top) / int(bottom))
+            ratio = ratio_of(value)
+        except TypeError:
+            given = reprlib.repr(value)
+            raise InputError(f"{self.name}: it must return a number, not {given}") from None
+        if ratio is None:
+            return Answer(CRASHED, detail=f"it returned {value}")
+        return Answer(ANSWERED, ONE * ratio[0] / ratio[1])

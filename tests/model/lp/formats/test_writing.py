@@ -11,7 +11,7 @@ from sample_programs import random_program
 from banditproof.model import InputError, exact
 from banditproof.model.lp import Column, LinearProgram, Row, solve_exactly
 from banditproof.model.lp.formats import load_lp, save_lp
-from banditproof.verify.auditing.generators import degenerate
+from banditproof.verify.auditing.lp.generators import degenerate
 
 
 def answer(program):

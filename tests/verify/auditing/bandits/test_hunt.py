@@ -100,7 +100,7 @@ def test_a_narrow_planner_is_judged_on_what_it_covers(command):
     assert found["kinds"]["two arms"] == sum(found["cases"].values()) > 45
     assert found["kinds"]["mixed delays"] == found["kinds"]["binding budgets"] == 0
     shown = command("audit", "--planner", name, "--cases", 19).out
-    assert "none with  one arm, more arms, a shared delay" in shown
+    assert "none with one arm, more arms, a shared delay" in shown
     assert command("audit", "--planner", planted(*BUGS["greedy"], covers=NARROW)).status == 1
 
 

@@ -80,7 +80,7 @@ def test_a_randomised_policy_on_other_priors_is_shown_in_full(command):
     assert status == 1
     assert "Beta(1, 1), 99 of its budget left, 1 play pending (usable: after the end)" in out
     assert "(Beta(1, 3) with chance 1/2 or Dirichlet(1, 1) with chance 1/2), no play" in out
-    assert "it plays   no arm, with chance 1/3" in out
+    assert "it plays  no arm, with chance 1/3" in out
     assert "&lt;b&gt;" in Path("r.html").read_text("utf-8")
     worst = command("audit", "i.json", "--policy", "p.py:P", "--json").json["worst"]
     assert (worst["played"], worst["better"], worst["expected"]) == (None, 0, "3/2")

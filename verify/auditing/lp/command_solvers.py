@@ -15,12 +15,12 @@ from banditproof.model.lp.formats.matching import to_answer
 from banditproof.model.lp.formats.solutions import read_solution
 from banditproof.model.lp.program import LinearProgram
 from banditproof.model.worker_process import ProcessGroup
-from banditproof.verify.auditing.numeric_solver import NOT_FINITE, REFUSED, NumericSolver, ending
+from banditproof.verify.auditing.lp.numeric_solver import NOT_FINITE, REFUSED, NumericSolver, ending
 
 _REFUSAL = Answer(REFUSED, detail="it refused the file")
 
 
-class _Command(NumericSolver):
+class _CommandSolver(NumericSolver):
     title: str
     command: str
     install: str
@@ -74,7 +74,7 @@ class _Command(NumericSolver):
         return printed
 
 
-class Glpk(_Command):
+class Glpk(_CommandSolver):
     title, command, asks_version = "GLPK", "glpsol", "--version"
     install = "apt-get install glpk-utils"
 
@@ -98,7 +98,7 @@ _GLPK_PRINTS = {
 }
 
 
-class Cbc(_Command):
+class Cbc(_CommandSolver):
     """Its text has only 8 digits, so the numbers are taken from its binary file."""
 
     title, command, asks_version = "Cbc", "cbc", "-quit"
@@ -124,7 +124,7 @@ class Cbc(_Command):
         return Answer(said.OPTIMAL, objective, point, duals)
 
 
-class Soplex(_Command):
+class Soplex(_CommandSolver):
     """In floating point, as it runs by default. Its status and objective are only printed."""
 
     title, command, asks_version = "SoPlex", "soplex", "-v3"

@@ -1,17 +1,13 @@
 """Audit a solver, or a solution file, on an LP file."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 
-from banditproof.model import exact
 from banditproof.model.errors import InputError
-from banditproof.model.exact import RationalLike
 from banditproof.model.files.documents import FilePath, located
 from banditproof.model.lp.answer import GAVE_UP, Answer, Digits, status_of
-from banditproof.model.lp.basis import solve_exactly
-from banditproof.model.lp.certificate import Certificate, Optimal
+from banditproof.model.lp.certificate import Optimal
 from banditproof.model.lp.formats import pulp_numbers
 from banditproof.model.lp.formats.entries import Solution
 from banditproof.model.lp.formats.matching import lists_the_objective, matches
@@ -25,65 +21,28 @@ from banditproof.model.lp.formats.meanings import (
 )
 from banditproof.model.lp.formats.solutions import read_solution
 from banditproof.model.lp.program import LinearProgram
-from banditproof.verify.auditing.causes import explained
-from banditproof.verify.auditing.findings import Audit, Tolerances, judge
-from banditproof.verify.auditing.readings import BLIND, READINGS, Source
-from banditproof.verify.auditing.solvers import REFUSED, solver_named
+from banditproof.verify.auditing.lp.causes import explained
+from banditproof.verify.auditing.lp.measures import MOST_DIGITS, PRIMAL, Audit, Auditor, judge
+from banditproof.verify.auditing.lp.numeric_solver import REFUSED
+from banditproof.verify.auditing.lp.readings import BLIND, LpSource
+from banditproof.verify.auditing.lp.solvers import solver_named
 
-__all__ = ["READINGS", "audit", "tolerances_of"]
-
-MOST_DIGITS = 1000
 _HINTS = {
     "UNDEFINED": ". glpsol states one with --nopresol",
     "Status unknown": ". A newer Cbc writes this even where it prints that it proved infeasibility",
 }
 
 
-class _Judge:
-    def __init__(self, tolerances: Tolerances, digits: int | None) -> None:
-        self.tolerances, self.digits = tolerances, digits
-        self.truth: Callable[[LinearProgram], Certificate] = cache(solve_exactly)
-
-    def __call__(self, program: LinearProgram, answer: Answer) -> Audit:
-        if self.digits is not None:
-            stated = Digits(exact.whole(min(self.digits, MOST_DIGITS), "the number of digits", 1))
-            answer = replace(answer, digits=stated, objective_digits=stated)
-        return judge(program, self.truth(program), answer, self.tolerances)
-
-
-class _Trial(NamedTuple):
-    """A solution, judged under one reading of the LP."""
+class _Restatement(NamedTuple):
+    """The LP as a solution's solver may have had it, with notes on how the two were matched."""
 
     changes: Choices
     file: LpFile
-    audit: Audit
     notes: tuple[str, ...]
 
 
-def audit(
-    path: FilePath,
-    *,
-    solver: str | None = None,
-    solution: FilePath | None = None,
-    absolute: RationalLike = "1e-6",
-    relative: RationalLike = "1e-6",
-    digits: int | None = None,
-    seconds: float = 60.0,
-    reading: Mapping[str, str] | None = None,
-    relax: bool = False,
-) -> Audit:
-    """Judge a solver's answer to the LP in a file, or the answer that `solution` holds."""
-    judged, source = _Judge(tolerances_of(absolute, relative), digits), Source(path, reading, relax)
-    if solver is not None and solution is None:
-        file, found = _of_a_solver(source, solver, seconds, judged)
-    elif solution is not None and solver is None:
-        file, found = _of_a_solution(source, solution, judged)
-    else:
-        raise InputError("give either a solver or a solution file")
-    return replace(found, warnings=(*(f"{path}: {w}" for w in file.warnings), *found.warnings))
-
-
-def _of_a_solver(source: Source, name: str, seconds: float, judged: _Judge) -> tuple[LpFile, Audit]:
+def audit_solver(source: LpSource, name: str, seconds: float, auditor: Auditor) -> Audit:
+    """Run a solver on the file, and judge its answer to the program as that solver reads it."""
     notes = []
     with solver_named(name, seconds) as running:
         with located(source.path):
@@ -100,12 +59,13 @@ def _of_a_solver(source: Source, name: str, seconds: float, judged: _Judge) -> t
             why = ", since it reads no other format" if name == "glop" and source.is_cplex else why
             notes.append(f"{name} was given the program as plain MPS{why}")
             answer = running.solve(file.program)
-    found = explained(judged(file.program, answer), file.program, source.misreadings(name, file))
-    return file, replace(found, warnings=(*found.warnings, *notes))
+    found = auditor.judge(file.program, answer)
+    found = explained(found, file.program, source.misreadings(name, file))
+    return _with_warnings(found, source, file, notes)
 
 
-def _of_a_solution(source: Source, path: FilePath, judged: _Judge) -> tuple[LpFile, Audit]:
-    """It is refused if the LP's meaning is open, and decides whether the solution is right."""
+def audit_solution(source: LpSource, path: FilePath, auditor: Auditor) -> Audit:
+    """Judge a solution file. It is refused if it is right under only some meanings of the LP."""
     solution = read_solution(path)
     if status_of(words := solution.words.strip()) == GAVE_UP:
         hint = _HINTS.get(words, "")
@@ -119,21 +79,21 @@ def _of_a_solution(source: Source, path: FilePath, judged: _Judge) -> tuple[LpFi
         if is_turned := solution.says_maximum and is_silent:  # as by `glpsol --max`
             source.maximize = True
             usual = source.read(writer)
-    trials, errors = [], []
+    judged, errors = [], []
     for made, file in meanings(lambda more: source.read(writer, **more), usual):
         try:
             with located(path):
                 restated = source.restatements(writer, file, **made)
-                trials.append((made, _best(solution, restated, judged, source.is_cplex)))
+                judged.append((made, *_best(solution, restated, auditor, source.is_cplex)))
         except InputError as error:
             errors.append(error)
-    if not trials:
+    if not judged:
         raise errors[0]
     with located(source.path):
-        verdicts = [(made, "wrong" if it.audit.faults else "right") for made, it in trials]
+        verdicts = [(made, "wrong" if audit.faults else "right") for made, _, audit in judged]
         require_agreement(usual, [(made, f"a {word} solution") for made, word in verdicts])
-    made, (changes, file, found, notes) = trials[0]
-    is_of_the_point = any(kind.startswith(("point", "primal")) for kind in found.faults)
+    made, (changes, file, notes), found = judged[0]
+    is_of_the_point = bool({"point_objective", *PRIMAL} & {*found.faults})
     is_in_doubt = found.faults and (source.is_cplex or is_of_the_point)
     optimum = getattr(found.exact, "objective", None) if is_in_doubt else None
     if optimum is not None and pulp_numbers.may_be_right(solution, file.program, optimum):
@@ -144,28 +104,36 @@ def _of_a_solution(source: Source, path: FilePath, judged: _Judge) -> tuple[LpFi
         notes += (f"it is judged with {options(changes)}, which has the same optimal points",)
     found = explained(found, file.program, source.misreadings(writer, file, **made | changes))
     notes += tuple(_doubts(found, solution, file.program))
-    return file, replace(found, warnings=(*found.warnings, *(f"{path}: {n}" for n in notes)))
+    return _with_warnings(found, source, file, [f"{path}: {note}" for note in notes])
+
+
+def _with_warnings(audit: Audit, source: LpSource, file: LpFile, notes: Sequence[str]) -> Audit:
+    return replace(audit, warnings=(*(f"{source.path}: {w}" for w in file.warnings), *notes))
 
 
 def _best(
-    solution: Solution, files: Iterable[tuple[Choices, LpFile]], judged: _Judge, is_cplex: bool
-) -> _Trial:
-    """Under the first of these that makes it right, or else the first that has its columns."""
-    trials, errors = [], []
-    for changes, file in files:
-        truth = judged.truth(file.program)
-        duals = truth.duals if isinstance(truth, Optimal) and is_cplex else None
-        try:
-            for answer, notes in matches(solution, file.program, duals):
-                trial = _Trial(changes, file, judged(file.program, answer), notes)
-                if not trial.audit.faults:
-                    return trial
-            trials.append(trial)
-        except InputError as error:
-            errors.append(error)
-    if not trials:
+    solution: Solution, files: Iterable[tuple[Choices, LpFile]], auditor: Auditor, is_cplex: bool
+) -> tuple[_Restatement, Audit]:
+    """Judge a solution on the first file that makes it right, or else the first that it fits."""
+    fitting, errors = [], []
+
+    def candidates() -> Iterator[tuple[_Restatement, LinearProgram, Answer]]:
+        for changes, file in files:
+            truth = auditor.truth(file.program)
+            duals = truth.duals if isinstance(truth, Optimal) and is_cplex else None
+            try:
+                for answer, notes in matches(solution, file.program, duals):
+                    yield (candidate := (_Restatement(changes, file, notes), file.program, answer))
+                fitting.append(candidate)
+            except InputError as error:
+                errors.append(error)
+
+    if right := auditor.first_right(candidates()):
+        return right
+    if not fitting:
         raise errors[0]
-    return trials[0]
+    restatement, program, answer = fitting[0]
+    return restatement, auditor.judge(program, answer)
 
 
 def _doubts(judged: Audit, found: Solution, program: LinearProgram) -> Iterator[str]:
@@ -181,10 +149,3 @@ def _doubts(judged: Audit, found: Solution, program: LinearProgram) -> Iterator[
         taken_whole = replace(judged.answer, digits=every, objective_digits=every)
         if judge(program, judged.exact, taken_whole, judged.tolerances).faults:
             yield f"it passes only by the allowance for its {shown} digits: see --digits"
-
-
-def tolerances_of(absolute: RationalLike, relative: RationalLike) -> Tolerances:
-    return Tolerances(
-        exact.non_negative(absolute, "the absolute tolerance"),
-        exact.non_negative(relative, "the relative tolerance"),
-    )

@@ -12,7 +12,7 @@ from banditproof.model.lp.answer import Answer, status_of
 from banditproof.model.lp.highs import FloatProgram
 from banditproof.model.lp.program import LinearProgram
 from banditproof.model.worker_process import NO_REPLY, WorkerProcess
-from banditproof.verify.auditing.numeric_solver import NOT_FINITE, REFUSED, NumericSolver, ending
+from banditproof.verify.auditing.lp.numeric_solver import NOT_FINITE, REFUSED, NumericSolver, ending
 
 LOADING_SECONDS = 60.0
 _EXTRAS = {"scip": "pyscipopt", "glop": "ortools"}
@@ -60,7 +60,7 @@ class FunctionSolver(NumericSolver):
             request |= FloatProgram.of(program)._asdict()
         if self._worker is None:
             # -P keeps the user's folder off the path until their own module is wanted.
-            script = [sys.executable, "-B", "-P", str(Path(__file__).with_name("worker.py"))]
+            script = [sys.executable, "-B", "-P", "-m", f"{__package__}.worker"]
             self._worker = WorkerProcess([*script, self.name], quiet=False)
             greeting = self._exchange(None, max(LOADING_SECONDS, self.seconds))
             if isinstance(greeting, Answer):

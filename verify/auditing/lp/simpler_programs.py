@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from time import monotonic
 from typing import TypeVar
 
 from banditproof.model import exact
@@ -9,6 +10,9 @@ from banditproof.model.exact import ONE, ZERO, Rational
 from banditproof.model.lp.editing import negated, with_terms
 from banditproof.model.lp.program import Column, LinearProgram, Row
 from banditproof.verify.witnesses.descent import descend
+
+SECONDS = 60.0
+"""Each try at a program on which the solver hangs costs its whole time limit."""
 
 _Item = TypeVar("_Item")
 
@@ -34,9 +38,9 @@ def size(program: LinearProgram) -> tuple[int, int, int]:
 
 
 def shrink(program: LinearProgram, fails: Callable[[LinearProgram], bool]) -> LinearProgram:
-    """It ends where no single change that it knows gives a simpler program that fails."""
-    changes = _fewer_rows, _fewer_columns, _simpler_numbers
-    return descend(program, changes, size, fails, resume=True)
+    """Simplify the program, until no single change gives a simpler one that fails."""
+    changes, deadline = (_fewer_rows, _fewer_columns, _simpler_numbers), monotonic() + SECONDS
+    return descend(program, changes, size, fails, lambda: monotonic() > deadline, resume=True)
 
 
 def _stretches(count: int) -> Iterator[range]:

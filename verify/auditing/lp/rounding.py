@@ -19,8 +19,9 @@ from banditproof.model.lp.editing import with_terms
 from banditproof.model.lp.program import Column, LinearProgram, Row
 from banditproof.model.lp.sparse import Vector
 from banditproof.model.lp.vertex import Form
-from banditproof.verify.auditing.causes import Change
-from banditproof.verify.auditing.findings import Audit, judge
+from banditproof.verify.auditing.findings import WITHIN_TOLERANCE, worst
+from banditproof.verify.auditing.lp.causes import Neighbour, right_for
+from banditproof.verify.auditing.lp.measures import Audit
 
 DOUBLE, SINGLE = ONE / 10**13, ONE / 2**22
 """What some hundreds of roundings do to a float64, and a few to a float32, as a share of it."""
@@ -32,21 +33,22 @@ _Item = TypeVar("_Item", bound=Row | Column)
 
 
 def allowing_for_rounding(audit: Audit, program: LinearProgram) -> Audit:
-    if not audit.faults or audit.answer.status in said.FAILURES:
+    """The audit against a neighbour for which a wrong answer is right, or else as it was."""
+    others = ((words, other) for words, other in _neighbours(audit, program) if other != program)
+    if (found := right_for(audit, others)) is None:
         return audit
-    for words, neighbour in _neighbours(audit, program):
-        if neighbour != program:
-            other = judge(neighbour, solve_exactly(neighbour), audit.answer, audit.tolerances)
-            if not other.faults:
-                warning = (
-                    f"with every number taken exactly, {next(iter(audit.faults.values()))}. "
-                    f"The answer passes because it is right if {words}"
-                )
-                return replace(other, exact=audit.exact, nearby=other.exact, warnings=(warning,))
-    return audit
+    words, other = found
+    warning = (
+        f"with every number taken exactly, {next(iter(audit.faults.values()))}. "
+        f"The answer passes because it is right if {words}"
+    )
+    finding = worst([other.finding, WITHIN_TOLERANCE])
+    return replace(
+        other, finding=finding, exact=audit.exact, nearby=other.exact, warnings=(warning,)
+    )
 
 
-def _neighbours(audit: Audit, program: LinearProgram) -> Iterator[Change]:
+def _neighbours(audit: Audit, program: LinearProgram) -> Iterator[Neighbour]:
     yield "each float stands for the decimal that it prints as", _mapped(program, _as_printed)
     yield "each number is rounded to a float", _mapped(program, _as_float)
     yield "bounds of 1e20 or more are infinite", _with_bounds(program, _unless_huge)
@@ -77,7 +79,7 @@ def _doubt(number: Rational) -> Rational:
     if bottom == 1 and top <= 2**53:
         return ZERO
     if bottom > 1 and bottom.bit_count() == 1 and top.bit_length() <= 24:
-        return abs(number) * SINGLE * (top.bit_length() > 16)
+        return abs(number) * SINGLE if top.bit_length() > 16 else ZERO
     return abs(number) * DOUBLE
 
 
@@ -177,7 +179,7 @@ def _with_a_ray(program: LinearProgram) -> LinearProgram:
     cone = _with_bounds(program, lambda bound, _: None if bound is None else ZERO)
     best = solve_exactly(_boxed(_loosened(cone, [ONE / 100] * len(cone.columns)), ONE))
     assert isinstance(best, Optimal)
-    ray = [x * (abs(x) * FAR > 1) for x in best.point]
+    ray = [x if abs(x) * FAR > 1 else ZERO for x in best.point]
     rows = (with_terms(row, _cancelled(dict(row.terms), ray)) for row in program.rows)
     return replace(program, rows=tuple(rows))
 

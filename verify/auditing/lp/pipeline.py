@@ -21,13 +21,13 @@ from banditproof.model.planners.flat.lp1 import Lp1
 from banditproof.model.planners.flat.lp2 import Lp2
 from banditproof.model.planners.flat.numeric import propose_scaled
 from banditproof.model.planners.flat.pricing import nearest_point, solve_by_pricing
-from banditproof.verify.auditing import findings
-from banditproof.verify.auditing.causes import explained
-from banditproof.verify.auditing.findings import Audit, Miss, Tolerances
-from banditproof.verify.auditing.solvers import NumericSolver
+from banditproof.verify.auditing.findings import WRONG, Miss, Tolerances, worst
+from banditproof.verify.auditing.lp.causes import explained
+from banditproof.verify.auditing.lp.measures import Audit, judge
+from banditproof.verify.auditing.lp.numeric_solver import NumericSolver
 
 
-class Stage(NamedTuple):
+class PipelineStage(NamedTuple):
     name: str
     finding: str
     detail: str
@@ -36,17 +36,16 @@ class Stage(NamedTuple):
 @dataclass(frozen=True)
 class PipelineAudit:
     exact: Optimal
-    stages: tuple[Stage, ...]
+    stages: tuple[PipelineStage, ...]
     lp: Audit | None
 
     @property
     def first_departure(self) -> str | None:
-        return next((stage.name for stage in self.stages if stage.finding == findings.WRONG), None)
+        return next((stage.name for stage in self.stages if stage.finding == WRONG), None)
 
     @property
     def finding(self) -> str:
-        order = findings.WRONG, findings.UNKNOWN, findings.WITHIN_TOLERANCE, findings.EXACT
-        return min((stage.finding for stage in self.stages), key=order.index)
+        return worst(stage.finding for stage in self.stages)
 
 
 def audit_pipeline(
@@ -54,17 +53,17 @@ def audit_pipeline(
 ) -> PipelineAudit:
     """With no solver, the LP is solved as `solve --float` does it, but with no check of its own."""
     truth, stages = solve_by_pricing(lp), [_rounding(lp, tolerances)]
-    if stages[0].finding == findings.WRONG:
+    if stages[0].finding == WRONG:
         return PipelineAudit(truth, tuple(stages), None)
     if solver is None:
         answer = replace(_own_answer(lp.program), version=f"HiGHS {highspy.Highs().version()}")
     else:
         answer = solver.solve(lp.program)
-    judged = explained(findings.judge(lp.program, truth, answer, tolerances), lp.program)
+    judged = explained(judge(lp.program, truth, answer, tolerances), lp.program)
     words = [*judged.faults.values(), *judged.causes] or [
         f"the objective's error is {judged.misses.get('objective', 'not known')}"
     ]
-    stages.append(Stage("LP", judged.finding, "; ".join(words)))
+    stages.append(PipelineStage("LP", judged.finding, "; ".join(words)))
     if answer.point is not None:
         stages += _policies(lp, answer.point, truth.objective, tolerances)
     elif answer.status == said.OPTIMAL:
@@ -72,13 +71,12 @@ def audit_pipeline(
     return PipelineAudit(truth, tuple(stages), judged)
 
 
-def _stage(name: str, misses: dict[str, Miss]) -> Stage:
-    words, worst = max(misses.items(), key=lambda pair: (pair[1].is_too_large, pair[1].amount > 0))
-    finding = findings.WITHIN_TOLERANCE if worst.amount else findings.EXACT
-    return Stage(name, findings.WRONG if worst.is_too_large else finding, f"{words} {worst}")
+def _stage(name: str, misses: dict[str, Miss]) -> PipelineStage:
+    words, miss = max(misses.items(), key=lambda pair: (pair[1].is_too_large, pair[1].amount > 0))
+    return PipelineStage(name, miss.finding, f"{words} {miss}")
 
 
-def _rounding(lp: FlowLp, tolerances: Tolerances) -> Stage:
+def _rounding(lp: FlowLp, tolerances: Tolerances) -> PipelineStage:
     def errors() -> Iterator[tuple[Rational, str]]:
         for place in lp.places:
             for move in place.moves:
@@ -90,9 +88,9 @@ def _rounding(lp: FlowLp, tolerances: Tolerances) -> Stage:
                     yield error, f"{move.name}_{place.name}"
 
     error, name = max(errors(), default=(ZERO, None))
-    worst = Miss(error, tolerances.relative, name if error else None)
+    miss = Miss(error, tolerances.relative, name if error else None)
     return _stage(
-        "transition probabilities", {"the worst relative error of a chance or reward is": worst}
+        "transition probabilities", {"the worst relative error of a chance or reward is": miss}
     )
 
 
@@ -113,7 +111,7 @@ def _own_answer(program: LinearProgram) -> Answer:
 
 def _policies(
     lp: Lp1 | Lp2, estimate: tuple[Rational, ...], best: Rational, tolerances: Tolerances
-) -> Iterator[Stage]:
+) -> Iterator[PipelineStage]:
     """Run the policies of the solver's point on the exact arms. Rewards are sums of terms that are
     never negative, so only the relative tolerance applies to them."""
     point, horizon = nearest_point(lp, estimate), lp.instance.horizon

@@ -1,17 +1,8 @@
-"""Run a solver that is a Python function, in a process of its own: one request to a line.
+"""The solvers that are Python packages, each as the function that a user would write for it."""
 
-This script imports nothing of banditproof's. Numbers go back as exact ratios, in hexadecimal.
-"""
-
-import importlib.util
-import json
-import os
-import sys
-import traceback
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -118,7 +109,7 @@ def by_name(pairs: list[tuple[str, float]], names: list[str]) -> list[float] | N
 
 
 def load_built_in(name: str) -> tuple[Callable[[Any], Any], str]:
-    """Only the one solver is imported: OR-Tools and highspy each bring a HiGHS, and these clash."""
+    """A solver's function and its version. No other solver's package is imported."""
     if name == "highs":
         return highs, f"HiGHS {import_module('highspy').Highs().version()}"
     if name == "scipy":
@@ -130,105 +121,3 @@ def load_built_in(name: str) -> tuple[Callable[[Any], Any], str]:
     model = import_module("pyscipopt").Model()
     parts = model.getMajorVersion(), model.getMinorVersion(), model.getTechVersion()
     return scip, f"SCIP {'.'.join(map(str, parts))}"
-
-
-def load_own(name: str) -> tuple[Callable[[Any], Any], str | None]:
-    """A user's function, and its module's version."""
-    place, _, function = name.rpartition(":")
-    place = place.rstrip(":")
-    if place.endswith(".py"):
-        sys.path.insert(0, str(Path(place).resolve().parent))
-        spec: Any = importlib.util.spec_from_file_location("_banditproof_solver", place)
-        module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(module)
-    else:
-        sys.path.insert(0, str(Path.cwd()))
-        module = import_module(place)
-    found: Callable[[Any], Any] = getattr(module, function)
-    if not callable(found):
-        raise TypeError(f"{function} is not a function")
-    version = getattr(module, "__version__", None)
-    return found, None if version is None else f"{place} {version}"
-
-
-def problem_of(request: dict[str, Any]) -> SimpleNamespace:
-    if "starts" in request:
-        from scipy.sparse import csr_array
-
-        for key in "cost", "lower", "upper", "row_lower", "row_upper":
-            request[key] = np.array(request[key], dtype=float)
-        parts = tuple(request.pop(key) for key in ("entries", "columns", "starts"))
-        shape = len(request["row_names"]), len(request["column_names"])
-        request["matrix"] = csr_array(parts, shape=shape, dtype=float)
-    return SimpleNamespace(**request)
-
-
-def ratio(number: Any) -> list[str] | None:
-    """`None` for a NaN or an infinity."""
-    if hasattr(number, "denominator"):
-        return [hex(int(number.numerator)), hex(int(number.denominator))]
-    if not hasattr(number, "as_integer_ratio"):
-        raise TypeError(f"{number!r} is not a number")
-    try:
-        return [hex(int(part)) for part in number.as_integer_ratio()]
-    except (OverflowError, ValueError):
-        return None
-
-
-def reply_to(result: Any) -> dict[str, Any]:
-    def get(key: str) -> Any:
-        return result.get(key) if isinstance(result, Mapping) else getattr(result, key, None)
-
-    if not isinstance(get("status"), str):
-        return {"malformed": f'it must return a "status" that is text, but returns {result!r:.80}'}
-    keys = "status", "objective", "point", "duals"
-    for key in result if isinstance(result, Mapping) else ():
-        if key not in keys:
-            return {"malformed": f"it returns the key {key!r}, which is none of {', '.join(keys)}"}
-    reply = {"status": get("status")}
-    try:
-        for key in ("objective", "point", "duals") if get("status").lower() == "optimal" else ():
-            if isinstance(value := get(key), Mapping | Set):
-                raise TypeError("it must be a list, in the order of the columns or the rows")
-            if value is not None:
-                reply[key] = list(map(ratio, [value] if key == "objective" else value))
-    except TypeError as error:
-        return {"malformed": f'its "{key}": {error}'}
-    return reply
-
-
-def describe(error: BaseException) -> str:
-    frames = traceback.extract_tb(error.__traceback__)
-    own = [f for f in frames if f.filename != __file__ and not f.filename.startswith("<")]
-    own = [f for f in own if not f.filename.startswith((sys.prefix, sys.base_prefix))]
-    place = f" at {Path(own[-1].filename).name}:{own[-1].lineno}" if own else ""
-    return f"{type(error).__name__}{place}: {error}"
-
-
-def main() -> None:
-    requests, replies = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)  # what a solver prints is not a reply
-
-    def send(reply: dict[str, Any]) -> None:
-        replies.write(json.dumps(reply) + "\n")
-        replies.flush()
-
-    try:
-        solve, version = (load_own if ":" in sys.argv[1] else load_built_in)(sys.argv[1])
-    except BaseException as error:
-        send({"malformed": f"it cannot be loaded: {describe(error)}"})
-        return
-    send({"version": version})
-    for line in requests:
-        problem = problem_of(json.loads(line))
-        try:
-            result = solve(problem)
-        except BaseException as error:
-            send({"raised": describe(error)})
-        else:
-            send(reply_to(result))
-
-
-if __name__ == "__main__":
-    main()

@@ -11,7 +11,7 @@ from banditproof.model.files.documents import FilePath, located, read_text
 from banditproof.model.lp.formats.loading import is_cplex, parse_lp
 from banditproof.model.lp.formats.meanings import Choices, LpFile
 from banditproof.model.lp.formats.reading import CHOICES, Reading
-from banditproof.verify.auditing.causes import Change
+from banditproof.verify.auditing.lp.causes import Neighbour
 
 READINGS: dict[str, dict[str, str]] = {
     "highs": {
@@ -91,7 +91,7 @@ _RESTATED: dict[str, tuple[str | None, ...]] = {
 """The writers whose solutions may have either reading of a point that moves no optimal point."""
 
 
-class Source:
+class LpSource:
     """An LP file, and the readings that the user has chosen, which always stand."""
 
     def __init__(self, path: FilePath, chosen: Mapping[str, str] | None, relax: bool) -> None:
@@ -135,7 +135,7 @@ class Source:
             with suppress(InputError):
                 yield changes, self.read(writer, **made | changes) if changes else file
 
-    def misreadings(self, solver: str | None, file: LpFile, **changes: str) -> Iterator[Change]:
+    def misreadings(self, solver: str | None, file: LpFile, **changes: str) -> Iterator[Neighbour]:
         """Other programs in the same columns, by one change of reading, fair or not."""
         program = file.program
         for point in file.points:

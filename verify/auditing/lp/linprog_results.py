@@ -11,8 +11,8 @@ from banditproof.model.errors import InputError
 from banditproof.model.exact import Rational
 from banditproof.model.lp.answer import GAVE_UP, OPTIMAL, Answer, Says, Statement, status_of
 from banditproof.model.lp.program import LinearProgram
-from banditproof.verify.auditing.numeric_solver import NOT_FINITE
-from banditproof.verify.auditing.worker import scipy_status
+from banditproof.verify.auditing.lp.numeric_solver import NOT_FINITE
+from banditproof.verify.auditing.lp.packages import scipy_status
 
 
 def answer_of(result: Mapping[str, Any], program: LinearProgram) -> Answer:

@@ -1,0 +1,1 @@
+"""Judge an LP solver, or an answer that it gave, against the exact solution."""
