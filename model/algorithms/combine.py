@@ -15,7 +15,7 @@ from banditproof.model.planners.lattices.policy import LatticePolicy
 from banditproof.model.policies.global_policy import GlobalPolicy, Landed
 from banditproof.model.policies.machine import Coin, Policy, Setting
 from banditproof.model.rules.bounds import participation
-from banditproof.model.rules.truncation import half_horizon
+from banditproof.model.rules.transformations import half_horizon
 from banditproof.model.transformations.virtual_clock import Simulation, VirtualClock
 
 PARTICIPATION = participation()

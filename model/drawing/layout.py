@@ -45,7 +45,7 @@ def lay_out(count: int, labels: Mapping[Link, str]) -> Layout:
         if text or tail == head:
             route.append(Slot(columns[tail] + 1, head, text, tail))
         route += [Slot(c, head, "") for c in range(route[-1].column + 1, columns[head])]
-        routes[tail, head] = route + [nodes[head]] * (head != tail)
+        routes[tail, head] = route if head == tail else [*route, nodes[head]]
     return Layout(nodes, routes, _rows(nodes, routes.values()))
 
 

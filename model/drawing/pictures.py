@@ -45,9 +45,8 @@ class Picture:
 
         def styled(label: str, item: int | Edge) -> str:
             text = printable(label).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
-            return (
-                f'[label="{text}"' + f', color="{_MARK}", penwidth=2' * (item in self.marked) + "]"
-            )
+            mark = f', color="{_MARK}", penwidth=2' if item in self.marked else ""
+            return f'[label="{text}"{mark}]'
 
         lines = [f"  n{k} {styled(label, k)};" for k, label in enumerate(self.labels)]
         lines += [f"  n{e.tail} -> n{e.head} {styled(e.label, e)};" for e in self.edges]
@@ -115,7 +114,8 @@ class _Drawing:
                 (_, x, y), (left, right, level) = self._place(before), self._place(after)
                 bend = (x + left) // 2
                 path = f"M{x} {y}C{bend} {y} {bend} {level} {left} {level}"
-                path += f"H{right}" * (after.text is not None)
+                if after.text is not None:
+                    path += f"H{right}"
                 if link[0] == link[1]:
                     path += f"a4 4 0 0 1 0 8H{left}C{bend} {level + 8} {bend} {y + 8} {x} {y + 8}"
                 stretches[path] = stretches.get(path, False) or link in self.marked
@@ -186,14 +186,14 @@ def _of_prior(prior: Prior, depth: int) -> Picture:
                 prior.branches(nodes[tail]) if is_open.get(nodes[tail], True) else ()
             ):
                 head = tail if after == nodes[tail] else level.setdefault(after, len(nodes))
-                nodes += [after] * (head == len(nodes))
+                if head == len(nodes):
+                    nodes.append(after)
                 edges.append(Edge(tail, head, f"{exact.brief(outcome)}: {exact.brief(chance)}"))
         if len(nodes) > 50 * MOST_NODES:
             raise LimitError(f"the picture is past the limit of {50 * MOST_NODES:,} nodes")
         if not level:
             break
-    names = (
-        f"{node}: " * isinstance(prior, Dag) + f"mean {exact.brief(prior.mean(node))}"
-        for node in nodes
-    )
+    names = [f"mean {exact.brief(prior.mean(node))}" for node in nodes]
+    if isinstance(prior, Dag):
+        names = [f"{node}: {name}" for node, name in zip(nodes, names, strict=True)]
     return Picture(tuple(names), tuple(edges))

@@ -40,7 +40,7 @@ _Owed: TypeAlias = dict[int, dict[Arms, Paths]]
 """Runs that have ended, by the number of their pending plays and the arms of those."""
 
 
-class Tally(Protocol):
+class Accumulator(Protocol):
     """What a pass adds up. It is told of the work too, and may end it by raising."""
 
     def land(self, paths: Paths, arm: int) -> Iterable[tuple[Exact, Paths]]:
@@ -57,7 +57,7 @@ def push(
     policy: Policy,
     setting: Setting,
     root: Hashable,
-    tally: Tally,
+    tally: Accumulator,
     rescale: Callable[[Rational], None] | None = None,
 ) -> None:
     """Show the tally every play of a policy of moves. `root` is the key of no outcomes.
@@ -72,7 +72,7 @@ def _push(
     policy: Policy,
     setting: Setting,
     root: Hashable,
-    tally: Tally,
+    tally: Accumulator,
     rescale: Callable[[Rational], None] | None,
 ) -> None:
     layer: dict[_Place, Paths] = {(key_of(policy, checked_start(policy)), (), ()): {root: ONE}}
@@ -105,7 +105,7 @@ def _push(
     _settle(owed, tally)
 
 
-def _settle(owed: _Owed, tally: Tally) -> None:
+def _settle(owed: _Owed, tally: Accumulator) -> None:
     """Land the plays that ended runs have left pending."""
     for count in range(max(owed, default=0), 0, -1):
         for arms, reach in owed.pop(count, {}).items():

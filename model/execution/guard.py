@@ -40,8 +40,8 @@ IN_PLACE = "it changes its state in place"
 _Policy = TypeVar("_Policy")
 
 
-class Call(NamedTuple):
-    before: "Call | None"
+class KeptCall(NamedTuple):
+    before: "KeptCall | None"
     """The call that gave the state, if both are among the first that were recorded."""
     state: Any
     shown: Any
@@ -57,7 +57,7 @@ class _Reached(Key):
 
     __slots__ = ("call",)
 
-    def __init__(self, state: Any, call: Call | None) -> None:
+    def __init__(self, state: Any, call: KeptCall | None) -> None:
         self.state, self.call = state, call
 
     def __hash__(self) -> int:
@@ -98,7 +98,7 @@ class Guard:
         self.start = _Reached(checked_start(policy), None)
         self.__wrapped__, self._asks, self._allowance = policy, asks, Allowance()
         self._memory = memory or Memory(users_policy(policy), policy)
-        self._calls: list[Call] = []
+        self._calls: list[KeptCall] = []
         self._changed: list[str] = []
         self._made, self._random, self._advice = 0, random.Random(0), advice
 
@@ -119,7 +119,7 @@ class Guard:
             raise self._impure(IN_PLACE)
         if not (isinstance(answer, tuple) and len(answer) == 2):
             return answer  # for the runner to refuse
-        call = Call(reached.call if is_first else None, state, shown, flips, *answer)
+        call = KeptCall(reached.call if is_first else None, state, shown, flips, *answer)
         if is_kept:
             self._calls.append(call)
         return call.move, _Reached(call.after, call if is_first else None)
@@ -148,7 +148,7 @@ class Guard:
         for run in self._runs()[:1]:
             self._run_again(twin, run[:steps])
 
-    def _runs(self) -> list[list[Call]]:
+    def _runs(self) -> list[list[KeptCall]]:
         """Some of the longest chains of calls that lead on from the start."""
         first = self._calls[:KEPT]
         inner = {id(call.before) for call in first}
@@ -160,7 +160,7 @@ class Guard:
                 run.append(before)
         return [run[::-1] for run in runs]
 
-    def _ask_again(self, calls: Sequence[Call]) -> None:
+    def _ask_again(self, calls: Sequence[KeptCall]) -> None:
         """A few are watched for a generator that is made afresh, which leaves no other trace."""
         with noting_seeds() as seeds:
             for call in calls[: 1 + len(calls) // 16]:
@@ -170,17 +170,17 @@ class Guard:
         for call in calls[1 + len(calls) // 16 :]:
             self._require_same(call)
 
-    def _require_same(self, call: Call) -> None:
+    def _require_same(self, call: KeptCall) -> None:
         after = self._again(self.__wrapped__, call.state, call)
         if after is not call.after and not is_same(after, call.after, copies=True):
             raise self.differs()
 
-    def _run_again(self, policy: Any, run: list[Call]) -> None:
+    def _run_again(self, policy: Any, run: list[KeptCall]) -> None:
         state = policy.start
         for call in run:
             state = self._again(policy, state, call)
 
-    def _again(self, policy: Any, state: Any, call: Call) -> Any:
+    def _again(self, policy: Any, state: Any, call: KeptCall) -> Any:
         """The next state, if it flips the same coins and makes the same move."""
         flips = call.flips[::-1]
 

@@ -16,7 +16,7 @@ from banditproof.model.errors import InputError
 from banditproof.model.exact import Rational
 from banditproof.model.files.documents import FilePath, located
 from banditproof.model.files.numerals import CURRENCY, Convention, currencies, is_numeral
-from banditproof.model.files.total_rows import Entry, totals
+from banditproof.model.files.total_rows import ArmRow, totals
 
 COLUMNS = "a", "b", "name", "delay", "bid", "budget", "count"
 _SEPARATORS = ",;\t|"
@@ -42,7 +42,7 @@ _COMMENT_MARK = re.compile(r"#|//|/\*|--|[;%!]")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 
-class _Row(NamedTuple):
+class _Line(NamedTuple):
     line: int
     cells: list[str]
 
@@ -66,7 +66,7 @@ def arms_in_table(text: str) -> list[tuple[Arm, int]]:
         others = (cell for k, cell in enumerate(row.cells) if k not in places.values())
         words = [name, *(cell for cell in others if not is_numeral(cell))]
         arms.append((arm, count))
-        entries.append(Entry(row.line, name, [*filter(None, words)], a, b, count))
+        entries.append(ArmRow(row.line, name, [*filter(None, words)], a, b, count))
     _refuse_mixed_currencies(rows, sorted(numeric))
     for total in totals(entries):
         raise InputError(
@@ -76,7 +76,7 @@ def arms_in_table(text: str) -> list[tuple[Arm, int]]:
     return arms
 
 
-def _refuse_mixed_currencies(rows: list[_Row], columns: list[int]) -> None:
+def _refuse_mixed_currencies(rows: list[_Line], columns: list[int]) -> None:
     """Across columns too, since a budget caps the sum of bids."""
     found = [(c, row.line) for row in rows for k in columns for c in currencies(row.cells[k])]
     for currency, line in found:
@@ -87,22 +87,22 @@ def _refuse_mixed_currencies(rows: list[_Row], columns: list[int]) -> None:
             )
 
 
-def _rows(text: str, separator: str) -> Iterator[_Row]:
+def _rows(text: str, separator: str) -> Iterator[_Line]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:
             plain = [re.sub(r'^="(.*)"$', r"\1", cell.strip().strip("\u200b")) for cell in cells]
             if any(plain):
-                yield _Row(reader.line_num, plain)
+                yield _Line(reader.line_num, plain)
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: not valid CSV: {error}") from None
 
 
-def _titles(row: _Row) -> list[str]:
+def _titles(row: _Line) -> list[str]:
     return [cell.strip("'*:# ").casefold() for cell in row.cells]
 
 
-def _split(text: str) -> tuple[str, _Row, list[_Row]]:
+def _split(text: str) -> tuple[str, _Line, list[_Line]]:
     """The header is the first row with the columns a and b. Only titles may stand above it."""
     found = []
     for separator in _SEPARATORS:
@@ -143,7 +143,7 @@ def _split(text: str) -> tuple[str, _Row, list[_Row]]:
     return separator, header, body
 
 
-def _holds_data(row: _Row) -> bool:
+def _holds_data(row: _Line) -> bool:
     """An arm, or a setting such as `delay,3` or `T = 9`. A title may have a year or a date."""
     text = _DATE_OR_TIME.sub("date", ",".join(row.cells))
     if sum(map(is_numeral, row.cells)) >= 2 or _SETTING.search(text):
@@ -156,7 +156,7 @@ def _holds_data(row: _Row) -> bool:
     )
 
 
-def _is_a_comment(row: _Row) -> bool:
+def _is_a_comment(row: _Line) -> bool:
     """A spreadsheet also writes # where it has no value, and numpy in front of a header."""
     first, *rest = row.cells
     return (
@@ -167,7 +167,7 @@ def _is_a_comment(row: _Row) -> bool:
     )
 
 
-def _refuse_commented_arms(rows: list[_Row]) -> None:
+def _refuse_commented_arms(rows: list[_Line]) -> None:
     """Unless the arms are all named like #1 and #2, such a mark may be meant to leave one out."""
     if all(re.match(r"#\w", row.cells[0]) for row in rows):
         return
@@ -179,7 +179,7 @@ def _refuse_commented_arms(rows: list[_Row]) -> None:
             )
 
 
-def _refuse_rows_in_quotes(rows: list[_Row], separator: str) -> None:
+def _refuse_rows_in_quotes(rows: list[_Line], separator: str) -> None:
     """Two stray quotation marks make one cell of all that lies between them."""
     for row in rows:
         for lines in (cell.split("\n") for cell in row.cells if "\n" in cell):
@@ -190,7 +190,7 @@ def _refuse_rows_in_quotes(rows: list[_Row], separator: str) -> None:
                 )
 
 
-def _refuse_longer_rows(header: _Row, rows: list[_Row]) -> None:
+def _refuse_longer_rows(header: _Line, rows: list[_Line]) -> None:
     """A decimal comma without quotes moves the later cells along, even if the last is empty."""
     usual = max(len(header.cells), min(len(row.cells) for row in rows))
     for row in rows:
@@ -201,7 +201,7 @@ def _refuse_longer_rows(header: _Row, rows: list[_Row]) -> None:
             )
 
 
-def _places(header: _Row, rows: list[_Row]) -> dict[str, int]:
+def _places(header: _Line, rows: list[_Line]) -> dict[str, int]:
     """Where each column is. Another one is passed over only if it cannot be meant as data."""
     places: dict[str, int] = {}
     titles = _titles(header)
@@ -248,7 +248,7 @@ def _numbers_the_rows(title: str, cells: list[str]) -> bool:
     return bool(_INDEX.fullmatch(title) or _ROW_NUMBER.fullmatch(title)) and {*cells} in runs
 
 
-def _unknown_column(header: _Row, k: int) -> InputError:
+def _unknown_column(header: _Line, k: int) -> InputError:
     near = get_close_matches(_titles(header)[k], COLUMNS, n=1, cutoff=0.7)
     advice = "Rename it or remove it. Words that are not to be read go under 'notes'"
     return InputError(

@@ -21,7 +21,7 @@ _RARE, _VERY_RARE = 20, 1000
 """The odds against chance at which a sum counts as a total: under a name, and under none."""
 
 
-class Entry(NamedTuple):
+class ArmRow(NamedTuple):
     """A row that was read as `copies` arms with the prior Beta(a, b)."""
 
     line: int
@@ -33,7 +33,7 @@ class Entry(NamedTuple):
     copies: int
 
 
-def totals(rows: Sequence[Entry]) -> Iterator[Entry]:
+def totals(rows: Sequence[ArmRow]) -> Iterator[ArmRow]:
     """The rows that are named as totals, or that sum other rows and show another sign of it."""
     unlabelled = sum(not row.words for row in rows)
     sums = _sums_of_the_others(rows)
@@ -48,7 +48,7 @@ def totals(rows: Sequence[Entry]) -> Iterator[Entry]:
             yield row
 
 
-def _sums_of_the_others(rows: Sequence[Entry]) -> set[int]:
+def _sums_of_the_others(rows: Sequence[ArmRow]) -> set[int]:
     """The places of rows that sum two or more arms, with or without regard to their counts."""
     places = set()
     for counts in _weightings(rows):
@@ -61,7 +61,7 @@ def _sums_of_the_others(rows: Sequence[Entry]) -> set[int]:
     return places
 
 
-def _sums_some_above(row: Entry, above: Sequence[Entry]) -> bool:
+def _sums_some_above(row: ArmRow, above: Sequence[ArmRow]) -> bool:
     upwards = above[::-1]
     for counts in _weightings(upwards):
         a = accumulate(n * other.a for n, other in zip(counts, upwards, strict=True))
@@ -71,11 +71,11 @@ def _sums_some_above(row: Entry, above: Sequence[Entry]) -> bool:
     return False
 
 
-def _weightings(rows: Sequence[Entry]) -> set[tuple[int, ...]]:
+def _weightings(rows: Sequence[ArmRow]) -> set[tuple[int, ...]]:
     return {(1,) * len(rows), tuple(row.copies for row in rows)}
 
 
-def _is_no_accident(total: Entry, rows: Sequence[Entry]) -> bool:
+def _is_no_accident(total: ArmRow, rows: Sequence[ArmRow]) -> bool:
     """Small priors often add up by chance, as Beta(1, 1), Beta(2, 2) and Beta(3, 3) do."""
     if not total.name:
         return _odds_against_chance(total, rows) >= _VERY_RARE
@@ -88,7 +88,7 @@ def _is_no_accident(total: Entry, rows: Sequence[Entry]) -> bool:
     )
 
 
-def _odds_against_chance(total: Entry, rows: Sequence[Entry]) -> int:
+def _odds_against_chance(total: ArmRow, rows: Sequence[ArmRow]) -> int:
     """How many priors up to this one could be written in the table's own unit.
 
     If all the priors have one mean, then b adds up whenever a does, and only one of them counts.

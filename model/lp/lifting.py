@@ -50,7 +50,7 @@ class _Integers:
         return np.add.reduceat(self.entries * vector[self.columns], self.starts)
 
 
-class _System:
+class _LinearSystem:
     def __init__(self, lines: Matrix, unknowns: list[int]) -> None:
         self.lines, self.unknowns = list(lines), unknowns
         place = {unknown: index for index, unknown in enumerate(unknowns)}
@@ -165,7 +165,7 @@ class Lifter:
                 transposed[column][row] = entry
         if len(rows) != len(columns) or not (all(rows.values()) and all(transposed.values())):
             raise StalledError
-        self._systems = _System(rows, columns), _System(transposed, list(rows))
+        self._systems = _LinearSystem(rows, columns), _LinearSystem(transposed, list(rows))
         self._likely = 1
 
     def solve(self, sides: Vector, *, transposed: bool) -> tuple[Vector, int]:

@@ -88,7 +88,7 @@ def slots_of(kind: type) -> tuple[str, ...]:
     return tuple(name for name, member in members if isinstance(member, MemberDescriptorType))
 
 
-class _Layout(NamedTuple):
+class _Attributes(NamedTuple):
     base: Any
     """The built-in type that holds whatever is not in an attribute."""
     has_equality: bool
@@ -99,18 +99,18 @@ class _Layout(NamedTuple):
     """The instances that the class or its module holds, by id. Code may look for one by `is`."""
 
 
-def _has_a_name(layout: _Layout, this: object, that: object) -> bool:
+def _has_a_name(layout: _Attributes, this: object, that: object) -> bool:
     return id(this) in layout.named or id(that) in layout.named
 
 
 @lru_cache(maxsize=1024)
-def _layout(kind: type) -> _Layout:
+def _layout(kind: type) -> _Attributes:
     equalities = [(base, vars(base)["__eq__"]) for base in kind.__mro__ if "__eq__" in vars(base)]
     base = next(base for base, equality in equalities if not isinstance(equality, FunctionType))
     members = (pair for each in kind.__mro__ for pair in vars(each).items())
     module = getattr(sys.modules.get(kind.__module__), "__dict__", {})
     constants = [*module.values(), *vars(kind).values()]
-    return _Layout(
+    return _Attributes(
         base,
         equalities[0][0] is not object,
         base is tuple and not kind.__dictoffset__,
@@ -137,7 +137,7 @@ def _contents(base: Any, this: Any, that: Any) -> tuple[Any, Any] | None:
     return ((), ()) if base is float or base.__eq__(this, that) is True else None
 
 
-def _attributes(layout: _Layout, this: Any, that: Any) -> tuple[list[Any], list[Any]]:
+def _attributes(layout: _Attributes, this: Any, that: Any) -> tuple[list[Any], list[Any]]:
     these = [getattr(this, name, _ABSENT) for name in layout.slots]
     those = [getattr(that, name, _ABSENT) for name in layout.slots]
     if hasattr(this, "__dict__"):

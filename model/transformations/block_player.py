@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from banditproof.model.errors import PolicyError
 from banditproof.model.policies.machine import Action, Coin, Feedback, Policy, Setting
-from banditproof.model.rules.delay_free import keeps_playing
 from banditproof.model.rules.timing import block_plays_now, next_offset, window_length
+from banditproof.model.rules.transformations import keeps_playing
 from banditproof.model.transformations.virtual_clock import Simulation, VirtualClock
 
 

@@ -11,16 +11,16 @@ from banditproof.model import exact
 from banditproof.model.errors import InputError
 from banditproof.model.exact import RationalLike
 from banditproof.model.policies.machine import Coin, Policy, Setting
-from banditproof.model.rules.compaction import (
+from banditproof.model.rules.transformations import (
     Kept,
     climb,
     density_threshold,
     first_credit,
     growth,
+    is_dense,
     lowest_rung,
     offer,
 )
-from banditproof.model.rules.delay_free import is_dense
 from banditproof.model.transformations.block_player import BlockPlayer, Plan
 from banditproof.model.transformations.virtual_clock import Simulation
 

@@ -3,7 +3,7 @@
 from banditproof.model import exact
 from banditproof.model.exact import Rational, RationalLike
 from banditproof.model.policies.machine import Coin, Policy, Setting
-from banditproof.model.rules.delay_free import is_dense
+from banditproof.model.rules.transformations import is_dense
 from banditproof.model.transformations.block_player import BlockPlayer, Plan
 from banditproof.model.transformations.virtual_clock import Simulation
 

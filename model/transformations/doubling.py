@@ -3,8 +3,7 @@
 from banditproof.model import exact
 from banditproof.model.policies.machine import Coin, Policy, Setting
 from banditproof.model.rules.bounds import doubling_horizon
-from banditproof.model.rules.delay_free import keeps_playing
-from banditproof.model.rules.doubling import doubled_block, still_doubles
+from banditproof.model.rules.transformations import doubled_block, keeps_playing, still_doubles
 from banditproof.model.transformations.block_player import BlockPlayer, Plan
 from banditproof.model.transformations.virtual_clock import Simulation
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from banditproof.model import exact
 from banditproof.model.exact import RationalLike
 from banditproof.model.policies.machine import Action, Coin, Feedback, Policy, Setting, checked_step
-from banditproof.model.rules.truncation import half_horizon, is_used_up, play_limit
+from banditproof.model.rules.transformations import half_horizon, is_used_up, play_limit
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """What Python's comprehensions and built-ins do to sequences of unknown length.
 
 A comprehension's body is run once, on a slot whose number is unknown. A sum becomes a definition
-by recursion, and a look-up becomes a `Search`. Nothing raises: each way to raise is recorded as a
-check, and the run goes on as if it had passed. These meanings are trusted.
+by recursion, and a look-up becomes a `LastIndex`. Nothing raises: each way to raise is recorded
+as a check, and the run goes on as if it had passed. These meanings are trusted.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -17,13 +17,13 @@ from banditproof.proofs.kernel import COUNT, INT, REAL, KernelError, Theory, all
 from banditproof.proofs.kernel.branching import branched
 from banditproof.proofs.kernel.functions import Function
 from banditproof.proofs.kernel.terms import Term
-from banditproof.proofs.library.searches import Search
+from banditproof.proofs.library.searches import LastIndex
 from banditproof.proofs.library.sequences import (
     Items,
     Members,
     Omissible,
     StandIn,
-    Table,
+    SymbolicDict,
     placeholder,
     replaced,
     unfiltered,
@@ -31,7 +31,7 @@ from banditproof.proofs.library.sequences import (
 
 
 @dataclass
-class Trace:
+class TracedCall:
     """What one call did. Its sums and searches take a length, its arguments, and the open slots."""
 
     theory: Theory
@@ -42,12 +42,12 @@ class Trace:
     facts: list[Scalar] = field(default_factory=list)
     """What is true of the sets that it built, for all values of the run's variables."""
     sums: list[Function] = field(default_factory=list)
-    searches: list[Search] = field(default_factory=list)
+    searches: list[LastIndex] = field(default_factory=list)
     listings: list[Function] = field(default_factory=list)
     """For each set that it sorted, the position of a member."""
 
 
-class Run:
+class Tracer:
     """Each public method but `trace` stands for a piece of syntax or for a built-in."""
 
     def __init__(self, variables: Sequence[Term]) -> None:
@@ -58,8 +58,10 @@ class Run:
         """By the id of its slot, the conditions under which an iterator was made, until read."""
         self._iterators: list[Items] = []
 
-    def trace(self, theory: Theory, arguments: Sequence[Term], code: Callable[[], Any]) -> Trace:
-        self._trace = Trace(theory, arguments)
+    def trace(
+        self, theory: Theory, arguments: Sequence[Term], code: Callable[[], Any]
+    ) -> TracedCall:
+        self._trace = TracedCall(theory, arguments)
         try:
             self._trace.value = code()
         except (TypeError, AttributeError) as error:
@@ -118,7 +120,7 @@ class Run:
                 result = Items(items.slot, items.slots, filled, element())
         if kind == "DictComp":
             key = placeholder(real=True)
-            return Table(result, key, self._search(result, lambda pair: pair[0] == key, key))
+            return SymbolicDict(result, key, self._search(result, lambda pair: pair[0] == key, key))
         if kind == "SetComp":
             return Members(result)
         return self._iterator(result) if kind == "GeneratorExp" else result
@@ -126,7 +128,7 @@ class Run:
     def _search(self, items: Items, test: Callable[[Any], Scalar], *keys: Term) -> Scalar:
         trace, scope = self._trace, [*self._scope, *keys]
         holds = all_of(items.filled, test(items.item))
-        search = Search(
+        search = LastIndex(
             trace.theory,
             f"search{len(trace.searches) + 1}",
             lambda *values: replaced(holds, [items.slot, *scope], values),
@@ -184,11 +186,13 @@ class Run:
         return value.omitted if isinstance(value, Omissible) else value is None
 
     def contains(self, container: Any, key: Any) -> Scalar:
-        return container.slot_of(key) >= 0 if isinstance(container, Table) else key in container
+        return (
+            container.slot_of(key) >= 0 if isinstance(container, SymbolicDict) else key in container
+        )
 
     def subscript(self, container: Any, key: Any) -> Any:
         """A negative position counts from the end in Python. Here it fails a check."""
-        if isinstance(container, Table):
+        if isinstance(container, SymbolicDict):
             self._check(self.contains(container, key))
             return container.pairs.at(container.slot_of(key))[1]
         if isinstance(container, Items):

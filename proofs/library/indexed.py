@@ -20,7 +20,7 @@ _Body = Callable[..., Scalar]
 
 def indexed(theory: Theory, index: Term) -> Theory:
     """A view of the theory in which all that is declared depends on the variable `index`."""
-    return cast(Theory, _Indexed(theory, index))
+    return cast(Theory, _IndexedTheory(theory, index))
 
 
 def at_index(value: Scalar, index: Term, other: Scalar) -> Scalar:
@@ -30,7 +30,7 @@ def at_index(value: Scalar, index: Term, other: Scalar) -> Scalar:
     return Term(substitute(lift(value), [index.expr], [lift(other)]))
 
 
-class _Indexed:
+class _IndexedTheory:
     def __init__(self, theory: Theory, index: Term) -> None:
         self._theory, self._index = theory, index
 

@@ -61,7 +61,7 @@ def _parted(
 
 
 @dataclass(frozen=True)
-class _Form:
+class _Template:
     """Some expressions, apart from the parts that mention no hole."""
 
     nodes: list[Node]
@@ -70,7 +70,7 @@ class _Form:
     parts: list[Term]
 
     @classmethod
-    def of(cls, exprs: Sequence[Expr], holes: Sequence[Expr], *, merge: bool) -> "_Form":
+    def of(cls, exprs: Sequence[Expr], holes: Sequence[Expr], *, merge: bool) -> "_Template":
         """Without `merge`, the form is the same whatever is substituted into the parts."""
         slots: list[Node] = []
         parts: list[Node] = []
@@ -133,7 +133,7 @@ class Ranges:
     def fold(self, count: Scalar, term: Indexed) -> Scalar:
         """The sum of numbers, or the conjunction of conditions."""
         index = _hole()
-        form = _Form.of([body := lift(term(Term(index)))], [index], merge=False)
+        form = _Template.of([body := lift(term(Term(index)))], [index], merge=False)
         if (key := form.key) not in self._folds:
             is_sum = not z3.is_bool(body)
 
@@ -153,7 +153,7 @@ class Ranges:
     def instance(
         self,
         kind: str,
-        form: _Form,
+        form: _Template,
         prove: Callable[[Theory, Scalar, list[Scalar]], tuple[Theorem, Function | None]],
         count: Scalar,
     ) -> tuple[Fact, Scalar]:
@@ -167,7 +167,7 @@ class Ranges:
         return fact, index and index(count, *form.parts)
 
 
-def _last_failure(theory: Theory, form: _Form, holds: Callable[..., Scalar]) -> Function:
+def _last_failure(theory: Theory, form: _Template, holds: Callable[..., Scalar]) -> Function:
     return theory.define(
         "failure",
         [COUNT, *form.kinds],
@@ -225,7 +225,7 @@ class Range:
 
         linear = lift(claim(recorded))
         weights = [lift(self.weight(Term(index)))] if self.weight else []
-        form = _Form.of([linear, *terms, *weights], [index, *sums], merge=True)
+        form = _Template.of([linear, *terms, *weights], [index, *sums], merge=True)
 
         def said(total: Callable[[Indexed], Scalar], parts: Sequence[Scalar]) -> Scalar:
             values = [
@@ -294,7 +294,7 @@ class Range:
         i, j = _hole(), _hole()
         weights = [lift(inner.weight(Term(j)))] if inner.weight else []
         exprs = [lift(term(Term(i), Term(j))), lift(inner.count), *weights]
-        form = _Form.of(exprs, [i, j], merge=True)
+        form = _Template.of(exprs, [i, j], merge=True)
 
         def prove(theory: Theory, n: Scalar, parts: list[Scalar]) -> tuple[Theorem, None]:
             weight = inner.weight and (lambda j: form.filled(2, [0, j], parts))
@@ -320,9 +320,9 @@ class Range:
 
         return self.ranges.instance("swaps", form, prove, self.count)[0]
 
-    def _form(self, term: Indexed, *others: Scalar) -> _Form:
+    def _form(self, term: Indexed, *others: Scalar) -> _Template:
         index = _hole()
-        return _Form.of([lift(term(Term(index))), *map(lift, others)], [index], merge=True)
+        return _Template.of([lift(term(Term(index))), *map(lift, others)], [index], merge=True)
 
     def _about(
         self, kind: str, name: str, term: Indexed, index: Scalar, shown: Callable[..., Scalar]

@@ -8,7 +8,7 @@ from banditproof.proofs.kernel.kinds import Kind
 from banditproof.proofs.kernel.theory import Fact
 
 
-class Search:
+class LastIndex:
     """search(m, ...) is the last i in 0 ≤ i < m at which `holds(i, ...)`, or else −1."""
 
     def __init__(

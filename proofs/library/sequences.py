@@ -2,7 +2,7 @@
 
 A sequence is a row of slots, and a filter empties slots without moving the rest. What is in a slot
 is given once, in terms of the slot's number. Python's own operations fail on a stand-in, so code
-can use one only through `comprehensions.Run`.
+can use one only through `comprehensions.Tracer`.
 """
 
 from collections.abc import Callable, Sequence
@@ -92,7 +92,7 @@ class Omissible(StandIn):
 
 
 @dataclass(frozen=True, eq=False)
-class Table(StandIn):
+class SymbolicDict(StandIn):
     """A dict. `found` is the last slot of `pairs` whose key is `key`, or −1."""
 
     pairs: Items

@@ -1,7 +1,7 @@
 """Load a module's source afresh, so that it runs on sequences of unknown length.
 
 Python cannot hand a comprehension, `in` or `not` to an object. So each is rewritten as a call to
-a `Run`, and so are the built-ins that take a sequence. Python itself runs all the rest.
+a `Tracer`, and so are the built-ins that take a sequence. Python itself runs all the rest.
 """
 
 import ast
@@ -14,10 +14,10 @@ from typing import Any
 
 from banditproof.model import exact
 from banditproof.proofs.kernel import KernelError
-from banditproof.proofs.library.comprehensions import Run
+from banditproof.proofs.library.comprehensions import Tracer
 
 
-def translated(module: ModuleType, run: Run) -> SimpleNamespace:
+def translated(module: ModuleType, run: Tracer) -> SimpleNamespace:
     """The module's names. Its calls to step rules and to `exact` have their errors recorded."""
     names = {"__name__": module.__name__, "_run": run, "_divide": operator.truediv}
     exec(_compiled(inspect.getsource(module), module.__name__), names)
@@ -39,7 +39,7 @@ def _compiled(source: str, name: str) -> CodeType:
 
 
 def _require_single_assignment(function: ast.FunctionDef) -> None:
-    """A generator sees a later assignment, and a `Run`, which runs it at once, would not."""
+    """A generator sees a later assignment, and a `Tracer`, which runs it at once, would not."""
     nodes = list(ast.walk(function))
     if any(isinstance(node, ast.GeneratorExp) for node in nodes):
         loops = [node.target for node in nodes if isinstance(node, ast.comprehension)]
@@ -89,7 +89,7 @@ class _Rewriter(ast.NodeTransformer):
                 return _expression("_run.subscript({}, {})", container, key)
             case ast.BinOp(left, ast.Div(), right):
                 return _expression("_run.scalar(_divide, {}, {})", left, right)
-            case ast.Call(ast.Name(name), arguments, keywords) if hasattr(Run, f"call_{name}"):
+            case ast.Call(ast.Name(name), arguments, keywords) if hasattr(Tracer, f"call_{name}"):
                 return ast.Call(_expression(f"_run.call_{name}"), arguments, keywords)
         return node
 

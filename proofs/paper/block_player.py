@@ -16,7 +16,7 @@ from banditproof.model.rules.timing import usable_from
 from banditproof.model.transformations.block_player import Plan
 from banditproof.proofs.kernel import BOOL, COUNT, INT, Theorem, Theory, all_of, implies
 from banditproof.proofs.kernel.branching import branched
-from banditproof.proofs.paper.plans import Planned, Plans, Stage, in_terms
+from banditproof.proofs.paper.plans import PlacedPlan, PlanInTerms, Plans, in_terms
 from banditproof.proofs.stand_ins.clock import Outcome, Simulated
 from banditproof.proofs.stand_ins.original import COIN, Facts, require
 
@@ -31,7 +31,7 @@ class _MemoryOf:
 class State(NamedTuple):
     """The player's own state, in terms."""
 
-    plan: Planned
+    plan: PlanInTerms
     deposits: Scalar
     offset: Scalar
     made: Scalar
@@ -64,7 +64,7 @@ class Runs:
         start = State(
             in_terms(plan._replace(simulation=Simulated(plans.original, 0, 0)), 0), 0, offset, made
         )
-        states = State(Planned(INT, BOOL, INT, INT), INT, INT, INT)
+        states = State(PlanInTerms(INT, BOOL, INT, INT), INT, INT, INT)
         self._after = plans.original.define(
             theory,
             "result",
@@ -75,7 +75,7 @@ class Runs:
         )
         self._theory, self.t = theory, theory.variable("t", COUNT)
         self.run: Run = self._after(self.t, 0)
-        self.stage: Stage = plans.after(self.run.opened)
+        self.stage: PlacedPlan = plans.after(self.run.opened)
         self.invariant = self._invariant(theory)
         self.calendar = theory.induct(
             "a plan is due every 2δ+1 steps",
@@ -125,7 +125,7 @@ class Runs:
         after = State(in_terms(plan, plan.memory.number), plan.simulation.deposits, offset, made)
         return after, action is Action.PLAY, action is Action.STOP
 
-    def _real(self, plan: Planned, deposits: Scalar) -> Plan:
+    def _real(self, plan: PlanInTerms, deposits: Scalar) -> Plan:
         simulation: Any = Simulated(self._plans.original, plan.steps, deposits)
         return Plan(simulation, None if plan.continuous else plan.size, _MemoryOf(plan.memory))
 

@@ -17,8 +17,8 @@ from banditproof.proofs.kernel import INT, Theorem, Theory, all_of, implies
 from banditproof.proofs.kernel.branching import branched
 from banditproof.proofs.library.inequalities import Inequalities
 from banditproof.proofs.paper.block_player import Runs
-from banditproof.proofs.paper.plans import Plans, Player, Reading
-from banditproof.proofs.stand_ins.clock import Clock
+from banditproof.proofs.paper.plans import Plans, Player, WindowLemmas
+from banditproof.proofs.stand_ins.clock import ClockSummary
 from banditproof.proofs.stand_ins.original import Facts, Original, any_original
 from banditproof.proofs.trusted import COUNTS_STAND_FOR_POLICIES
 
@@ -48,9 +48,9 @@ class Blocks:
         self._theory, self._original = theory, original
         horizon, delay, count = original.horizon, original.delay, original.count
         window, length = window_length(delay), block_length(delay)
-        clock = Clock(theory.section("clock"), original)
+        clock = ClockSummary(theory.section("clock"), original)
         plans = Plans(theory.section("plans"), Player(clock, delay, blocks.to_blocks))
-        stage, k, reading = plans.stage, plans.k, Reading(theory.section("reading"), clock)
+        stage, k, reads = plans.stage, plans.k, WindowLemmas(theory.section("reads"), clock)
         self.player = plans.player
         windows = plans.theory.induct(
             "each block is the original's next window",
@@ -68,7 +68,7 @@ class Blocks:
             using=[*original.setting, *original.grows(-window, 0)],
             step=lambda _, k: [
                 *(plans.calendar.at(k=k), plans.ending.at(k=k)),
-                *reading.window(plans.after(k).plan.steps, plans.after(k).made),
+                *reads.window(plans.after(k).plan.steps, plans.after(k).made),
                 *original.grows(k * window, (k + 1) * window),
             ],
         )

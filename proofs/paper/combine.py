@@ -9,7 +9,7 @@ from functools import cached_property
 
 from banditproof.model.rules import bounds
 from banditproof.model.rules.arithmetic import Scalar, ite, minimum
-from banditproof.model.rules.truncation import half_horizon
+from banditproof.model.rules.transformations import half_horizon
 from banditproof.proofs.kernel import BOOL, INT, Theorem, Theory, all_of, implies
 from banditproof.proofs.library.probability import Worlds
 from banditproof.proofs.library.ranges import Facts, Indexed

@@ -9,7 +9,7 @@ from functools import partial
 from banditproof.model.exact import RationalLike
 from banditproof.model.rules import bounds
 from banditproof.model.rules.arithmetic import Scalar, negation
-from banditproof.model.rules.compaction import first_credit
+from banditproof.model.rules.transformations import first_credit
 from banditproof.model.transformations import compaction
 from banditproof.proofs.kernel import INT, REAL, Theorem, Theory, implies
 from banditproof.proofs.library.inequalities import Inequalities
@@ -20,7 +20,7 @@ from banditproof.proofs.paper.compaction_loop import Scanning
 from banditproof.proofs.paper.ledger import Ledgers
 from banditproof.proofs.paper.plans import Plans, Player
 from banditproof.proofs.paper.size_classes import SizeClasses
-from banditproof.proofs.stand_ins.clock import Clock
+from banditproof.proofs.stand_ins.clock import ClockSummary
 from banditproof.proofs.stand_ins.original import Facts
 from banditproof.proofs.trusted import COUNTS_STAND_FOR_POLICIES
 
@@ -38,7 +38,7 @@ class Compaction:
         largest = bounds.largest_sparse_block(delay, credit)
         self.levels = bounds.size_classes(largest, classes.level(largest))
         self._ledgers = Ledgers(theory.section("ledger"), given.original, credit, largest, classes)
-        clock = Clock(theory.section("clock"), given.original)
+        clock = ClockSummary(theory.section("clock"), given.original)
         player = Player(clock, delay, partial(compaction.compact, alpha=alpha), credit=credit)
         self._loop = Scanning(theory, player, self._ledgers)
         self.rounds = Invariant(theory.section("rounds"), given, self._loop, self._known)

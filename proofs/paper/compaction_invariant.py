@@ -6,14 +6,13 @@ the books balanced and the clocks in step.
 """
 
 from banditproof.model.rules.arithmetic import Scalar, ite, maximum, minimum, negation
-from banditproof.model.rules.compaction import Kept, density_threshold, growth
-from banditproof.model.rules.delay_free import is_dense
 from banditproof.model.rules.timing import block_length, window_length
+from banditproof.model.rules.transformations import Kept, density_threshold, growth, is_dense
 from banditproof.proofs.kernel import COUNT, INT, Theorem, Theory, all_of, implies
 from banditproof.proofs.library.inequalities import Inequalities
 from banditproof.proofs.paper.blocks import InBlocks
 from banditproof.proofs.paper.compaction_loop import Scan, Scanning
-from banditproof.proofs.paper.plans import Planned, Reading
+from banditproof.proofs.paper.plans import PlanInTerms, WindowLemmas
 from banditproof.proofs.stand_ins.original import Facts
 
 
@@ -23,17 +22,17 @@ class Invariant:
     def __init__(self, theory: Theory, given: InBlocks, loop: Scanning, known: Facts) -> None:
         self._original, self._waits, self._loop, self._known = *given, loop, known
         self._ledgers, self._credit = loop.ledgers, loop.ledgers.credit
-        self._reading = Reading(theory.section("reading"), loop.player.clock)
+        self._reads = WindowLemmas(theory.section("reads"), loop.player.clock)
         self._algebra, self._length = Inequalities(theory), block_length(given.original.delay)
         self.sizes = self._sizes(theory)
         self.theorem = self._in_every_round(theory)
 
-    def holds(self, plan: Planned, made: Scalar, kept: Scalar) -> dict[str, Scalar]:
+    def holds(self, plan: PlanInTerms, made: Scalar, kept: Scalar) -> dict[str, Scalar]:
         """Once `kept` blocks with `made` plays are planned."""
         asked = self._original.count(plan.steps)
         return {**self._in_step(plan), **self._balances(plan, asked, made, kept)}
 
-    def _in_step(self, plan: Planned) -> dict[str, Scalar]:
+    def _in_step(self, plan: PlanInTerms) -> dict[str, Scalar]:
         original, length, (*_, read, sparse) = self._original, self._length, plan.memory
         steps = minimum(maximum(0, read * length - original.delay), original.last)
         return {
@@ -44,7 +43,7 @@ class Invariant:
         }
 
     def _balances(
-        self, plan: Planned, asked: Scalar, made: Scalar, kept: Scalar
+        self, plan: PlanInTerms, asked: Scalar, made: Scalar, kept: Scalar
     ) -> dict[str, Scalar]:
         credit, books = self._credit, plan.memory
         summary = self._ledgers.summary(books.ledger)
@@ -75,7 +74,9 @@ class Invariant:
             using=[*self._known, self._algebra.divide(2 * credit + 1, size, delay)],
         )
 
-    def _entry(self, old: Planned, new: Planned, size: Scalar) -> tuple[dict[str, Scalar], Facts]:
+    def _entry(
+        self, old: PlanInTerms, new: PlanInTerms, size: Scalar
+    ) -> tuple[dict[str, Scalar], Facts]:
         """What a round does with a block of this size, and what is known of the longer ledger."""
         credit, ledgers, level = self._credit, self._ledgers, self._ledgers.classes.level(size)
         spent, served = ledgers.spend(old.memory.ledger, level)
@@ -92,12 +93,12 @@ class Invariant:
         return entry, ledgers.lengthening(spent, kept)
 
     def _one_round(self, theory: Theory) -> Theorem:
-        original, loop, reading = self._original, self._loop, self._reading
+        original, loop, reads = self._original, self._loop, self._reads
         n, (steps, made) = theory.variable("n", COUNT), theory.variables("steps made", INT)
         scan, books = theory.variable("scan", loop.scans), theory.variable("books", loop.kind)
         (new, returned, raises), old = loop.round(n, scan, steps, made, books), scan.plan
-        asked, waited = original.count(old.steps), reading.wait_ends(old.steps)
-        size, found = original.count(new.steps) - asked, reading.size(old.steps, made)
+        asked, waited = original.count(old.steps), reads.wait_ends(old.steps)
+        size, found = original.count(new.steps) - asked, reads.size(old.steps, made)
         entry, longer = self._entry(old, new, size)
         return theory.induct(
             "a round reads the original's next block",
@@ -111,7 +112,7 @@ class Invariant:
             show={
                 **entry,
                 "it raises no error": negation(raises),
-                "the original's clock": (new.steps == reading.window_ends(waited))
+                "the original's clock": (new.steps == reads.window_ends(waited))
                 & (new.memory.read == old.memory.read + ite(old.steps < original.last, 1, 0)),
                 "a block with plays comes after the wait": (size == 0) | (waited < original.last),
                 "it returns a block, or the end": all_of(
@@ -120,7 +121,7 @@ class Invariant:
                 ),
             },
             using=[
-                *(*self._known, *longer, *reading.block(old.steps, made)),
+                *(*self._known, *longer, *reads.block(old.steps, made)),
                 *(self.sizes.at(size=found), self._algebra.scale(2 * self._credit + 1, 1, found)),
             ],
         )
@@ -147,11 +148,11 @@ class Invariant:
         )
 
     def _keeps_step(self, theory: Theory) -> Theorem:
-        original, reading, length = self._original, self._reading, self._length
+        original, reads, length = self._original, self._reads, self._length
         old, new = theory.variables("old new", self._loop.scans.plan)
-        waited, (*_, read, sparse) = reading.wait_ends(old.steps), old.memory
+        waited, (*_, read, sparse) = reads.wait_ends(old.steps), old.memory
         is_next = all_of(
-            new.steps == reading.window_ends(waited),
+            new.steps == reads.window_ends(waited),
             new.memory.read == read + ite(old.steps < original.last, 1, 0),
             (new.memory.sparse == sparse)
             | (new.memory.sparse == sparse + 1) & (waited < original.last),
@@ -205,7 +206,7 @@ class Invariant:
                 *(self._ledgers.bounded.at(ledger=old.memory.ledger), *self._known),
             ],
         )
-        at_first = self.holds(Planned(steps, False, 0, books), made, kept)
+        at_first = self.holds(PlanInTerms(steps, False, 0, books), made, kept)
         return theory.induct(
             "the compaction invariant, in each round of a plan",
             on=n,

@@ -7,7 +7,7 @@ from banditproof.model.transformations.block_player import Plan
 from banditproof.proofs.kernel import BOOL, COUNT, INT, Theory
 from banditproof.proofs.kernel.branching import branched, merged
 from banditproof.proofs.paper.ledger import Entries, Ledgers
-from banditproof.proofs.paper.plans import Memory, Planned, Player, in_terms
+from banditproof.proofs.paper.plans import MemoryInTerms, PlanInTerms, Player, in_terms
 from banditproof.proofs.stand_ins.clock import Simulated
 from banditproof.proofs.stand_ins.loops import Again, Loop
 from banditproof.proofs.stand_ins.original import COIN, require
@@ -28,12 +28,12 @@ class Books(NamedTuple):
 class Scan(NamedTuple):
     """The loop after some rounds. Until it has returned, its plan is an empty block."""
 
-    plan: Planned
+    plan: PlanInTerms
     returned: Scalar
     raises: Scalar
 
 
-class Scanning(Memory):
+class Scanning(MemoryInTerms):
     """`after(n, steps, deposits, books)` is the loop after n rounds, from these arguments."""
 
     def __init__(self, theory: Theory, player: Player, ledgers: Ledgers) -> None:
@@ -45,7 +45,7 @@ class Scanning(Memory):
             _spend=self._spend,
         )
         self.kind = Books(ledgers.shape, BOOL, INT, INT)
-        self.scans = Scan(Planned(INT, BOOL, INT, self.kind), BOOL, BOOL)
+        self.scans = Scan(PlanInTerms(INT, BOOL, INT, self.kind), BOOL, BOOL)
         self.rounds = 1 + self._original.horizon
         """Enough for the loop to return, as the proof has to show."""
         takes = [self.scans, INT, INT, self.kind]
@@ -84,7 +84,7 @@ class Scanning(Memory):
         ledger = Entries(self.ledgers.shape, books.ledger)
         return self.player.real, Simulated(self._original, steps, deposits), ledger, COIN
 
-    def _enter(self, steps: Scalar, deposits: Scalar, books: Books) -> Planned:
+    def _enter(self, steps: Scalar, deposits: Scalar, books: Books) -> PlanInTerms:
         simulation, ledger = self._loop.enter(*self._arguments(steps, deposits, books)).carried
         books = books._replace(ledger=self.ledgers.as_term(ledger))
         return in_terms(Plan(simulation, 0), books)
@@ -96,7 +96,7 @@ class Scanning(Memory):
     def _advance(self, scan: Scan, steps: Scalar, deposits: Scalar, books: Books) -> Scan:
         original, old = self._original, scan.plan
 
-        def one_round() -> tuple[Planned, bool]:
+        def one_round() -> tuple[PlanInTerms, bool]:
             arguments = self._arguments(steps, deposits, books)
             arguments[1].taken()
             carried = self._arguments(old.steps, deposits, old.memory)[1:3]

@@ -8,14 +8,14 @@ from functools import partial
 
 from banditproof.model.rules import bounds
 from banditproof.model.rules.arithmetic import ite, maximum, minimum, negation
-from banditproof.model.rules.delay_free import is_dense
+from banditproof.model.rules.transformations import is_dense
 from banditproof.model.transformations import delay_free
 from banditproof.proofs.kernel import INT, REAL, Theorem, Theory, all_of
 from banditproof.proofs.library.inequalities import Inequalities
 from banditproof.proofs.paper.block_player import Runs
 from banditproof.proofs.paper.blocks import any_in_blocks
-from banditproof.proofs.paper.plans import Plans, Player, Reading
-from banditproof.proofs.stand_ins.clock import Clock
+from banditproof.proofs.paper.plans import Plans, Player, WindowLemmas
+from banditproof.proofs.stand_ins.clock import ClockSummary
 from banditproof.proofs.trusted import COUNTS_STAND_FOR_POLICIES
 
 
@@ -28,13 +28,13 @@ def to_delay_free(theory: Theory) -> list[Theorem]:
         "a block is dense if it has cδ plays, as Definition 3 has it",
         show=is_dense(size, delay, threshold) == all_of(size > 0, size >= threshold * delay),
     )
-    clock = Clock(theory.section("clock"), original)
+    clock = ClockSummary(theory.section("clock"), original)
     plans = Plans(
         theory.section("plans"),
         Player(clock, delay, partial(delay_free.to_delay_free, threshold=threshold)),
     )
     stage, end = plans.stage, plans.stage.start + plans.length
-    reading = Reading(theory.section("reading"), clock)
+    reads = WindowLemmas(theory.section("reads"), clock)
     aligned = plans.theory.prove(
         "the plans keep step with the original's blocks",
         given={"a plan follows": (plans.k >= 0) & negation(stage.final)},
@@ -59,7 +59,7 @@ def to_delay_free(theory: Theory) -> list[Theorem]:
         step=lambda _, k: [
             *(plans.ending.at(k=k), aligned.at(k=k)),
             *original.grows(*(plans.after(k).start + n * plans.length for n in (1, 2))),
-            *reading.block(plans.after(k).plan.steps, plans.after(k).made),
+            *reads.block(plans.after(k).plan.steps, plans.after(k).made),
         ],
     )
     runs = Runs(theory, plans, copies)

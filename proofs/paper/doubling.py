@@ -16,14 +16,14 @@ from banditproof.proofs.kernel import INT, Theorem, Theory, all_of, implies
 from banditproof.proofs.kernel.branching import branched
 from banditproof.proofs.library.inequalities import Inequalities
 from banditproof.proofs.paper.block_player import Runs
-from banditproof.proofs.paper.plans import Memory, Plans, Player
+from banditproof.proofs.paper.plans import MemoryInTerms, Plans, Player
 from banditproof.proofs.stand_ins.bits import Bits
-from banditproof.proofs.stand_ins.clock import Clock, Simulated
+from banditproof.proofs.stand_ins.clock import ClockSummary, Simulated
 from banditproof.proofs.stand_ins.original import COIN, Original, any_original, folded, require
 from banditproof.proofs.trusted import COUNTS_STAND_FOR_POLICIES
 
 
-class _Known(Memory):
+class _Known(MemoryInTerms):
     """The outcomes in hand, or −1 once that is forgotten."""
 
     def as_terms(self, memory: Scalar) -> Scalar:
@@ -55,7 +55,7 @@ class Doubling:
                 bits.double.at(x=folded(most), n=bits.length(delay)),
             ],
         )
-        clock = Clock(theory.section("clock"), original)
+        clock = ClockSummary(theory.section("clock"), original)
         self.plans = plans = Plans(
             theory.section("plans"),
             Player(clock, delay, partial(model.doubling, delay=self.delay)),

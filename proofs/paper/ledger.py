@@ -6,7 +6,7 @@ from operator import eq
 from typing import Any, NamedTuple
 
 from banditproof.model.rules.arithmetic import Scalar, ite, negation
-from banditproof.model.rules.compaction import Kept
+from banditproof.model.rules.transformations import Kept
 from banditproof.model.transformations import compaction
 from banditproof.proofs.kernel import BOOL, COUNT, INT, KernelError, Theory, all_of, implies
 from banditproof.proofs.kernel.branching import merged

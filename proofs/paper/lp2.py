@@ -14,7 +14,7 @@ from banditproof.model.policies.machine import Action
 from banditproof.model.rules import bounds
 from banditproof.model.rules.arithmetic import Scalar, ite, maximum, minimum
 from banditproof.model.rules.timing import block_length, largest_block, usable_from
-from banditproof.model.rules.truncation import half_horizon
+from banditproof.model.rules.transformations import half_horizon
 from banditproof.proofs.kernel import BOOL, COUNT, INT, REAL, Theorem, Theory, all_of
 from banditproof.proofs.kernel.branching import merged
 from banditproof.proofs.library.probability import Worlds
@@ -149,7 +149,7 @@ class TrueDelay:
         )
 
 
-class _Progress(NamedTuple):
+class _AfterStep(NamedTuple):
     """A state of the model's policy, without its belief, and what the step to it did."""
 
     step: Scalar
@@ -183,11 +183,11 @@ def _ends_in_time(theory: Theory) -> Theorem:
         point: Any = SimpleNamespace(draw=lambda *_: None if (size := next(sizes)) < 0 else size)
         return Figure1(point, anything, anything, horizon, delay)
 
-    def noted(state: Any, stopped: bool) -> _Progress:
+    def noted(state: Any, stopped: bool) -> _AfterStep:
         opens, mode = state.stage
-        return _Progress(state.step, opens, mode, state.last_play, stopped)
+        return _AfterStep(state.step, opens, mode, state.last_play, stopped)
 
-    def step(now: _Progress, t: Scalar) -> _Progress:
+    def step(now: _AfterStep, t: Scalar) -> _AfterStep:
         if now.stopped:
             return now
         real = policy(t)
@@ -201,7 +201,7 @@ def _ends_in_time(theory: Theory) -> Theorem:
     run = theory.define(
         "run",
         [COUNT],
-        _Progress(INT, INT, INT, INT, BOOL),
+        _AfterStep(INT, INT, INT, INT, BOOL),
         empty=merged(lambda: noted(policy(0).start, False)),
         step=lambda this, t: merged(lambda: step(this(t), t)),
     )(t)

@@ -11,7 +11,7 @@ from banditproof.model.exact import ONE, Rational
 from banditproof.model.rules import bounds
 from banditproof.model.rules.arithmetic import Scalar, maximum, minimum
 from banditproof.model.rules.timing import largest_block
-from banditproof.model.rules.truncation import half_horizon, play_limit
+from banditproof.model.rules.transformations import half_horizon, play_limit
 from banditproof.proofs.kernel import Theorem, Theory, implies
 from banditproof.proofs.library.inequalities import Inequalities
 from banditproof.proofs.paper.blocks import Blocks
@@ -25,7 +25,7 @@ DOUBLING_KEEPS, COMPACTION_KEEPS = ONE / 4, ONE / 8
 """β for each."""
 
 
-class Path(NamedTuple):
+class Lp2Path(NamedTuple):
     counted: Scalar
     charged: Scalar
 
@@ -43,14 +43,14 @@ def _follow(
     beta: Rational,
     factor: int,
     each_plan: Theorem,
-) -> tuple[Path, Theorem]:
+) -> tuple[Lp2Path, Theorem]:
     """The path of these plans. `each_plan` shows their `_needs`, with at most `most` blocks."""
     horizon, delay, wanted = original.horizon, original.delay, original.total
     last, number = half_horizon(horizon), 1 + most
     final, stage = plans.after(number), plans.stage
     room = last - final.blocks * plans.length
     continuous = maximum(0, minimum(wanted - final.made, room))
-    path = Path(final.made + continuous, charge(final.made, continuous, delay))
+    path = Lp2Path(final.made + continuous, charge(final.made, continuous, delay))
     return path, theory.prove(
         f"the plans give a path of LP2 with min(n, ⌈βT⌉) plays, for β = {beta} and Γ = {factor}",
         show={
@@ -85,7 +85,7 @@ def _needs(
     }
 
 
-def doubled(theory: Theory, original: Original) -> tuple[Path, Theorem]:
+def doubled(theory: Theory, original: Original) -> tuple[Lp2Path, Theorem]:
     horizon, delay = original.horizon, original.delay
     lemma = Doubling(theory, original, delay)
     plans, most, beta, factor = lemma.plans, lemma.most, DOUBLING_KEEPS, bounds.doubling_factor()
@@ -108,7 +108,7 @@ def doubled(theory: Theory, original: Original) -> tuple[Path, Theorem]:
     )
 
 
-def compacted(theory: Theory, original: Original) -> tuple[Path, Theorem]:
+def compacted(theory: Theory, original: Original) -> tuple[Lp2Path, Theorem]:
     """Lemma 2, and then Lemma 4 at α = 1/8."""
     horizon, delay = original.horizon, original.delay
     positive = theory.assume("T ≥ 2", horizon >= 2)

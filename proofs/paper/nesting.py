@@ -10,7 +10,7 @@ from typing import NamedTuple
 from banditproof.model.rules.arithmetic import Scalar, ite, negation
 from banditproof.proofs.kernel import COUNT, INT, REAL, Theorem, all_of, implies
 from banditproof.proofs.kernel.theory import Fact
-from banditproof.proofs.library.searches import Search
+from banditproof.proofs.library.searches import LastIndex
 from banditproof.proofs.library.sums import interchange, summation
 from banditproof.proofs.paper.families import (
     LAWS,
@@ -28,7 +28,7 @@ class InParts(NamedTuple):
     """That each part keeps a law, at its own node and at its own slot for outcome k."""
 
     law: Law
-    breach: Search
+    breach: LastIndex
     premise: dict[str, Scalar]
     finds: Callable[..., Fact]
 
@@ -54,7 +54,7 @@ class Nesting(Family):
         self.count, self.q, self.inner = d.count(p), d.part(p, c), d.inner(n, c)
         self.is_part = {"c is a part": (c >= 0) & (c < self.count)}
         self.is_kept = {**self.at_node, **self.is_part, "c is not ruled out": d.kept(n, c)}
-        self.position = Search(
+        self.position = LastIndex(
             theory, "position", lambda i, p, x: d.outcome(p, i) == x, [INT, REAL]
         )
         self.slot = theory.abbreviation("slot", [INT] * 3, INT, self._slot)
@@ -88,7 +88,7 @@ class Nesting(Family):
 
     def in_parts(self, law: Law) -> InParts:
         d = self.d
-        breach = Search(
+        breach = LastIndex(
             d.theory,
             f"not_{LAWS._fields[LAWS.index(law)]}",
             lambda c, p, n, k: negation(law(d, d.part(p, c), d.inner(n, c), self.slot(p, c, k))),

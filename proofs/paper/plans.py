@@ -15,7 +15,7 @@ from banditproof.proofs.kernel import BOOL, COUNT, INT, Theorem, Theory, all_of,
 from banditproof.proofs.kernel.branching import branched
 from banditproof.proofs.kernel.kinds import Kind
 from banditproof.proofs.kernel.theory import Named
-from banditproof.proofs.stand_ins.clock import Clock, Simulated
+from banditproof.proofs.stand_ins.clock import ClockSummary, Simulated
 from banditproof.proofs.stand_ins.original import COIN, Facts, Original, require
 
 
@@ -28,7 +28,7 @@ class Player:
 
     def __init__(
         self,
-        clock: Clock,
+        clock: ClockSummary,
         delay: Scalar,
         transform: Callable[[Policy, Setting], Any],
         **named: Scalar,
@@ -63,7 +63,7 @@ def _numbers(player: object) -> list[str]:
     return [name for name in vars(player) if name not in ("clock", "start")]
 
 
-class Memory:
+class MemoryInTerms:
     """How a player's memory is held in terms. This one is for a player that has none."""
 
     kind: Kind = INT
@@ -77,7 +77,7 @@ class Memory:
         return player.plan(simulation, None, COIN)  # type: ignore[no-any-return]
 
 
-class Planned(NamedTuple):
+class PlanInTerms(NamedTuple):
     """The model's `Plan`, in terms."""
 
     steps: Scalar
@@ -88,18 +88,18 @@ class Planned(NamedTuple):
     memory: Scalar
 
 
-def in_terms(plan: Plan, memory: Scalar) -> Planned:
+def in_terms(plan: Plan, memory: Scalar) -> PlanInTerms:
     simulation: Any = plan.simulation
     is_continuous = plan.size is None
-    return Planned(
+    return PlanInTerms(
         simulation.taken().steps, is_continuous, 0 if is_continuous else plan.size, memory
     )
 
 
-class Stage(NamedTuple):
+class PlacedPlan(NamedTuple):
     """A plan, with its place in the run."""
 
-    plan: Planned
+    plan: PlanInTerms
     start: Scalar
     """The steps before it."""
     before: Scalar
@@ -123,8 +123,8 @@ class Stage(NamedTuple):
 class Plans:
     """`after(k)` is the k-th plan, or the final one if that comes sooner."""
 
-    def __init__(self, theory: Theory, player: Player, memory: Memory | None = None) -> None:
-        self.theory, self.player, self._memory = theory, player, memory or Memory()
+    def __init__(self, theory: Theory, player: Player, memory: MemoryInTerms | None = None) -> None:
+        self.theory, self.player, self._memory = theory, player, memory or MemoryInTerms()
         self.original: Original = player.clock.original
         self.length = length = block_length(player.delay)
         first = self._memory.as_terms(player.real.start.plan.memory)
@@ -132,8 +132,8 @@ class Plans:
             theory,
             "plan",
             [COUNT],
-            Stage(Planned(INT, BOOL, INT, self._memory.kind), INT, INT, INT, BOOL, BOOL),
-            empty=Stage(Planned(0, False, 0, first), -length, 0, 0, False, False),
+            PlacedPlan(PlanInTerms(INT, BOOL, INT, self._memory.kind), INT, INT, INT, BOOL, BOOL),
+            empty=PlacedPlan(PlanInTerms(0, False, 0, first), -length, 0, 0, False, False),
             step=lambda this, k: self._following(this(k), *self._next_plan(this(k))),
         )
         self.k = k = theory.variable("k", COUNT)
@@ -154,21 +154,23 @@ class Plans:
             & implies(stage.plan.continuous, stage.final & (stage.plan.size == 0)),
         )
 
-    def _next_plan(self, stage: Stage) -> tuple[Planned, Scalar]:
-        def plan() -> Planned:
+    def _next_plan(self, stage: PlacedPlan) -> tuple[PlanInTerms, Scalar]:
+        def plan() -> PlanInTerms:
             simulation = Simulated(self.original, stage.plan.steps, stage.made)
             made = self._memory.plan(self.player.real, simulation, stage.plan.memory)
             return in_terms(made, self._memory.as_terms(made.memory))
 
         return branched(plan)
 
-    def _is_final(self, plan: Planned, made: Scalar) -> Scalar:
+    def _is_final(self, plan: PlanInTerms, made: Scalar) -> Scalar:
         is_done = (plan.steps >= self.original.last) & (made >= self.original.total)
         return plan.continuous | is_done & (plan.size < self.length)
 
-    def _following(self, stage: Stage, plan: Planned, raises: Scalar) -> Stage:
+    def _following(self, stage: PlacedPlan, plan: PlanInTerms, raises: Scalar) -> PlacedPlan:
         final = self._is_final(plan, stage.made + plan.size)
-        new = Stage(plan, stage.start + self.length, stage.made, 0, final, stage.raises | raises)
+        new = PlacedPlan(
+            plan, stage.start + self.length, stage.made, 0, final, stage.raises | raises
+        )
         new = new._replace(blocks=stage.blocks + ite(new.is_block, 1, 0))
         return ite(stage.final, stage, new)  # type: ignore[no-any-return]
 
@@ -200,10 +202,10 @@ class Plans:
         }
 
 
-class Reading:
+class WindowLemmas:
     """`read_window` and `read_block` get to their ends, if every earlier outcome is in the bank."""
 
-    def __init__(self, theory: Theory, clock: Clock) -> None:
+    def __init__(self, theory: Theory, clock: ClockSummary) -> None:
         self._clock, original = clock, clock.original
         count, delay, last = original.count, original.delay, original.last
         steps, deposits, end = theory.variables("steps deposits end", INT)

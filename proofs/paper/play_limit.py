@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from banditproof.model.policies.machine import Action, Setting
 from banditproof.model.rules.arithmetic import Scalar, ite, minimum, negation
-from banditproof.model.rules.truncation import play_limit
+from banditproof.model.rules.transformations import play_limit
 from banditproof.model.transformations.truncation import truncate
 from banditproof.proofs.kernel import BOOL, COUNT, INT, REAL, Theorem, Theory
 from banditproof.proofs.kernel.branching import branched

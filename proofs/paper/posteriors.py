@@ -23,8 +23,8 @@ from banditproof.proofs.kernel import (
 )
 from banditproof.proofs.kernel.functions import Function
 from banditproof.proofs.kernel.kinds import Kind
-from banditproof.proofs.library.comprehensions import Run, Trace
-from banditproof.proofs.library.searches import Search
+from banditproof.proofs.library.comprehensions import TracedCall, Tracer
+from banditproof.proofs.library.searches import LastIndex
 from banditproof.proofs.library.sequences import Items, Omissible, StandIn, unfiltered
 from banditproof.proofs.library.sums import expectation, summation
 from banditproof.proofs.library.translation import translated
@@ -70,8 +70,8 @@ class Code(NamedTuple):
     built: Theorem
     rooted: Theorem
     branching: Theorem
-    constructor: Trace
-    branches: Trace
+    constructor: TracedCall
+    branches: TracedCall
     returns: Scalar
     """That neither `root` nor `branches` raises."""
 
@@ -85,7 +85,7 @@ class Posteriors:
         self._declare_arguments()
         self._declare_results()
         self._declare_nodes()
-        self._run = Run([self.k, self.j])
+        self._run = Tracer([self.k, self.j])
         self._module = translated(priors, self._run)
         self._module.IidPrior.register(_Prior)
 
@@ -132,7 +132,7 @@ class Posteriors:
         self.inner = self._function("inner", 2, INT, 1)
         self.total = summation(self.theory, "total", lambda c, n: self.weight(n, c), 1)
         self.sound = self._function("sound", 2, BOOL, lambda p, n: (p != 2) | (n <= 1))
-        self.flaw = Search(
+        self.flaw = LastIndex(
             self.theory, "flaw", lambda c, p, n: negation(self.fits(p, n, c)), [INT, INT]
         )
         p, n = self.p, self.n
@@ -195,7 +195,7 @@ class Posteriors:
             all_of(*root.checks, *branches.checks),
         )
 
-    def mean(self) -> Trace:
+    def mean(self) -> TracedCall:
         """Run `mean`, which every class must inherit."""
         method, prior = self._module.Prior.mean, _Prior(self, self.p)
         if any(getattr(self._module, name).mean is not method for name in CLASSES):

@@ -10,7 +10,7 @@ from banditproof.model.rules.arithmetic import Scalar
 from banditproof.proofs.kernel import INT, Theorem, Theory
 from banditproof.proofs.kernel.theory import Fact
 from banditproof.proofs.paper import lp2_paths
-from banditproof.proofs.paper.lp2_paths import Path
+from banditproof.proofs.paper.lp2_paths import Lp2Path
 from banditproof.proofs.stand_ins.original import Original
 
 
@@ -36,7 +36,7 @@ class Route(NamedTuple):
 
     beta: Rational
     factor: int
-    path: Callable[[Scalar, Scalar], Path]
+    path: Callable[[Scalar, Scalar], Lp2Path]
     facts: list[Theorem | Fact]
 
 
@@ -53,7 +53,7 @@ def by_compaction(theory: Theory, originals: Originals) -> Route:
 def _route(
     theory: Theory,
     originals: Originals,
-    to_path: Callable[[Theory, Original], tuple[Path, Theorem]],
+    to_path: Callable[[Theory, Original], tuple[Lp2Path, Theorem]],
     beta: Rational,
     factor: int,
 ) -> Route:
@@ -71,7 +71,7 @@ def _route(
     ).counting(theory)
     found, theorem = to_path(theory.section("lemmas"), original)
     path = theory.abbreviation(
-        "path", [INT, INT], Path(INT, INT), lambda *at: original.at(at, found)
+        "path", [INT, INT], Lp2Path(INT, INT), lambda *at: original.at(at, found)
     )
     whole = original.within(horizon)
     stands = theory.prove(

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from banditproof.model.rules.arithmetic import Scalar, negation
-from banditproof.model.rules.compaction import Rung
+from banditproof.model.rules.transformations import Rung
 from banditproof.model.transformations.compaction import size_class
 from banditproof.proofs.kernel import COUNT, INT, Theory, all_of, implies
 from banditproof.proofs.kernel.branching import Branched, branched, merged
@@ -12,7 +12,7 @@ from banditproof.proofs.stand_ins.loops import Loop
 from banditproof.proofs.stand_ins.original import folded
 
 
-class _Range(NamedTuple):
+class _Rounds(NamedTuple):
     rounds: Scalar
 
 
@@ -21,7 +21,7 @@ class SizeClasses:
 
     def __init__(self, theory: Theory) -> None:
         bits = Bits(theory.section("bits"))
-        loop = Loop(size_class, "rung", range=_Range, int=lambda level: level)
+        loop = Loop(size_class, "rung", range=_Rounds, int=lambda level: level)
 
         def enter(size: Scalar) -> Branched:
             return branched(lambda: loop.enter(bits.sized(size)))

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from banditproof.model.rules.arithmetic import Scalar, ite, minimum, negation
-from banditproof.model.rules.truncation import play_limit
+from banditproof.model.rules.transformations import play_limit
 from banditproof.proofs.kernel import REAL, Theorem, Theory
 from banditproof.proofs.kernel.theory import Named
 from banditproof.proofs.library.probability import Worlds
@@ -104,8 +104,8 @@ class Cut(NamedTuple):
 def truncated(name: str, payments: Payments, policy: Policy, cut: Cut, given: Named) -> Theorem:
     """Theorem 1: the mean of what n′ plays earn is at least that of β times what n plays earn.
 
-    After k entries the cut is min(k, n′) − β·min(k, n) ≥ 0 plays ahead. Its lead in earnings, less
-    r_k for each of those plays, starts at 0 and does not fall on average.
+    After k entries the cut is min(k, n′) − β·min(k, n) ≥ 0 plays ahead. Its surplus in earnings,
+    less r_k for each of those plays, starts at 0 and does not fall on average.
     """
     tapes, theory, worlds = payments.tapes, payments.theory, payments.tapes.worlds
     a, k, w, horizon, scale = tapes.arm, tapes.k, worlds.world, tapes.entries.count, payments.scale
@@ -122,13 +122,13 @@ def truncated(name: str, payments: Payments, policy: Policy, cut: Cut, given: Na
 
     ahead = compared("ahead", lambda k, n, _: minimum(k, n))
     gained = compared("gained", lambda k, n, _: ite(k < n, 1, 0))
-    lead = compared("lead", lambda k, n, w: _earned_by(tapes, k, n, w))
+    surplus = compared("surplus", lambda k, n, w: _earned_by(tapes, k, n, w))
 
     def value(k: Scalar, w: Scalar) -> Scalar:
         return tapes.value(a, tapes.node(k, a, w))
 
     def fortune(k: Scalar, w: Scalar) -> Scalar:
-        return lead(k, w) - ahead(k, w) * value(k, w)
+        return surplus(k, w) - ahead(k, w) * value(k, w)
 
     def kept(w: Scalar) -> Scalar:
         return tapes.earned(cut.kept(w), a, w)
@@ -157,21 +157,21 @@ def truncated(name: str, payments: Payments, policy: Policy, cut: Cut, given: Na
         given=counted,
         show={
             "in plays": ahead(k + 1, w) == ahead(k, w) + gained(k, w),
-            "in earnings": lead(k + 1, w) == lead(k, w) + paid * gained(k, w),
+            "in earnings": surplus(k + 1, w) == surplus(k, w) + paid * gained(k, w),
         },
         using=[
-            opened(gained(k, w), *(f(j, w) for f in (ahead, lead) for j in (k, k + 1))),
+            opened(gained(k, w), *(f(j, w) for f in (ahead, surplus) for j in (k, k + 1))),
             *(times(paid, gained(k, w), each) for each in (0, 1, -beta, 1 - beta)),
             *(times(beta, later, _earned_by(tapes, k, n, w) + each) for each in (0, paid)),
         ],
     )
     in_the_end = theory.prove(
-        f"{name}: in the end its lead is in its earnings",
+        f"{name}: in the end its surplus is in its earnings",
         given=given,
         show=kept(w) - owed(w) >= fortune(horizon, w) - fortune(0, w),
         using=[
             *(*cut.holds(w), policy.within, is_ahead.at(k=horizon), tapes.in_range),
-            *(opened(lead(horizon, w), lead(0, w), ahead(0, w)), scale(beta, 0, n)),
+            *(opened(surplus(horizon, w), surplus(0, w), ahead(0, w)), scale(beta, 0, n)),
             payments.supermartingale.at(k=horizon),
             scale(ahead(horizon, w), 0, value(horizon, w)),
         ],

@@ -52,7 +52,7 @@ class Simulated:
         return self
 
 
-class Clock:
+class ClockSummary:
     def __init__(self, theory: Theory, original: Original) -> None:
         self.original, count, delay = original, original.count, original.delay
         self.policy: Any = Stepped(original, 0, COIN)

@@ -6,23 +6,13 @@ from proved import PROVED, claims_that_run
 from proving import first_open
 
 from banditproof.model.algorithms import guarantees
-from banditproof.model.rules import (
-    bayes,
-    bounds,
-    compaction,
-    delay_free,
-    doubling,
-    flow,
-    payment,
-    timing,
-    truncation,
-)
+from banditproof.model.rules import bayes, bounds, flow, payment, timing, transformations
 from banditproof.proofs.kernel import Theory
 from banditproof.verify.catalogue import select
 
 pytestmark = pytest.mark.slow
 
-MODULES = [bayes, compaction, delay_free, doubling, flow, payment, timing, truncation]
+MODULES = [bayes, flow, payment, timing, transformations]
 RULES = [rule for module in MODULES for rule in functions_of(module)]
 
 OVERSTATED = {

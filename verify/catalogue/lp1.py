@@ -1,4 +1,4 @@
-"""LP1 is a relaxation of the global problem, and its points are single-arm policies."""
+"""LP1 relaxes the global problem. Its points are single-arm policies, which Theorem 2 rounds."""
 
 from collections import Counter
 from itertools import product
@@ -7,14 +7,20 @@ from typing import NamedTuple
 
 from hypothesis import strategies as st
 
+from banditproof import model
 from banditproof.model.arms.arm import Instance
 from banditproof.model.exact import ONE, ZERO, Exact, Rational, show
 from banditproof.model.execution.evaluation import evaluate
 from banditproof.model.planners.flat.lp1 import Lp1, build_lp1, column_of, lp1_policies
 from banditproof.model.planners.flat.pricing import solve_lp1
 from banditproof.model.planners.optimum.methods import optimum
-from banditproof.proofs.paper import feasibility, readback, upper_bound
-from banditproof.verify.catalogue.cases import kinds_of_instance
+from banditproof.proofs.paper import feasibility, readback, rounding, upper_bound
+from banditproof.verify.catalogue.cases import (
+    crowds,
+    kinds_of_instance,
+    on_instances,
+    require_thetas,
+)
 from banditproof.verify.claims.claim import Claim, Property, premise, require
 from banditproof.verify.strategies.arms import arms, betas, instances
 
@@ -59,7 +65,8 @@ def _occupy(lp1: Lp1, picks: tuple[int, ...]) -> tuple[list[Rational], Rational]
                 places = [after.state for after in successors if after.feedback == feedback]
                 require(len(places) == 1, f"LP1 has no place for a history at step {step + 1}")
                 moved.append(run._replace(place=places[0]))
-                recalled += (index + 1) * bool(feedback)
+                if feedback:
+                    recalled += index + 1
             stack.append((step + 1, prod((c for c, _ in joint), start=reach), recalled, moved))
     return point, reward
 
@@ -114,6 +121,15 @@ _CONTESTED = st.builds(
 )
 _WITH_PICKS = st.fixed_dictionaries({"instance": instances(), "picks": _PICKS})
 
+
+def _rounding_keeps_half(instance: Instance) -> dict[str, bool]:
+    require_thetas(instance)
+    reward = model.expected_reward(model.rounding(instance), instance)
+    bound = model.solve_lp1(model.build_lp1(instance)).objective
+    require(2 * reward >= bound, f"rounding earns {show(reward)}, and LP1 is {show(bound)}")
+    return {"there is a gap": reward < bound}
+
+
 CLAIMS = (
     Claim(
         "lp.occupation",
@@ -141,5 +157,17 @@ CLAIMS = (
             )
         ],
         paper="LP1",
+    ),
+    Claim(
+        "lp.rounding",
+        "If every arm has an i.i.d. prior and no delay, running LP1's policies by decreasing R/N "
+        "earns LP1/2 ≥ OPT/2.",
+        rounding.theorem_2,
+        [
+            on_instances(
+                "its reward", crowds(st.just(0), st.integers(2, 6), 4), _rounding_keeps_half
+            )
+        ],
+        paper="Theorem 2",
     ),
 )

@@ -62,7 +62,7 @@ def _guarantee(guarantee: Guarantee, cases: st.SearchStrategy[Instance], example
 
 
 def _an_eighth_of_lp1(arm: Arm, horizon: int) -> None:
-    premise(arm.delay == 0, "δ = 0, which is o(T/log T) on any reading")
+    premise(arm.delay == 0, "δ = 0, which is o(T/log T) however that is meant")
     instance = Instance(horizon, [arm])
     value = solve_with_room(model.build_lp2(instance), GAMMA).objective
     bound = model.solve_lp1(model.build_lp1(instance)).objective

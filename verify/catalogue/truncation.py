@@ -29,7 +29,7 @@ from banditproof.verify.strategies.arms import betas
 from banditproof.verify.strategies.numbers import chances
 
 
-class _Path(NamedTuple):
+class _PartialRun(NamedTuple):
     chance: Rational
     state: Hashable
     node: Hashable
@@ -37,18 +37,18 @@ class _Path(NamedTuple):
     """The outcome of the play at each step."""
 
 
-def _paths(policy: Policy, arm: Arm, horizon: int) -> Iterator[_Path]:
+def _paths(policy: Policy, arm: Arm, horizon: int) -> Iterator[_PartialRun]:
     """Every path, one by one, with each outcome drawn when it is played. Nothing is merged."""
     premise(horizon >= 1, "the horizon is positive")
-    stack = [(1, _Path(ONE, policy.start, arm.prior.root, {}))]
+    stack = [(1, _PartialRun(ONE, policy.start, arm.prior.root, {}))]
     while stack:
         step, (chance, state, node, outcomes) = stack.pop()
         for choice in choices(policy, state, outcomes.get(step - arm.delay - 1)):
             reach = chance * choice.chance
-            longer = [_Path(reach, choice.state, node, outcomes)]
+            longer = [_PartialRun(reach, choice.state, node, outcomes)]
             if choice.action is Action.PLAY:
                 longer = [
-                    _Path(reach * p, choice.state, after, {**outcomes, step: outcome})
+                    _PartialRun(reach * p, choice.state, after, {**outcomes, step: outcome})
                     for outcome, p, after in arm.prior.branches(node)
                 ]
             if choice.action is Action.STOP or step == horizon:
@@ -68,7 +68,7 @@ def _path_sum(arm: Arm, horizon: int, policy: PolicyTree) -> dict[str, bool]:
     return kinds_of(arm, policy)
 
 
-class _Watch(NamedTuple):
+class _CutState(NamedTuple):
     inner: Hashable
     steps: int
     successes: int
@@ -85,15 +85,15 @@ class _Quitter:
     obeys: bool
 
     @property
-    def start(self) -> _Watch:
-        return _Watch(self.policy.start, 0, 0, 0)
+    def start(self) -> _CutState:
+        return _CutState(self.policy.start, 0, 0, 0)
 
-    def step(self, state: _Watch, feedback: Feedback, coin: Coin) -> tuple[Action, _Watch]:
+    def step(self, state: _CutState, feedback: Feedback, coin: Coin) -> tuple[Action, _CutState]:
         successes = state.successes + bool(feedback)
         quits = state.steps >= self.steps and successes >= self.successes
         action, inner = self.policy.step(state.inner, feedback, coin)
         kept = state.kept + (action is Action.PLAY and not quits)
-        after = _Watch(inner, state.steps + 1, successes, kept)
+        after = _CutState(inner, state.steps + 1, successes, kept)
         return Action.STOP if quits and self.obeys else action, after
 
 
@@ -116,7 +116,7 @@ def _any_cut(
     """The cut comes after good news, which is where it hurts most."""
     beta = ONE
     for path in _paths(_Quitter(policy, steps, successes, obeys=False), arm, horizon):
-        assert isinstance(path.state, _Watch)
+        assert isinstance(path.state, _CutState)
         if path.outcomes:
             beta = min(beta, ONE * path.state.kept / len(path.outcomes))
     bites = _compare(arm, horizon, policy, _Quitter(policy, steps, successes, obeys=True), beta)

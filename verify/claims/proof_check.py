@@ -19,7 +19,7 @@ from banditproof.verify.verdicts import Verdict
 MOST_COUNTERMODELS = 3
 
 
-class Proving(NamedTuple):
+class ProofAttempt(NamedTuple):
     verdict: Verdict
     scope: str
     checked: Checked
@@ -34,7 +34,7 @@ def theorems_of(claim: Claim) -> list[Proof]:
 
 def prove(
     proofs: Sequence[Proof], solver: Solver, second: Solver | None, *, is_users: bool
-) -> Proving:
+) -> ProofAttempt:
     """A user's theorems hold as stated: how far that reaches is for their formulas to say."""
     checked = check(proofs, solver)
     verdict, total = Verdict(checked.verdict), len(checked.obligations)
@@ -51,21 +51,21 @@ def prove(
         countermodels=_countermodels(checked),
     )
     if verdict is not Verdict.PROVED:
-        return Proving(verdict, _why_not(checked), checked, found)
+        return ProofAttempt(verdict, _why_not(checked), checked, found)
     if second is not None:
         opinion = second_opinion(checked.proofs, second, checked.examples)
         found = replace(found, cvc5=opinion)
         if disputed := opinion.disputed:
             scope = f"{second.name} contradicts {solver.name} on {disputed[0]!r}"
-            return Proving(Verdict.UNKNOWN, scope, checked, found)
+            return ProofAttempt(Verdict.UNKNOWN, scope, checked, found)
     if all(len(restated(proof)) == len(proof.conclusions) for proof in proofs):
         premise = next(iter(restated(proofs[0]).values()))
         scope = f"{proofs[0].name!r} concludes only its own premise {premise!r}"
-        return Proving(Verdict.VACUOUS, scope, checked, found)
+        return ProofAttempt(Verdict.VACUOUS, scope, checked, found)
     scope = reach(is_users=is_users)
     if found.conditional_on:
         scope += ", conditional on " + " and ".join(map(repr, found.conditional_on))
-    return Proving(verdict, scope, checked, found)
+    return ProofAttempt(verdict, scope, checked, found)
 
 
 def reach(*, is_users: bool) -> str:

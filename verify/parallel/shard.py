@@ -40,13 +40,13 @@ def this_release() -> str:
     return digest.hexdigest()
 
 
-class Outcome(NamedTuple):
+class ShardResult(NamedTuple):
     value: Any
     reads: dict[str, str]
     """The fingerprint of each thing that the user's code read."""
 
 
-def execute(shard: Shard) -> Outcome:
+def execute(shard: Shard) -> ShardResult:
     """Files that were sent keep their whole paths, under a scratch folder."""
     if shard.release != this_release():
         raise RuntimeError("the worker has another version of banditproof")
@@ -57,4 +57,4 @@ def execute(shard: Shard) -> Outcome:
             (path := root / name.lstrip("/")).parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(code)
         with reads.recording(root if shard.files else None) as log:
-            return Outcome(function(path, *shard.arguments, shard.seconds), log.reads)
+            return ShardResult(function(path, *shard.arguments, shard.seconds), log.reads)

@@ -13,7 +13,7 @@ from banditproof.verify.sandbox.user_functions import LOADING_SECONDS
 from banditproof.verify.sandbox.watch import Watch
 
 
-class Source:
+class LoadedFile:
     """The file is loaded once, in the sandbox, to see what it imports and reads."""
 
     def __init__(self, path: Path) -> None:

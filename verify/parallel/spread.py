@@ -14,8 +14,8 @@ from typing import Any, Self
 from banditproof.model.errors import InputError
 from banditproof.model.files.documents import write_json
 from banditproof.verify.parallel import pools
-from banditproof.verify.parallel.shard import Outcome, Shard, this_release
-from banditproof.verify.parallel.source import Source
+from banditproof.verify.parallel.shard import Shard, ShardResult, this_release
+from banditproof.verify.parallel.source import LoadedFile
 
 FORMAT, VERSION = "banditproof-progress", 1
 
@@ -34,33 +34,33 @@ def _installed() -> list[str]:
 
 
 def _is_a_pass(outcome: object) -> bool:
-    return isinstance(outcome, Outcome) and outcome.value not in (None, FOUND, LATE)
+    return isinstance(outcome, ShardResult) and outcome.value not in (None, FOUND, LATE)
 
 
-def _is_a_sure_pass(outcome: Any, source: Source | None) -> bool:
+def _is_a_sure_pass(outcome: Any, source: LoadedFile | None) -> bool:
     return _is_a_pass(outcome) and (source is None or source.agrees_with(outcome.reads))
 
 
-class _Record:
+class _ProgressFile:
     """The shards that have passed. A file that cannot be read counts as empty.
 
     Its name covers what loading the source reads, so each shard lists only its further reads.
     """
 
-    def __init__(self, path: Path, source: Source | None) -> None:
-        self.path, self.outcomes = path, dict[int, Outcome]()
+    def __init__(self, path: Path, source: LoadedFile | None) -> None:
+        self.path, self.outcomes = path, dict[int, ShardResult]()
         self._loading = {} if source is None else source.reads
         with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
             document = json.loads(path.read_bytes())
             if (document["format"], document["version"]) == (FORMAT, VERSION):
-                saved = {int(key): Outcome(*pair) for key, pair in document["shards"].items()}
+                saved = {int(key): ShardResult(*pair) for key, pair in document["shards"].items()}
                 self.outcomes = {
                     number: each
                     for number, each in saved.items()
                     if source is None or source.agrees_with(self._loading | each.reads)
                 }
 
-    def add(self, number: int, outcome: Outcome) -> None:
+    def add(self, number: int, outcome: ShardResult) -> None:
         further = dict(outcome.reads.items() - self._loading.items())
         self.outcomes[number] = outcome._replace(reads=further)
         with suppress(InputError):  # a folder that cannot be written costs only the resuming
@@ -115,7 +115,7 @@ class Spread:
         Work is `resumable` if all that it reads can be seen. Other work is not recorded, and stays
         on this machine, since nothing would show that a cluster's data is the same.
         """
-        source = Source(path) if path is not None and resumable else None
+        source = LoadedFile(path) if path is not None and resumable else None
         resumable = resumable and (source is None or source.is_seen_whole)
         is_sent = self._client is not None and resumable
         if self._client is not None and not is_sent:
@@ -123,7 +123,7 @@ class Spread:
         name, loading = (function.__module__, function.__name__), source.reads if source else {}
         job = this_release(), _installed(), name, cases, sorted(loading.items())
         digest = hashlib.sha256(ascii(job).encode()).hexdigest()
-        record = _Record(self.out / f"progress-{digest[:16]}.json", source)
+        record = _ProgressFile(self.out / f"progress-{digest[:16]}.json", source)
         saved = record.outcomes if resumable else {}
         done = {number: saved[number].value for number in range(len(cases)) if number in saved}
         if done:

@@ -37,13 +37,13 @@ _SIDES = {"<": ("upper",), ">": ("lower",), "=": ("lower", "upper")}
 _MIRROR = {"<": ">", ">": "<", "=": "="}
 
 
-class _Token(NamedTuple):
+class _Lexeme(NamedTuple):
     kind: str
     text: str
     line: int
 
 
-_token = partial(tuple.__new__, _Token)
+_token = partial(tuple.__new__, _Lexeme)
 """The same as `_Token._make`, with no call into Python for each of a million tokens."""
 
 
@@ -74,7 +74,7 @@ def _constant_in_a_comment(lines: list[str], draft: Draft) -> None:
     for number, match in enumerate(map(_CONSTANT.match, lines), 1):
         if match and (constant := draft.number(match[1], number)):
             choice = draft.reading["constant-comment"]
-            draft.constant = constant * (choice == "followed")
+            draft.constant = constant if choice == "followed" else ZERO
             words = f"only a comment gives the objective a constant of {match[1]}, and it is"
             draft.reading.warn("constant-comment", number, f"{words} {choice}")
 
@@ -90,21 +90,21 @@ def _lone_upper_bounds(draft: Draft) -> None:
             draft.reading.warn("lone-upper", line, f"{words}. It is read as {choice}")
 
 
-def _sections(lines: list[str], reading: Reading) -> list[tuple[str, list[_Token]]]:
-    sections: list[tuple[str, list[_Token]]] = []
+def _sections(lines: list[str], reading: Reading) -> list[tuple[str, list[_Lexeme]]]:
+    sections: list[tuple[str, list[_Lexeme]]] = []
     for number, whole in enumerate(lines, 1):
         line, current = whole.partition("\\")[0], sections[-1][0] if sections else None
         if (match := SECTION.match(line)) and _opens(match, line[match.end() :], current):
             if sections:
-                sections[-1][1].append(_Token("close", match[0].strip(), number))
+                sections[-1][1].append(_Lexeme("close", match[0].strip(), number))
             sections.append((current := str(match.lastgroup), []))
             line, heading = line[match.end() :], match[0].strip()
         if line.strip():
             if current is None:
-                other = " This looks like lp_solve's format" * bool(re.search(r";|/\*|m..:", line))
-                raise fault(
-                    number, f"an LP file opens with Minimize or Maximize.{other}".rstrip(".")
-                )
+                words = "an LP file opens with Minimize or Maximize"
+                if re.search(r";|/\*|m..:", line):
+                    words += ". This looks like lp_solve's format"
+                raise fault(number, words)
             if current == "end":
                 if match or "<" in line or ">" in line:
                     raise fault(number, "nothing may follow End that could be part of the program")
@@ -130,15 +130,15 @@ def _opens(match: re.Match[str], rest: str, current: str | None) -> bool:
 class _Parser:
     def __init__(self, draft: Draft, labels: set[str]) -> None:
         self.draft, self.labels, self.named = draft, labels, set[str]()
-        self.section, self.tokens, self.place = "", list[_Token](), 0
+        self.section, self.tokens, self.place = "", list[_Lexeme](), 0
         self.lines: dict[str, int] = {}
         """Where each variable is first named."""
 
     @property
-    def token(self) -> _Token:
+    def token(self) -> _Lexeme:
         return self.tokens[self.place]
 
-    def take(self) -> _Token:
+    def take(self) -> _Lexeme:
         self.place += 1
         return self.tokens[self.place - 1]
 
@@ -148,7 +148,7 @@ class _Parser:
             return fault(line, f"{text!r} is no part of a linear program: expected {wanted}")
         return fault(line, f"expected {wanted}, but found {text[:40]!r}")
 
-    def parse(self, section: str, tokens: list[_Token]) -> None:
+    def parse(self, section: str, tokens: list[_Lexeme]) -> None:
         self.section, self.tokens, self.place = section, tokens, 0
         if section in ("max", "min"):
             self.label()
@@ -336,7 +336,9 @@ class _Parser:
     def integer(self, section: str) -> None:
         line, name = self.token.line, self.name()
         self.draft.integers.setdefault(column := self.draft.column(name), line)
-        for side, end, pick in [("lower", ZERO, max), ("upper", ONE, min)] * (section == "binary"):
+        if section != "binary":
+            return
+        for side, end, pick in ("lower", ZERO, max), ("upper", ONE, min):
             given, _ = self.draft.bounds.setdefault((column, side), (end, line))
             if given is None or pick(end, given) != given:
                 choice = self.draft.reading["binary-bounds"]
@@ -347,5 +349,5 @@ class _Parser:
                     self.draft.bounds[column, side] = end, line
 
 
-def _is_limit(token: _Token) -> bool:
+def _is_limit(token: _Lexeme) -> bool:
     return token.kind == "number" or token.text.lower() in ("inf", "infinity")

@@ -99,7 +99,8 @@ class Draft:
             self.reading.doubt("infinity", line, f"{text} may stand for infinity", "1e30", "1e20")
         choice = self.reading["infinity"]
         is_infinite = choice != "never" and abs(number) >= exact.decimal(choice)
-        self.reading.warn("infinity", line, f"{text} is read as {'in' * is_infinite}finite")
+        size = "infinite" if is_infinite else "finite"
+        self.reading.warn("infinity", line, f"{text} is read as {size}")
         return number if not is_infinite else "+inf" if number > 0 else "-inf"
 
     @staticmethod

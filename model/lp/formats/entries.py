@@ -25,7 +25,7 @@ class Entry(NamedTuple):
     """Among the writer's columns, from 0, if a file that may leave some out gives it."""
 
 
-class Fact(NamedTuple):
+class StatedFact(NamedTuple):
     """Anything else that the file states of a row or a column."""
 
     place: str
@@ -48,8 +48,8 @@ class Solution:
     columns: list[Entry] = field(default_factory=list)
     rows: list[Entry] = field(default_factory=list)
     """They are listed for the sake of their facts, even in a file with no duals."""
-    column_facts: list[Fact] = field(default_factory=list)
-    row_facts: list[Fact] = field(default_factory=list)
+    column_facts: list[StatedFact] = field(default_factory=list)
+    row_facts: list[StatedFact] = field(default_factory=list)
     unjudged: list[str] = field(default_factory=list)
     lists_reduced_costs: bool = False
     """Whether one that is left out is thereby 0."""
@@ -71,12 +71,12 @@ def number_of(text: str, line: int) -> Rational:
         return exact.rational(text, "a value")
 
 
-def fact(line: int, key: str | int, says: Says, text: str | None = None) -> Fact:
-    return Fact(f"line {line}", key, says, None if text is None else number_of(text, line))
+def fact(line: int, key: str | int, says: Says, text: str | None = None) -> StatedFact:
+    return StatedFact(f"line {line}", key, says, None if text is None else number_of(text, line))
 
 
-def as_facts(entries: list[Entry], says: Says) -> list[Fact]:
-    return [Fact(entry.place, entry.name or "", says, entry.value) for entry in entries]
+def as_facts(entries: list[Entry], says: Says) -> list[StatedFact]:
+    return [StatedFact(entry.place, entry.name or "", says, entry.value) for entry in entries]
 
 
 def matched(pattern: re.Pattern[str] | str, line: tuple[int, str], wanted: str) -> re.Match[str]:

@@ -10,7 +10,14 @@ from banditproof.model.exact import Rational
 from banditproof.model.files.documents import Numeral, located
 from banditproof.model.lp import answer
 from banditproof.model.lp.answer import Digits, Says
-from banditproof.model.lp.formats.entries import Entry, Fact, Lines, Solution, matched, number_of
+from banditproof.model.lp.formats.entries import (
+    Entry,
+    Lines,
+    Solution,
+    StatedFact,
+    matched,
+    number_of,
+)
 
 _STATUSES = {2: answer.OPTIMAL, 3: answer.INFEASIBLE, 4: answer.NO_OPTIMUM, 5: answer.UNBOUNDED}
 _BASIS = {
@@ -67,7 +74,7 @@ def read_json(document: Any) -> Solution:
     return found
 
 
-def _facts(items: list[dict[str, Any]], entries: list[Entry]) -> Iterator[Fact]:
+def _facts(items: list[dict[str, Any]], entries: list[Entry]) -> Iterator[StatedFact]:
     """A slack is the right-hand side less the activity, on whichever side the row is bounded."""
     for item, entry in zip(items, entries, strict=False):
         with located(entry.place):
@@ -80,7 +87,7 @@ def _facts(items: list[dict[str, Any]], entries: list[Entry]) -> Iterator[Fact]:
                 stated += [(Says.BELOW_UPPER, value), (Says.ABOVE_LOWER, -value)]
             else:
                 stated += [(says, None) for code, says in _BASIS[key].items() if code == value]
-        yield from (Fact(entry.place, entry.name or "", *each) for each in stated)
+        yield from (StatedFact(entry.place, entry.name or "", *each) for each in stated)
 
 
 def _value(item: dict[str, Any], key: str) -> Rational:

@@ -15,7 +15,7 @@ from banditproof.model.errors import InputError
 from banditproof.model.exact import ZERO, Rational
 from banditproof.model.lp.answer import OPTIMAL, Answer, Digits, Says, Statement, status_of
 from banditproof.model.lp.formats import pulp_numbers
-from banditproof.model.lp.formats.entries import Entry, Fact, Solution
+from banditproof.model.lp.formats.entries import Entry, Solution, StatedFact
 from banditproof.model.lp.program import Column, LinearProgram, Row
 
 _FIT_FOR_CBC = re.compile(r"""(?!(?i:free|inf)$)[A-Za-z0-9"!#$%&(),.;?@_'`{}~]{1,100}""")
@@ -92,7 +92,7 @@ def _plain(name: str) -> str:
     return re.sub(r"\W", "_", normalize("NFC", name))
 
 
-class _Names:
+class _NameMatcher:
     """Writers drop the blanks in a name, or put other signs for its blanks and brackets."""
 
     def __init__(self, items: Sequence[Row | Column], kind: str) -> None:
@@ -127,8 +127,8 @@ class _Names:
         return {k: entry.value for k, entry in zip(self.places(entries), entries, strict=True)}
 
     def located(
-        self, facts: Iterable[Fact], known: Mapping[str | int, int | None]
-    ) -> Iterator[tuple[int, Fact]]:
+        self, facts: Iterable[StatedFact], known: Mapping[str | int, int | None]
+    ) -> Iterator[tuple[int, StatedFact]]:
         """`known` has the places of the entries. A sparse file also has facts of others."""
         for fact in facts:
             k = known[fact.key] if fact.key in known else self.required(str(fact.key), fact.place)
@@ -152,7 +152,7 @@ class _Names:
 class _Columns:
     def __init__(self, solution: Solution, program: LinearProgram, pulps_order: list[str]) -> None:
         self.solution, self.program, self.pulps_order = solution, program, pulps_order
-        self.names, self.notes = _Names(program.columns, "column"), list[str]()
+        self.names, self.notes = _NameMatcher(program.columns, "column"), list[str]()
         self.ranges = {row.name for row in program.rows if _is_a_range(row)}
         self.known: dict[str | int, int | None] = {}
         self.slacks: set[int] = set()
@@ -182,7 +182,7 @@ class _Columns:
 
     def _note(self, names: Sequence[str | None], words: str) -> None:
         if names:
-            more = f" (and {len(names) - 1} more)" * (len(names) > 1)
+            more = f" (and {len(names) - 1} more)" if len(names) > 1 else ""
             self.notes.append(f"the column {names[0]!r}{more} {words}")
 
     def _with_our_names(self, entries: list[Entry]) -> list[Entry]:
@@ -286,7 +286,7 @@ def _row_places(
 ) -> Iterator[_Places | None]:
     """Each way to match the rows, or `None` for no way. Each writer has names of its own for rows
     that the file left unnamed."""
-    rows, names, height = solution.rows, _Names(program.rows, "row"), len(program.rows)
+    rows, names, height = solution.rows, _NameMatcher(program.rows, "row"), len(program.rows)
     if lists_the_objective(solution, program):
         activities = [fact.value for fact in solution.row_facts if fact.says is Says.ACTIVITY]
         totals = solution.objective or ZERO, (solution.objective or ZERO) - program.constant
@@ -326,7 +326,7 @@ def _of_rows(
     duals = tuple(prices.get(i, ZERO) for i in range(len(program.rows)))
     known = {k if row.name is None else row.name: i for k, (i, row) in enumerate(pairs)}
     statements = []
-    for i, fact in _Names(program.rows, "row").located(solution.row_facts, known):
+    for i, fact in _NameMatcher(program.rows, "row").located(solution.row_facts, known):
         row = program.rows[i]
         is_a_slack = fact.says in (Says.ABOVE_LOWER, Says.BELOW_UPPER)
         is_restated = is_a_slack and _is_a_range(row) and row.lower != row.upper

@@ -109,7 +109,7 @@ def _before_remark(fields: list[str], least: int, names: Container[str] = ()) ->
 
 
 def _read(lines: list[str], fixed: bool, reading: Reading, relax: bool) -> LinearProgram:
-    reader = _Reader(Draft(reading, is_mps=True))
+    reader = _MpsReader(Draft(reading, is_mps=True))
     sections = _sections(lines, fixed, reading)
     head = list(takewhile(lambda line: line[:4].upper() != "ROWS", map(str.strip, lines)))
     if any(map(_FROM_GLPSOL.fullmatch, head)):
@@ -205,7 +205,7 @@ def _unindented(
     return current
 
 
-class _Reader:
+class _MpsReader:
     def __init__(self, draft: Draft) -> None:
         self.draft, self.reading = draft, draft.reading
         self.kinds: dict[str, str] = {}
@@ -401,7 +401,6 @@ class _Reader:
             fields = ["", *fields]
         is_idle = not takes_number and len(fields) == 3 and _NUMBER.fullmatch(fields[2])
         if len(fields) != 2 + takes_number and not is_idle:
-            raise fault(
-                line, f"{kind} takes a set's name, a column{' and a number' * takes_number}"
-            )
+            number = " and a number" if takes_number else ""
+            raise fault(line, f"{kind} takes a set's name, a column{number}")
         return fields

@@ -15,9 +15,9 @@ from banditproof.model.lp.formats.draft import fault
 from banditproof.model.lp.formats.entries import (
     EXACTLY,
     Entry,
-    Fact,
     Lines,
     Solution,
+    StatedFact,
     as_facts,
     fact,
     labelled,
@@ -36,11 +36,11 @@ _STATES = {
 """As HiGHS and glpsol mark a place in the basis. Their other marks name no bound."""
 
 
-def _state(line: int, key: str | int, mark: str | None) -> list[Fact]:
+def _state(line: int, key: str | int, mark: str | None) -> list[StatedFact]:
     return [fact(line, key, _STATES[mark])] if mark in _STATES else []
 
 
-def _bounds(line: int, key: str, lower: str, upper: str) -> list[Fact]:
+def _bounds(line: int, key: str, lower: str, upper: str) -> list[StatedFact]:
     ends = (Says.LOWER, lower, "-inf"), (Says.UPPER, upper, "inf")
     return [fact(line, key, says, None if text in ("", no) else text) for says, text, no in ends]
 
@@ -63,7 +63,8 @@ def _highs_raw(lines: Lines) -> Solution:
                 line = next_line(
                     rest, last, f"the {heading[3]} entries that line {number} announces"
                 )
-                pair = matched(_PAIR.pattern + r"\s+[0-9]+" * is_sparse, line, "a name and a value")
+                pattern = rf"{_PAIR.pattern}\s+[0-9]+" if is_sparse else _PAIR.pattern
+                pair = matched(pattern, line, "a name and a value")
                 entries.append(Entry(f"line {line[0]}", pair[1], number_of(pair[2], line[0])))
             if (part, heading[1]) == ("Primal", "Columns"):
                 found.columns, found.is_sparse = entries, is_sparse or not entries

@@ -54,7 +54,7 @@ def save_lp(
 def made_portable(program: LinearProgram) -> LinearProgram:
     """As a minimum, with any constant as the cost of a last column that is fixed at 1."""
     least = negated(program) if program.maximize else program
-    fixed = [Column("constant", least.constant, lower=1, upper=1)] * bool(least.constant)
+    fixed = [Column("constant", least.constant, lower=1, upper=1)] if least.constant else []
     return LinearProgram([*least.columns, *fixed], least.rows, maximize=False)
 
 
@@ -141,7 +141,8 @@ class Writer:
 
         program, rows = self.program, list(zip(self.row_names, self.rows, strict=True))
         yield "NAME          program   FREE"  # the word stops Clp and Cbc from guessing the layout
-        yield from ["OBJSENSE", "    MAX"] * program.maximize
+        if program.maximize:
+            yield from ("OBJSENSE", "    MAX")
         yield from ("ROWS", f" N  {self.objective}")
         entries = [[(self.objective, column.cost)] for column in program.columns]
         for name, row in rows:
@@ -222,7 +223,7 @@ def _mps_bounds(
     """A lower bound of 0 is spelled out after a negative upper one, which might remove it."""
     if lower == upper:
         return [("FR", None) if lower is None else ("FX", lower)]
-    above = [] if upper is None else [("UP", upper)]
+    above: list[tuple[str, Rational | None]] = [] if upper is None else [("UP", upper)]
     if lower is None:
         return [("MI", None), *above]
-    return [*above, *[("LO", lower)] * (lower != 0 or (upper or ONE) < 0)]
+    return [*above, ("LO", lower)] if lower != 0 or (upper or ONE) < 0 else above

@@ -18,7 +18,7 @@ from banditproof.model.planners.flat.flows import Point
 from banditproof.model.policies.machine import Action, Coin, Feedback, Policy
 from banditproof.model.rules.bounds import extra_plays
 from banditproof.model.rules.timing import block_length, largest_block
-from banditproof.model.rules.truncation import half_horizon
+from banditproof.model.rules.transformations import half_horizon
 
 BLOCKS, CONTINUOUS = 0, 1
 

@@ -22,7 +22,7 @@ from banditproof.model.planners.lattices.lattice import (
 )
 from banditproof.model.planners.lattices.responses import Response, respond_in_lp1, respond_in_lp2
 from banditproof.model.planners.price_search import PriceBracket, rounds
-from banditproof.model.rules.truncation import half_horizon
+from banditproof.model.rules.transformations import half_horizon
 
 GAP = 1e-8
 """The search ends when its two bounds are this close, in ratio."""

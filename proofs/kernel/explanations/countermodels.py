@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import z3
 
-from banditproof.proofs.kernel.explanations.formulas import Printer, short_names
+from banditproof.proofs.kernel.explanations.formulas import FormulaPrinter, short_names
 from banditproof.proofs.kernel.explanations.statements import stem
 from banditproof.proofs.kernel.nodes import Expr, symbols
 from banditproof.proofs.kernel.proof import Obligation, Proof
@@ -50,7 +50,7 @@ def _solved(theory: Signature, step: Step, script: str) -> Countermodel | None:
     for formula in step.goal, conjunction(known for _, known in step.known):
         for call in sorted(symbols(formula), key=lambda c: (c.num_args() > 0, c.decl().name())):
             found.setdefault(call.get_id(), call)
-    printer = Printer(theory, short_names(stem(call.decl()) for call in found.values()))
+    printer = FormulaPrinter(theory, short_names(stem(call.decl()) for call in found.values()))
     calls = [call for call in found.values() if z3.is_arith(call) or z3.is_bool(call)]
     values = {
         words: _number(model.eval(call.translate(solver.ctx), model_completion=True))

@@ -76,7 +76,7 @@ def _fold_term(head: Expr, rule: Recursion) -> Expr | None:
     return None if any(call.decl().eq(head) for call in symbols(terms[0])) else terms[0]
 
 
-class Printer:
+class FormulaPrinter:
     """`names` maps the part of a symbol's name before any dot, or a longer part, to what is shown.
 
     A definition called `sum_1` or `every_1` has no name worth showing, and is written out in place.

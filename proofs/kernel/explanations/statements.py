@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from banditproof.proofs.kernel.explanations.formulas import Printer, short_names
+from banditproof.proofs.kernel.explanations.formulas import FormulaPrinter, short_names
 from banditproof.proofs.kernel.kinds import Structure
 from banditproof.proofs.kernel.nodes import Expr, symbols
 from banditproof.proofs.kernel.proof import Proof, closure
@@ -13,7 +13,7 @@ _SORTS = {"Int": "ℤ", "Real": "ℝ", "Bool": "Bool"}
 
 
 @dataclass(frozen=True)
-class Stated:
+class StatedTheorem:
     name: str
     variables: list[str]
     premises: dict[str, str]
@@ -25,8 +25,8 @@ class Formulas:
     symbols: list[str]
     """The constants and functions that are arbitrary, with their kinds."""
     definitions: list[str]
-    standing: list[Stated]
-    theorems: list[Stated]
+    standing: list[StatedTheorem]
+    theorems: list[StatedTheorem]
 
     def rows(self) -> Iterator[tuple[str, str, str]]:
         """A label, words and a formula: for the theorems, the standing premises and the symbols."""
@@ -60,7 +60,7 @@ def formulas_of(proofs: Sequence[Proof]) -> Formulas:
     reached = theory.reached(proof.origin.statement.formula for proof in [*standing, *proofs])
     heads: list[Expr] = [head for key, head in theory.fixed.items() if key in reached]
     fixed = short_names(dict.fromkeys(map(stem, heads)))
-    plain = Printer(theory, fixed)
+    plain = FormulaPrinter(theory, fixed)
     return Formulas(
         symbols=[_typed(plain, head) for head in heads if head.get_id() in theory.arbitrary],
         definitions=[
@@ -74,7 +74,7 @@ def formulas_of(proofs: Sequence[Proof]) -> Formulas:
     )
 
 
-def _typed(printer: Printer, head: Expr) -> str:
+def _typed(printer: FormulaPrinter, head: Expr) -> str:
     sorts = [*map(head.domain, range(head.arity())), head.range()]
     *takes, returns = (_SORTS.get(s.name()) or s.name()[1:].rpartition("$")[2] for s in sorts)
     kind = f"{' × '.join(takes)} → {returns}" if takes else returns
@@ -91,12 +91,12 @@ def _apart(fixed: dict[str, str], wishes: Iterable[tuple[str, str]]) -> dict[str
     return names
 
 
-def _stated(proof: Proof, fixed: dict[str, str]) -> Stated:
+def _stated(proof: Proof, fixed: dict[str, str]) -> StatedTheorem:
     theory, statement = proof.origin.signature, proof.origin.statement
     used = {call.decl().get_id() for call in symbols(statement.formula)}
     variables = [leaf.decl() for key, leaf in theory.variable_ids.items() if key in used]
-    printer = Printer(theory, _apart(fixed, short_names(map(stem, variables)).items()))
-    return Stated(
+    printer = FormulaPrinter(theory, _apart(fixed, short_names(map(stem, variables)).items()))
+    return StatedTheorem(
         name=proof.name,
         variables=[_typed(printer, head) for head in variables],
         premises={words: printer(each) for words, each in statement.premises.items()},
@@ -105,7 +105,7 @@ def _stated(proof: Proof, fixed: dict[str, str]) -> Stated:
 
 
 def _equations(theory: Signature, fixed: dict[str, str], head: Expr) -> Iterator[str]:
-    printer = Printer(theory, _apart(fixed, theory.parameters.get(stem(head), {}).items()))
+    printer = FormulaPrinter(theory, _apart(fixed, theory.parameters.get(stem(head), {}).items()))
 
     def equation(arguments: Sequence[Expr], value: Expr) -> str:
         return f"{printer(head(*arguments))} := {printer(value)}"

@@ -11,7 +11,7 @@ from banditproof.proofs.kernel.statements import Origin
 from banditproof.proofs.kernel.terms import conjunction
 
 
-class _Branch(NamedTuple):
+class _Implication(NamedTuple):
     antecedents: list[Expr]
     is_plain_truth: bool
 
@@ -88,7 +88,7 @@ class Implications:
         parts = (self._signed(child, it.positive) for child in it.expr.children())
         return [operand for part in parts for operand in self._operands(part, every=every)]
 
-    def _branches(self, it: _Signed, path: list[Expr]) -> Iterator[_Branch]:
+    def _branches(self, it: _Signed, path: list[Expr]) -> Iterator[_Implication]:
         """It, as a conjunction of implications.
 
         A disjunction is an implication only if all of its operands but one are negations. In any
@@ -105,7 +105,7 @@ class Implications:
                 supposed = [case.expr for case in cases if not case.positive]
                 yield from self._branches(asserted[0], path + supposed)
             else:
-                yield _Branch(path, any(case.is_constant(True) for case in cases))
+                yield _Implication(path, any(case.is_constant(True) for case in cases))
         elif it.positive and z3.is_implies(it.expr):
             yield from self._branches(self._signed(parts[1], True), [*path, parts[0]])
         elif it.positive and _is_ite(it.expr):
@@ -115,7 +115,7 @@ class Implications:
                 else:
                     yield from self._branches(then, [*path, _Signed(parts[0], condition).formula])
         else:
-            yield _Branch(path, it.is_constant(True))
+            yield _Implication(path, it.is_constant(True))
 
 
 def _is_ite(expr: Expr) -> bool:

@@ -50,8 +50,8 @@ class Demand:
         ids = self.signature.variable_ids
         return [call.expr for call in calls(expr) if call.head.id in ids]
 
-    def evaluator(self, meanings: Mapping[int, Meaning], *limit: float) -> examples.Evaluator:
-        return examples.Evaluator(self.signature, meanings, *limit)
+    def evaluator(self, meanings: Mapping[int, Meaning], *limit: float) -> examples.ExampleUnfolder:
+        return examples.ExampleUnfolder(self.signature, meanings, *limit)
 
     def question(self, unfolded: Sequence[Expr]) -> Obligation:
         """`unsat` rules out the example, or every example if none was put in."""
@@ -61,7 +61,7 @@ class Demand:
             closed.append(z3.ForAll(universal, formula) if universal else formula)
         return obligation(self.name, closed, "sat")
 
-    def example(self, evaluator: examples.Evaluator, formulas: Sequence[Expr]) -> Obligation:
+    def example(self, evaluator: examples.ExampleUnfolder, formulas: Sequence[Expr]) -> Obligation:
         """`sat` shows that the demand is met."""
         unfolded = list(map(evaluator, formulas))
         evaluator.require_settled(self.name, unfolded)

@@ -65,7 +65,7 @@ def _sample_shape(name: str, shape: Shape, size: int) -> Scalar:
     return level(size)
 
 
-class Evaluator(Unfolder):
+class ExampleUnfolder(Unfolder):
     """Unfolds at one example, in at most `limit` steps, and compares concrete lists by item."""
 
     def __init__(self, signature: Signature, meanings: Mapping[int, Meaning], limit: float = inf):

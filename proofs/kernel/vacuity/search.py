@@ -14,7 +14,7 @@ from banditproof.proofs.kernel.proof import Obligation
 from banditproof.proofs.kernel.solver import Answer, Solver
 from banditproof.proofs.kernel.terms import KernelError, conjunction, convert
 from banditproof.proofs.kernel.vacuity.demands import Demand
-from banditproof.proofs.kernel.vacuity.examples import SAMPLE_SIZE, Evaluator, holds, sample
+from banditproof.proofs.kernel.vacuity.examples import SAMPLE_SIZE, ExampleUnfolder, holds, sample
 
 MOST_SHAPES = 400
 MOST_WORK = 15_000
@@ -49,7 +49,7 @@ def meet(demand: Demand, solver: Solver) -> tuple[Obligation, Answer]:
         if solver.ask(relaxed := demand.question(formulas)).status == "unsat":
             return relaxed, Answer("unsat", reason + demand.advice)
     for least in (1, 0) if demand.may_be_empty else (1,):
-        for example in _Search(demand, least).examples():
+        for example in _ExampleSearch(demand, least).examples():
             answer = failures[example] = solver.ask(example)
             if answer.status == "sat":
                 return example, answer
@@ -61,7 +61,7 @@ def meet(demand: Demand, solver: Solver) -> tuple[Obligation, Answer]:
     return next(undecided, (next(iter(failures)), Answer("unknown", NOT_FOUND)))
 
 
-class _Search:
+class _ExampleSearch:
     """Only what a definition recurses on gets a size. The solver chooses every other number.
 
     No count is below `least`. If that is 1, nor is any other size.
@@ -122,7 +122,7 @@ class _Search:
         hints: Mapping[int, Meaning],
         usual: int,
         sizes: Mapping[str, int],
-    ) -> Evaluator:
+    ) -> ExampleUnfolder:
         meanings = dict(hints)
         while True:
             evaluator = self._demand.evaluator(meanings, MOST_WORK - self._work)

@@ -13,7 +13,12 @@ from hypothesis import given, settings, strategies as st
 
 from banditproof.model.rules.arithmetic import floor, ite, maximum, minimum, negation, ratio
 from banditproof.proofs.kernel import BOOL, COUNT, INT, REAL, Theory, implies
-from banditproof.proofs.kernel.explanations.formulas import CUT, LONGEST, Printer, short_names
+from banditproof.proofs.kernel.explanations.formulas import (
+    CUT,
+    LONGEST,
+    FormulaPrinter,
+    short_names,
+)
 from banditproof.proofs.kernel.explanations.statements import formulas_of
 from banditproof.proofs.kernel.terms import Term, lift
 
@@ -23,7 +28,7 @@ P = THEORY.variable("p", BOOL)
 
 
 def shown(term):
-    return Printer(THEORY._signature, {})(term.expr)
+    return FormulaPrinter(THEORY._signature, {})(term.expr)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from mutants import mutants, shifted
 from banditproof import model
 from banditproof.model import exact
 from banditproof.model.policies.scripts import Script
-from banditproof.model.rules import bayes, bounds, compaction, flow, payment, truncation
+from banditproof.model.rules import bayes, bounds, flow, payment, transformations
 from banditproof.verify import catalogue
 from banditproof.verify.catalogue import CATALOGUE, lp1, select, solver_agreement, tight_example
 from banditproof.verify.claims.judge import Judge
@@ -76,11 +76,11 @@ def broken(rule, change):
         ("martingale.views", broken(bayes.reinforce, "weight")),
         ("truncation.paths", broken(bayes.reinforce, "weight + 1")),
         ("truncation.inequality", broken(bayes.reinforce, "weight + 1")),
-        ("truncation.play-limit", broken(truncation.play_limit, "floor(fraction * horizon)")),
+        ("truncation.play-limit", broken(transformations.play_limit, "floor(fraction * horizon)")),
         ("truncation.half-horizon", shifted(bounds.surviving_plays, "1")),
         ("compaction.blocks", shifted(bounds.block_horizon, "-1")),
         ("compaction.delay-free", shifted(bounds.extra_plays, "-1")),
-        ("compaction.bank", broken(compaction.growth, "credit + 1")),
+        ("compaction.bank", broken(transformations.growth, "credit + 1")),
         ("compaction.bank", shifted(bounds.kept_blocks, "-1")),
         ("lp.occupation", broken(flow.play_cost, "ite(plays, 2, 0)")),
         ("lp.readback", broken(flow.play_cost, "1")),

@@ -8,7 +8,7 @@ from pathlib import Path
 import psutil  # noqa: F401 (a compiled library that is loaded before the file imports it)
 import pytest
 
-from banditproof.verify.parallel.source import Source
+from banditproof.verify.parallel.source import LoadedFile
 
 
 @pytest.fixture(autouse=True)
@@ -22,7 +22,7 @@ def _folder(tmp_path, monkeypatch):
 
 def source_of(code):
     Path("t.py").write_text(f"import os, sys, contextlib\nfrom pathlib import Path\n{code}\n")
-    return Source(Path("t.py"))
+    return LoadedFile(Path("t.py"))
 
 
 BY_PATH = """from importlib.util import module_from_spec, spec_from_file_location
@@ -60,12 +60,12 @@ def test_a_change_is_noticed(code, changed):
     before = source_of(code)
     Path("data/package/unread").write_text("")
     assert before.is_seen_whole
-    assert Source(Path("t.py")).agrees_with(before.reads)
+    assert LoadedFile(Path("t.py")).agrees_with(before.reads)
     if changed is None:
         os.environ["RATE"] = "22"
     else:
         Path(changed).write_text("22")
-    assert not Source(Path("t.py")).agrees_with(before.reads)
+    assert not LoadedFile(Path("t.py")).agrees_with(before.reads)
 
 
 @pytest.mark.parametrize(
@@ -102,6 +102,6 @@ def test_a_record_cannot_have_a_module_run():
 def test_what_our_own_libraries_import_is_not_the_users():
     """It takes a fresh process, in which they have not been imported yet."""
     Path("t.py").write_text("import hypothesis.strategies, numpy, scipy.special, sympy, z3")
-    script = "from pathlib import Path; from banditproof.verify.parallel.source import Source\n"
-    script += "print(len(Source(Path('t.py')).reads))"
+    script = "from pathlib import Path; from banditproof.verify.parallel.source import LoadedFile\n"
+    script += "print(len(LoadedFile(Path('t.py')).reads))"
     assert subprocess.check_output([sys.executable, "-c", script]) == b"1\n"

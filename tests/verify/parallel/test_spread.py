@@ -146,7 +146,7 @@ def test_a_search_that_runs_out_of_time_claims_only_what_was_done(check, monkeyp
     monkeypatch.setattr(
         pools,
         "execute",
-        lambda p: shard.Outcome("late", {}) if p.arguments[1] == 9 else shard.execute(p),
+        lambda p: shard.ShardResult("late", {}) if p.arguments[1] == 9 else shard.execute(p),
     )
     (result,) = check("sound", "--jobs", 1).json["results"]
     assert ("T ≤ 8," in result["scope"], "cut short" in result["scope"]) == (True, True)

@@ -16,9 +16,9 @@ from banditproof.model.policies.scripts import Script
 from banditproof.verify.catalogue.cases import kinds_of, kinds_of_instance, small_cases
 from banditproof.verify.catalogue.steps.cases import steady_arms
 from banditproof.verify.catalogue.steps.references import (
+    ChanceChoices,
     DrawnTape,
     Law,
-    World,
     every_world,
     plays_of,
     run_alone,
@@ -107,7 +107,7 @@ def _arm_is_as_named(bid: Rational, budget: Rational, delay: int, plays: int) ->
 def _require_sums(arm: Arm, horizon: int, policy: Policy) -> None:
     law, reward, plays = Law(arm), ZERO, ZERO
 
-    def run(world: World) -> tuple[int, Rational]:
+    def run(world: ChanceChoices) -> tuple[int, Rational]:
         tape = DrawnTape(law, world.choose)
         made = len(plays_of(run_alone(policy, horizon, arm.delay, tape, world.coin)))
         return made, tape.after(made).paid
@@ -158,7 +158,7 @@ def _global_reward_adds_up(instance: Instance, picks: tuple[int, ...]) -> dict[s
     premise(bool(picks), "there is a pick")
     policy, laws = _Picker(picks, len(instance.arms)), list(map(Law, instance.arms))
 
-    def paid(world: World) -> Rational:
+    def paid(world: ChanceChoices) -> Rational:
         tapes = [DrawnTape(law, world.choose) for law in laws]
         played = run_together(policy, instance.arms, tapes, [world.coin] * instance.horizon)
         return sum((tape.after(played.count(arm)).paid for arm, tape in enumerate(tapes)), ZERO)

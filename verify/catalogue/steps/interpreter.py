@@ -58,4 +58,6 @@ def _reads_as_python_runs(source: int) -> dict[str, bool]:
 
 
 _EACH = st.fixed_dictionaries({"source": st.sampled_from(range(len(SOURCES)))})
-READINGS = Property("the paper's transformations", _EACH, _reads_as_python_runs, len(SOURCES))
+TRANSFORMATIONS = Property(
+    "the paper's transformations", _EACH, _reads_as_python_runs, len(SOURCES)
+)

@@ -24,10 +24,10 @@ from banditproof.verify.catalogue.steps.cases import (
 )
 from banditproof.verify.catalogue.steps.places import place_in
 from banditproof.verify.catalogue.steps.references import (
+    ChanceChoices,
     DrawnTape,
     Flips,
     Law,
-    World,
     any_tape,
     every_world,
     plays_of,
@@ -142,7 +142,7 @@ def _paths_are_a_point(way: Guarantee, arm: Arm, horizon: int, policy: Policy) -
     lp2, law = model.build_lp2(Instance(horizon, [arm])), Law(arm)
     structured, longer, share, factor = _structured(way, policy, Setting(horizon, arm.delay))
 
-    def runs(world: World) -> tuple[DrawnTape, int, tuple[int, ...]]:
+    def runs(world: ChanceChoices) -> tuple[DrawnTape, int, tuple[int, ...]]:
         tape, coin = DrawnTape(law, world.choose), Flips(world.coin)
         wanted = len(plays_of(run_alone(policy, horizon, arm.delay, tape, coin)))
         plays = plays_of(run_alone(structured, longer, arm.delay, tape, coin.again()))

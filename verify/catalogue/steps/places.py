@@ -19,10 +19,10 @@ from banditproof.model.policies.machine import Feedback
 from banditproof.verify.catalogue.cases import crowds, kinds_of_instance, on_instances
 from banditproof.verify.catalogue.steps.cases import any_point, real_sizes, seeded, tally_of_chances
 from banditproof.verify.catalogue.steps.references import (
+    ChanceChoices,
     DrawnTape,
     History,
     Law,
-    World,
     every_world,
     run_alone,
 )
@@ -61,7 +61,7 @@ def _require_rows(lp: FlowLp, owners: dict[int, Arm]) -> None:
         )
 
 
-class _Visit(NamedTuple):
+class _Arrival(NamedTuple):
     place: int
     landed: History
     pending: tuple[int, ...]
@@ -71,11 +71,11 @@ class _Visit(NamedTuple):
 def _lp1_places_of(lp1: Lp1, arm: Arm) -> set[int]:
     """Follow every history of moves and outcomes, and check each place that it comes to."""
     law, horizon, found = Law(arm), lp1.instance.horizon, set[int]()
-    visits = {_Visit(lp1.starts[arm], law.start, ()): None}
+    visits = {_Arrival(lp1.starts[arm], law.start, ()): None}
     for step in range(1, horizon + 1):
         require(found.isdisjoint(each.place for each in visits), "two steps share a place")
         found |= {each.place for each in visits}
-        following: dict[_Visit, None] = {}
+        following: dict[_Arrival, None] = {}
         for place, landed, pending in visits:
             name, _, moves = lp1.places[place]
             pays = law.earned(landed, len(pending) + 1) - law.earned(landed, len(pending))
@@ -93,7 +93,7 @@ def _lp1_places_of(lp1: Lp1, arm: Arm) -> set[int]:
                     f"the move {move.name} at {name} does not have the posterior's chances",
                 )
                 for outcome, _, after in move.successors:
-                    following[_Visit(after, expected[outcome][1], made[lands:])] = None
+                    following[_Arrival(after, expected[outcome][1], made[lands:])] = None
         visits = following
     return found
 
@@ -112,7 +112,7 @@ def _policy_has_the_flows(instance: Instance, seed: int) -> dict[str, bool]:
     point = any_point(lp1, Random(seed), splits=6)
     found = [ZERO] * len(point)
 
-    def columns(arm: Arm, law: Law, policy: Policy, world: World) -> list[int]:
+    def columns(arm: Arm, law: Law, policy: Policy, world: ChanceChoices) -> list[int]:
         steps = run_alone(policy, horizon, arm.delay, DrawnTape(law, world.choose), world.coin)
         reached, made = dict[Feedback, int]({None: lp1.starts[arm]}), list[int]()
         for feedback, action in steps:

@@ -76,7 +76,7 @@ class Law:
         return sum((chance * (after.paid - history.paid) for after, chance in ends), ZERO)
 
 
-class World:
+class ChanceChoices:
     """One fall of all chance. Whatever has not been decided yet takes its first possibility."""
 
     def __init__(self, decided: Sequence[int] = ()) -> None:
@@ -97,11 +97,11 @@ class World:
         return self.choose([rational(bias), 1 - rational(bias)]) == 0
 
 
-def every_world(work: Callable[[World], _Result]) -> Iterator[tuple[Rational, _Result]]:
+def every_world(work: Callable[[ChanceChoices], _Result]) -> Iterator[tuple[Rational, _Result]]:
     """What `work` gives in each world, after that world's chance. No two worlds are merged."""
     agenda: list[list[int]] = [[]]
     while agenda:
-        world = World(given := agenda.pop())
+        world = ChanceChoices(given := agenda.pop())
         result = work(world)
         yield world.chance, result
         for depth in range(len(given), len(world.widths)):

@@ -21,7 +21,7 @@ from banditproof.verify.catalogue.steps import (
 from banditproof.verify.claims.claim import Claim, Property
 
 
-class Row(NamedTuple):
+class StepTest(NamedTuple):
     claim: str
     property: Property | str
     """A name stands for a property that the claim has already."""
@@ -30,34 +30,34 @@ class Row(NamedTuple):
 
 
 TABLE = (
-    Row("martingale.beta", evaluators.BETA),
-    Row("martingale.dirichlet", evaluators.DIRICHLET, "INTERPRETER"),
-    Row("martingale.mixture", evaluators.MIXTURE, "INTERPRETER"),
-    Row("martingale.budget", evaluators.BILL),
-    Row("truncation.paths", evaluators.RUNS),
-    Row("truncation.paths", evaluators.LONG_RUNS),
-    Row("compaction.blocks", clocks.COUNTS, "COUNTS_STAND_FOR_POLICIES"),
-    Row("lp.occupation", places.LP1, "LP1_PLACES"),
-    Row("lp.occupation", evaluators.JOINT_RUNS),
-    Row("lp.occupation", "a policy's point", "LP1_PLACES"),
-    Row("lp.readback", places.FLOWS, "LP1_PLACES"),
-    Row("lp.rounding", turns.ROUNDING, "ROUNDING_IN_TURN"),
-    Row("lp.lp2", places.LP2, "LP2_PATHS PATHS_ARE_A_POINT"),
-    Row("lp.lp2", places.LARGE_LP2, "LP2_PATHS PATHS_ARE_A_POINT"),
-    Row("lp.lp2", paths.CHANCES, "LP2_PATHS"),
-    Row("lp.lp2", paths.LONG_CHANCES, "LP2_PATHS"),
-    Row("lp.combine", turns.CLOCKS, "LOCAL_CLOCKS"),
-    Row("lp.combine", turns.LONG_CLOCKS, "LOCAL_CLOCKS"),
-    Row("lp.combine", turns.OPTIMAL),
-    Row("lp.theorem-3", paths.of_trees(DOUBLING), "PATHS_ARE_A_POINT"),
-    Row("lp.theorem-3", paths.of_scripts(DOUBLING), "PATHS_ARE_A_POINT"),
-    Row("lp.theorem-4", paths.of_trees(COMPACTION), "PATHS_ARE_A_POINT"),
-    Row("lp.theorem-4", paths.of_scripts(COMPACTION), "PATHS_ARE_A_POINT"),
-    Row("lp.theorem-5", turns.TYPES, "SEPARATE_TYPES"),
-    Row("lp.tight", tight.POLICY),
-    Row("lp.tight", tight.POINT, "LP1_PLACES"),
-    Row("prover.clock", clocks.AS_IF_ALONE, "COUNTS_STAND_FOR_POLICIES"),
-    Row("prover.clock", interpreter.READINGS, "INTERPRETER"),
+    StepTest("martingale.beta", evaluators.BETA),
+    StepTest("martingale.dirichlet", evaluators.DIRICHLET, "INTERPRETER"),
+    StepTest("martingale.mixture", evaluators.MIXTURE, "INTERPRETER"),
+    StepTest("martingale.budget", evaluators.BILL),
+    StepTest("truncation.paths", evaluators.RUNS),
+    StepTest("truncation.paths", evaluators.LONG_RUNS),
+    StepTest("compaction.blocks", clocks.COUNTS, "COUNTS_STAND_FOR_POLICIES"),
+    StepTest("lp.occupation", places.LP1, "LP1_PLACES"),
+    StepTest("lp.occupation", evaluators.JOINT_RUNS),
+    StepTest("lp.occupation", "a policy's point", "LP1_PLACES"),
+    StepTest("lp.readback", places.FLOWS, "LP1_PLACES"),
+    StepTest("lp.rounding", turns.ROUNDING, "ROUNDING_IN_TURN"),
+    StepTest("lp.lp2", places.LP2, "LP2_PATHS PATHS_ARE_A_POINT"),
+    StepTest("lp.lp2", places.LARGE_LP2, "LP2_PATHS PATHS_ARE_A_POINT"),
+    StepTest("lp.lp2", paths.CHANCES, "LP2_PATHS"),
+    StepTest("lp.lp2", paths.LONG_CHANCES, "LP2_PATHS"),
+    StepTest("lp.combine", turns.CLOCKS, "LOCAL_CLOCKS"),
+    StepTest("lp.combine", turns.LONG_CLOCKS, "LOCAL_CLOCKS"),
+    StepTest("lp.combine", turns.OPTIMAL),
+    StepTest("lp.theorem-3", paths.of_trees(DOUBLING), "PATHS_ARE_A_POINT"),
+    StepTest("lp.theorem-3", paths.of_scripts(DOUBLING), "PATHS_ARE_A_POINT"),
+    StepTest("lp.theorem-4", paths.of_trees(COMPACTION), "PATHS_ARE_A_POINT"),
+    StepTest("lp.theorem-4", paths.of_scripts(COMPACTION), "PATHS_ARE_A_POINT"),
+    StepTest("lp.theorem-5", turns.TYPES, "SEPARATE_TYPES"),
+    StepTest("lp.tight", tight.POLICY),
+    StepTest("lp.tight", tight.POINT, "LP1_PLACES"),
+    StepTest("prover.clock", clocks.AS_IF_ALONE, "COUNTS_STAND_FOR_POLICIES"),
+    StepTest("prover.clock", interpreter.TRANSFORMATIONS, "INTERPRETER"),
 )
 
 

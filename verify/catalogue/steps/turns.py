@@ -19,11 +19,11 @@ from banditproof.model.policies.machine import Coin, Feedback
 from banditproof.verify.catalogue.cases import crowds, kinds_of_instance
 from banditproof.verify.catalogue.steps.cases import SEEDS, any_point, real_sizes, seeded, totals
 from banditproof.verify.catalogue.steps.references import (
+    ChanceChoices,
     DrawnTape,
     Flips,
     Law,
     Steps,
-    World,
     any_flips,
     any_tape,
     every_world,
@@ -61,7 +61,7 @@ def _rounding_takes_turns(instance: Instance, seed: int) -> dict[str, bool]:
     return {"an arm is cut short": is_cut, "the order is not by index": order != sorted(order)}
 
 
-class _Watched:
+class _Recorded:
     """A policy with a coin of its own, whose steps are recorded."""
 
     def __init__(self, policy: Policy, coin: Flips, stepping: list[Coin]) -> None:
@@ -94,7 +94,7 @@ def _one_run(
     """The most steps for which one arm is held up."""
     horizon, own = instance.horizon, any_flips(random)
     tapes, stepping = [any_tape(law, random) for law in laws], list[Coin]([own])
-    watched = [_Watched(policy, any_flips(random), stepping) for policy in policies]
+    watched = [_Recorded(policy, any_flips(random), stepping) for policy in policies]
 
     def coin(bias: RationalLike) -> bool:
         return stepping[-1](bias)
@@ -186,7 +186,7 @@ def _bills(policy: GlobalPolicy, instance: Instance) -> dict[tuple[Rational, ...
     """The chance of each list of what the arms would pay, if each had its budget to itself."""
     laws, found = list(map(Law, instance.arms)), dict[tuple[Rational, ...], Rational]()
 
-    def bills(world: World) -> tuple[Rational, ...]:
+    def bills(world: ChanceChoices) -> tuple[Rational, ...]:
         tapes = [DrawnTape(law, world.choose) for law in laws]
         played = run_together(policy, instance.arms, tapes, [world.coin] * instance.horizon)
         return tuple(tape.after(played.count(arm)).paid for arm, tape in enumerate(tapes))
