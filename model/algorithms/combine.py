@@ -11,7 +11,7 @@ from banditproof.model.algorithms.planner import Planner, flat_or_on_lattices
 from banditproof.model.arms.arm import Instance
 from banditproof.model.planners.flat.lp2 import build_lp2, lp2_policies
 from banditproof.model.planners.flat.pricing import best_point
-from banditproof.model.planners.lattices.policy import LatticePolicy
+from banditproof.model.planners.lattices.plans import LatticePolicy
 from banditproof.model.policies.global_policy import GlobalPolicy, Landed
 from banditproof.model.policies.machine import Coin, Policy, Setting
 from banditproof.model.rules.bounds import participation

@@ -37,7 +37,7 @@ def is_estimated(arm: Arm, horizon: int) -> bool:
 
 
 class _Gittins:
-    """What is known of an arm is a `Belief` if its index is solved, or else counts of outcomes."""
+    """The policy. It knows an arm as a `Belief` if its index is solved, or else as counts."""
 
     def __init__(self, instance: Instance, in_float: bool, limit: int) -> None:
         self._instance, self._in_float, self._limit = instance, in_float, limit
@@ -69,7 +69,7 @@ class _Gittins:
         return played, (step + 1, tuple(arms))
 
     def _after(self, kind: int, known: Any, outcome: Exact) -> Hashable:
-        """An outcome that the prior does not have changes nothing."""
+        """What is known after an outcome. One that the prior does not have changes nothing."""
         if kind in self._beliefs:
             branch = self._beliefs[kind].branches(known).get(outcome)
             return known if branch is None else branch[2]

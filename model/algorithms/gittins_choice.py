@@ -36,17 +36,17 @@ class Rating(NamedTuple):
 
 
 def largest_payment(arm: Arm) -> Rational:
-    """Or 1, if the arm never pays."""
+    """The most that one play can pay, or 1 if the arm never pays."""
     return arm.bid * max(arm.prior.outcomes) or ONE
 
 
 def rounded(values: Array) -> Array:
-    """To 37 bits, so that no rounding error breaks a tie."""
+    """Round to 37 bits, so that no rounding error breaks a tie."""
     return ((values.view(np.int64) + 2**15) & -(2**16)).view(float)
 
 
 def coarse(counts: Array) -> Array:
-    """Down to five bits, so that a bonus serves for many steps. Counts to 32 are kept."""
+    """Round down to five bits, so that a bonus serves for many steps. Counts to 32 are kept."""
     return (counts.view(np.int64) & -(2**48)).view(float)
 
 
@@ -87,9 +87,9 @@ class GittinsRule:
 
 
 def _most_instructive(order: Array, needs: Array, lessons: Array, steps: int) -> Array:
-    """An arm that will spend its budget in any case loses nothing by waiting, but a lesson does.
+    """Take the arms in order until their needs fill the steps, and pick the best lesson of those.
 
-    So take the arms in order until their needs fill the steps, and play the best lesson of those.
+    An arm that will spend its budget in any case loses nothing by waiting, but a lesson does.
     """
     runs = np.arange(len(order))
     needs, lessons = np.minimum(needs[runs[:, None], order], steps), lessons[runs[:, None], order]

@@ -28,7 +28,7 @@ def _sizes(prior: Prior) -> dict[Exact, Rational]:
 
 
 class Estimates:
-    """Counts list an arm's outcomes from the least up, after zeros that pad them to `outcomes`."""
+    """Rates arms. Counts list the outcomes from the least up, padded in front to `outcomes`."""
 
     def __init__(self, arms: Sequence[Arm]) -> None:
         mixtures = [[(share, _sizes(p)) for share, p in flattened(arm.prior)] for arm in arms]

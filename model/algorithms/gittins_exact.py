@@ -14,7 +14,7 @@ from banditproof.model.execution.refusals import TRIAL, Size, SizeError, refusal
 def solved_rating(
     beliefs: Beliefs, belief: Belief, pending: int, plays: int, *, limit: int, in_float: bool
 ) -> Rating:
-    """An arm whose index is solved never gives way to another, so its `needs` are infinite."""
+    """Rate an arm by its solved index. It never gives way to another, so `needs` is infinite."""
     arm = beliefs.arm
     unit, unseen = largest_payment(arm), 0 if arm.budget is None else pending
     payment = beliefs.batch(belief, unseen + 1).reward - beliefs.batch(belief, unseen).reward
@@ -85,7 +85,7 @@ def weight_of(prior: Prior, node: Any) -> float:
 
 
 def _too_large(beliefs: Beliefs, start: Belief, plays: int, limit: int) -> SizeError:
-    """Beliefs are counted for a while, and the later layers are taken to grow as the last did."""
+    """The refusal. Beliefs are counted for a while, and later layers grow as the last did."""
     layer, size, growth = {start}, 0, 0
     while plays and size < TRIAL // 5:
         later = {after for belief in layer for *_, after in beliefs.branches(belief).values()}

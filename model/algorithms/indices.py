@@ -51,14 +51,14 @@ class _State(NamedTuple):
 
 
 class IndexPolicy:
-    """An outcome that its prior rules out leaves an arm's belief as it was."""
+    """An index as a global policy. An outcome that a prior rules out changes no belief."""
 
     def __init__(self, build: Callable[[Planner], Index], planner: Planner) -> None:
         self._arguments, self._index = (build, planner), build(planner)
         self.start = _State(1, 0, ((0,) * len(planner.instance.arms),) * 3)
 
     def __reduce__(self) -> tuple[object, ...]:
-        """The tables can take gigabytes, so they are planned again."""
+        """Save only the arguments, since the tables can take gigabytes."""
         return IndexPolicy, self._arguments
 
     def step(self, state: _State, landed: Landed, coin: Coin) -> tuple[int | None, _State]:

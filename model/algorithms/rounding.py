@@ -15,7 +15,7 @@ from banditproof.model.policies.machine import Action, Coin, Policy
 
 @dataclass(frozen=True)
 class _InTurn:
-    """Its state is whose turn it is, and that policy's state. Waiting and quitting take no step."""
+    """Runs policies in turn, where waiting and quitting take no step. Its state names the turn."""
 
     turns: tuple[tuple[int, Policy], ...]
 
@@ -43,7 +43,7 @@ class _InTurn:
 def rounding(
     instance: Instance, *, in_float: bool = False, limit: int = MAX_ARM_STATES
 ) -> GlobalPolicy:
-    """It never returns to an arm, and earns at least half of LP1."""
+    """Theorem 2's policy, which never returns to an arm, and earns at least half of LP1."""
     require_instance(instance)
     if any(arm.delay for arm in instance.arms):
         raise InputError("rounding is for instant feedback, and some arm has a delay")

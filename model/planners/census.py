@@ -13,7 +13,7 @@ BELIEFS_LISTED = 4000
 
 
 class Census:
-    """A Dirichlet arm has a belief for each count of outcomes. Any other's are listed."""
+    """Counts an arm's beliefs: by formula for a Dirichlet arm, and otherwise by listing them."""
 
     def __init__(self, arm: Arm, horizon: int, listed: int) -> None:
         self._outcomes, self._totals = len(arm.prior.outcomes), list[int]()

@@ -27,7 +27,7 @@ PICKLE_VERSION = 1
 _PICKLED_AS = {
     "batches": "flat.batches",
     "lp2": "flat.lp2",
-    "lattice_policies": "lattices.policy",
+    "lattice_policies": "lattices.plans",
     "lattice_responses": "lattices.responses",
 }
 """The names under which release 0.1.0 saved a run of Combine, and the planners that they mean.

@@ -14,7 +14,7 @@ SAMPLE_SECONDS, LONG_SECONDS = 2.0, 60.0
 
 
 class Pace:
-    """Of the runs of one policy."""
+    """Reports on the runs of one policy."""
 
     def __init__(
         self,
@@ -34,7 +34,7 @@ class Pace:
         self.reach(self._done + steps)
 
     def reach(self, done: int) -> None:
-        """The first sample only warms up. Notice is given again if the forecast doubles."""
+        """Note the steps done. Notice comes after the first sample, and if the forecast doubles."""
         self._done, now, (then, before) = done, self._clock(), self._sampled
         if now - then < SAMPLE_SECONDS or done == before:
             return

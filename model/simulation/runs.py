@@ -32,7 +32,7 @@ _OR_A_LEARNER = (
 
 
 def timetable_of(instance: Instance | Market) -> Timetable:
-    """It can be pickled."""
+    """When each play's outcome becomes usable, as a function that can be pickled."""
     if isinstance(instance, Market):
         return instance.usable_from
     require_instance(instance)
@@ -44,7 +44,7 @@ def _usable_from(instance: Instance, step: int, arm: int) -> int:
 
 
 def play(choose: Choose, instance: Instance | Market, tape: Tape, tick: Tick) -> float:
-    """Outcomes that land after the last step are paid for, and shown to no one."""
+    """Make one run, and give its score. An outcome that lands too late is paid for, unseen."""
     in_flight = InFlight(timetable_of(instance))
     outcomes: defaultdict[int, deque[Exact]] = defaultdict(deque)
     for step in range(1, instance.horizon + 1):
@@ -58,7 +58,7 @@ def play(choose: Choose, instance: Instance | Market, tape: Tape, tick: Tick) ->
 
 
 def seed_of(seed: int, run: int) -> int:
-    """For the coins of one run."""
+    """The seed of one run's coins."""
     return Random(f"{seed} {run}").getrandbits(64)
 
 
@@ -74,7 +74,7 @@ def chooser_of(policy: GlobalPolicy, arms: int, seed: int) -> Choose:
 
 
 def player_of(policy: GlobalPolicy, instance: Instance | Market, runs: int, seed: int) -> Player:
-    """A user's policy is guarded. It is judged after two runs too, so as to refuse it soon."""
+    """Play a global policy. A user's is guarded, and judged after two runs and at the end."""
     guard = None if users_policy(policy) is None else Guard(policy, advice=_OR_A_LEARNER)
 
     def player(run: int, tape: Callable[[], Tape], tick: Tick) -> float:

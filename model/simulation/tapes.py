@@ -119,7 +119,7 @@ _Branches: TypeAlias = Callable[[int, Belief], _Outcomes]
 
 
 def branches_of(instance: Instance | Market) -> _Branches:
-    """For an arm's index. Runs share the latest answers, and long runs do not fill the memory."""
+    """Each belief's branches, by arm. Runs share the latest, and long runs do not fill memory."""
     return lru_cache(2**15)(lambda arm, belief: Beliefs(instance.arms[arm]).branches(belief))
 
 

@@ -23,7 +23,7 @@ Runner: TypeAlias = Callable[[Tapes, np.random.Generator, Tick], Array]
 
 
 def by_index(index: Index) -> Runner:
-    """Beside the index's own work, a step takes the same time whatever the horizon and delays."""
+    """Run an index. Beside its own work, a step takes the same time at any horizon and delay."""
     instance = index.arms.instance
     horizon = instance.horizon
     waits = usable_from(0, np.array([min(arm.delay, horizon) for arm in instance.arms]))

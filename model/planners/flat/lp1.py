@@ -65,7 +65,7 @@ def _require_room(instance: Instance, limit: int) -> None:
 
 
 def _rows(arm: Arm, census: Census, horizon: int, samples: int) -> int:
-    """A belief, a choice at each step whose play would be pending, and a count of late plays."""
+    """Count an arm's rows: by step, belief, which plays are pending, and how many land late."""
     last_to_land = horizon - arm.delay - 1
 
     def at(step: int) -> int:
@@ -87,7 +87,7 @@ def _renumber(move: Move, following: dict[int, int], first: int, steps_after: in
 
 
 class _FlowPolicy:
-    """Its state maps each feedback that can come next to the place that the arm is then in."""
+    """A point's policy. Its state maps each feedback that can come to the place it leads to."""
 
     def __init__(self, point: Point, first: int) -> None:
         self.point = point

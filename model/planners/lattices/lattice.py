@@ -103,7 +103,7 @@ class Lattice:
         return np.concatenate(list(self._levels_from_moments(prior))[::-1] or [[]])
 
     def _levels_from_moments(self, prior: IidPrior) -> Iterator[Array]:
-        """Last first. A history's chance is the sum of those of its two extensions.
+        """Each level's chances, last first. A history's is the sum of its two extensions'.
 
         Over a common denominator these are sums of integers, and only the division rounds.
         """

@@ -2,7 +2,8 @@
 
 The search is `price_search`. At any price, the arms' best profits plus the price of T plays bound
 the value from above. A mixture of two responses that fits in T plays bounds it from below. Both
-ends are computed exactly from floats, after allowing for every rounding error.
+ends are computed exactly from floats, after allowing for every rounding error. `LatticePolicy`
+reads a single-arm policy back from a plan of LP2.
 """
 
 from collections import Counter
@@ -20,8 +21,16 @@ from banditproof.model.planners.lattices.lattice import (
     first,
     require_small_lattices,
 )
-from banditproof.model.planners.lattices.responses import Response, respond_in_lp1, respond_in_lp2
+from banditproof.model.planners.lattices.responses import (
+    ENTER,
+    STOP,
+    Response,
+    respond_in_lp1,
+    respond_in_lp2,
+)
 from banditproof.model.planners.price_search import PriceBracket, rounds
+from banditproof.model.policies.machine import Action, Coin, Feedback
+from banditproof.model.rules.timing import block_length
 from banditproof.model.rules.transformations import half_horizon
 
 GAP = 1e-8
@@ -169,3 +178,47 @@ class _Lattices:
 def _rounded(number: Rational, toward: float) -> float:
     nearest = nearest_float(number)
     return nearest if from_float(nearest) == number else nextafter(nearest, toward)
+
+
+class _State(NamedTuple):
+    step: int = 1
+    is_sparing: bool = False
+    """Which of the plan's two prices it responds to."""
+    landed: int = 0
+    wins: int = 0
+    last_play: int = 0
+    """The step of the block's last play."""
+    ahead: int | None = None
+    """In continuous play, the step at which a run with no delay would know what this one does."""
+
+
+class LatticePolicy:
+    """Figure 1: blocks, and then a play at every step until the outcomes say to stop."""
+
+    start = _State()
+
+    def __init__(self, plan: LatticePlan, arm: Arm) -> None:
+        lattice = plan.lattices[arm]
+        self._delay, self._last, self._share = arm.delay, lattice.levels, from_float(plan.share)
+        self._responses = [respond_in_lp2(lattice, price, keep=True) for price in plan.prices]
+
+    def step(self, state: _State, feedback: Feedback, coin: Coin) -> tuple[Action, _State]:
+        step, is_sparing, landed, wins, last_play, ahead = state
+        if step > self._last:
+            return Action.STOP, self.start
+        is_sparing = not coin(self._share) if step == 1 else is_sparing
+        if feedback is not None:
+            landed, wins = landed + 1, wins + bool(feedback)
+            ahead = ahead and ahead + 1
+        response, belief = self._responses[is_sparing], first(landed) + wins
+        if ahead is None and (step - 1) % block_length(self._delay) == 0:
+            decision = int(response.blocks[step][belief])
+            if decision == STOP:
+                return Action.STOP, self.start
+            last_play, ahead = (
+                (self._last, step) if decision == ENTER else (step + decision - 1, None)
+            )
+        if ahead is not None and not response.goes_on_at(ahead, belief):
+            return Action.STOP, self.start
+        action = Action.PLAY if step <= last_play else Action.WAIT
+        return action, _State(step + 1, is_sparing, landed, wins, last_play, ahead)

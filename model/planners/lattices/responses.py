@@ -49,7 +49,7 @@ class _Values(NamedTuple):
 
 
 def respond_in_lp2(lattice: Lattice, price: float, *, keep: bool = False) -> Response:
-    """The lattice has a level for each step up to H. With `keep`, the decisions are recorded."""
+    """The best policy in LP2, with a level for each step up to H. `keep` records its decisions."""
     last, delay, net = lattice.levels, lattice.arm.delay, lattice.reward - price
     continuous = blocks = _Values.none(first(last + 1))
     response = Response(0.0, 0.0, {}, {})
@@ -81,7 +81,7 @@ def respond_in_lp2(lattice: Lattice, price: float, *, keep: bool = False) -> Res
 
 
 def respond_in_lp1(lattice: Lattice, price: float, *, keep: bool = False) -> Response:
-    """With no delay it never pays to wait, so the plays made tell the step."""
+    """The best policy in LP1. With no delay it never waits, so the plays made tell the step."""
     net, values = lattice.reward - price, _Values.none(first(lattice.levels + 1))
     for plays in reversed(range(lattice.levels)):
         start, end = first(plays), first(plays + 1)

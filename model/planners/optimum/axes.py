@@ -31,7 +31,7 @@ Ending: TypeAlias = Sequence[tuple[int, int, int]]
 
 
 def has_an_axis(arm: Arm) -> bool:
-    """Under the paper's budget rule, what two sizes of payment come to depends on their order."""
+    """Whether counts fix its pay. Under the paper's rule, the order of unequal payments matters."""
     return isinstance(arm.prior, IidPrior) and (
         arm.budget is None or arm.budget_rule == "cap" or sum(map(bool, arm.prior.outcomes)) < 2
     )
@@ -96,7 +96,7 @@ class Axis:
         return children
 
     def chances(self) -> list[Rational]:
-        """Of one history of T plays with each of the counts."""
+        """The chance of one history of T plays, for each of the counts."""
         prior, level = self.arm.prior, _counts(self.horizon, self.parts)
         assert isinstance(prior, IidPrior)
         if _is_blind(self.arm):
@@ -116,7 +116,7 @@ class Axis:
         return _capped(arm, arm.bid * sum(map(mul, counts, arm.prior.outcomes), ZERO))
 
     def bills(self, convert: Any) -> list[Any]:
-        """For each level. If only the last outcome pays, each is the start of the next."""
+        """What each count pays, by level. If only one outcome pays, each level starts the next."""
         levels = range(self.horizon + 1)
         if self.parts == 2 and not self.arm.prior.outcomes[0]:
             longest = convert([self.bill((0, wins)) for wins in levels])
@@ -129,7 +129,7 @@ class Axis:
         return reduce(np.add, [tensor[(*before, child)] for child in self.children[n]])
 
     def levels(self, last: Any) -> list[Any]:
-        """The chance of a history is the sum of those of its extensions."""
+        """Each level's chances, from the last's. A history's is the sum of its extensions'."""
         levels = [last]
         for n in reversed(range(self.horizon)):
             levels.append(self.land(levels[-1], 0, n))
@@ -171,7 +171,7 @@ class Axes(ABC):
 
 
 class ExactAxes(Axes):
-    """Bills are whole numbers of 1/`unit`."""
+    """The axes in integers. Bills are whole numbers of 1/`unit`."""
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
@@ -196,7 +196,7 @@ def _integers(numbers: list[Rational], unit: int | None = None) -> Any:
 
 
 class FloatAxes(Axes):
-    """For an instance that `fits_in_floats`. Bills are shares of the largest."""
+    """The axes of an instance that `fits_in_floats`. Bills are shares of the largest."""
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
@@ -209,7 +209,7 @@ class FloatAxes(Axes):
         ]
 
     def factors(self, ending: Ending) -> list[tuple[Any, Any]]:
-        """The arms share one factor of 2^`SCALE`, in proportion to their plays."""
+        """The same factors, which share one 2^`SCALE` in proportion to the arms' plays."""
         shares = [SCALE * landed // self.horizon for _, landed, _ in ending]
         shares[0] += SCALE - sum(shares)
         return [

@@ -61,7 +61,7 @@ def _terms(horizon: int) -> range:
 
 
 class _Layers:
-    """With `whole_tensors`, copies with the same number of plays are counted in every order."""
+    """Counts each step's states. With `whole_tensors`, copies with equal plays keep their order."""
 
     def __init__(self, kinds: Sequence[_Kind], horizon: int, *, whole_tensors: bool) -> None:
         self._horizon, self._is_told = horizon, all(kind.tells_its_plays for kind in kinds)

@@ -33,7 +33,7 @@ class _Table(Protocol):
 
 
 class Lookahead:
-    """States that follow an idle step are solved when they are first asked about."""
+    """The worth of each choice. States after an idle step are solved when first asked about."""
 
     def __init__(self, instance: Instance, limit: int = MAX_ARM_STATES) -> None:
         require_instance(instance)
@@ -72,7 +72,7 @@ class Lookahead:
     def _without_spares(
         self, position: Position, step: int, played: int | None
     ) -> tuple[Position, int, int | None]:
-        """No run plays more than T copies of an arm, so the table has no more than that."""
+        """Drop the unplayed copies of an arm past the first T, which the table leaves out."""
         if not self._spare:
             return position, step, played
         spare, kept = self._spare.copy(), []
@@ -96,7 +96,7 @@ class _Optimal:
         self.start: _State = 0, self._lookahead.start, None
 
     def __reduce__(self) -> tuple[type, tuple[Instance, bool, int]]:
-        """It is planned again where it is loaded."""
+        """Save only the arguments, so that it is planned again where it is loaded."""
         return _Optimal, self._given
 
     def step(self, state: _State, landed: Landed, coin: Coin) -> tuple[int, _State]:
@@ -111,7 +111,7 @@ class _Optimal:
 
 
 def _any_of(arms: Sequence[int], coin: Coin) -> int:
-    """Each with the same chance, by halving."""
+    """Pick one arm by halving, each with the same chance."""
     while half := len(arms) // 2:
         arms = arms[:half] if coin(ONE * half / len(arms)) else arms[half:]
     return arms[0]

@@ -66,7 +66,7 @@ def numpy_step(
 
 
 def _buffers(count: int, size: int) -> Any:
-    """Each starts on a cache line of eight floats, which makes a step a fifth quicker."""
+    """Arrays that each start on a cache line of eight floats, which saves a fifth of the time."""
     size += -size % 8
     flat = np.zeros(count * size + 8)
     return flat[-flat.ctypes.data % 64 // 8 :][: count * size].reshape(count, size)
@@ -120,7 +120,7 @@ class TwoArms:
     def _sweep(
         self, band: range, width: int, rows: int, edge: dict[int, Any], axes: FloatAxes, step: Step
     ) -> None:
-        """`edge` has a cell for each m: those across from this band, and afterwards its last."""
+        """Sweep a band. `edge` has a cell for each m: first those across from it, then its last."""
         queues, low = self.queues, band[-1]
         spare, scratch, *held = _buffers(len(band) + 2, queues * (rows + 1) * width)
         for m in reversed(range(rows)):
@@ -143,7 +143,7 @@ class TwoArms:
         return flat[: self.queues * (m + 1) * width].reshape(-1, m + 1, width)[:, :, : n + 1]
 
     def _end(self, cell: Any, axes: FloatAxes, n: int, m: int) -> None:
-        """After the last step, only the number of each arm's pending plays matters."""
+        """Fill a cell after the last step, when only each arm's number of pending plays matters."""
         seconds, other = np.bitwise_count(np.arange(self.queues)), len(axes.kinds) - 1
         for pending in range(self.delay + 1):
             ending = (other, m, pending), (0, n, self.delay - pending)

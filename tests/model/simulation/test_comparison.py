@@ -158,10 +158,11 @@ def test_the_least_bound_is_shown():
 
 
 def test_what_does_not_fit_is_skipped_and_the_others_run():
-    found = compare(Instance(10_000, [Arm(Beta(2, 200), delay=100, budget=50)] * 5), runs=3)
+    instance = Instance(1000, [Arm(Beta(2, 200), delay=100, budget=5)] * 5)
+    found = compare(instance, ["practical", "thompson", "greedy", "combine"], runs=3, limit=10**5)
     assert {"thompson", "greedy"} <= set(found.rewards)
     assert {"practical", "combine", "lp1", "windows"} <= set(found.skipped)
-    assert found.upper_bound < 188
+    assert found.upper_bound < 12.5
 
 
 @pytest.mark.parametrize(

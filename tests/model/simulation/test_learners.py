@@ -215,7 +215,7 @@ INDICES = {
 
 
 @pytest.mark.parametrize("index", INDICES.values(), ids=INDICES)
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2))])
 def test_learning_that_is_shared_out_of_sight_is_refused(index, seed):
     with closing(sqlite3.connect(":memory:")) as table:
 

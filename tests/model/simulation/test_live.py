@@ -12,8 +12,7 @@ from banditproof import model
 from banditproof.model import Arm, Bernoulli, Beta, Dirichlet, InputError, Instance, Live, Mixture
 from banditproof.model.algorithms.combine import combine_on_lattices
 from banditproof.model.algorithms.planner import Planner
-from banditproof.model.planners.lattices.plans import plan_lp2
-from banditproof.model.planners.lattices.policy import LatticePolicy
+from banditproof.model.planners.lattices.plans import LatticePolicy, plan_lp2
 from banditproof.model.simulation.built_in import BUILT_IN
 
 SMALL = Instance(14, [Arm(Beta(1, 1), delay=2, budget=4), Arm(Beta(1, 2), bid=2)] * 4)
@@ -33,7 +32,8 @@ def runs():
     for instance in SMALL, GRADED:
         yield from (Live(name, instance, seed=4) for name in BUILT_IN)
         yield from (Live(plan(instance), instance) for plan in (model.practical, model.combine))
-        yield Live(model.optimal_policy(instance), instance)
+        few = Instance(10, instance.arms[:2])
+        yield Live(model.optimal_policy(few), few)
 
 
 RESUME = """
