@@ -51,7 +51,8 @@ class ContractResult(Result):
         elif self.search:
             advice = [f"try {self.search.advice}"] if self.search.advice else []
             yield "\n".join(wrapped("  ", words) for words in (self.scope, *advice))
-            yield grid(((p.name, f"{p.scope}\n{_counts(p)}") for p in self.search.parts), WIDTH)
+            parts = self.search.parts
+            yield grid(((f"{p.name:<13}", f"{p.scope}\n{_counts(p)}") for p in parts), WIDTH)
             if self.proof:
                 yield "  It also has a proof for every size, which `banditproof prove` shows."
         elif self.proof:
