@@ -1,7 +1,7 @@
 """The check that every proof must pass: Python takes each edge as the interpreter does."""
 
 import ast
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from random import Random
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ from banditproof.proofs.symbolic.crosscheck.sparse_world import LARGEST, TooLarg
 from banditproof.proofs.symbolic.inference.worlds import Moment
 from banditproof.proofs.symbolic.logic.facts import script
 from banditproof.proofs.symbolic.logic.session import Session
+from banditproof.proofs.symbolic.logic.terms import TRUE, Formula, some
 from banditproof.proofs.symbolic.system.edges import Edge
 from banditproof.proofs.symbolic.system.extraction import System
 from banditproof.proofs.symbolic.system.obligations import Invariant, reachable, taking
@@ -31,14 +32,13 @@ def compare_edges(
 ) -> Compared:
     """Raises `DifferenceError` at the first difference. `guard` makes each call of users' code.
 
-    An edge with no case that is small enough to run must be one that cannot be taken, or else
-    hold no expression that was not compared on another edge.
+    Each expression must be compared in some case of some edge, unless no run can reach it.
     """
     session, random = Session(spend, "QF_UFNIA"), Random(0)
     setups: dict[object, Recording] = {}
     explored = {each: each for each in system.found}  # a target is taken for the one it equals
     edges = cases = 0
-    compared, unrun = set[ast.expr](), dict[Edge, Recording]()
+    compared, possible = set[ast.expr](), dict[Edge, Recording]()
     for location in reachable(system, invariant):
         for edge in filter(_runs_code, system.edges(location)):
             edge = replace(edge, target=explored.get(edge.target, edge.target))
@@ -48,13 +48,14 @@ def compare_edges(
             elif edge.target is not None and not edge.target.loop:
                 setups[edge.target.script] = own
             models = Models(session, edge, recordings, random)
-            if run := sum(_is_run(edge, recordings, moment, guard) for moment in models.cases()):
-                edges, cases = edges + 1, cases + run
-                compared |= own.evaluations.keys()
-            elif not models.is_impossible:
-                unrun[edge] = own
-    for edge, recording in unrun.items():
-        if recording.evaluations.keys() - compared and _may_be_taken(system, edge, invariant):
+            run = [each for each in models.cases() if _is_run(edge, recordings, each, guard)]
+            edges, cases = edges + bool(run), cases + len(run)
+            compared.update(node for node, when in _reached(own) if any(m[when] for m in run))
+            if not models.is_impossible:
+                possible[edge] = own
+    for edge, recording in possible.items():
+        missed = [when for node, when in _reached(recording) if node not in compared]
+        if missed and _may_be_taken(system, edge, invariant, some(missed)):
             raise DifferenceError(
                 f"Python cannot be made to take this path with tuples, exponents and runs of a "
                 f"clock of up to {LARGEST:,}",
@@ -66,6 +67,12 @@ def compare_edges(
 def _runs_code(edge: Edge) -> bool:
     """The proof rules out the edges that raise or are refused, and one at the horizon runs none."""
     return edge.kind in ("moves", "outside") or edge.action is not None
+
+
+def _reached(recording: Recording) -> Iterator[tuple[ast.expr, Formula]]:
+    """Each expression of an edge, with a condition under which Python evaluates it there."""
+    for node, evaluations in recording.evaluations.items():
+        yield node, some(TRUE if each.items is None else each.items > 0 for each in evaluations)
 
 
 def _is_run(
@@ -96,6 +103,6 @@ def _is_astronomical(moment: Moment) -> bool:
     return max(moment.world.horizon, moment.world.delay, *map(abs, numbers)) >= 2**31
 
 
-def _may_be_taken(system: System, edge: Edge, invariant: Invariant) -> bool:
-    with system.session.given(script(taking(system, edge, invariant))):
+def _may_be_taken(system: System, edge: Edge, invariant: Invariant, when: Formula) -> bool:
+    with system.session.given(script(taking(system, edge, invariant, when))):
         return system.session.ask() != "unsat"

@@ -60,6 +60,11 @@ class Likeness:
         self.moment, self.world, self.runs = moment, moment.world, runs
         self._path, self._items = _Settled(moment), cache(self._items_of)
 
+    def at_item(self, place: int) -> "Likeness":
+        """The same moment, with a generator at this place of its queue."""
+        assert queues.EACH.atom is not None
+        return Likeness(self.moment.with_value(queues.EACH.atom.op, place), self.runs)
+
     def thawed(self, skeleton: Skeleton, name: str) -> Value:
         return thaw(self._path, self.runs, skeleton, name, {})
 

@@ -18,6 +18,7 @@ from banditproof.model import exact
 from banditproof.model.policies.global_policy import checked_choice
 from banditproof.model.policies.machine import Action, Wrapped, checked_step
 from banditproof.model.policies.moves import Move, play
+from banditproof.proofs.symbolic.crosscheck.evaluations import Expected
 from banditproof.proofs.symbolic.crosscheck.instruments import instrumented, observed
 from banditproof.proofs.symbolic.crosscheck.likeness import Likeness, Stepped
 from banditproof.proofs.symbolic.crosscheck.recording import Recording
@@ -83,7 +84,8 @@ class NativeRun:
         self._original = _Original(self._case, self._coin, is_randomised=self._is_randomised)
         self._policy: Any = None
         self._flips, self._carried = 0, dict[str, object]()
-        self._recording, self._seen = recordings[0], Counter[ast.AST]()
+        self._recording, self._passes = recordings[0], Counter[ast.stmt]()
+        self._expected = Expected({}, self._case)
 
     def compare(self) -> None:
         """Raises `DifferenceError`, or whatever the code does."""
@@ -91,12 +93,12 @@ class NativeRun:
         reported = {node for function in functions for node in instrumented(function).nodes}
         with observed(functions, self):
             for recording in self._recordings:
-                self._recording, self._seen = recording, Counter()
+                self._recording, self._passes = recording, Counter()
+                self._expected = Expected(recording.evaluations, self._case)
                 with suppress(_ArrivedError):
                     self._step() if recording.origin else self._construct()
-                for node in reported.intersection(recording.evaluations) - recording.generic:
-                    if self._seen[node] < len(recording.evaluations[node]):
-                        raise DifferenceError(f"`{ast.unparse(node)}` is evaluated less often")
+                for node in reported.intersection(self._expected.unseen()):
+                    raise DifferenceError(f"`{ast.unparse(node)}` is evaluated less often")
 
     def _construct(self) -> None:
         case, given = self._case, self._recording.specification
@@ -161,18 +163,15 @@ class NativeRun:
             raise DifferenceError(f"{what} is {reprlib.repr(real)}")
 
     def saw(self, node: ast.expr, value: object) -> object:
-        if node not in self._recording.generic:
-            evaluations, number = self._recording.evaluations.get(node, ()), self._seen[node]
-            self._seen[node] += 1
-            if number >= len(evaluations) or not self._case.is_alike(evaluations[number], value):
-                words = "is evaluated more often" if number >= len(evaluations) else ""
-                words = f"`{ast.unparse(node)}` {words or f'is {reprlib.repr(value)}'}"
-                raise DifferenceError(words, Line(_caller().f_code.co_filename, node.lineno))
+        if not (is_alike := self._expected.is_next(node, value)):
+            words = "evaluated more often" if is_alike is None else reprlib.repr(value)
+            line = Line(_caller().f_code.co_filename, node.lineno)
+            raise DifferenceError(f"`{ast.unparse(node)}` is {words}", line)
         return value
 
     def at_head(self, loop: ast.While | ast.For, items: Any = None) -> Any:
-        self._carried, frame, passes = {}, _caller(), self._seen[loop]
-        self._seen[loop] += 1
+        self._carried, frame, passes = {}, _caller(), self._passes[loop]
+        self._passes[loop] += 1
         if (loop, passes) not in self._recording.heads:
             return items
         if not self._loops:

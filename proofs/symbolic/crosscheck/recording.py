@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from types import FunctionType
 from typing import Any, NoReturn
 
+from banditproof.proofs.symbolic.crosscheck.evaluations import Evaluation
 from banditproof.proofs.symbolic.logic.terms import Term
 from banditproof.proofs.symbolic.python.frames import Closure, Frame
 from banditproof.proofs.symbolic.python.interpreter import ROUNDS, Again, Variables
@@ -35,10 +36,8 @@ class Recording(Execution):
         path = Path(edge.script, setup.conditions if setup else (), lambda _: True)
         follows_coins = system.follows_coins
         super().__init__(path, system.specification, origin, setup, follows_coins=follows_coins)
-        self.evaluations: dict[ast.expr, list[Value]] = defaultdict(list)
+        self.evaluations: dict[ast.expr, list[Evaluation]] = defaultdict(list)
         """The value of each expression, each time that it was evaluated."""
-        self.generic: set[ast.expr] = set()
-        """The expressions that were evaluated once, to stand for every item of a queue."""
         self.heads: dict[tuple[ast.stmt, int], None] = {}
         """Where a loop is at a location: the loop, and how often its head was passed before."""
         self.rounds: list[Term] = []
@@ -47,7 +46,7 @@ class Recording(Execution):
         self.clauses: list[ClauseValue] = []
         self.policy: Value = None
         self._loop: ast.While | ast.For | None = None
-        self._is_trying = False
+        self._is_trying, self._time = False, 0
         self.edge()
 
     def read(self, clause: Given, reader: Reader, setting: Value) -> Value:
@@ -68,12 +67,9 @@ class Recording(Execution):
 
     def value(self, node: ast.expr, frame: Frame) -> Value:
         found = super().value(node, frame)
-        if self._is_trying:
-            return found
-        if self.path.is_mapping:
-            self.generic.add(node)
-        else:
-            self.evaluations[node].append(found)
+        if not self._is_trying:
+            self.evaluations[node].append(Evaluation(found, self._time, self.path.mapping))
+            self._time += self.path.mapping is None
         return found
 
     def _is_settled(self, test: ast.expr, frame: Frame) -> bool:

@@ -45,7 +45,9 @@ class Path:
         self.floor = next(serials)
         self.copied: dict[object, int] = {}
         """When a loop last took copies of a class's instances. They would miss a later change."""
-        self.may_fork, self.is_mapping = True, False
+        self.may_fork = True
+        self.mapping: Term | None = None
+        """The length of the queue whose items a function is being applied to, if any."""
         self.line: Line | None = None
         """The user's line that is running, or ours if none of theirs is."""
         self.bindings: list[tuple[Any, Value]] = []

@@ -132,7 +132,7 @@ def joined(first: Queue, second: Queue) -> Queue:
 
 
 def repeated(path: Path, value: Value, times: Term) -> Queue:
-    if path.is_mapping and times.value is None:
+    if path.mapping is not None and times.value is None:
         raise _NESTED
     sort, code = _coded(value)
     numbers.require_a_length(path, least(times, 0))
@@ -153,14 +153,14 @@ def mapped(path: Path, items: Queue, function: Callable[[Value], Value]) -> Queu
     """The function is run once, on any item. So it may neither branch nor change anything."""
     if not items.sorts:
         return EMPTY
-    if path.is_mapping:
+    if path.mapping is not None:
         raise _NESTED
-    path.is_mapping, known = True, len(path.sizes)
+    path.mapping, known = items.length, len(path.sizes)
     try:
         with path.frozen(may_fork=False):
             sort, code = _coded(function(item(path, items, EACH)))
     finally:
-        path.is_mapping = False
+        path.mapping = None
     ends = [substitution({"each": place}) for place in (term(0), items.length)]
     path.sizes[known:] = [items.length, *(end(n) for n in path.sizes[known:] for end in ends)]
     return Queue(frozenset([sort]), items.length, substitution({"each": INDEX})(code))

@@ -184,6 +184,35 @@ def test_a_difference_in_a_late_round_of_a_loop_is_found(
     assert "`abs(" in stopped_by_the_edges_alone(plays_alone(loop))
 
 
+def test_a_difference_in_a_generator_is_found_though_its_items_agree(
+    monkeypatch, stopped_by_the_edges_alone
+):
+    monkeypatch.setitem(library._FUNCTIONS, abs, lambda *_: 0)
+    contract = plays_alone(lambda s: tuple(0 * abs(k) for k in range(s.horizon))[-1])
+    assert "`abs(k)` is 1" in stopped_by_the_edges_alone(contract)
+
+
+def test_a_generator_that_is_empty_in_every_case_stops_the_proof(stopped_by_the_edges_alone):
+    def far(setting):
+        padding = (0,) * setting.horizon
+        return 0 * len(padding + tuple(k + 1 for k in range(10**6, setting.horizon)))
+
+    assert "cannot be made to take this path" in stopped_by_the_edges_alone(plays_alone(far))
+
+
+def is_late(step):
+    return step > 2
+
+
+def leaves_early(setting):
+    steps = range(setting.horizon)
+    return 0 * (is_late(1) + any(is_late(k) for k in steps) + all(map(is_late, steps)) + is_late(9))
+
+
+def test_a_generator_that_is_left_early_passes_the_check(attempt):
+    assert attempt(plays_alone(leaves_early)).verdict == "proved"
+
+
 def through_a_tuple(setting):
     last = 0
     for each in (1,) * setting.delay:
