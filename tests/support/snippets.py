@@ -8,7 +8,7 @@ import random
 import typing
 from abc import ABC, abstractmethod
 from collections import UserList, deque, namedtuple
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import InitVar, dataclass, field, replace
 from enum import Enum, IntEnum, StrEnum
 from fractions import Fraction
@@ -467,7 +467,14 @@ def leaves_a_loop(x, y):
 
 LOOPS = [adds_up_in_a_loop, leaves_a_loop]
 
+
+@dataclass(frozen=True, kw_only=1)
+class ByKeyword:
+    size: int
+
+
 UNDERSTOOD = [
+    lambda x, y: ByKeyword(size=x).size if y else ByKeyword(),
     annotates_with_aliases,
     lambda x, y: (x + y, x - y, x * y, -x, 3 - x, x * x * y, x**2, x**1, True + x, 2**3),
     lambda x, y: (x // y, x % y, divmod(y, x)),
@@ -685,7 +692,82 @@ class Registered:
     numerator, denominator = 1, 2
 
 
+class SetOnly:
+    def __set__(self, holder, value):
+        holder.__dict__["limit"] = value
+
+
+class Validated:
+    limit = SetOnly()
+
+
+VALIDATED = Validated()
+VALIDATED.limit = None
+
+
+class Steps(ABC):  # noqa: B024
+    @classmethod
+    def __subclasshook__(cls, other):
+        return callable(getattr(other, "step", None))
+
+
+def asks_a_hook_of_a_local_class(x, y):
+    class Local:
+        def step(self): ...
+
+    return isinstance(Local(), Steps)
+
+
+class Subscripted:
+    def __class_getitem__(cls, item):
+        return cls
+
+
+def annotates_with_a_hook(x, y):
+    def inner(z: Subscripted[int]): ...
+
+
+class Meddling:
+    def __init__(self, row):
+        self.row = row
+
+    @property
+    def ready(self):
+        self.row[-1] = 1
+
+
+def changes_what_it_matches(x, y):
+    row = [None, 0]
+    row[0] = Meddling(row)
+    match row:
+        case [Meddling(ready=None), *_, last]:
+            return last
+
+
+Mapped = Mapping.register(namedtuple("Mapped", "left right"))
+
+
+def matches_a_registered_mapping(x, y):
+    match Mapped(x, y):
+        case [left, _]:
+            return left
+
+
+class Disguised:
+    __class__ = range
+    start, stop, step = 0, 2, 1
+
+
+DISGUISED = Disguised()
+
 REFUSED = [
+    ("an object of type Disguised", lambda x, y: len(DISGUISED)),
+    ("Validated.limit", lambda x, y: VALIDATED.limit is None),
+    ("isinstance of an abstract class", asks_a_hook_of_a_local_class),
+    ("annotation", annotates_with_a_hook),
+    ("changes an object", changes_what_it_matches),
+    ("a sequence pattern", matches_a_registered_mapping),
+    ("a sum that starts from", lambda x, y: sum((), ((0,) * x + (True,))[-1])),
     ("an operator on", lambda x, y: rational(x) / 2 == LOOKALIKE),
     ("an operator on", lambda x, y: LOOKALIKE in {0: rational(x)}.values()),
     ("an operator on", lambda x, y: LOOKALIKE_MEMBER != rational(x)),

@@ -4,8 +4,11 @@ import __future__
 
 import ast
 from collections.abc import Iterable
+from inspect import getattr_static
 from types import ModuleType
 
+from banditproof import model
+from banditproof.proofs.symbolic.python.classes import is_built_in, owner_of
 from banditproof.proofs.symbolic.python.frames import Frame
 from banditproof.proofs.symbolic.python.values import RefusedError
 
@@ -42,11 +45,26 @@ def _is_inert(annotation: ast.expr, frame: Frame) -> bool:
     ):
         return False
     try:
-        for node in *reversed(names), annotation:
-            value = eval(compile(ast.Expression(node), "", "eval"), frame.function.__globals__)
-            is_a_type = isinstance(value, type | ModuleType) or type(value).__module__ in _TYPING
-            if not (is_a_type or node not in names):
+        for node in reversed(names):
+            if not _is_a_plain_type(node, frame):
                 return False
+        _evaluated(annotation, frame)
     except Exception:
         return False
     return True
+
+
+def _is_a_plain_type(node: ast.Name | ast.Attribute, frame: Frame) -> bool:
+    """Whether it is a type or a module, and none of the user's code runs to read or to index it."""
+    value = _evaluated(node, frame)
+    if isinstance(node, ast.Attribute):
+        holder = _evaluated(node.value, frame)
+        if holder is not model and getattr_static(holder, node.attr, None) is not value:
+            return False
+    if not isinstance(value, type):
+        return type(value) is ModuleType or type(value).__module__ in _TYPING
+    return is_built_in(type(value)) and is_built_in(owner_of(value, "__class_getitem__") or type)
+
+
+def _evaluated(node: ast.expr, frame: Frame) -> object:
+    return eval(compile(ast.Expression(node), "", "eval"), frame.function.__globals__)

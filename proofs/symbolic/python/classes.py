@@ -54,11 +54,22 @@ _HOOKS = {
 
 def is_named_tuple(cls: type) -> bool:
     """Whether `namedtuple` made it or a base, and nothing has replaced what that wrote."""
-    owners = {_owner(cls, name) for name in ("_fields", "_make", "__new__")}
+    owners = {owner_of(cls, name) for name in ("_fields", "_make", "__new__")}
     return issubclass(cls, tuple) and len(owners) == 1 and is_generated(cls.__new__)
 
 
-def _owner(cls: type, name: str) -> type | None:
+def is_built_in(cls: type) -> bool:
+    """Whether it is of the standard library, or is not written in Python."""
+    is_standard = cls.__module__.partition(".")[0] in sys.stdlib_module_names
+    return is_standard or not cls.__flags__ & _IS_IN_PYTHON
+
+
+def is_local(cls: type) -> bool:
+    """Whether it is the interpreter's copy of a class that is defined in a function."""
+    return cls.__module__.startswith(f"{__package__}.")
+
+
+def owner_of(cls: type, name: str) -> type | None:
     return next((base for base in cls.__mro__ if name in vars(base)), None)
 
 
@@ -83,8 +94,7 @@ def vet(cls: type) -> None:
     for base in () if cls is SimpleNamespace else cls.__mro__:
         if base in _BASES or base in known:
             continue
-        is_standard = base.__module__.partition(".")[0] in sys.stdlib_module_names
-        if is_standard or not base.__flags__ & _IS_IN_PYTHON:
+        if is_built_in(base):
             raise RefusedError(f"the class {base.__name__} is not understood")
         for name, member in vars(base).items():
             is_special = name.startswith("__") and name.endswith("__") and name not in _HARMLESS
@@ -144,6 +154,8 @@ def lift(value: object) -> Value:
         return value
     if numbers.is_number(value) or cls in (str, type(None), object, FunctionType, ModuleType):
         return value
+    if value.__class__ is not cls:  # a proxy, which would match the patterns of what it stands for
+        return Opaque(value)
     match value:
         case type() | BuiltinFunctionType():
             return value

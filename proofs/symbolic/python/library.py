@@ -17,7 +17,7 @@ from banditproof.model import exact
 from banditproof.model.errors import InputError
 from banditproof.proofs.symbolic.logic.terms import Formula, every, some
 from banditproof.proofs.symbolic.python import containers, numbers, objects, queues, sources
-from banditproof.proofs.symbolic.python.classes import MISSING
+from banditproof.proofs.symbolic.python.classes import MISSING, is_local
 from banditproof.proofs.symbolic.python.frames import Closure
 from banditproof.proofs.symbolic.python.paths import Caller
 from banditproof.proofs.symbolic.python.values import (
@@ -77,8 +77,8 @@ def _divmod(caller: Caller, top: Value, bottom: Value, /) -> Value:
 
 
 def _sum(caller: Caller, given: Value, /, start: Value = 0) -> Value:
-    is_a_number = numbers.is_number(start) and not isinstance(start, bool | Flag)
-    if not (is_a_number or isinstance(start, tuple | Queue)):
+    may_be_a_bool = isinstance(start, bool | Flag) or getattr(start, "kind", "") == "loose"
+    if may_be_a_bool or not (numbers.is_number(start) or isinstance(start, tuple | Queue)):
         raise refusal("a sum that starts from", start)
     path, items = caller.path, containers.collected(caller.path, given)
     if isinstance(items, Queue):
@@ -159,6 +159,8 @@ def _is_instance(caller: Caller, value: Value, cls: Value, /) -> bool:
     if isinstance(value, Number):
         return numbers.is_instance(value, cls)
     if isinstance(value, Object | Record | Cell | Dictionary):
+        if type(cls) is ABCMeta and is_local(value.cls):  # its hooks would look at our copy
+            raise refusal("isinstance of an abstract class on", value)
         return issubclass(value.cls, cls)
     if isinstance(value, Flag | Queue):
         return issubclass(bool if isinstance(value, Flag) else tuple, cls)

@@ -139,7 +139,8 @@ def _unbound(member: Any, cls: type, name: str) -> Value:
         return lift(member.__func__)
     if type(member) is classmethod and isinstance(member.__func__, FunctionType):
         return Partial(member.__func__, (cls,))
-    if hasattr(type(member), "__get__") and not isinstance(member, FunctionType):
+    is_a_descriptor = any(hasattr(type(member), f"__{verb}__") for verb in ("get", "set", "delete"))
+    if is_a_descriptor and not isinstance(member, FunctionType):
         advice = "use a plain property" if isinstance(member, cached_property) else ""
         raise RefusedError(f"the attribute {cls.__name__}.{name} is not understood", advice)
     return _present(member, name)
@@ -197,10 +198,12 @@ def _initialise(caller: Caller, made: Any, init: Any, /, *arguments: Value, **na
     if not (is_own and "__dataclass_fields__" in vars(owner)):
         raise RefusedError(f"the __init__ of {owner.__name__} is not understood here")
     fields, unset = classes.fields_of(owner), dataclasses.MISSING
-    taken = ([f.name for f in fields if f.init and f.kw_only is only] for only in (False, True))
+    code = init.__code__
+    names = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+    taken = names[1 : code.co_argcount], names[code.co_argcount :]
     optional = {f.name: unset for f in fields if (f.default, f.default_factory) != (unset, unset)}
     given = bind(_signature(*taken), arguments, named, optional)
-    used = {*init.__code__.co_names, *init.__code__.co_consts}
+    used = {*code.co_names, *code.co_consts}
     for field in (each for each in fields if each.name in used):  # the class holds the others
         if (value := given.get(field.name, unset)) is unset:
             is_made = field.default_factory is not unset

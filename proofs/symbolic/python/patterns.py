@@ -13,10 +13,14 @@ from banditproof.proofs.symbolic.python.values import (
     Cell,
     Flag,
     RaisesError,
+    Record,
     RefusedError,
     Value,
     refusal,
 )
+
+_IS_A_SEQUENCE = 1 << 5
+"""The flag of a class that a sequence pattern matches. Registering as a `Mapping` clears it."""
 
 
 def unpacked(path: Path, items: containers.Items, targets: Sequence[ast.AST]) -> list[Value] | None:
@@ -36,9 +40,13 @@ def unpacked(path: Path, items: containers.Items, targets: Sequence[ast.AST]) ->
 
 
 def matches(evaluator: Evaluator, pattern: ast.pattern, value: Value, frame: Frame) -> bool:
-    """Names are bound only once the whole pattern has matched."""
+    """Names are bound only once the whole pattern has matched.
+
+    A property that it reads may change nothing, so the order in which it reads does not matter.
+    """
     captured: dict[str, Value] = {}
-    is_match = _matches(evaluator, pattern, value, frame, captured)
+    with evaluator.path.frozen():
+        is_match = _matches(evaluator, pattern, value, frame, captured)
     for name, each in captured.items() if is_match else ():
         evaluator.assign(ast.Name(name), each, frame)
     return is_match
@@ -64,7 +72,8 @@ def _matches(
         case ast.MatchOr(alternatives):
             return any(all_match([each], [value]) for each in alternatives)
         case ast.MatchSequence(patterns):
-            if (items := containers.items_of(value)) is not None:
+            is_odd = isinstance(value, Record) and not value.cls.__flags__ & _IS_A_SEQUENCE
+            if (items := containers.items_of(value)) is not None and not is_odd:
                 parts = unpacked(path, items, patterns)
                 return parts is not None and all_match(patterns, parts)
             if evaluator.call(isinstance, value, Sequence) and not isinstance(value, str):
