@@ -75,11 +75,12 @@ def test_but_a_false_answer_on_it_does_not(make):
         ({"c": [0.3, -0.1 - 0.2], "A_ub": [[-1, 1]], "b_ub": [0]}, "prints as|rounding error"),
     ],
 )
-def test_the_warning_names_the_neighbour(lp, words):
-    for found in judged(lp), audit(from_linprog(**lp), solver="scipy"):
-        assert found.finding == "within-tolerance"
-        assert any(each in found.warnings[0] for each in words.split("|"))
-        assert found.exact.status != found.nearby.status == found.answer.status
+@pytest.mark.parametrize("solver", [None, pytest.param("scipy", marks=pytest.mark.slow)])
+def test_the_warning_names_the_neighbour(lp, words, solver):
+    found = audit(from_linprog(**lp), solver=solver) if solver else judged(lp)
+    assert (found.finding, found.causes) == ("within-tolerance", ())
+    assert any(each in found.warnings[0] for each in words.split("|"))
+    assert found.exact.status != found.nearby.status == found.answer.status
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,7 @@ def test_a_missing_solver_is_named_with_how_to_install_it(name, words, command, 
     ("words", "version"),
     [
         (["--cases", 1], "HiGHS 1."),
-        ([EXAMPLES / "two_arms.toml"], "HiGHS 1."),
+        ([EXAMPLES / "two_arms.toml", "--horizon", 4], "HiGHS 1."),
         (["--solver", "mine:solve", "--cases", 1], "mine 0.3"),
     ],
 )

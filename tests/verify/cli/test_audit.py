@@ -4,7 +4,8 @@ from random import Random
 import pytest
 from installed import CBC, GLOP, GLPK, SCIP, SOPLEX
 
-from banditproof.model.lp import solve_exactly
+from banditproof.model import InputError
+from banditproof.model.lp import from_linprog, solve_exactly
 from banditproof.model.lp.formats import load_lp, save_lp
 from banditproof.model.lp.formats.loading import parse_lp
 from banditproof.verify.auditing.findings import Tolerances
@@ -96,10 +97,6 @@ def test_a_command_that_crashes_or_hangs_is_a_finding(script, fault, command, mo
         ("return {'status': 'optimal', 'objective': float('nan')}", 1, "NaN"),
         ("return {'status': 'iteration limit'}", 1, "gave up: iteration limit"),
         ("return 0.33", 2, "must return a"),
-        ("return {'status': 'optimal'}", 2, "needs an"),
-        ("return {'status': 'optimal', 'point': [1, 2]}", 2, "2 entries, where 1 are needed"),
-        ("return {'status': 'optimal', 'point': {0: 1 / 3}}", 2, "must be a list"),
-        ("return {'status': 'optimal', 'objective': 1 / 3, 'x': [9]}", 2, "returns the key 'x'"),
         ("return (", 2, "cannot be loaded: SyntaxError"),
     ],
 )
@@ -112,6 +109,23 @@ def test_a_users_function(body, status, words, command):
         "audit", mps("r         1/3"), "--solver", "mine:solve", "--timeout", limit, "--json"
     )
     assert (outcome.status, words in outcome.out) == (status, True)
+
+
+def test_each_malformed_reply_is_bad_input(tmp_path):
+    """One worker gives them all, since starting it is most of the cost."""
+    complaints = {
+        "{'status': 'optimal'}": "needs an",
+        "{'status': 'optimal', 'point': [1, 2]}": "2 entries, where 1 are needed",
+        "{'status': 'optimal', 'point': {0: 1 / 3}}": "must be a list",
+        "{'status': 'optimal', 'objective': '1/3'}": "is not a number",
+        "{'status': 'optimal', 'objective': 1 / 3, 'x': [9]}": "returns the key 'x'",
+    }
+    source = f"replies = [{', '.join(complaints)}]\nsolve = lambda lp: replies.pop(0)"
+    (tmp_path / "mine.py").write_text(source)
+    with solver_named(f"{tmp_path}/mine.py:solve", 60) as solver:
+        for words in complaints.values():
+            with pytest.raises(InputError, match=words):
+                solver.solve(from_linprog([1]))
 
 
 def assert_replays(found, solver, command):

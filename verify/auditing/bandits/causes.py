@@ -40,14 +40,14 @@ def _shared(field: str, pick: Callable[[list[Any]], Any]) -> _Change:
 
 
 def _pruned(problem: Problem) -> Iterator[Problem]:
-    """For each threshold that makes a difference, the arms that fall under it never pay."""
+    """For each threshold that makes a difference, the problem whose arms under it never pay."""
     for least in {arm.mean for arm in problem.arms if arm.mean * 100 < 1}:
         arms = (arm._replace(bid=ZERO) if arm.mean <= least else arm for arm in problem.arms)
         yield problem._replace(arms=tuple(arms))
 
 
 def _unpaid_if_late(problem: Problem) -> Iterator[Problem]:
-    """With one delay for all, the last plays are the ones that land too late."""
+    """The problem without its last plays, which land too late if all arms share a delay."""
     if len(delays := {arm.delay for arm in problem.arms}) == 1 and (delay := delays.pop()):
         yield from (problem._replace(horizon=problem.horizon - delay - k) for k in (0, 1))
 
@@ -91,7 +91,7 @@ _CHANGES: dict[str, _Change] = {
 
 
 def _is_near(value: float, wrong: PlannerJudgement) -> bool:
-    """Close to the answer, and far closer than the optimum is."""
+    """Whether a value is close to the answer, and far closer than the optimum is."""
     assert wrong.answer.objective is not None
     guess, answer = exact.from_float(value), wrong.answer.objective
     return abs(guess - answer) <= min(abs(answer) / 10**6, abs(wrong.optimum - answer) / 1000)
@@ -120,20 +120,20 @@ class _Greedy:
 
 
 def _is_greedy(wrong: PlannerJudgement) -> bool:
-    """It may or may not look at the budgets, and may break ties either way."""
+    """Whether the answer is greedy's reward, with or without budgets and for either tie-break."""
     instance, views = wrong.problem.instance, {wrong.problem, wrong.problem.with_all(budget=None)}
     policies = (_Greedy(v.instance, last_of_ties=last) for v in views for last in (False, True))
     return any(_is_near(expected_reward_float(policy, instance), wrong) for policy in policies)
 
 
 def _is_rounded(wrong: PlannerJudgement) -> bool:
-    """To at least two decimals: fewer would match by chance."""
+    """Whether the answer is the optimum to two or more decimals. Fewer would match by chance."""
     value, answer = exact.to_float(wrong.optimum), wrong.answer.objective
     return any(exact.from_float(round(value, places)) == answer for places in range(2, 16))
 
 
 def _is_single(wrong: PlannerJudgement) -> bool:
-    """A number of 24 bits, which is no further out than a few roundings for each step."""
+    """Whether the answer has 24 bits, and is out by no more than a few roundings a step."""
     assert wrong.answer.objective is not None
     (single,) = struct.unpack("f", struct.pack("f", exact.to_float(wrong.answer.objective)))
     room = wrong.optimum * 4 * wrong.problem.horizon / 2**24
@@ -163,7 +163,7 @@ def _causes() -> dict[str, _Fits]:
 
 
 def causes_of(wrong: PlannerJudgement, others: Sequence[PlannerJudgement] = ()) -> tuple[str, ...]:
-    """Those that fit this wrong answer. On a small instance many can, so of those, only the ones
+    """The causes that fit a wrong answer. On a small instance many can, so only the ones
     that also fit the most of the planner's other wrong answers are kept."""
     if wrong.answer.objective is None:
         return ()

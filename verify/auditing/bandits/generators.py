@@ -61,7 +61,7 @@ def _odd_priors(random: Random, problem: Problem) -> Problem:
 
 
 def _long_shots(random: Random, problem: Problem) -> Problem:
-    """Success is very rare and pays to match. With a tiny `a`, it also changes the arm's worth."""
+    """Make some arms succeed very rarely, and pay to match. A tiny `a` makes a success telling."""
     arms = list(problem.arms)
     for index in random.sample(range(len(arms)), random.randint(1, len(arms))):
         arm, odds = arms[index], 10 ** random.choice([3, 4, 6, 7, 9, 10, 13])

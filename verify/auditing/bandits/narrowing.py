@@ -24,7 +24,7 @@ def _arms(count: int) -> _Change:
 
 
 def _whole_priors(arm: BetaArm) -> BetaArm:
-    """The odds stay about the same."""
+    """The arm with whole weights in its prior, at about the same odds."""
     scale = 1 / min(arm.a, arm.b, ONE)
     return arm._replace(a=floor(arm.a * scale), b=floor(arm.b * scale))
 

@@ -114,7 +114,7 @@ def audit_planner(
 def _on_instance(
     planner: PlannerWorker, instance: Instance, tolerances: BanditTolerances
 ) -> PlannerAudit:
-    """The optimum comes first, so that an instance past its limit costs the planner no time."""
+    """Judge one answer. The optimum comes first, so an instance past its limit is refused early."""
     problem, best = Problem.of(instance), optimum(instance)
     warnings = [
         f"arm {index} has the paper's budget rule, so the planner was given the cap that pays the "

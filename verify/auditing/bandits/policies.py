@@ -68,7 +68,7 @@ class _WatchedPolicy:
 
 
 def _made(make: Callable[[Instance], Any], instance: Instance, watch: Watch) -> Any:
-    """A maker that seeds its generator first leaves that in the same state each time."""
+    """Make the policy, unless it is drawn at random. A second try shows if the draw is seeded."""
     for _ in range(2):
         memory, made = Memory(make), watch.call(make, instance)
         if not memory.drawn():

@@ -24,12 +24,12 @@ class BetaArm(NamedTuple):
         return self.a / (self.a + self.b)
 
     def with_bid(self, bid: Rational) -> Self:
-        """The budget keeps its size in bids."""
+        """The arm with another bid, and a budget of as many bids as before."""
         return self._replace(bid=bid, budget=self.budget and self.budget / (self.bid or 1) * bid)
 
     @property
     def budget_in_whole_bids(self) -> Rational | None:
-        """Rounded up. That is the most that the arm pays under the paper's rule."""
+        """The budget rounded up, which is the most that the arm pays under the paper's rule."""
         if self.budget is None or not self.bid:
             return self.budget
         return -floor(-self.budget / self.bid) * self.bid

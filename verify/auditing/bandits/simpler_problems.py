@@ -34,7 +34,7 @@ def _size(problem: Problem) -> tuple[int, ...]:
 
 
 def _shorter(problem: Problem) -> Iterator[Problem]:
-    """A delay shortened with the horizon leaves as many steps to use the feedback in."""
+    """Shorter horizons. Shortening the delays too leaves as many steps to use the feedback in."""
     yield from (problem._replace(horizon=horizon) for horizon in range(1, problem.horizon))
     if problem.horizon > 1:
         sooner = problem.with_each(lambda arm: arm._replace(delay=max(arm.delay - 1, 0)))
@@ -80,7 +80,7 @@ def _better_odds(arm: BetaArm) -> Iterator[BetaArm]:
 
 
 def _plainer_numbers(number: Rational) -> Iterator[Rational]:
-    """All are positive."""
+    """Positive numbers that may be plainer than this one."""
     power = ONE * 10 ** (len(str(number.numerator)) - 1) / 10 ** (len(str(number.denominator)) - 1)
     nearby = floor(number), floor(number) + 1, power, number / 10, number * 10
     yield from (each for each in (ONE, ONE * 2, ONE / 2, ONE * 3, *nearby) if each > 0)

@@ -22,7 +22,7 @@ ANSWERED, DECLINED = "answered", "declined"
 
 
 class PlannerWorker:
-    """A context manager. Until it is restarted, it asks the planner nothing twice."""
+    """A planner's process, as a context manager. Until a restart, nothing is asked twice."""
 
     def __init__(self, target: Target, seconds: float) -> None:
         self.target, self.name, self.seconds = target, name_of(target), seconds

@@ -17,7 +17,7 @@ _NARROW = "the LP is infeasible by so little that the point is feasible within t
 
 
 def right_for(audit: Audit, neighbours: Iterable[Neighbour]) -> tuple[str, Audit] | None:
-    """The first neighbour for which a wrong answer is right. None excuses a crash or a hang."""
+    """The first neighbour for which a wrong answer is right. A crash or a hang has none."""
     if not audit.faults or audit.answer.status in FAILURES:
         return None
     candidates = ((words, program, audit.answer) for words, program in neighbours)
@@ -29,7 +29,7 @@ def explained(audit: Audit, program: LinearProgram, readings: Iterable[Neighbour
     misses_the_value = bool({"status", "objective", "point_objective"} & {*audit.faults})
     if found := right_for(audit, chain(readings, _mistaken(program, misses_the_value))):
         return replace(audit, causes=(f"the answer would be right {found[0]}",))
-    return replace(audit, causes=(_NARROW,)) if audit.is_narrow else audit
+    return replace(audit, causes=(_NARROW,)) if audit.faults and audit.is_narrow else audit
 
 
 def _mistaken(program: LinearProgram, misses_the_value: bool) -> Iterator[Neighbour]:

@@ -99,7 +99,7 @@ _GLPK_PRINTS = {
 
 
 class Cbc(_CommandSolver):
-    """Its text has only 8 digits, so the numbers are taken from its binary file."""
+    """Cbc. Its text has only 8 digits, so the numbers are taken from its binary file."""
 
     title, command, asks_version = "Cbc", "cbc", "-quit"
     install = "apt-get install coinor-cbc"
@@ -125,7 +125,7 @@ class Cbc(_CommandSolver):
 
 
 class Soplex(_CommandSolver):
-    """In floating point, as it runs by default. Its status and objective are only printed."""
+    """SoPlex in floating point, as by default. Its status and objective are only printed."""
 
     title, command, asks_version = "SoPlex", "soplex", "-v3"
     install = "conda install -c conda-forge soplex"

@@ -42,7 +42,7 @@ def degenerate(random: Random) -> LinearProgram:
 
 
 def bandit(random: Random) -> LinearProgram:
-    """Very poor priors make tiny chances, and large bids make them matter."""
+    """LP1 or LP2 of arms whose poor priors make tiny chances, and whose bids make those matter."""
 
     def arm() -> Arm:
         rarity = 10 ** random.randint(1, 11)

@@ -16,7 +16,7 @@ from banditproof.verify.auditing.lp.packages import scipy_status
 
 
 def answer_of(result: Mapping[str, Any], program: LinearProgram) -> Answer:
-    """It is taken to be from the scipy that is installed. One that claims nothing is refused."""
+    """The answer that a result of the installed scipy states. One that states none is refused."""
     is_equation = [row.lower is not None for row in program.rows]
     has_other_rows = any(r.upper is None or r.lower not in (None, r.upper) for r in program.rows)
     if program.maximize or program.constant or has_other_rows:
@@ -52,7 +52,7 @@ def answer_of(result: Mapping[str, Any], program: LinearProgram) -> Answer:
 def _residuals(
     result: Mapping[str, Any], is_equation: list[bool], width: int
 ) -> Iterator[Statement]:
-    """The result has those of the rows twice. That of a bound which is absent is not finite."""
+    """The slacks that a result states: each row's twice, and each finite bound's once."""
     rows = [[width + i for i, it in enumerate(is_equation) if it == kind] for kind in (False, True)]
     places = {"slack": rows[0], "ineqlin": rows[0], "con": rows[1], "eqlin": rows[1]}
     for key, own in (places | {"lower": [*range(width)], "upper": [*range(width)]}).items():

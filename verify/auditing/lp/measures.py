@@ -248,7 +248,7 @@ class _Measures:
             yield "dual_column", self._dual(item, activity, self._given(value), allowed_loss)
 
     def _same_end(self, item: Row | Column, own: Rational | None, stated: Rational | None) -> Miss:
-        """A solver may show a very large bound as none, or none as a very large one."""
+        """The miss of a stated bound. A very large one may be shown as none, and the reverse."""
         if own is not None and stated is not None:
             return self._stated(item, self._given(own), stated)
         finite = [abs(end) for end in (own, stated) if end is not None and abs(end) < 10**20]
@@ -261,9 +261,11 @@ class _Measures:
         allowed_loss: Rational,
         exact: Certificate,
     ) -> list[_Sum] | None:
-        """For reduced costs that come with no duals. They are right if the true duals give them.
-        Those are seldom the only optimal ones, so failing that, an LP looks for others that fit
-        the point and come closest."""
+        """The rates by which to judge reduced costs that come with no duals.
+
+        They are right if the true duals give them. Those are seldom the only optimal ones, so
+        failing that, an LP looks for others that fit the point and come closest.
+        """
         if not isinstance(exact, Optimal):
             return None
         program, rates = self.form.program, self._rates(exact.duals)
@@ -293,7 +295,7 @@ class _Measures:
         return Miss(abs(stated - own.value), allowed, item.name)
 
     def _dual(self, item: Row | Column, activity: _Sum, rate: _Sum, allowed_loss: Rational) -> Miss:
-        """A rate is wrong if its variable has room to move the way that it says would gain."""
+        """The miss of a rate, which is wrong if there is room to move the way that would gain."""
         bound = item.lower if self.form.sense * rate.value > 0 else item.upper
         allowed = self.tolerances.at(rate.size) + rate.slack
         if bound is None:

@@ -19,7 +19,7 @@ REFUSED = "refused"
 
 
 class NumericSolver(ABC):
-    """A context manager."""
+    """A solver that can be given programs, as a context manager."""
 
     reads_files = True
 
@@ -47,7 +47,7 @@ class NumericSolver(ABC):
         return self._on_text(file.program, file.text, file.format)
 
     def solve(self, program: LinearProgram) -> Answer:
-        """A solver that reads files gets MPS in the form on which all readers agree."""
+        """Its answer to a program. One that reads files gets MPS on which all readers agree."""
         if not self.reads_files:
             return self._on_text(program, FloatWriter(program, "mps").text(), "free-mps")
         writer, sense = (
@@ -77,7 +77,7 @@ class NumericSolver(ABC):
 
 
 class FloatWriter(Writer):
-    """For a solver that works in floats, and so would round the numbers itself."""
+    """Writes rounded numbers, for a solver that works in floats and would round them itself."""
 
     def number(self, number: Rational) -> str:
         """Enough digits to name a float. Cbc will not read a float's whole expansion."""
@@ -87,7 +87,7 @@ class FloatWriter(Writer):
 
 
 def _uncrossed(program: LinearProgram) -> LinearProgram:
-    """Cbc will not read a column whose range is empty, so its upper bound becomes a row."""
+    """The program with a row for the upper bound of each empty range, which Cbc will not read."""
     columns, rows = list(program.columns), list(program.rows)
     for j, column in enumerate(program.columns):
         if column.lower is not None and column.upper is not None and column.lower > column.upper:

@@ -62,7 +62,7 @@ def scipy_status(status: int, message: str) -> str:
 
 
 def scip(problem: Any) -> dict[str, Any]:
-    """It has no duals to give, since it presolves."""
+    """Solve with SCIP, which has no duals to give, since it presolves."""
     model = import_module("pyscipopt").Model()
     model.hideOutput()
     try:
@@ -78,7 +78,7 @@ def scip(problem: Any) -> dict[str, Any]:
 
 
 def glop(problem: Any) -> dict[str, Any]:
-    """Through MathOpt. The model builder turns "infeasible or unbounded" into "infeasible"."""
+    """Solve through MathOpt. The model builder says "infeasible" where it may be unbounded."""
     mathopt = import_module("ortools.math_opt.python.mathopt")
     read = import_module("ortools.math_opt.io.python.mps_converter").mps_to_model_proto
     try:

@@ -51,7 +51,7 @@ class PipelineAudit:
 def audit_pipeline(
     lp: Lp1 | Lp2, solver: NumericSolver | None, tolerances: Tolerances
 ) -> PipelineAudit:
-    """With no solver, the LP is solved as `solve --float` does it, but with no check of its own."""
+    """Judge each stage. With no solver, the LP is solved as by `solve --float`, but unchecked."""
     truth, stages = solve_by_pricing(lp), [_rounding(lp, tolerances)]
     if stages[0].finding == WRONG:
         return PipelineAudit(truth, tuple(stages), None)

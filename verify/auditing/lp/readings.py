@@ -106,7 +106,7 @@ class LpSource:
         return not (self.is_cplex and point in _ONLY_IN_MPS)
 
     def read(self, solver: str | None, **changes: str) -> LpFile:
-        """As that solver does. One that we do not know has the readings of `load_lp`."""
+        """Read the file as that solver does. An unknown one has the readings of `load_lp`."""
         usual = _USUAL if solver in READINGS and solver != "scipy" else {}
         own = {
             point: choice

@@ -91,7 +91,7 @@ def _moved(item: _Item, lower: Rational | None, upper: Rational | None) -> _Item
 def _with_bounds(
     program: LinearProgram, change: Callable[[Rational | None, int], Rational | None]
 ) -> LinearProgram:
-    """`change` gets each bound, and the sign of the direction that loosens it."""
+    """Change every bound. `change` also gets the sign of the direction that loosens it."""
     columns = [_moved(c, change(c.lower, -1), change(c.upper, 1)) for c in program.columns]
     rows = [_moved(row, change(row.lower, -1), change(row.upper, 1)) for row in program.rows]
     return replace(program, columns=tuple(columns), rows=tuple(rows))
@@ -107,7 +107,7 @@ def _mapped(program: LinearProgram, change: Callable[[Rational], Rational]) -> L
 def _nudged(
     program: LinearProgram, truth: Certificate, answer: said.Answer
 ) -> Iterator[LinearProgram]:
-    """Each of these restores some equation that holds only up to rounding."""
+    """Neighbours that each restore some equation that holds only up to rounding."""
     origin = (ZERO,) * len(program.columns)
     if answer.status == said.OPTIMAL:
         priced = program if answer.duals is None else _with_costs_covered(program, answer.duals)
@@ -155,7 +155,7 @@ def _loosened(program: LinearProgram, point: Sequence[Rational]) -> LinearProgra
 
 
 def _with_costs_covered(program: LinearProgram, duals: Sequence[Rational]) -> LinearProgram:
-    """A reduced cost that is within the doubt of its terms becomes 0."""
+    """The program in which each reduced cost that is within the doubt of its terms is 0."""
     columns = []
     for column, line in zip(program.columns, Form(program).columns, strict=True):
         charge = sum((a * duals[i] for i, a in line), ZERO)
@@ -185,7 +185,7 @@ def _with_a_ray(program: LinearProgram) -> LinearProgram:
 
 
 def _with_rows_dependent(program: LinearProgram) -> LinearProgram:
-    """If every feasible point is far away, the rows that rule out the near ones nearly cancel."""
+    """Make the rows cancel that rule out every near point, and that nearly cancel already."""
     if not isinstance(proof := solve_exactly(_boxed(program, ONE * FAR)), Infeasible):
         return program
     lines = [_cancelled(dict(line), proof.multipliers) for line in Form(program).columns]

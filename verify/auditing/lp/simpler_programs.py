@@ -18,7 +18,7 @@ _Item = TypeVar("_Item")
 
 
 def size(program: LinearProgram) -> tuple[int, int, int]:
-    """Simpler is fewer rows and columns, then fewer entries, then shorter numbers."""
+    """The order of simplicity: fewer rows and columns, then fewer entries, then shorter numbers."""
     numbers = [program.constant, *(a for row in program.rows for _, a in row.terms)]
     numbers += [column.cost for column in program.columns]
     numbers += [end for row in program.rows for end in (row.lower, row.upper) if end is not None]
