@@ -7,6 +7,9 @@ SOURCES := pyproject.toml $(addsuffix /.,$(shell find front model proofs verify 
 INSTALL := $(BIN)/python -m pip install --quiet --config-settings editable_mode=strict --editable
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
+# The tests start hundreds of processes, and each would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: verify test test-all theorems docs lint mutation fuzz clean
 
 verify: $(VENV)/.installed

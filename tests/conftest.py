@@ -1,9 +1,23 @@
 """Fixtures import the product only when they are used, which keeps a run of one file quick."""
 
+import gc
 import json
+import shutil
 from typing import NamedTuple
 
 import pytest
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector its passes over the modules and tests, which all live on."""
+    gc.freeze()
+
+
+def pytest_runtest_setup(item):
+    for mark in item.iter_markers("needs"):
+        program, package = mark.args
+        if shutil.which(program) is None:
+            pytest.skip(f"{program} is not installed (it is in the package {package})")
 
 
 @pytest.fixture(scope="session")

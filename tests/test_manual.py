@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 import theorem_index
+from speeds import quick_only
 
 from banditproof import verify
 from banditproof.model.lp.formats.reading import CHOICES
@@ -167,7 +168,7 @@ TUTORIALS = {
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.slow] * ("hints" in name)) for name in TUTORIALS]
+    "name", quick_only(TUTORIALS, ["docs/tutorial-counterexamples.md", "docs/tutorial-audit.md"])
 )
 def test_a_tutorial_from_start_to_finish(name, command):
     files, statuses = map(Path, re.findall(r"saved (?:the result )?as\s`(.*?)`", page(name))), []

@@ -24,9 +24,9 @@ def judge(solver, tmp_path):
 
 
 def slow_if_long(claim):
-    """The proofs about LP1, LP2 and Combine have hundreds of obligations each."""
-    long = "lp.occupation", "lp.readback", "lp.upper-bound", "lp.rounding", "lp.combine"
-    is_long = claim.proof and claim.id.startswith((*long, "lp.theorem-"))
+    """Most proofs have hundreds of obligations, and `make verify` judges them all."""
+    short = "martingale.beta", "martingale.dirichlet", "truncation.inequality", "lp.chain"
+    is_long = claim.proof and claim.id not in short
     return pytest.param(claim, id=claim.id, marks=[pytest.mark.slow] if is_long else [])
 
 
@@ -80,7 +80,9 @@ def broken(rule, change):
         ("truncation.half-horizon", shifted(bounds.surviving_plays, "1")),
         ("compaction.blocks", shifted(bounds.block_horizon, "-1")),
         ("compaction.delay-free", shifted(bounds.extra_plays, "-1")),
-        ("compaction.bank", broken(transformations.growth, "credit + 1")),
+        pytest.param(
+            "compaction.bank", broken(transformations.growth, "credit + 1"), marks=pytest.mark.slow
+        ),
         ("compaction.bank", shifted(bounds.kept_blocks, "-1")),
         ("lp.occupation", broken(flow.play_cost, "ite(plays, 2, 0)")),
         ("lp.readback", broken(flow.play_cost, "1")),

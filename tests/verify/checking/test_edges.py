@@ -10,6 +10,7 @@ from functools import cached_property
 
 import pytest
 from misread import ALLOWED, ALSO_FALSE, FALSE, Until, loses_nothing, plays_alone
+from speeds import quick_only, slow, slow_only
 from wrappers import Eager, capped
 
 from banditproof.model import Action
@@ -127,7 +128,17 @@ def stopped_by_the_edges_alone(attempt, monkeypatch):
     return judge
 
 
-@pytest.mark.parametrize("name", FALSE | ALSO_FALSE)
+SEARCHED_FOR_AN_INVARIANT = [
+    "a default that __init__ does not store",
+    "a member's attribute before its mixin's",
+    "a long tuple in a generator",
+    "a Fraction of an mpz",
+    "equal members in a state",
+    "a coin that becomes a method",
+]
+
+
+@pytest.mark.parametrize("name", slow_only(FALSE | ALSO_FALSE, SEARCHED_FOR_AN_INVARIANT))
 def test_the_interpreter_itself_does_not_misread(name, attempt, monkeypatch):
     monkeypatch.setattr(native_runs, "compare", lambda *_: None)
     monkeypatch.setattr(attempts, "compare_edges", lambda *_: Compared(0, 0))
@@ -136,7 +147,7 @@ def test_the_interpreter_itself_does_not_misread(name, attempt, monkeypatch):
     assert "fault in banditproof" not in result.scope
 
 
-@pytest.mark.parametrize("name", FALSE)
+@pytest.mark.parametrize("name", quick_only(FALSE, ["a list grows item by item"]))
 def test_a_misreading_that_is_put_in_stops_the_proof(name, monkeypatch, stopped_by_the_edges_alone):
     BUGS[name](monkeypatch)
     assert "in Python, at horizon" in stopped_by_the_edges_alone(FALSE[name])
@@ -148,6 +159,7 @@ def test_a_difference_at_one_far_boundary_is_found(monkeypatch, stopped_by_the_e
     assert "`steps >= 10 ** 9` is True" in stopped_by_the_edges_alone(contract)
 
 
+@slow
 def test_a_difference_past_64_bits_is_found(monkeypatch, stopped_by_the_edges_alone):
     @around(monkeypatch, numbers, "arithmetic")
     def _(real, path, op, left, right):
@@ -224,11 +236,13 @@ def test_a_loop_over_a_tuple_of_unknown_length_passes_the_check(attempt):
     assert attempt(plays_alone(through_a_tuple)).verdict == "proved"
 
 
+@slow
 def test_a_state_that_is_taken_for_an_equal_one_is_found(monkeypatch, stopped_by_the_edges_alone):
     monkeypatch.setattr(skeletons, "id", type, raising=False)
     assert "the state is" in stopped_by_the_edges_alone(ALSO_FALSE["equal members in a state"])
 
 
+@slow
 def test_a_state_that_is_stored_wrongly_is_found(monkeypatch, stopped_by_the_edges_alone):
     @around(monkeypatch, execution, "freeze")
     def _(real, path, value, name, values):
@@ -239,6 +253,7 @@ def test_a_state_that_is_stored_wrongly_is_found(monkeypatch, stopped_by_the_edg
     assert "the state is" in stopped_by_the_edges_alone(loses_nothing(lambda steps: steps > 9_000))
 
 
+@slow
 def test_a_wrong_summary_of_the_clock_is_found(monkeypatch, stopped_by_the_edges_alone):
     @around(monkeypatch, clocks, "summarised")
     def _(real, reader, simulation, name):
@@ -259,6 +274,7 @@ def test_a_path_that_is_too_large_to_run_stops_the_proof(stopped_by_the_edges_al
     assert "cannot be made to take this path" in stopped_by_the_edges_alone(contract)
 
 
+@slow
 def test_a_saved_invariant_does_not_spare_a_proof_the_check(attempt, monkeypatch):
     contract = loses_nothing(lambda steps: max(steps, 5_000) < 0)
     first = attempt(contract)

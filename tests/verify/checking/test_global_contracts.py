@@ -17,6 +17,7 @@ from global_contracts import (
     queued,
     stranded,
 )
+from speeds import slow_only
 from work_budgets import ENUMERATION, check
 
 from banditproof.model import Action, GlobalSetting, InputError, Setting, rational
@@ -50,7 +51,7 @@ def test_no_stage_refutes_what_holds(name, tmp_path):
     assert result.verdict == ("exhausted" if name in ON_EVERY_TAPE else "tested")
 
 
-@pytest.mark.parametrize("name", BROKEN)
+@pytest.mark.parametrize("name", slow_only(BROKEN, ["the slack of two arms at three"]))
 def test_what_is_broken_has_a_least_witness_that_replays(name, checked):
     contract, expected = BROKEN[name]
     result = checked(contract)

@@ -4,6 +4,7 @@ import runpy
 from pathlib import Path
 
 import pytest
+from speeds import slow_only
 from work_budgets import ENUMERATION
 
 from banditproof.verify import check, replay
@@ -48,7 +49,7 @@ def test_a_published_result_survives_a_whole_check(target, tmp_path):
     assert check(example(target), out=tmp_path).verdict == SOUND[target]
 
 
-@pytest.mark.parametrize("target", BROKEN)
+@pytest.mark.parametrize("target", slow_only(BROKEN, ["qpm_d.py::without_queues"]))
 def test_a_broken_variant_is_refuted_by_a_witness_that_replays(target, tmp_path):
     result = check(example(target), out=tmp_path)
     assert result.verdict == "refuted"

@@ -9,7 +9,7 @@ from fractions import Fraction
 import brute_force
 import pytest
 from naive_arms import NaiveArm
-from work_budgets import check
+from work_budgets import briefly_and_at_length, check
 
 from banditproof.model import (
     Action,
@@ -105,12 +105,13 @@ class HoldsOut:
 
 @pytest.mark.parametrize("pair", [PAIRS[0], PAIRS[2][::-1], PAIRS[8]], ids=repr)
 @pytest.mark.parametrize(("share", "is_true"), [("1/2", True), ("2/3", False), ("1/3", False)])
-def test_a_check_finds_that_a_holdout_keeps_just_half(pair, share, is_true, tmp_path):
+@briefly_and_at_length
+def test_a_check_finds_that_a_holdout_keeps_just_half(pair, share, is_true, work, tmp_path):
     claims = {"reward_at_least": share, "plays_at_most": share}
     holdout = transformation(**claims, horizon=lambda s: s.horizon + 1)(
         lambda policy, setting: HoldsOut(policy, pair)
     )
-    assert (check(holdout, out=tmp_path, horizon=2).verdict != "refuted") == is_true
+    assert (check(holdout, out=tmp_path, horizon=2, work=work).verdict != "refuted") == is_true
 
 
 @each_pair

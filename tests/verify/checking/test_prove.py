@@ -11,8 +11,9 @@ from contracts import BROKEN, SAME, trap
 from deep_contracts import QUICK, SLOW
 from hypothesis import given, strategies as st
 from seeding import seeded
+from speeds import quick_only, slow
 from unprovable import FAR, UNPROVABLE
-from work_budgets import ENUMERATION, check, prove
+from work_budgets import BRIEF, ENUMERATION, check, prove
 from wrappers import Eager, Late, Watched, capped
 
 from banditproof.model import InputError, rational
@@ -21,12 +22,11 @@ from banditproof.proofs.symbolic.logic import facts
 from banditproof.proofs.symbolic.logic.vocabulary import STEPS, made
 from banditproof.proofs.symbolic.python import numbers
 from banditproof.verify import FaultyCode, assert_proved, replay, transformation
-from banditproof.verify.checking.budgets import FULL
+from banditproof.verify.checking.budgets import WorkBudget
 from banditproof.verify.contracts.clauses import Clause
 from banditproof.verify.contracts.transformation import Transformation
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
-slow = pytest.mark.slow
 
 
 def contracts_in(names):
@@ -40,11 +40,7 @@ STYLES = contracts_in(vars(everyday)) | contracts_in(vars(varied))
 OUT_OF_REACH = {"rests_at_weekends"}
 
 
-def quick_or_slow(names, quick):
-    return [name if name in quick else pytest.param(name, marks=slow) for name in names]
-
-
-@pytest.mark.parametrize("name", quick_or_slow(PROVED, [*SOUND, "truncation"]))
+@pytest.mark.parametrize("name", quick_only(PROVED, ["first_quarter", "eager"]))
 def test_an_example_is_proved_and_then_rechecked_from_its_file(name, tmp_path):
     first, again = (assert_proved(PROVED[name], out=tmp_path, max_seconds=900) for _ in range(2))
     assert (first.verdict, first.details["rechecked"]) == ("proved", False)
@@ -55,9 +51,9 @@ def test_an_example_is_proved_and_then_rechecked_from_its_file(name, tmp_path):
 
 @pytest.mark.parametrize(
     "name",
-    quick_or_slow(
+    quick_only(
         [name for name in STYLES if name not in OUT_OF_REACH],
-        ["a_dataclass_and_match", "a_loop_that_skips_waits", "truncation_keeps_blocks"],
+        ["a_loop_that_skips_waits", "truncation_keeps_blocks"],
     ),
 )
 def test_everyday_code_is_proved_with_no_hint(name, attempt):
@@ -65,7 +61,17 @@ def test_everyday_code_is_proved_with_no_hint(name, attempt):
     assert result.verdict == "proved", str(result)
 
 
-@pytest.mark.parametrize("name", quick_or_slow(UNPROVABLE, list(UNPROVABLE)[:22:3]))
+SOON_STOPPED = [
+    "a late stop",
+    "a late horizon of 0",
+    "a late extra play",
+    "a late coin of its own",
+    "a late outcome that is cut to 1",
+    "a state that hides a field",
+]
+
+
+@pytest.mark.parametrize("name", quick_only(UNPROVABLE, SOON_STOPPED))
 def test_a_fault_that_no_small_run_shows_stops_the_proof(name, attempt):
     contract, reason = UNPROVABLE[name]
     result = attempt(contract, max_seconds=900)
@@ -183,7 +189,7 @@ def test_faulty_code_is_reported_as_it_is_by_check(tmp_path):
     ids=["no setting", "no policy", "no claim"],
 )
 def test_a_contract_with_nothing_to_prove_is_vacuous(contract, tmp_path):
-    result = prove(transformation(**contract)(lambda p, s: p), out=tmp_path)
+    result = prove(transformation(**contract)(lambda p, s: p), out=tmp_path, work=BRIEF)
     assert (result.verdict, result.exit_status) == ("vacuous", 3)
 
 
@@ -212,6 +218,7 @@ def test_a_hint_must_be_an_expression_of_the_kind_that_is_documented(attempt):
         attempt(transformation(**SAME, invariant="print(1)")(lambda p, s: p))
 
 
+@slow
 def test_a_patched_clock_is_not_taken_for_the_real_one(attempt, monkeypatch):
     real = virtual_clock.advance
 
@@ -235,7 +242,8 @@ def test_a_false_background_fact_is_caught_by_real_runs(attempt, monkeypatch):
 
 
 def test_check_mentions_a_proof_and_keeps_its_own_verdict(tmp_path):
-    result = check(SOUND["first_quarter"], out=tmp_path, horizon=3, work=FULL)
+    work = WorkBudget(stages=("every policy", "solver"))
+    result = check(SOUND["first_quarter"], out=tmp_path, horizon=3, work=work)
     assert (result.verdict, "banditproof prove" in str(result)) == ("exhausted", True)
     assert result.details["proof"]["scope"].startswith("every horizon")
     assert list(tmp_path.iterdir()) == []

@@ -8,6 +8,7 @@ import extended
 import pytest
 import unsound
 from extended import SAME, Ahead, Held, Through, cost_of_delay
+from speeds import quick_only, slow
 from work_budgets import NO_SEARCH, prove
 
 from banditproof.model.transformations import global_clock
@@ -25,7 +26,6 @@ from banditproof.verify.contracts.clauses import Clause
 LITERATURE = Path(__file__).parents[3] / "examples" / "literature"
 QPM_D = runpy.run_path(str(LITERATURE / "qpm_d.py"))
 FAR = 10**6 + 8
-slow = pytest.mark.slow
 
 SOUND = extended.CONTRACTS | {
     "qpm_d": QPM_D["qpm_d"],
@@ -33,11 +33,7 @@ SOUND = extended.CONTRACTS | {
 }
 
 
-def quick_or_slow(names, quick):
-    return [name if name in quick else pytest.param(name, marks=slow) for name in names]
-
-
-@pytest.mark.parametrize("name", quick_or_slow(SOUND, ["play_ahead"]))
+@pytest.mark.parametrize("name", quick_only(SOUND, ["play_ahead"]))
 def test_a_sound_contract_is_proved_and_then_rechecked_from_its_file(name, tmp_path):
     first = assert_proved(SOUND[name], out=tmp_path, max_seconds=900, cvc5=True)
     again = assert_proved(SOUND[name], out=tmp_path, max_seconds=900)
@@ -69,7 +65,7 @@ TIGHT_IN = {
 TIGHT = [f"{name} {part}" for part, names in TIGHT_IN.items() for name in names.split()]
 
 
-@pytest.mark.parametrize("case", quick_or_slow(TIGHT, ["play_ahead plays_slack"]))
+@pytest.mark.parametrize("case", quick_only(TIGHT, ["play_ahead plays_slack"]))
 def test_no_contract_is_proved_once_it_is_tightened_past_the_truth(case, attempt):
     name, part = case.split()
     result = attempt(tightened(SOUND[name], part), max_seconds=60)
@@ -79,7 +75,7 @@ def test_no_contract_is_proved_once_it_is_tightened_past_the_truth(case, attempt
     )
 
 
-@pytest.mark.parametrize("name", quick_or_slow(unsound.CONTRACTS, unsound.QUICK))
+@pytest.mark.parametrize("name", quick_only(unsound.CONTRACTS, unsound.QUICK))
 def test_a_broken_wrapper_is_not_proved(name, attempt):
     contract, reason = unsound.CONTRACTS[name]
     result = attempt(contract, max_seconds=120)

@@ -2,13 +2,14 @@ from fractions import Fraction
 
 import pytest
 from contracts import BROKEN, IN_EXPECTATION, ON_EVERY_TAPE
-from work_budgets import check
+from work_budgets import ENUMERATION, check
 
 
 @pytest.fixture
 def enclosures(tmp_path):
     def run(contract, horizon):
-        found = check(contract, out=tmp_path, horizon=horizon, tightest=True).details["tightest"]
+        result = check(contract, out=tmp_path, horizon=horizon, tightest=True, work=ENUMERATION)
+        found = result.details["tightest"]
         return {each["factor"]: each for each in found}  # the narrower scope comes last
 
     return run

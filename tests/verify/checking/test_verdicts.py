@@ -2,7 +2,8 @@
 
 import pytest
 from contracts import BROKEN, IN_EXPECTATION, ON_EVERY_TAPE, SAME, trap
-from work_budgets import check
+from speeds import slow, slow_only
+from work_budgets import briefly_and_at_length, check
 from wrappers import Relayed, Watched
 
 from banditproof.verify import replay, transformation
@@ -26,12 +27,27 @@ SMALLEST = {
     "only by 10^-18 in a coin": (1, 0, 2, ALWAYS),
 }
 
+FOUND_LATE = [
+    "a limit with a ceiling of its own",
+    "a switch too early for its factor",
+    "compaction with a smaller factor",
+    "Lemma 4's construction as delay-free",
+    "compaction to a single block",
+    "only at δ = 64, after a failure",
+    "only at δ = 23, by a rare coin",
+    "only at δ = 51, for a randomised policy",
+    "only at δ = 43, with slack",
+    "only after 8 outcomes, in blocks",
+    "only after 8 outcomes, with slack",
+    "only for other outcomes, with much slack",
+]
+
 
 def test_every_smallest_case_is_of_a_listed_variant():
     assert SMALLEST.keys() <= BROKEN.keys()
 
 
-@pytest.mark.parametrize("name", BROKEN)
+@pytest.mark.parametrize("name", slow_only(BROKEN, FOUND_LATE))
 def test_a_broken_variant_is_refuted_by_a_witness_that_replays(name, tmp_path):
     result = check(BROKEN[name], out=tmp_path)
     assert (result.verdict, result.exit_status) == ("refuted", 1)
@@ -42,11 +58,12 @@ def test_a_broken_variant_is_refuted_by_a_witness_that_replays(name, tmp_path):
 
 
 @pytest.mark.parametrize("name", ON_EVERY_TAPE)
-def test_what_holds_on_every_tape_is_exhausted(name, tmp_path):
-    slow = "run again" in name  # each of its steps takes the whole history again
-    result = check(ON_EVERY_TAPE[name], out=tmp_path, **({"horizon": 5} if slow else {}))
+@briefly_and_at_length
+def test_what_holds_on_every_tape_is_exhausted(name, work, tmp_path):
+    horizon = 5 if "run again" in name else None  # each of its steps takes the whole history again
+    result = check(ON_EVERY_TAPE[name], out=tmp_path, horizon=horizon, work=work)
     assert (result.verdict, result.witness, result.details["leads"]) == ("exhausted", None, 0)
-    assert f"T ≤ {5 if slow else 10}, δ ≤ 2" in result.scope
+    assert f"T ≤ {horizon or 10}, δ ≤ 2" in result.scope
     assert ("deterministic policies only" in result.scope) == ("deterministic" in name)
     assert (result.details["changed"] == 0) == any(
         word in name for word in ("identity", "deterministic", "truth values")
@@ -54,13 +71,15 @@ def test_what_holds_on_every_tape_is_exhausted(name, tmp_path):
 
 
 @pytest.mark.parametrize("name", IN_EXPECTATION)
-def test_what_holds_only_in_expectation_is_tested_and_not_refuted(name, tmp_path):
-    result = check(IN_EXPECTATION[name], out=tmp_path, horizon=4)
+@briefly_and_at_length
+def test_what_holds_only_in_expectation_is_tested_and_not_refuted(name, work, tmp_path):
+    result = check(IN_EXPECTATION[name], out=tmp_path, horizon=4, work=work)
     assert (result.verdict, result.exit_status) == ("tested", 0)
     assert result.details["leads"] - result.details["held"] == result.details["cleared"] > 0
     assert "were cleared" in result.scope
 
 
+@slow
 def test_a_fault_hidden_among_leads_is_still_found(tmp_path):
     def quits(setting, steps, plays, seen, coin):
         return (steps == 0 and coin("1/2")) or (setting.delay == 63 and plays == 2)
@@ -69,24 +88,28 @@ def test_a_fault_hidden_among_leads_is_still_found(tmp_path):
     assert result.details["counterexample"]["delay"] == 63
 
 
-def test_stepping_the_input_with_another_coin_leaves_randomised_policies_to_tests(tmp_path):
+@briefly_and_at_length
+def test_stepping_the_input_with_another_coin_leaves_randomised_policies_to_tests(work, tmp_path):
     def relay(step, state, feedback, coin):
         return step(state, feedback, lambda chance: coin(chance))
 
-    result = check(transformation(**SAME)(lambda p, s: Relayed(p, relay)), out=tmp_path, horizon=3)
+    relayed = transformation(**SAME)(lambda p, s: Relayed(p, relay))
+    result = check(relayed, out=tmp_path, horizon=3, work=work)
     assert (result.verdict, "deterministic policies only" in result.scope) == ("exhausted", True)
 
 
-def test_comparing_the_inputs_states_is_not_exhausted(tmp_path):
+@briefly_and_at_length
+def test_comparing_the_inputs_states_is_not_exhausted(work, tmp_path):
     """A policy whose state never changes would be cut short here, but no history shows that."""
 
     def relay(step, state, feedback, coin):
         action, after = step(state, feedback, coin)
         return (action.STOP if after == state else action), after
 
-    result = check(transformation(**SAME)(lambda p, s: Relayed(p, relay)), out=tmp_path, horizon=3)
+    relayed = transformation(**SAME)(lambda p, s: Relayed(p, relay))
+    result = check(relayed, out=tmp_path, horizon=3, work=work)
     assert result.verdict == "tested"
-    assert "states never repeat" in result.explanation
+    assert "states never repeat" in " ".join(result.explanation.split())
 
 
 def test_a_premise_that_no_small_setting_meets_is_tested_at_large_ones(tmp_path):
@@ -102,8 +125,9 @@ def test_a_premise_that_no_small_setting_meets_is_tested_at_large_ones(tmp_path)
     [{**SAME, "where": lambda s: False}, {**SAME, "takes": lambda steps, s: False}, {}],
     ids=["no setting", "no policy", "no claim"],
 )
-def test_a_contract_with_nothing_to_check_is_vacuous(contract, tmp_path):
-    result = check(transformation(**contract)(lambda p, s: p), out=tmp_path, horizon=2)
+@briefly_and_at_length
+def test_a_contract_with_nothing_to_check_is_vacuous(contract, work, tmp_path):
+    result = check(transformation(**contract)(lambda p, s: p), out=tmp_path, horizon=2, work=work)
     assert (result.verdict, result.exit_status) == ("vacuous", 3)
 
 

@@ -74,14 +74,15 @@ def too_large():
     raise LimitError("too large")
 
 cases = st.fixed_dictionaries({{"x": {strategy}}})
-claim = Claim("mine", "", {proof}, [Property("p", cases, lambda x: {check})])
+claim = Claim("mine", "", {proof}, [Property("p", cases, lambda x: {check}, examples={examples})])
 """
 
 
 @pytest.fixture
 def verify(command):
-    def run(strategy, check, proof=None):
-        Path("mine.py").write_text(CLAIM.format(strategy=strategy, check=check, proof=proof))
+    def run(strategy, check, proof=None, examples=100):
+        source = CLAIM.format(strategy=strategy, check=check, proof=proof, examples=examples)
+        Path("mine.py").write_text(source)
         return command("verify", "mine.py", "--json")
 
     return run
@@ -126,7 +127,7 @@ def test_a_stored_witness_of_version_2_gives_the_check_its_values(verify, comman
     ],
 )
 def test_a_property_that_was_not_tested_in_full_is_no_pass(verify, strategy, check, verdict, proof):
-    outcome = verify(strategy, check, proof)
+    outcome = verify(strategy, check, proof, examples=20)
     assert (outcome.status, outcome.json["results"][0]["verdict"]) == (3, verdict)
 
 

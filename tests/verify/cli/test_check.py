@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from work_budgets import BRIEF, briefly_and_at_length
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 STORED = Path(__file__).parents[1] / "stored" / "transformation-witness-v1.json"
@@ -16,6 +17,7 @@ def verdicts(outcome):
     return {result["claim"]: result["verdict"] for result in outcome.json["results"]}
 
 
+@briefly_and_at_length
 def test_the_sound_examples(command):
     outcome = command("check", EXAMPLES / "sound.py", "--json", "--horizon", 6)
     expected = {"first_quarter": "exhausted", "eager": "exhausted", "one_time_in_three": "tested"}
@@ -33,6 +35,7 @@ def test_the_broken_examples(command):
 @pytest.mark.parametrize(
     "name", ["truncation", "blocks", "no_waiting", "compaction", "first_half", "pipeline"]
 )
+@briefly_and_at_length
 def test_the_papers_transformations(command, name):
     outcome = command("check", f"{EXAMPLES / 'paper.py'}::{name}", "--json")
     assert (outcome.status, verdicts(outcome)) == (0, {name: "exhausted"})
@@ -162,6 +165,6 @@ def test_an_exhausted_scope_says_when_premises_narrow_it(command, premise):
         f"@transformation(reward_at_least=1, {premise})\n"
         "def same(policy, setting):\n    return policy\n"
     )
-    (result,) = command("check", "same.py", "--horizon", 3, "--json").json["results"]
+    (result,) = command("check", "same.py", "--horizon", 3, "--json", work=BRIEF).json["results"]
     assert result["verdict"] == "exhausted"
     assert result["scope"].endswith("only what meets the contract's premises")

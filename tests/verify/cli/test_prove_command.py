@@ -6,11 +6,19 @@ from pathlib import Path
 
 import pytest
 import z3
+from speeds import slow
+from work_budgets import BRIEF
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 STORED = Path(__file__).parents[1] / "stored" / "invariant-v1.json"
 SAVED = Path(".banditproof/first_quarter.invariant.json")
 TARGET = "sound.py::first_quarter"
+
+
+@pytest.fixture
+def work():
+    """The search after a proof that fails is not the subject here."""
+    return BRIEF
 
 
 @pytest.fixture
@@ -59,7 +67,16 @@ class TestSaved:
         status, result = result_of(command)
         assert (status, result["counterexample"]["horizon"]) == (1, 2801)
 
-    @pytest.mark.parametrize("clauses", [["False"], [], ["nonsense > 0"], ["exit()"]], ids=str)
+    @pytest.mark.parametrize(
+        "clauses",
+        [
+            ["False"],
+            pytest.param([], marks=slow),
+            pytest.param(["nonsense > 0"], marks=slow),
+            ["exit()"],
+        ],
+        ids=str,
+    )
     def test_a_wrong_one_is_replaced(self, command, clauses):
         document = json.loads(SAVED.read_text(encoding="utf-8"))
         for block in document["invariants"]["first_quarter"]["locations"].values():

@@ -12,6 +12,16 @@ from banditproof.verify.catalogue import CATALOGUE
 from banditproof.verify.catalogue.places import PLACES
 
 
+@pytest.fixture
+def proofs_alone(monkeypatch):
+    """The catalogue's own tests run each claim's generated cases."""
+
+    def one_case(property, tally, search):
+        tally.passed += 1
+
+    monkeypatch.setattr("banditproof.verify.claims.judge.find_violation", one_case)
+
+
 def test_the_table_gives_verdict_scope_and_trusted_steps(command):
     status, out, err = command("verify", "martingale.dirichlet", "--seed", 7)
     assert (status, err) == (0, "")
@@ -27,11 +37,12 @@ def test_formulas_trusted_steps_and_the_cases_met_are_behind_verbose(command):
     assert [(part in brief, part in full) for part in parts] == [(False, True)] * 3
 
 
+@pytest.mark.usefixtures("proofs_alone")
 def test_json_and_the_page_have_the_formulas(command):
     (result,) = command("verify", "martingale.beta", "--json").json["results"]
     assert result["formulas"]["theorems"][0]["premises"]["a is positive"] == "a > 0"
     assert result["conditional_on"] == []
-    command("verify", "martingale.beta", "lp.chain", "--html", "r.html")
+    command("verify", "martingale.beta", "lp.chain", "--jobs", 1, "--html", "r.html")
     assert "a is positive<div><code>a &gt; 0</code>" in Path("r.html").read_text(encoding="utf-8")
 
 
@@ -80,16 +91,6 @@ def test_a_long_table_has_one_line_for_each_claim(command, monkeypatch):
     assert re.search(r"proved +every size; \d+ cases$", repaired)
 
 
-@pytest.fixture
-def proofs_alone(monkeypatch):
-    """The catalogue's own tests run each claim's generated cases."""
-
-    def one_case(property, tally, search):
-        tally.passed += 1
-
-    monkeypatch.setattr("banditproof.verify.claims.judge.find_violation", one_case)
-
-
 @pytest.mark.usefixtures("proofs_alone")
 def test_json_has_the_fixed_keys(command):
     outcome = command("verify", "compaction.bank", "--json")
@@ -111,9 +112,10 @@ def test_the_seed_and_the_profile_choose_the_cases(command):
     assert 1500 < met("--profile", "thorough")[0] <= 20 * 100  # a case that repeats counts once
 
 
+@pytest.mark.slow
 def test_an_empty_folder_for_witnesses_is_left_in_place(command):
     Path("kept").mkdir()
-    outcome = command("verify", "martingale.beta", "martingale.dirichlet", "--out", "kept")
+    outcome = command("verify", "martingale.beta", "lp.chain", "--out", "kept")
     assert (outcome.status, list(Path("kept").iterdir())) == (0, [])
 
 
@@ -127,6 +129,7 @@ def test_list_runs_nothing_and_a_subject_selects_its_claims(command):
     assert {name.split(".")[0] for name in names[1:]} == {"compaction"}
 
 
+@pytest.mark.usefixtures("proofs_alone")
 def test_exported_obligations_get_the_answers_that_they_state(command):
     outcome = command("verify", "truncation.paths", "--smtlib", "smt", "--json")
     files = sorted(Path("smt/truncation.paths").iterdir())
@@ -137,6 +140,7 @@ def test_exported_obligations_get_the_answers_that_they_state(command):
         assert f"; needs: {solver.check()}\n" in file.read_text()
 
 
+@pytest.mark.usefixtures("proofs_alone")
 def test_cvc5_rechecks_the_obligations(command):
     outcome = command("verify", "truncation.inequality", "--cvc5", "--json")
     assert outcome.json["results"][0]["cvc5"] == {"undecided": [], "disputed": []}

@@ -151,6 +151,7 @@ def test_a_replay_against_another_contract_prints_a_command_for_that_one(command
     assert printed(command(*words)) == list(words)
 
 
+@pytest.mark.slow
 def test_namesakes_keep_their_own_witnesses_and_invariants(command):
     write("a.py", IMPORTS + TRUE)
     write("b.py", IMPORTS + TRUE.replace("1/2", "1/4"))

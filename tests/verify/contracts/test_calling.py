@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import brute_force
 import pytest
 from naive_arms import NaiveArm
+from work_budgets import BRIEF
 
 from banditproof.model import (
     Action,
@@ -82,7 +83,7 @@ def test_the_original_stays_stopped_and_ends_at_its_horizon(made, policy, delay)
 
 
 def test_a_wrapper_that_steps_a_stopped_original_makes_the_plays_that_were_checked(tmp_path):
-    assert check(padded, out=tmp_path, horizon=2).verdict == "exhausted"
+    assert check(padded, out=tmp_path, horizon=2, work=BRIEF).verdict == "exhausted"
     result = padded(UntilFailure(), Setting(10))
     assert evaluate(result, Arm(FAIR), 10).plays == Fraction(1023, 512)
 

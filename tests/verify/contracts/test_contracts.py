@@ -1,5 +1,8 @@
+from functools import partial
+
 import pytest
 from contracts import SAME, limit
+from work_budgets import BRIEF
 from wrappers import Late, Relayed, capped
 
 from banditproof.model import Action, InputError, Setting, rational, run, to_blocks
@@ -20,7 +23,7 @@ LATE = transformation(**SAME, horizon=lambda s: s.horizon + 1)(lambda p, s: Late
 
 @pytest.fixture
 def checked(tmp_path):
-    return lambda contract, **options: check(contract, out=tmp_path, horizon=3, **options)
+    return partial(check, out=tmp_path, horizon=3, work=BRIEF)
 
 
 def test_a_decorated_function_can_still_be_called():
@@ -125,8 +128,8 @@ def test_a_missing_contract_is_refused():
 
 
 def test_a_test_fails_with_the_counterexample_and_on_an_undecided_check(tmp_path):
-    assert assert_holds(HALF, out=tmp_path, horizon=2).verdict == "exhausted"
+    assert assert_holds(HALF, out=tmp_path, horizon=2, work=BRIEF).verdict == "exhausted"
     with pytest.raises(AssertionError, match=r"(?s)found     0 < 1/2 × 1 .*transformed  stop"):
         assert_holds(limit("1/2", lambda horizon: 0), out=tmp_path)
     with pytest.raises(AssertionError, match="vacuous"):
-        assert_holds(transformation(**SAME, where=False)(to_blocks), out=tmp_path)
+        assert_holds(transformation(**SAME, where=False)(to_blocks), out=tmp_path, work=BRIEF)

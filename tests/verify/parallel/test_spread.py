@@ -106,6 +106,7 @@ def test_a_search_resumes_after_an_interrupt_unless_the_code_has_changed(check, 
     assert ran == [*range(1, 9), *range(1, 9), *range(8, 13)]
 
 
+@pytest.mark.slow
 def test_nor_if_a_module_that_it_finds_by_itself_has_changed(check, monkeypatch):
     def interrupted(piece):
         if piece.arguments[1] == 12:
@@ -123,7 +124,9 @@ def test_nor_if_a_module_that_it_finds_by_itself_has_changed(check, monkeypatch)
     assert check("broken", "--jobs", 1).status == 1
 
 
-@pytest.mark.parametrize("when", ["at()", ""], ids=["on loading", "in a call"])
+@pytest.mark.parametrize(
+    "when", ["at()", pytest.param("", marks=pytest.mark.slow)], ids=["on loading", "in a call"]
+)
 def test_nor_if_its_data_has_changed(check, monkeypatch, when):
     def interrupted(piece):
         if piece.arguments[1] == 12:
@@ -210,6 +213,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker_mid_search(check, monkeypatch, tmp_path, cluster):
     """The first worker to reach T = 11 is ended there."""
     address, workers = cluster

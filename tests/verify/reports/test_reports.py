@@ -63,12 +63,9 @@ def test_a_page_says_each_thing_once(command):
 
 
 def test_claims_have_their_lemmas_and_an_expected_refutation_passes(command):
-    assert command("verify", "lp.combine", "lp.chain.printed", *FILES).status == 0
+    assert command("verify", "lp.chain", "lp.chain.printed", "--jobs", 1, *FILES).status == 0
     assert counts() == [2, 0, 0]
-    assert all(
-        words in Page().text
-        for words in ("the arms ahead want 1/4 of all plays", "refuted (as on record)")
-    )
+    assert all(words in Page().text for words in ("the rates never rise", "refuted (as on record)"))
 
 
 def test_an_audit_and_faulty_code_are_reported_too(command):

@@ -4,6 +4,7 @@ from pathlib import Path
 from textwrap import indent
 
 import pytest
+from work_budgets import briefly_and_at_length
 
 TEMPLATE = """\
 import itertools, os, random, sys, time
@@ -175,6 +176,7 @@ def test_a_file_that_cannot_be_checked(source, message, command):
     ],
     ids=["a cache", "a counter and a log", "a seeded generator", "a print"],
 )
+@briefly_and_at_length
 def test_what_is_harmless_is_not_a_fault(body, command):
     Path("mine.py").write_text(program(body, factor="1"))
     outcome = command("check", "mine.py", "--json", "--horizon", "2")
