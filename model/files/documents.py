@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import webencodings
+
 from banditproof.model.errors import InputError, LimitError
 from banditproof.model.files.kinds import Kind, kind_of
 
@@ -42,10 +44,12 @@ def located(place: object) -> Iterator[None]:
 
 
 def read_text(path: FilePath) -> str:
-    """The text of a file in UTF-8, UTF-16 or UTF-32, with any kind of line end. Gzip is undone."""
-    data = _unzipped(path)
+    """The text of a file in UTF-8, or in UTF-16 with a byte order mark, with any line ends.
+
+    Gzip is undone.
+    """
     try:
-        text = data.decode(json.detect_encoding(data))
+        text, _ = webencodings.decode(_unzipped(path), "utf-8", errors="strict")
     except UnicodeDecodeError as error:
         before = error.object[: error.start].decode(error.encoding, "replace")
         line = _with_newlines(before).count("\n") + 1
@@ -55,7 +59,10 @@ def read_text(path: FilePath) -> str:
             'Save it as UTF-8, which a spreadsheet calls "CSV UTF-8"'
         ) from None
     if "\0" in text:
-        raise InputError("it holds NUL bytes, so it is not text. Save it as UTF-8")
+        raise InputError(
+            "it holds NUL bytes, so it is not text, or is UTF-32, or is UTF-16 with no byte order "
+            "mark. Save it as UTF-8"
+        )
     return _with_newlines(text.lstrip("\ufeff"))
 
 

@@ -15,11 +15,22 @@ OLD, NEW = "min\n x\nend\n", "max\n y\nend\n"
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"], ids=repr)
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
 def test_a_byte_order_mark_names_the_encoding(tmp_path, encoding, line_end):
     path = tmp_path / "marked"
     path.write_bytes(("\ufeff" + TEXT.replace("\n", line_end)).encode(encoding))
     assert read_text(path) == TEXT
+
+
+@pytest.mark.parametrize(
+    ("mark", "encoding"),
+    [("", "utf-16-le"), ("", "utf-16-be"), ("\ufeff", "utf-32-le"), ("\ufeff", "utf-32-be")],
+)
+@pytest.mark.parametrize("text", [TEXT, OLD])
+def test_any_other_wide_encoding_is_refused(tmp_path, mark, encoding, text):
+    (tmp_path / "wide").write_bytes((mark + text).encode(encoding))
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        read_text(tmp_path / "wide")
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ from banditproof.model.lp.formats import load_certificate, load_lp, save_certifi
 from banditproof.model.lp.formats.solutions import read_solution
 from banditproof.verify import strategies
 
-ENCODINGS = st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-32"])
+ENCODINGS = st.sampled_from(["utf-8", "utf-8-sig", "utf-16"])
 ONE_LINE = st.text(st.characters(categories=["L", "N", "P", "S", "Zs"]), max_size=12)
 NAMES = st.text(st.characters(categories=["L"]), min_size=1, max_size=6)
 

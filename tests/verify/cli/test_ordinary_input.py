@@ -28,7 +28,8 @@ FILES = {
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
 def test_the_encoding_and_the_line_ends_change_no_result(name, encoding, command):
     text, arguments = FILES[name]
-    Path(name).write_bytes(text.format("é日本").replace("\n", "\r\n").encode(encoding))
+    mark = "\ufeff" if encoding == "utf-16-be" else ""
+    Path(name).write_bytes((mark + text.format("é日本")).replace("\n", "\r\n").encode(encoding))
     status, out, error = command(*arguments)
     assert (status, "= 13/12" in out, error) == (0, True, "")
 
