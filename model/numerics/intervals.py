@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from mpmath.ctx_iv import MPIntervalContext
+from mpmath import iv
 
 from banditproof.model.errors import LimitError
 from banditproof.model.exact import Exact
@@ -14,10 +14,13 @@ PRECISIONS = 64, 256, 1024, 4096
 
 def is_at_least(number: Exact, factor: Exact, constant: Callable[[Any], Any]) -> bool:
     """Whether number ≥ factor × constant, where `constant` computes in the context it is given."""
-    context = MPIntervalContext()
-    for context.prec in PRECISIONS:
-        left = context.mpf(int(number.numerator) * int(factor.denominator))
-        right = context.mpf(int(factor.numerator) * int(number.denominator)) * constant(context)
-        if left.a >= right.b or left.b < right.a:
-            return bool(left.a >= right.b)
+    before = iv.prec
+    try:
+        for iv.prec in PRECISIONS:
+            left = iv.mpf(int(number.numerator) * int(factor.denominator))
+            right = iv.mpf(int(factor.numerator) * int(number.denominator)) * constant(iv)
+            if left.a >= right.b or left.b < right.a:
+                return bool(left.a >= right.b)
+    finally:
+        iv.prec = before
     raise LimitError(f"the two sides agree past the limit of {PRECISIONS[-1]:,} bits")

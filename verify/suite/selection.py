@@ -1,6 +1,6 @@
 """Choose claims by name, from the catalogue and from users' own files."""
 
-import sys
+import inspect
 import traceback
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -99,7 +99,7 @@ def _noting_claims(file: str) -> Iterator[list[Claim]]:
     made = list[Claim]()
 
     def note(claim: Claim) -> None:
-        codes = [frame.f_code for frame, _ in traceback.walk_stack(sys._getframe())]
+        codes = [frame.f_code for frame, _ in traceback.walk_stack(inspect.currentframe())]
         tops = (code.co_filename for code in codes if code.co_name == "<module>")
         if next(tops, None) == file:
             if replace.__code__ in codes:
