@@ -23,8 +23,8 @@ from banditproof.verify.sandbox.home import home
 UNSEEN = "unseen"
 """The fingerprint of a read whose content cannot be known. It matches nothing."""
 
-_DEPENDENCIES = {"banditproof", "gmpy2", "hypothesis", "mpmath", "numpy", "pydantic"}
-_DEPENDENCIES |= {"pydantic_core", "scipy", "sympy", "z3"}
+_DEPENDENCIES = {"babel", "banditproof", "gmpy2", "hypothesis", "mpmath", "numpy", "pydantic"}
+_DEPENDENCIES |= {"pydantic_core", "scipy", "sympy", "webencodings", "z3"}
 """These read a user's data only through Python, where it is seen. Other native code may not."""
 
 _OUT_OF_SIGHT = {"ctypes.dlopen", "os.exec", "os.fork", "os.posix_spawn", "os.system"}
