@@ -6,7 +6,6 @@ from pathlib import Path
 from banditproof.proofs.kernel.explanations.statements import formulas_of
 from banditproof.proofs.kernel.proof import closure
 from banditproof.verify.catalogue import CATALOGUE
-from banditproof.verify.catalogue.places import position
 from banditproof.verify.claims.proof_check import conditions, theorems_of
 from banditproof.verify.cli.claim_table import formula_lines
 
@@ -35,7 +34,7 @@ def _section(claim):
 
 
 def text():
-    claims = sorted((c for c in CATALOGUE if c.proof), key=lambda claim: position(claim, None))
+    claims = [claim for claim in CATALOGUE if claim.proof]
     return _HEAD + "".join(f"\n{_section(claim)}\n" for claim in claims)
 
 

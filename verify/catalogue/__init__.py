@@ -23,7 +23,7 @@ from banditproof.verify.catalogue import (
     truncation,
     window_bound,
 )
-from banditproof.verify.catalogue.places import place_name
+from banditproof.verify.catalogue.places import place_name, position
 from banditproof.verify.catalogue.steps.table import with_its_rows
 from banditproof.verify.claims.claim import Claim
 
@@ -44,7 +44,9 @@ _PARTS = (
     prover,
 )
 
-CATALOGUE = tuple(with_its_rows(claim) for part in _PARTS for claim in part.CLAIMS)
+CATALOGUE = tuple(
+    sorted((with_its_rows(claim) for part in _PARTS for claim in part.CLAIMS), key=position)
+)
 
 
 def select(names: Sequence[str], claims: Sequence[Claim] = CATALOGUE) -> list[Claim]:

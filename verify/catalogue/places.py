@@ -1,10 +1,8 @@
-"""Where in the paper a claim stands, for ordering the table and for choosing by number."""
+"""Where in the paper a claim stands, for ordering the catalogue and for choosing by number."""
 
 import re
-from pathlib import Path
 
 from banditproof.verify.claims.claim import Claim
-from banditproof.verify.claims.result import ClaimResult
 
 PLACES = (
     "§2",
@@ -37,18 +35,12 @@ def place_name(paper: str) -> str:
     return "-".join(re.findall(r"[^\s-]+", words.lower()))
 
 
-def position(claim: Claim, source: Path | None) -> tuple[int, int]:
-    """The paper's statements, then our own, and then those of users, which keep their order."""
-    return _position(claim.paper, is_false=claim.erratum is not None, is_users=source is not None)
+def position(claim: Claim) -> tuple[int, int]:
+    """The key that puts the paper's statements in its order, and our own after them.
 
-
-def position_of_result(result: ClaimResult) -> tuple[int, int]:
-    return _position(result.paper, is_false=bool(result.erratum), is_users=bool(result.source))
-
-
-def _position(paper: str, *, is_false: bool, is_users: bool) -> tuple[int, int]:
-    """At one place, what is false as printed comes first, then what holds, then misreadings."""
-    if is_users or not paper:
-        return len(PLACES) + is_users, 0
-    place, _, remark = paper.partition(", ")
-    return PLACES.index(place), 2 if remark == "misread" else int(not is_false)
+    At one place, what is false as printed comes first, then what holds, then misreadings.
+    """
+    if not claim.paper:
+        return len(PLACES), 0
+    place, _, remark = claim.paper.partition(", ")
+    return PLACES.index(place), 2 if remark == "misread" else int(claim.erratum is None)

@@ -73,7 +73,6 @@ def verify(
     refuse_overwriting([Path(name.partition("::")[0]) for name in names], [html, junit])
     formulas = verbose or as_json or html is not None
     with scratch_for_hypothesis():
-        from banditproof.verify.catalogue.places import position, position_of_result
         from banditproof.verify.claims.judge import sitting
         from banditproof.verify.claims.result import ClaimResult
         from banditproof.verify.cli.claim_table import print_claims
@@ -81,7 +80,6 @@ def verify(
         from banditproof.verify.suite import selection, shards
 
         def rows(chosen: list[selection.Chosen], _: object) -> list[tuple[str, ...]]:
-            chosen = chosen if as_json else sorted(chosen, key=lambda each: position(*each))
             return [(c.id, c.paper, c.on_record.value, c.statement) for c, _ in chosen]
 
         def judged(
@@ -111,8 +109,7 @@ def verify(
             known = {} if smtlib else shards.judged_apart(names, spread, *settings)
             timed, errors = collect(selection.run(names, judged), show)
             results = [result for result, _ in timed]
-            timed.sort(key=lambda pair: position_of_result(pair[0]))
-            shown = _told_apart([result for result, _ in timed])
+            shown = _told_apart(results)
             for named, (result, seconds) in zip(shown, timed, strict=True):
                 seconds = next((t for r, t in known.values() if r == result), seconds)
                 report.append(entries.of_result(named, seconds=seconds))
