@@ -26,7 +26,7 @@ TRUSTED = {
         "model/numerics": "signs",
     },
     "an LP's status and optimum": {"model": "exact lp/certificate lp/program"},
-    "the same, from a file": {"model/lp/formats": "cplex draft loading meanings mps names reading"},
+    "the same, from a file": {"model/lp/formats": "cplex draft loading mps names reading"},
     "an audit's finding": {"verify/auditing": "findings lp/measures"},
     "`optimum`": {"model/planners/optimum": "axes methods plain tensors"},
     "an enclosure of a float": {"model/planners/lattices": "lattice plans responses"},

@@ -74,6 +74,9 @@ class Answer:
     """The solver's name and version, such as "HiGHS 1.10.0", if they are known."""
 
 
+NOT_FINITE = Answer(CRASHED, detail="its optimal answer holds a NaN or an infinity")
+
+
 def status_of(words: str) -> str:
     """Any solver's words for how it ended."""
     plain = " ".join(words.lower().replace("_", " ").split())

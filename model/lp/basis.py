@@ -17,9 +17,9 @@ from banditproof.model.lp.certificate import (
     Unbounded,
     check_certificate,
 )
-from banditproof.model.lp.editing import with_terms
+from banditproof.model.lp.editing import boxed, cone, with_terms
 from banditproof.model.lp.pivoting import pivot_to_the_end
-from banditproof.model.lp.program import Column, LinearProgram, Row
+from banditproof.model.lp.program import Column, LinearProgram
 from banditproof.model.lp.sparse import StalledError
 from banditproof.model.lp.vertex import BASIC, Form, Vertex
 
@@ -53,8 +53,10 @@ def _solve(form: Form, *, lift: bool) -> Certificate:
             return _checked(form, Infeasible(tuple(-price for price in least.duals)))
         point = list(least.point[: form.width])
         vertex, certificate = _refined(form, lift, _without_elastics(form, elastic.states))
-    if certificate is None and (best := _optimum(_directions(form.program), lift)[1]).objective:
-        return _checked(form, Unbounded(tuple(point), best.point))
+    if certificate is None:
+        _, direction = _optimum(boxed(cone(form.program), ONE), lift)
+        if direction.objective:
+            return _checked(form, Unbounded(tuple(point), direction.point))
     return certificate or _checked(form, pivot_to_the_end(vertex, lift=lift))
 
 
@@ -64,18 +66,6 @@ def _optimum(program: LinearProgram, lift: bool) -> tuple[Vertex, Optimal]:
     certificate = certificate or pivot_to_the_end(vertex, lift=lift)
     assert isinstance(certificate, Optimal)
     return vertex, certificate
-
-
-def _directions(program: LinearProgram) -> LinearProgram:
-    """The best direction in which no bound is ever met, with no entry larger than 1."""
-
-    def ends(item: Row | Column, most: int | None) -> dict[str, int | None]:
-        lower = 0 if item.lower is not None else most and -most
-        return {"lower": lower, "upper": 0 if item.upper is not None else most}
-
-    columns = [Column(column.name, column.cost, **ends(column, 1)) for column in program.columns]
-    rows = [Row(row.name, dict(row.terms), **ends(row, None)) for row in program.rows]
-    return LinearProgram(columns, rows, maximize=program.maximize)
 
 
 def _refined(

@@ -5,7 +5,6 @@ scales up what is left. Once enough bits are known, continued fractions give the
 are checked by multiplying them back. Its cost depends on the answer's length, and not on fill-in.
 """
 
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -175,10 +174,3 @@ class Lifter:
         if self._likely == 1:  # it is nearly the determinant, which both systems share
             self._likely = scale
         return whole, scale
-
-
-def lifter_for(rows: Matrix, columns: list[int]) -> Lifter | None:
-    """None if the system is not square, or is singular in floating point."""
-    with suppress(StalledError, RuntimeError):
-        return Lifter(rows, columns)
-    return None

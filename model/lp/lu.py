@@ -10,7 +10,7 @@ from heapq import heapify, heappop, heappush
 from typing import TYPE_CHECKING, NamedTuple
 
 from banditproof.model.exact import ZERO, Rational
-from banditproof.model.lp.sparse import Matrix, Vector
+from banditproof.model.lp.sparse import Matrix, StalledError, Vector
 
 if TYPE_CHECKING:
     from banditproof.model.lp.lifting import Lifter
@@ -106,10 +106,11 @@ class Factors:
             core = {row: dict(entries) for row, entries in elimination.rows.items()}
             core_columns, done = list(elimination.columns), len(elimination.pivots)
             if not elimination.run(patience=PATIENCE if lift else None):
-                from banditproof.model.lp.lifting import lifter_for  # scipy is slow to import
+                from banditproof.model.lp import lifting  # scipy is slow to import
 
-                self._core = lifter_for(core, core_columns)
-                if self._core is None:
+                try:
+                    self._core = lifting.Lifter(core, core_columns)
+                except (StalledError, RuntimeError):  # it is not square, or is singular as floats
                     elimination.run()
                 else:
                     del elimination.pivots[done:]

@@ -69,18 +69,12 @@ class Proposer:
         """
         form, rounded = self.form, self.rounded
         reduced = vertex.reduced_costs(form.costs, vertex.duals)
-        errors = vertex.violations.values(), vertex.improving(reduced).values()
-        self._scales = primal, dual = (
-            _scale(errors[0], self._scales[0]),
-            _scale(errors[1], self._scales[1]),
-        )
+        primal = _scale(vertex.violations.values(), self._scales[0])
+        dual = _scale(vertex.improving(reduced).values(), self._scales[1])
+        self._scales = primal, dual
         pairs = list(zip(form.ranges, vertex.values, strict=True))
-        lower = _floats(
-            (None if v.lower is None else (v.lower - x) * primal for v, x in pairs), -inf
-        )
-        upper = _floats(
-            (None if v.upper is None else (v.upper - x) * primal for v, x in pairs), inf
-        )
+        lower = (None if v.lower is None else (v.lower - x) * primal for v, x in pairs)
+        upper = (None if v.upper is None else (v.upper - x) * primal for v, x in pairs)
         height = len(form.program.rows)
         columns, entries, zeros = list[int](), list[float](), [0.0] * height
         for i, (first, end) in enumerate(pairwise(rounded.starts)):
@@ -90,8 +84,8 @@ class Proposer:
             False,
             0.0,
             _clipped(_floats(rate * dual for rate in reduced), -1e12, 1e12),
-            _clipped(lower, -inf, HUGE),
-            _clipped(upper, -HUGE, inf),
+            _clipped(_floats(lower, -inf), -inf, HUGE),
+            _clipped(_floats(upper, inf), -HUGE, inf),
             zeros,
             zeros,
             [first + i for i, first in enumerate(rounded.starts)],

@@ -54,11 +54,10 @@ class Vertex:
             if states[width + i] != BASIC
         }
         self.factors = Factors(matrix, basic, lift=lift)
-        if self.factors.spare_columns or self.factors.spare_rows:
-            for j in self.factors.spare_columns:
-                self.states[j] = LOWER
-            for i in self.factors.spare_rows:
-                self.states[width + i] = BASIC
+        for j in self.factors.spare_columns:
+            self.states[j] = LOWER
+        for i in self.factors.spare_rows:
+            self.states[width + i] = BASIC
 
     def _follow(self, resting: Vector) -> list[Rational]:
         """The columns, when these non-basic variables have these values and the others are 0."""
@@ -67,9 +66,8 @@ class Vertex:
         sides = {k - width: value for k, value in resting.items() if k >= width}
         if any(point):
             tight = [i for i in range(len(rows)) if self.states[width + i] != BASIC]
-            for i, part in zip(
-                tight, dot_products((rows[i].terms for i in tight), point), strict=True
-            ):
+            parts = dot_products((rows[i].terms for i in tight), point)
+            for i, part in zip(tight, parts, strict=True):
                 sides[i] = sides.get(i, ZERO) - part
         for j, value in self.factors.solve(sides).items():
             point[j] = value

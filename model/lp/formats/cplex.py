@@ -44,7 +44,7 @@ class _Lexeme(NamedTuple):
 
 
 _token = partial(tuple.__new__, _Lexeme)
-"""The same as `_Token._make`, with no call into Python for each of a million tokens."""
+"""The same as `_Lexeme._make`, with no call into Python for each of a million tokens."""
 
 
 def read_cplex(text: str, reading: Reading, *, relax: bool) -> LinearProgram:
@@ -225,11 +225,14 @@ class _Parser:
     def at_term(self) -> bool:
         return self.token.kind in ("name", "number") and not self.at_label()
 
-    def at_limit(self) -> bool:
-        """Whether a number or an infinity comes next, and then a relation."""
-        place = self.place
+    def past_signs(self, place: int) -> int:
         while self.tokens[place].kind == "sign":
             place += 1
+        return place
+
+    def at_limit(self) -> bool:
+        """Whether a number or an infinity comes next, and then a relation."""
+        place = self.past_signs(self.place)
         return _is_limit(self.tokens[place]) and self.tokens[place + 1].kind == "relation"
 
     def limit(self) -> Limit:
@@ -279,14 +282,8 @@ class _Parser:
         """A row such as `0 >= 1` opens with a number and a relation too, but has no variable."""
         if not self.at_limit():
             return False
-        place = (
-            next(
-                k for k in range(self.place, len(self.tokens)) if self.tokens[k].kind == "relation"
-            )
-            + 1
-        )
-        while self.tokens[place].kind == "sign":
-            place += 1
+        after_relation = self.past_signs(self.place) + 2
+        place = self.past_signs(after_relation)
         token = self.tokens[place]
         return not _is_limit(token) or self.tokens[place + 1].line == token.line
 
@@ -298,9 +295,7 @@ class _Parser:
 
     def at_bound(self) -> bool:
         """Whether a bound comes next, whole on its line. In `x <= 2 y`, none follows the 2."""
-        place = self.place
-        while self.tokens[place].kind == "sign":
-            place += 1
+        place = self.past_signs(self.place)
         if self.tokens[place].kind == "close":
             return False
         after = self.tokens[place + 1]

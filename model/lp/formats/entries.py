@@ -8,7 +8,7 @@ from typing import NamedTuple
 from banditproof.model import exact
 from banditproof.model.exact import Rational
 from banditproof.model.files.documents import located
-from banditproof.model.lp.answer import Digits, Says
+from banditproof.model.lp.answer import OPTIMAL, Digits, Says, status_of
 from banditproof.model.lp.formats.draft import fault
 
 EXACTLY = Digits(10_000)
@@ -62,6 +62,13 @@ class Solution:
     is_generic: bool = False
     """Whether other programs write the same, so that `writer` is only a guess."""
 
+    @property
+    def is_optimal(self) -> bool:
+        return status_of(self.words) == OPTIMAL
+
+    def listing(self, is_rows: bool) -> tuple[list[Entry], list[StatedFact]]:
+        return (self.rows, self.row_facts) if is_rows else (self.columns, self.column_facts)
+
 
 Lines = list[tuple[int, str]]
 
@@ -69,6 +76,10 @@ Lines = list[tuple[int, str]]
 def number_of(text: str, line: int) -> Rational:
     with located(f"line {line}"):
         return exact.rational(text, "a value")
+
+
+def entry_of(line: int, name: str | None, text: str) -> Entry:
+    return Entry(f"line {line}", name, number_of(text, line))
 
 
 def fact(line: int, key: str | int, says: Says, text: str | None = None) -> StatedFact:

@@ -15,6 +15,7 @@ from banditproof.model.lp.formats.entries import (
     Lines,
     Solution,
     StatedFact,
+    entry_of,
     matched,
     number_of,
 )
@@ -36,7 +37,7 @@ def read_list(lines: Lines) -> Solution:
         elif not line[1].lstrip().startswith("#"):
             wanted = "a name and a value, or the layout of a solver that the manual lists"
             name, text = matched(r"(.*\S)\s+([-+.0-9]\S*)", line, wanted).groups()
-            found.columns.append(Entry(f"line {line[0]}", name, number_of(text, line[0])))
+            found.columns.append(entry_of(line[0], name, text))
             texts.append(text)
     found.digits = _shown(texts)
     return found

@@ -321,11 +321,9 @@ class _MpsReader:
         for line, fields in lines:
             if not (data := self._data(fields)):
                 continue
-            has_set = len(data) % 2
-            pairs = list(self._pairs(data[has_set:], line))
-            for name, text in (
-                pairs if self._is_used(sets, data[0] * has_set, section, line) else ()
-            ):
+            set_name, entries = (data[0], data[1:]) if len(data) % 2 else ("", data)
+            pairs = list(self._pairs(entries, line))
+            for name, text in pairs if self._is_used(sets, set_name, section, line) else ():
                 if name in found:
                     again = f"the row {name!r} is in {section} on line {found[name][1]} too"
                     if self.draft.repeated("repeated-bound", again, line) == "first":
@@ -359,10 +357,8 @@ class _MpsReader:
                     lower = "-inf" if isinstance(width, str) else side - abs(width)
                 else:
                     upper = "+inf" if isinstance(width, str) else side + abs(width)
-            low, high = (
-                draft.side(lower, "lower", name, line),
-                draft.side(upper, "upper", name, line),
-            )
+            low = draft.side(lower, "lower", name, line)
+            high = draft.side(upper, "upper", name, line)
             draft.rows.append(Row(name, self.terms[name], lower=low, upper=high))
 
     def bounds(self, lines: _Lines) -> None:

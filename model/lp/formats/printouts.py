@@ -13,6 +13,7 @@ from banditproof.model.lp.formats.entries import (
     Lines,
     Solution,
     as_facts,
+    entry_of,
     matched,
     number_of,
 )
@@ -28,7 +29,7 @@ _LP_SOLVE_INFINITY = ONE * 10**30
 
 def _entry(line: tuple[int, str], after: str = "") -> Entry:
     pair = matched(r"(.*?\S)\s+(\S+)" + after, line, "a name and a value")
-    return Entry(f"line {line[0]}", pair[1], number_of(pair[2], line[0]))
+    return entry_of(line[0], pair[1], pair[2])
 
 
 def read_soplex(lines: Lines) -> Solution:

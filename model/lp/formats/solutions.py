@@ -8,7 +8,6 @@ from typing import Any
 from banditproof.model.errors import InputError
 from banditproof.model.exact import ONE
 from banditproof.model.files.documents import FilePath, located, read_document, read_text
-from banditproof.model.lp import answer
 from banditproof.model.lp.answer import Digits, Says
 from banditproof.model.lp.formats import gurobi, printouts
 from banditproof.model.lp.formats.draft import fault
@@ -19,6 +18,7 @@ from banditproof.model.lp.formats.entries import (
     Solution,
     StatedFact,
     as_facts,
+    entry_of,
     fact,
     labelled,
     matched,
@@ -26,7 +26,6 @@ from banditproof.model.lp.formats.entries import (
     number_of,
 )
 
-_PAIR = re.compile(r"(.*\S)\s+(\S+)")
 _HIGHS = Digits(15, ONE / 10**12)
 _STATES = {
     **dict.fromkeys(["0", "LB", "l", "NL"], Says.AT_LOWER),
@@ -40,18 +39,34 @@ def _state(line: int, key: str | int, mark: str | None) -> list[StatedFact]:
     return [fact(line, key, _STATES[mark])] if mark in _STATES else []
 
 
-def _bounds(line: int, key: str, lower: str, upper: str) -> list[StatedFact]:
-    ends = (Says.LOWER, lower, "-inf"), (Says.UPPER, upper, "inf")
-    return [fact(line, key, says, None if text in ("", no) else text) for says, text, no in ends]
+def _add(
+    found: Solution,
+    is_row: bool,
+    line: int,
+    key: str | int,
+    primal: str,
+    dual: str,
+    mark: str | None = None,
+) -> None:
+    """Take a line with both numbers of a row or a column, and perhaps its mark in the basis."""
+    entries, facts = found.listing(is_row)
+    own, other = (dual, primal) if is_row else (primal, dual)
+    entries.append(entry_of(line, key if isinstance(key, str) else None, own))
+    facts.append(fact(line, key, Says.ACTIVITY if is_row else Says.REDUCED_COST, other))
+    facts += _state(line, key, mark)
+
+
+def _add_bounds(found: Solution, is_row: bool, line: int, key: str, lower: str, upper: str) -> None:
+    _, facts = found.listing(is_row)
+    for says, text, infinite in (Says.LOWER, lower, "-inf"), (Says.UPPER, upper, "inf"):
+        facts.append(fact(line, key, says, None if text in ("", infinite) else text))
 
 
 def _highs_raw(lines: Lines) -> Solution:
     rest, last = iter(lines[1:]), lines[-1][0]
-    found = Solution(
-        "highs", next_line(rest, last, "its status")[1], _HIGHS, _HIGHS, has_duals=False
-    )
-    part = ""
-    for number, text in rest if answer.status_of(found.words) == answer.OPTIMAL else ():
+    _, words = next_line(rest, last, "its status")
+    found, part = Solution("highs", words, _HIGHS, _HIGHS, has_duals=False), ""
+    for number, text in rest if found.is_optimal else ():
         if text.startswith("# Basis"):
             _highs_basis(list(rest), found)
             break
@@ -59,13 +74,11 @@ def _highs_raw(lines: Lines) -> Solution:
             if not part:
                 raise fault(number, "expected `# Primal solution values` before this list")
             is_sparse, entries = bool(heading[2]) or bool(heading[4]), []
+            layout = r"(.*\S)\s+(\S+)\s+[0-9]+" if is_sparse else r"(.*\S)\s+(\S+)"
+            wanted = f"the {heading[3]} entries that line {number} announces"
             for _ in range(int(heading[3])):
-                line = next_line(
-                    rest, last, f"the {heading[3]} entries that line {number} announces"
-                )
-                pattern = rf"{_PAIR.pattern}\s+[0-9]+" if is_sparse else _PAIR.pattern
-                pair = matched(pattern, line, "a name and a value")
-                entries.append(Entry(f"line {line[0]}", pair[1], number_of(pair[2], line[0])))
+                pair = matched(layout, line := next_line(rest, last, wanted), "a name and a value")
+                entries.append(entry_of(line[0], pair[1], pair[2]))
             if (part, heading[1]) == ("Primal", "Columns"):
                 found.columns, found.is_sparse = entries, is_sparse or not entries
             elif part == "Primal":
@@ -91,47 +104,30 @@ def _highs_basis(lines: Lines, found: Solution) -> None:
         else:
             current += [(number, code) for code in text.split()[-1 if is_named else 0 :]]
     for part, codes in parts.items():
-        is_rows = part == "Rows"
-        entries, facts = (
-            (found.rows, found.row_facts) if is_rows else (found.columns, found.column_facts)
-        )
+        entries, facts = found.listing(is_rows=part == "Rows")
         if len(codes) != len(entries):
-            raise fault(
-                lines[-1][0], f"the basis has {len(codes)} of {len(entries)} {part.lower()}"
-            )
+            counts = f"{len(codes)} of {len(entries)} {part.lower()}"
+            raise fault(lines[-1][0], f"the basis has {counts}")
         for entry, line in zip(entries, codes, strict=True):
             facts += _state(line[0], entry.name or "", matched("[0-4]", line, "a code to 4")[0])
 
 
 def _highs_table(lines: Lines) -> Solution:
     found = Solution("highs", labelled(lines, "Model status:")[1], Digits(6), _HIGHS)
-    if answer.status_of(found.words) != answer.OPTIMAL:
+    if not found.is_optimal:
         return found
     found.objective = number_of(*labelled(lines, "Objective value:")[::-1])
-    entries, facts = found.columns, found.column_facts
+    is_row = False
     layout = r"[0-9]+\s+(?:([A-Z]{2})\s+)?(\S+)\s+(\S+)\s+(\S+)\s+(\S+)\s+(.*)"
     for number, text in lines:
         if text.strip() == "Rows":
-            entries, facts = found.rows, found.row_facts
+            is_row = True
         elif text.lstrip()[0].isdigit():
             fields = matched(layout, (number, text), "a row of the table").groups()
             mark, lower, upper, primal, dual, name = fields
-            _add(found, entries, number, name, primal, dual)
-            facts += _state(number, name, mark) + _bounds(number, name, lower, upper)
+            _add(found, is_row, number, name, primal, dual, mark)
+            _add_bounds(found, is_row, number, name, lower, upper)
     return found
-
-
-def _add(
-    found: Solution, entries: list[Entry], line: int, key: str | int, primal: str, dual: str
-) -> None:
-    """A line with both numbers of a column, or both of a row."""
-    name = key if isinstance(key, str) else None
-    if entries is found.columns:
-        entries.append(Entry(f"line {line}", name, number_of(primal, line)))
-        found.column_facts.append(fact(line, key, Says.REDUCED_COST, dual))
-    else:
-        entries.append(Entry(f"line {line}", name, number_of(dual, line)))
-        found.row_facts.append(fact(line, key, Says.ACTIVITY, primal))
 
 
 _GLPK_FIELDS = (20, 22), (23, 36), (37, 50), (51, 64), (65, None)
@@ -152,7 +148,7 @@ def _glpk_raw(lines: Lines) -> Solution:
     words = said or ("infeasible" if states[0] == "n" else _GLPK_STATES.get(states, states))
     digits = Digits(15, _HIGHS.floor)
     found = Solution("glpk", words, digits, digits, number_of(objective, head[0]))
-    if answer.status_of(words) != answer.OPTIMAL:
+    if not found.is_optimal:
         return found
     for number, text in lines:
         if shown := re.fullmatch(r"c Objective:.* (\S+) \(M..imum\)", text):
@@ -160,17 +156,12 @@ def _glpk_raw(lines: Lines) -> Solution:
             if abs(value - number_of(objective, head[0])) > Digits(10, digits.floor).slack(value):
                 raise fault(number, f"its objective is {shown[1]} here, and {objective} below")
     rest, found.says_maximum = iter(data[1:]), _says_maximum(lines)
-    parts = (
-        ("i", height, found.rows, found.row_facts),
-        ("j", width, found.columns, found.column_facts),
-    )
-    for kind, count, entries, facts in parts:
+    for kind, count in ("i", height), ("j", width):
         for index in range(1, int(count) + 1):
             line = next_line(rest, lines[-1][0], f"`{kind} {index}`")
             layout = rf"{kind} {index} (?:([a-z]) )?(\S+) (\S+)"
             mark, primal, dual = matched(layout, line, f"`{kind} {index}`").groups()
-            _add(found, entries, line[0], index - 1, primal, dual)
-            facts += _state(line[0], index - 1, mark)
+            _add(found, kind == "i", line[0], index - 1, primal, dual, mark)
     matched("e o f", next_line(rest, lines[-1][0], "`e o f`"), "`e o f`")
     return found
 
@@ -181,18 +172,18 @@ def _glpk_report(lines: Lines) -> Solution:
     found = Solution("glpk", labelled(lines, "Status:")[1], digits, Digits(10))
     if found.words.startswith("INTEGER"):
         raise fault(labelled(lines, "Status:")[0], "this solves an integer program, and not an LP")
-    if answer.status_of(found.words) != answer.OPTIMAL:
+    if not found.is_optimal:
         return found
     objective, found.says_maximum = labelled(lines, "Objective:"), _says_maximum(lines)
     text = matched(r"(?:.*= )?(\S+) \(M..imum\)", objective, "the objective's value")[1]
-    found.objective, entries, rest = number_of(text, objective[0]), None, iter(lines)
+    found.objective, is_row, rest = number_of(text, objective[0]), None, iter(lines)
     for number, text in rest:
         if text.startswith(("Karush", "End of output")):
             found.unjudged += ["glpsol's own estimates of its errors"] if text[0] == "K" else []
             return found
         if text.lstrip().startswith("No."):
-            entries = found.rows if "Row name" in text else found.columns
-        elif entries is not None and not text.startswith("---"):
+            is_row = "Row name" in text
+        elif is_row is not None and not text.startswith("---"):
             name = text[7:].strip()
             if len(text.split()) == 2:
                 number, text = next_line(rest, lines[-1][0], f"the values of {name!r}")
@@ -200,28 +191,19 @@ def _glpk_report(lines: Lines) -> Solution:
                 name = text[7:19].strip()
             fields = (text[start:end].strip() for start, end in _GLPK_FIELDS)
             mark, activity, lower, upper, marginal = fields
-            _add(
-                found,
-                entries,
-                number,
-                name,
-                activity,
-                "0" if marginal in ("", "< eps") else marginal,
-            )
-            facts = found.row_facts if entries is found.rows else found.column_facts
-            facts += _state(number, name, mark)
-            facts += _bounds(number, name, lower, lower if upper == "=" else upper)
+            dual = "0" if marginal in ("", "< eps") else marginal
+            _add(found, is_row, number, name, activity, dual, mark)
+            _add_bounds(found, is_row, number, name, lower, lower if upper == "=" else upper)
     raise fault(lines[-1][0], "the file ends before `End of output`: is it cut short?")
 
 
 def _coin(lines: Lines) -> Solution:
     """If rows are listed, they come first, and the index starts again at the columns."""
-    words, objective = matched(
-        r"(.*?) [-–—] objective value\s+(\S+)", lines[0], "a status"
-    ).groups()
+    status = r"(.*?) [-–—] objective value\s+(\S+)"
+    words, objective = matched(status, lines[0], "a status").groups()
     digits = Digits(8, ONE / 10**8)
     found = Solution("cbc", words, digits, digits, is_sparse=True, has_duals=False)
-    if answer.status_of(words) != answer.OPTIMAL:
+    if not found.is_optimal:
         return found
     found.objective, parts = number_of(objective, lines[0][0]), [list[tuple[Any, ...]]()]
     layout = r"(?:\*\*)?\s*([0-9]{1,9})\s+(.*\S)\s+(\S+)\s+(\S+)"
@@ -231,9 +213,10 @@ def _coin(lines: Lines) -> Solution:
             parts.append([])
         parts[-1].append((int(index), line[0], *fields))
     found.has_duals = len(parts) == 2
-    for entries, part in zip((found.columns, found.rows), reversed(parts), strict=False):
+    for is_row, part in zip((False, True), reversed(parts), strict=False):
+        entries, _ = found.listing(is_row)
         for position, *fields in part:
-            _add(found, entries, *fields)
+            _add(found, is_row, *fields)
             entries[-1] = entries[-1]._replace(position=position)
     return found
 
@@ -243,11 +226,11 @@ def _scip(lines: Lines) -> Solution:
     digits = Digits(15, ONE / 10**9)
     words = status[1] if status else "optimal"
     found = Solution("scip", words, digits, Digits(15), is_sparse=True, has_duals=False)
-    if answer.status_of(words) == answer.OPTIMAL:
+    if found.is_optimal:
         found.objective = number_of(*labelled(lines, "objective value:")[::-1])
         for line in lines[1 + bool(status) :]:
             pair = matched(r"(.*?\S)\s+(\S+)(?:\s+\(obj:(\S+)\))?", line, "a name and a value")
-            found.columns.append(Entry(f"line {line[0]}", pair[1], number_of(pair[2], line[0])))
+            found.columns.append(entry_of(line[0], pair[1], pair[2]))
             if pair[3] is not None:
                 found.column_facts.append(fact(line[0], pair[1], Says.COST, pair[3]))
     return found
@@ -257,7 +240,7 @@ def _esolver(lines: Lines) -> Solution:
     words = lines[0][1].partition("=")[2].strip()
     found = Solution("esolver", words, EXACTLY, EXACTLY, is_sparse=True)
     parts, entries = dict[str, list[Entry]](), None
-    for line in lines[2:] if answer.status_of(words) == answer.OPTIMAL else ():
+    for line in lines[2:] if found.is_optimal else ():
         if line[1].strip() in ("VARS:", "REDUCED COST:", "PI:", "SLACK:"):
             entries = parts.setdefault(line[1].strip(), [])
             continue
@@ -265,7 +248,7 @@ def _esolver(lines: Lines) -> Solution:
         if entries is None:
             found.objective = number_of(text, line[0])
         else:
-            entries.append(Entry(f"line {line[0]}", name, number_of(text, line[0])))
+            entries.append(entry_of(line[0], name, text))
     found.columns, found.rows = parts.get("VARS:", []), parts.get("PI:", [])
     found.column_facts = as_facts(parts.get("REDUCED COST:", []), Says.REDUCED_COST)
     found.lists_reduced_costs = "REDUCED COST:" in parts

@@ -9,7 +9,7 @@ from installed import CBC, GLOP, GLPK, SCIP, SOPLEX
 
 from banditproof.model.lp import from_linprog, solve_exactly
 from banditproof.verify.auditing.findings import Tolerances
-from banditproof.verify.auditing.lp import function_solvers
+from banditproof.verify.auditing.lp import solvers
 from banditproof.verify.auditing.lp.generators import degenerate
 from banditproof.verify.auditing.lp.measures import judge
 from banditproof.verify.auditing.lp.solvers import solver_named
@@ -45,7 +45,7 @@ def test_scipys_model_error_is_not_taken_for_infeasible(command):
 )
 def test_a_missing_solver_is_named_with_how_to_install_it(name, words, command, monkeypatch):
     monkeypatch.setenv("PATH", "")
-    monkeypatch.setattr(function_solvers, "find_spec", lambda _: None)
+    monkeypatch.setattr(solvers, "find_spec", lambda _: None)
     status, _, error = command("audit", "--solver", name)
     assert (status, f"{name} is not installed" in error, words in error) == (2, True, True)
 

@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from itertools import islice, takewhile
 from pathlib import Path
@@ -104,7 +105,7 @@ def audit_planner(
     a hunt. A hunt generates `cases` instances, and saves its catch in the folder `out`, if given.
     """
     tolerances = BanditTolerances.of(absolute, relative)
-    with PlannerWorker(planner, time_limit(seconds, is_hunt=instance is None)) as worker:
+    with closing(PlannerWorker(planner, time_limit(seconds, is_hunt=instance is None))) as worker:
         if instance is not None:
             return _on_instance(worker, instance, tolerances)
         coverage = HuntCoverage(exact.whole(seed, "seed"), exact.whole(cases, "cases", least=1))

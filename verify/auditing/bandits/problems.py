@@ -80,15 +80,11 @@ class Problem(NamedTuple):
 
     def as_given(self) -> "Problem":
         """The problem that those floats stand for."""
-        return self.with_each(
-            lambda arm: BetaArm(
-                _rounded(arm.a),
-                _rounded(arm.b),
-                arm.delay,
-                _rounded(arm.bid),
-                None if arm.budget is None else _rounded(arm.budget),
-            )
+        arms = (
+            BetaArm(_rounded(a), _rounded(b), delay, _rounded(bid), cap and _rounded(cap))
+            for a, b, delay, bid, cap in self.arms
         )
+        return Problem(self.horizon, tuple(arms))
 
 
 def _rounded(number: Rational) -> Rational:

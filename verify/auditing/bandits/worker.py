@@ -6,7 +6,7 @@ The process is forked, unlike that of an LP solver, so that the planner may be a
 import reprlib
 from collections.abc import Callable, Generator
 from multiprocessing.connection import Connection, Pipe
-from typing import Any, Self
+from typing import Any
 
 from banditproof.model.errors import InputError
 from banditproof.model.exact import ONE
@@ -22,32 +22,26 @@ ANSWERED, DECLINED = "answered", "declined"
 
 
 class PlannerWorker:
-    """A planner's process, as a context manager. Until a restart, nothing is asked twice."""
+    """A planner's process, which must be closed. Until a restart, nothing is asked twice."""
 
     def __init__(self, target: Target, seconds: float) -> None:
         self.target, self.name, self.seconds = target, name_of(target), seconds
         self._running: tuple[Generator[Answer], Connection, Connection] | None = None
         self._answers: dict[Problem, Answer] = {}
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._stop()
-
     def restart(self) -> None:
         """Forget whatever earlier problems left behind."""
-        self._stop()
+        self.close()
         self._answers.clear()
 
     def ask(self, problem: Problem) -> Answer:
         if problem not in self._answers:
             self._answers[problem] = self._exchange(problem.request())
             if self._answers[problem].status in (CRASHED, HUNG):
-                self._stop()
+                self.close()
         return self._answers[problem]
 
-    def _stop(self) -> None:
+    def close(self) -> None:
         running, self._running = self._running, None
         for part in running or ():
             part.close()

@@ -10,8 +10,7 @@ from banditproof.model.lp.answer import GAVE_UP, Answer, Digits, status_of
 from banditproof.model.lp.certificate import Optimal
 from banditproof.model.lp.formats import pulp_numbers
 from banditproof.model.lp.formats.entries import Solution
-from banditproof.model.lp.formats.matching import lists_the_objective, matches
-from banditproof.model.lp.formats.meanings import (
+from banditproof.model.lp.formats.loading import (
     Choices,
     LpFile,
     meanings,
@@ -19,13 +18,13 @@ from banditproof.model.lp.formats.meanings import (
     require_agreement,
     settled,
 )
+from banditproof.model.lp.formats.matching import lists_the_objective, matches
 from banditproof.model.lp.formats.solutions import read_solution
 from banditproof.model.lp.program import LinearProgram
 from banditproof.verify.auditing.lp.causes import explained
 from banditproof.verify.auditing.lp.measures import MOST_DIGITS, PRIMAL, Audit, Auditor, judge
-from banditproof.verify.auditing.lp.numeric_solver import REFUSED
 from banditproof.verify.auditing.lp.readings import BLIND, LpSource
-from banditproof.verify.auditing.lp.solvers import solver_named
+from banditproof.verify.auditing.lp.solvers import REFUSED, solver_named
 
 _HINTS = {
     "UNDEFINED": ". glpsol states one with --nopresol",

@@ -7,22 +7,15 @@ from banditproof.model import Arm, Beta, Instance, build_lp1, build_lp2
 from banditproof.model.exact import ONE, ZERO, Rational
 from banditproof.model.lp.program import Column, LinearProgram, Row
 
+_RANGES = (0, None), (None, 0), (None, 2), (0, 0), (-1, 3), (0, 2), (None, None)
+"""Where a lower and an upper bound may lie, measured from a value."""
+
 
 def degenerate(random: Random) -> LinearProgram:
     """Small whole numbers, with many bounds that pass through one point. Some miss it."""
 
     def around(value: Rational, usual: tuple[int | None, int | None]) -> dict[str, Rational | None]:
-        ways = [
-            usual,
-            usual,
-            (0, None),
-            (None, 0),
-            (None, 2),
-            (0, 0),
-            (-1, 3),
-            (0, 2),
-            (None, None),
-        ]
+        ways = [usual, usual, *_RANGES]
         shift = value + random.choice([0] * 15 + [3])
         ends = (None if end is None else shift + end for end in random.choice(ways))
         return dict(zip(("lower", "upper"), ends, strict=True))
@@ -72,9 +65,8 @@ def ill_scaled(random: Random) -> LinearProgram:
     rows = []
     for row in program.rows:
         unit = (10 * ONE) ** random.randint(-6, 6)
-        rows.append(
-            Row(row.name, {j: a * unit / units[j] for j, a in row.terms}, **scaled(row, unit))
-        )
+        terms = {j: a * unit / units[j] for j, a in row.terms}
+        rows.append(Row(row.name, terms, **scaled(row, unit)))
     return LinearProgram(columns, rows, maximize=program.maximize, constant=program.constant)
 
 

@@ -13,8 +13,7 @@ from banditproof.model import exact
 from banditproof.model.files.documents import write_text
 from banditproof.model.lp.basis import solve_exactly
 from banditproof.model.lp.formats.certificates import save_certificate
-from banditproof.model.lp.formats.loading import parse_lp
-from banditproof.model.lp.formats.meanings import LpFile
+from banditproof.model.lp.formats.loading import LpFile, parse_lp
 from banditproof.model.lp.formats.writing import made_portable
 from banditproof.model.lp.program import LinearProgram
 from banditproof.verify.auditing.findings import UNKNOWN, WITHIN_TOLERANCE, WRONG, Tolerances, worst
@@ -22,9 +21,14 @@ from banditproof.verify.auditing.hunt import Catch, hunt
 from banditproof.verify.auditing.lp.causes import explained
 from banditproof.verify.auditing.lp.generators import FAMILIES
 from banditproof.verify.auditing.lp.measures import Audit, judge
-from banditproof.verify.auditing.lp.numeric_solver import REFUSED, FloatWriter, NumericSolver
 from banditproof.verify.auditing.lp.simpler_programs import shrink
-from banditproof.verify.auditing.lp.solvers import BUILT_IN, solver_named
+from banditproof.verify.auditing.lp.solvers import (
+    BUILT_IN,
+    REFUSED,
+    FloatWriter,
+    NumericSolver,
+    solver_named,
+)
 from banditproof.verify.parallel.spread import FOUND, Spread
 from banditproof.verify.witnesses.files import try_saving, unused_path
 

@@ -9,9 +9,16 @@ import scipy
 from banditproof.model import exact
 from banditproof.model.errors import InputError
 from banditproof.model.exact import Rational
-from banditproof.model.lp.answer import GAVE_UP, OPTIMAL, Answer, Says, Statement, status_of
+from banditproof.model.lp.answer import (
+    GAVE_UP,
+    NOT_FINITE,
+    OPTIMAL,
+    Answer,
+    Says,
+    Statement,
+    status_of,
+)
 from banditproof.model.lp.program import LinearProgram
-from banditproof.verify.auditing.lp.numeric_solver import NOT_FINITE
 from banditproof.verify.auditing.lp.packages import scipy_status
 
 
@@ -56,9 +63,8 @@ def _residuals(
     rows = [[width + i for i, it in enumerate(is_equation) if it == kind] for kind in (False, True)]
     places = {"slack": rows[0], "ineqlin": rows[0], "con": rows[1], "eqlin": rows[1]}
     for key, own in (places | {"lower": [*range(width)], "upper": [*range(width)]}).items():
-        given = (
-            result.get(key) if key in ("slack", "con") else (result.get(key) or {}).get("residual")
-        )
+        is_plain = key in ("slack", "con")
+        given = result.get(key) if is_plain else (result.get(key) or {}).get("residual")
         says = Says.ABOVE_LOWER if key == "lower" else Says.BELOW_UPPER
         for place, value in zip(own, _floats(given, key, len(own)) or (), strict=False):
             if np.isfinite(value):

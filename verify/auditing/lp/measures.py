@@ -188,15 +188,11 @@ class _Measures:
         lines = [*([(j, ONE)] for j in range(width)), *(row.terms for row in program.rows), costs]
         *values, own = self._sums(lines, answer.point)
         if best is not None:
-            yield (
-                "point_objective",
-                Miss(abs(own.value + program.constant - best), allowed + own.slack),
-            )
+            error = abs(own.value + program.constant - best)
+            yield "point_objective", Miss(error, allowed + own.slack)
         primal = list(map(self._primal, self.form.ranges, values))
-        yield from (
-            ("primal_row", _furthest(primal[width:])),
-            ("primal_column", _furthest(primal[:width])),
-        )
+        yield "primal_row", _furthest(primal[width:])
+        yield "primal_column", _furthest(primal[:width])
         more = defaultdict[str, list[Miss]](list)
         rates = None if answer.duals is None else self._rates(answer.duals)
         if rates is not None:

@@ -24,7 +24,7 @@ from banditproof.model.planners.flat.pricing import nearest_point, solve_by_pric
 from banditproof.verify.auditing.findings import WRONG, Miss, Tolerances, worst
 from banditproof.verify.auditing.lp.causes import explained
 from banditproof.verify.auditing.lp.measures import Audit, judge
-from banditproof.verify.auditing.lp.numeric_solver import NumericSolver
+from banditproof.verify.auditing.lp.solvers import NumericSolver
 
 
 class PipelineStage(NamedTuple):

@@ -8,8 +8,7 @@ from itertools import product
 from banditproof.model import exact
 from banditproof.model.errors import InputError
 from banditproof.model.files.documents import FilePath, located, read_text
-from banditproof.model.lp.formats.loading import is_cplex, parse_lp
-from banditproof.model.lp.formats.meanings import Choices, LpFile
+from banditproof.model.lp.formats.loading import Choices, LpFile, is_cplex, parse_lp
 from banditproof.model.lp.formats.reading import CHOICES, Reading
 from banditproof.verify.auditing.lp.causes import Neighbour
 

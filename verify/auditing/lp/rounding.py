@@ -8,15 +8,22 @@ whose numbers differ from its own only by rounding. Each is solved exactly, like
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, TypeVar
 
 from banditproof.model import exact
 from banditproof.model.exact import ONE, ZERO, Rational
 from banditproof.model.lp import answer as said
 from banditproof.model.lp.basis import solve_exactly
 from banditproof.model.lp.certificate import Certificate, Infeasible, Optimal, Unbounded
-from banditproof.model.lp.editing import with_terms
-from banditproof.model.lp.program import Column, LinearProgram, Row
+from banditproof.model.lp.editing import (
+    Item,
+    boxed,
+    cone,
+    with_bounds,
+    with_costs,
+    with_range,
+    with_terms,
+)
+from banditproof.model.lp.program import LinearProgram
 from banditproof.model.lp.sparse import Vector
 from banditproof.model.lp.vertex import Form
 from banditproof.verify.auditing.findings import WITHIN_TOLERANCE, worst
@@ -28,8 +35,6 @@ DOUBLE, SINGLE = ONE / 10**13, ONE / 2**22
 
 FAR = 10**9
 """Rows that only rounding keeps from being parallel meet beyond this."""
-
-_Item = TypeVar("_Item", bound=Row | Column)
 
 
 def allowing_for_rounding(audit: Audit, program: LinearProgram) -> Audit:
@@ -51,7 +56,7 @@ def allowing_for_rounding(audit: Audit, program: LinearProgram) -> Audit:
 def _neighbours(audit: Audit, program: LinearProgram) -> Iterator[Neighbour]:
     yield "each float stands for the decimal that it prints as", _mapped(program, _as_printed)
     yield "each number is rounded to a float", _mapped(program, _as_float)
-    yield "bounds of 1e20 or more are infinite", _with_bounds(program, _unless_huge)
+    yield "bounds of 1e20 or more are infinite", with_bounds(program, _unless_huge)
     for neighbour in _nudged(program, audit.exact, audit.answer):
         yield "the numbers are moved by no more than their rounding error", neighbour
 
@@ -69,8 +74,8 @@ def _as_printed(number: Rational) -> Rational:
     return number
 
 
-def _unless_huge(bound: Rational | None, outward: int) -> Rational | None:
-    return None if bound is None or outward * bound >= 10**20 else bound
+def _unless_huge(bound: Rational, outward: int) -> Rational | None:
+    return None if outward * bound >= 10**20 else bound
 
 
 def _doubt(number: Rational) -> Rational:
@@ -83,25 +88,10 @@ def _doubt(number: Rational) -> Rational:
     return abs(number) * DOUBLE
 
 
-def _moved(item: _Item, lower: Rational | None, upper: Rational | None) -> _Item:
-    terms: dict[str, Any] = {"terms": dict(item.terms)} if isinstance(item, Row) else {}
-    return replace(item, lower=lower, upper=upper, **terms)
-
-
-def _with_bounds(
-    program: LinearProgram, change: Callable[[Rational | None, int], Rational | None]
-) -> LinearProgram:
-    """Change every bound. `change` also gets the sign of the direction that loosens it."""
-    columns = [_moved(c, change(c.lower, -1), change(c.upper, 1)) for c in program.columns]
-    rows = [_moved(row, change(row.lower, -1), change(row.upper, 1)) for row in program.rows]
-    return replace(program, columns=tuple(columns), rows=tuple(rows))
-
-
 def _mapped(program: LinearProgram, change: Callable[[Rational], Rational]) -> LinearProgram:
-    moved = _with_bounds(program, lambda bound, _: bound and change(bound))
-    columns = [replace(column, cost=change(column.cost)) for column in moved.columns]
-    rows = [with_terms(row, {j: change(a) for j, a in row.terms}) for row in moved.rows]
-    return replace(program, columns=tuple(columns), rows=tuple(rows))
+    moved = with_costs(with_bounds(program, lambda bound, _: change(bound)), change)
+    rows = (with_terms(row, {j: change(a) for j, a in row.terms}) for row in moved.rows)
+    return replace(moved, rows=tuple(rows))
 
 
 def _nudged(
@@ -141,10 +131,10 @@ def _cancelled(line: Vector, vector: Sequence[Rational]) -> Vector:
 def _loosened(program: LinearProgram, point: Sequence[Rational]) -> LinearProgram:
     """Each range is widened by the doubt in its bounds, and in its terms at this point."""
 
-    def widened(item: _Item, by: Rational) -> _Item:
+    def widened(item: Item, by: Rational) -> Item:
         lower = None if item.lower is None else item.lower - by - _doubt(item.lower)
         upper = None if item.upper is None else item.upper + by + _doubt(item.upper)
-        return _moved(item, lower, upper)
+        return with_range(item, lower, upper)
 
     rows = (
         widened(row, sum((_doubt(a) * abs(point[j]) for j, a in row.terms), ZERO))
@@ -160,24 +150,15 @@ def _with_costs_covered(program: LinearProgram, duals: Sequence[Rational]) -> Li
     for column, line in zip(program.columns, Form(program).columns, strict=True):
         charge = sum((a * duals[i] for i, a in line), ZERO)
         room = sum((_doubt(a) * abs(duals[i]) for i, a in line), _doubt(column.cost))
-        columns.append(
-            replace(column, cost=charge) if abs(column.cost - charge) <= room else column
-        )
-    return replace(program, columns=tuple(columns))
-
-
-def _boxed(program: LinearProgram, size: Rational) -> LinearProgram:
-    columns = (
-        _moved(c, -size if c.lower is None else c.lower, size if c.upper is None else c.upper)
-        for c in program.columns
-    )
+        is_covered = abs(column.cost - charge) <= room
+        columns.append(replace(column, cost=charge) if is_covered else column)
     return replace(program, columns=tuple(columns))
 
 
 def _with_a_ray(program: LinearProgram) -> LinearProgram:
     """Find the best direction that only rounding blocks, and turn the rows out of its way."""
-    cone = _with_bounds(program, lambda bound, _: None if bound is None else ZERO)
-    best = solve_exactly(_boxed(_loosened(cone, [ONE / 100] * len(cone.columns)), ONE))
+    directions = _loosened(cone(program), [ONE / 100] * len(program.columns))
+    best = solve_exactly(boxed(directions, ONE))
     assert isinstance(best, Optimal)
     ray = [x if abs(x) * FAR > 1 else ZERO for x in best.point]
     rows = (with_terms(row, _cancelled(dict(row.terms), ray)) for row in program.rows)
@@ -186,7 +167,7 @@ def _with_a_ray(program: LinearProgram) -> LinearProgram:
 
 def _with_rows_dependent(program: LinearProgram) -> LinearProgram:
     """Make the rows cancel that rule out every near point, and that nearly cancel already."""
-    if not isinstance(proof := solve_exactly(_boxed(program, ONE * FAR)), Infeasible):
+    if not isinstance(proof := solve_exactly(boxed(program, ONE * FAR)), Infeasible):
         return program
     lines = [_cancelled(dict(line), proof.multipliers) for line in Form(program).columns]
     rows = (

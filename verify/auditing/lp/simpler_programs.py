@@ -7,34 +7,27 @@ from typing import TypeVar
 
 from banditproof.model import exact
 from banditproof.model.exact import ONE, ZERO, Rational
-from banditproof.model.lp.editing import negated, with_terms
+from banditproof.model.lp.editing import negated, with_range, with_terms
 from banditproof.model.lp.program import Column, LinearProgram, Row
 from banditproof.verify.witnesses.descent import descend
 
 SECONDS = 60.0
 """Each try at a program on which the solver hangs costs its whole time limit."""
 
-_Item = TypeVar("_Item")
+_Part = TypeVar("_Part")
 
 
 def size(program: LinearProgram) -> tuple[int, int, int]:
     """The order of simplicity: fewer rows and columns, then fewer entries, then shorter numbers."""
     numbers = [program.constant, *(a for row in program.rows for _, a in row.terms)]
     numbers += [column.cost for column in program.columns]
-    numbers += [end for row in program.rows for end in (row.lower, row.upper) if end is not None]
     unusual = [c for c in program.columns if (c.lower, c.upper) != (ZERO, None)]
-    numbers += [
-        end for column in unusual for end in (column.lower, column.upper) if end is not None
-    ]
-    length = sum(
-        len(exact.show(n)) + len(exact.show(n).replace("0", "")) + (abs(n) > 1) for n in numbers
-    )
+    ranges: list[Row | Column] = [*program.rows, *unusual]
+    numbers += [end for item in ranges for end in (item.lower, item.upper) if end is not None]
+    length = sum(len(text) + len(text.replace("0", "")) for text in map(exact.show, numbers))
+    length += sum(abs(number) > 1 for number in numbers) + len(unusual) + program.maximize
     entries = sum(len(row.terms) for row in program.rows)
-    return (
-        len(program.rows) + len(program.columns),
-        entries,
-        length + len(unusual) + program.maximize,
-    )
+    return len(program.rows) + len(program.columns), entries, length
 
 
 def shrink(program: LinearProgram, fails: Callable[[LinearProgram], bool]) -> LinearProgram:
@@ -73,19 +66,18 @@ def _simpler(number: Rational) -> list[Rational]:
     return [ZERO, ONE, -ONE, rounded[0] / leading, *rounded, nearer]
 
 
-def _other_ranges(item: Row | Column) -> Iterator[dict[str, Rational | None]]:
+def _other_ranges(item: Row | Column) -> Iterator[tuple[Rational | None, Rational | None]]:
     ends = {"lower": item.lower, "upper": item.upper}
-    yield {"lower": ZERO, "upper": None}
+    yield ZERO, None
     for side, end in ends.items():
         for other in [] if end is None else [None, *_simpler(end)]:
             moved = ends if item.lower == item.upper and other is not None else [side]
-            changed = ends | dict.fromkeys(moved, other)
-            lower, upper = changed.values()
+            lower, upper = (ends | dict.fromkeys(moved, other)).values()
             if lower is None or upper is None or lower <= upper:
-                yield changed
+                yield lower, upper
 
 
-def _replaced(items: Sequence[_Item], place: int, item: _Item) -> tuple[_Item, ...]:
+def _replaced(items: Sequence[_Part], place: int, item: _Part) -> tuple[_Part, ...]:
     return *items[:place], item, *items[place + 1 :]
 
 
@@ -94,14 +86,10 @@ def _simpler_numbers(program: LinearProgram) -> Iterator[LinearProgram]:
     yield from (replace(program, constant=ZERO), negated(program))
     for j, old in enumerate(columns):
         costs = [replace(old, cost=cost) for cost in _simpler(old.cost)]
-        for column in *costs, *(Column(old.name, old.cost, **ends) for ends in _other_ranges(old)):
+        for column in *costs, *(with_range(old, *ends) for ends in _other_ranges(old)):
             yield replace(program, columns=_replaced(columns, j, column))
     for i, row in enumerate(rows):
         terms = dict(row.terms)
-        others = [
-            with_terms(row, terms | {j: other})
-            for j, entry in row.terms
-            for other in _simpler(entry)
-        ]
-        for other in *others, *(Row(row.name, terms, **ends) for ends in _other_ranges(row)):
+        others = [with_terms(row, terms | {j: b}) for j, a in row.terms for b in _simpler(a)]
+        for other in *others, *(with_range(row, *ends) for ends in _other_ranges(row)):
             yield replace(program, rows=_replaced(rows, i, other))
