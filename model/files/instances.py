@@ -1,10 +1,20 @@
-"""Instance files, in TOML or in JSON of the same shape."""
+"""Instance files, in TOML or in JSON of the same shape.
+
+A market is version 2 of the same format, with bidders and types in place of arms.
+"""
 
 from itertools import groupby
 from typing import Any
 
 from banditproof.model.arms.arm import Arm, Instance, require_instance
 from banditproof.model.arms.dag import Dag, DagNode
+from banditproof.model.arms.market import (
+    ImpressionType,
+    Market,
+    in_turns,
+    require_distinct,
+    require_market,
+)
 from banditproof.model.arms.priors import (
     Bernoulli,
     Beta,
@@ -45,21 +55,15 @@ not see. So for a number that is longer than ordinary, its digits times the step
 
 
 class _Dirichlet(Table):
+    list_key = "weights"
     weights: list[Positive]
     outcomes: list[NonNegative] | None = None
 
-    @classmethod
-    def expand(cls, given: Any) -> Any:
-        return {"weights": given} if isinstance(given, list) else given
-
 
 class _Categorical(Table):
+    list_key = "probabilities"
     probabilities: list[Probability]
     outcomes: list[NonNegative] | None = None
-
-    @classmethod
-    def expand(cls, given: Any) -> Any:
-        return {"probabilities": given} if isinstance(given, list) else given
 
 
 class _Edge(Table):
@@ -69,12 +73,9 @@ class _Edge(Table):
 
 
 class _Node(Table):
+    list_key = "edges"
     edges: list[_Edge] | None = None
     mean: NonNegative | None = None
-
-    @classmethod
-    def expand(cls, given: Any) -> Any:
-        return {"edges": given} if isinstance(given, list) else given
 
     def build(self) -> Any:
         if self.the_one_given("edges", "mean") == "mean":
@@ -135,7 +136,7 @@ class _Prior(_IidPrior):
             return self.dag.build()
 
 
-class ArmTable(Table):
+class _BasicArm(Table):
     """The keys that an arm has in a market too."""
 
     name: str | None = None
@@ -165,7 +166,7 @@ def _most_digits(given: Any) -> int:
     return len(show(max(given.numerator, given.denominator))) if type(given) is type(ONE) else 0
 
 
-class _Arm(ArmTable):
+class _Arm(_BasicArm):
     budget: NonNegative | None = None
     budget_rule: str = "cap"
     count: Counting = 1
@@ -178,16 +179,63 @@ class _Instance(Table):
     arms: list[_Arm]
 
 
+class _Bidder(Table):
+    name: str
+    budget: NonNegative | None = None
+
+
+class _Offer(_BasicArm):
+    bidder: str
+
+
+class _Type(Table):
+    name: str
+    arrivals: Counting
+    arms: list[_Offer]
+
+    def build(self) -> ImpressionType:
+        arms = {}
+        with located("arms"):
+            require_distinct((given.bidder for given in self.arms), "bidder")
+        for index, given in enumerate(self.arms):
+            with located(f"arms[{index}].prior"):
+                prior = given.prior_for(self.arrivals)
+            arms[given.bidder] = Arm(prior, delay=given.delay, bid=given.bid, name=given.name)
+        return ImpressionType(self.name, self.arrivals, arms)
+
+
+class _Market(Table):
+    format: str = FORMAT
+    version: Counting = NEWEST
+    bidders: list[_Bidder]
+    types: list[_Type]
+    order: list[str] | None = None
+
+
 def load_instance(path: FilePath, *, horizon: int | None = None) -> Instance:
     """Read an instance from a TOML, JSON or CSV file. A faulty one raises an `InputError`.
 
     A CSV file needs a `horizon`. For the others, it takes the place of the file's own.
     """
     with located(path):
-        return instance_from_document(instance_document(path, horizon))
+        return instance_from_document(_read(path, horizon))
 
 
-def instance_document(path: FilePath, horizon: int | None) -> Any:
+def load_market(path: FilePath) -> Market:
+    """Read a market from a TOML or JSON file. A faulty file raises an `InputError` naming it."""
+    with located(path):
+        return market_from_document(read_document(path))
+
+
+def load_either(path: FilePath, horizon: int | None = None) -> Instance | Market:
+    """Read an instance or a market, whichever the file holds."""
+    with located(path):
+        document = _read(path, horizon)
+        read = market_from_document if _describes_a_market(document) else instance_from_document
+        return read(document)
+
+
+def _read(path: FilePath, horizon: int | None) -> Any:
     if is_a_table(path):
         arms = [_budgeted_document(*pair) for pair in arms_in_table(read_text(path))]
         if horizon is None:
@@ -196,7 +244,7 @@ def instance_document(path: FilePath, horizon: int | None) -> Any:
     document = read_document(path)
     if horizon is None or not isinstance(document, dict):
         return document
-    if describes_a_market(document):
+    if _describes_a_market(document):
         raise InputError("a market's horizon is the sum of its arrivals, and cannot be set")
     return document | {"horizon": horizon}
 
@@ -206,14 +254,23 @@ def save_instance(path: FilePath, instance: Instance) -> None:
     write_json(path, instance_to_document(instance))
 
 
-def describes_a_market(document: Any) -> bool:
+def save_market(path: FilePath, market: Market) -> None:
+    """Write the market as JSON."""
+    write_json(path, market_to_document(market))
+
+
+def _describes_a_market(document: Any) -> bool:
     return isinstance(document, dict) and ("bidders" in document or "types" in document)
 
 
-def instance_from_document(document: Any) -> Instance:
+def _require_format(document: Any) -> None:
     if isinstance(document, dict):  # a file written by hand need not say what it is
-        require_format({"format": FORMAT, "version": 1, **document}, FORMAT, NEWEST)
-    if describes_a_market(document):
+        require_format({"format": FORMAT, "version": VERSION, **document}, FORMAT, NEWEST)
+
+
+def instance_from_document(document: Any) -> Instance:
+    _require_format(document)
+    if _describes_a_market(document):
         raise InputError("it has bidders or types, and so is a market: read it with load_market")
     table = _Instance.read(document)
     if sum(arm.count for arm in table.arms) > MAX_ARMS:
@@ -236,6 +293,19 @@ def instance_from_document(document: Any) -> Instance:
         return Instance(table.horizon, arms)
 
 
+def market_from_document(document: Any) -> Market:
+    _require_format(document)
+    table, types = _Market.read(document), []
+    if table.version < NEWEST:
+        raise InputError(f"version: a market needs version {NEWEST}")
+    with located("bidders"):
+        require_distinct((bidder.name for bidder in table.bidders), "bidder")
+    for index, given in enumerate(table.types):
+        with located(f"types[{index}]"):
+            types.append(given.build())
+    return Market({bidder.name: bidder.budget for bidder in table.bidders}, types, table.order)
+
+
 def instance_to_document(instance: Instance) -> dict[str, Any]:
     require_instance(instance)
     runs = groupby(instance.arms, key=lambda arm: (arm, arm.name))
@@ -243,14 +313,32 @@ def instance_to_document(instance: Instance) -> dict[str, Any]:
     return {"format": FORMAT, "version": VERSION, "horizon": instance.horizon, "arms": arms}
 
 
-def arm_document(arm: Arm) -> dict[str, Any]:
+def market_to_document(market: Market) -> dict[str, Any]:
+    require_market(market)
+    bidders = [
+        {"name": name} | ({} if budget is None else {"budget": show(budget)})
+        for name, budget in market.budgets
+    ]
+    types = [
+        {
+            "name": each.name,
+            "arrivals": each.arrivals,
+            "arms": [{"bidder": bidder} | _arm_document(arm) for bidder, arm in each.arms],
+        }
+        for each in market.types
+    ]
+    order = {} if market.order == in_turns(market.types) else {"order": list(market.order)}
+    return {"format": FORMAT, "version": NEWEST, **order, "bidders": bidders, "types": types}
+
+
+def _arm_document(arm: Arm) -> dict[str, Any]:
     name = {} if arm.name is None else {"name": arm.name}
     return name | {"prior": _prior_document(arm.prior), "delay": arm.delay, "bid": show(arm.bid)}
 
 
 def _budgeted_document(arm: Arm, count: int) -> dict[str, Any]:
     budget = {} if arm.budget is None else {"budget": show(arm.budget)}
-    return arm_document(arm) | budget | {"budget_rule": arm.budget_rule, "count": count}
+    return _arm_document(arm) | budget | {"budget_rule": arm.budget_rule, "count": count}
 
 
 def _prior_document(prior: Prior) -> dict[str, Any]:

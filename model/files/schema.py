@@ -3,7 +3,7 @@
 import reprlib
 from collections.abc import Callable
 from functools import partial
-from typing import Annotated, Any, Self, TypeAlias
+from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
 
@@ -36,20 +36,19 @@ class Table(BaseModel):
 
     model_config = ConfigDict(strict=True, frozen=True, defer_build=True)
 
+    list_key: ClassVar[str | None] = None
+    """The key whose list alone may stand for the whole table."""
+
     @model_validator(mode="before")
     @classmethod
     def _require_known_keys(cls, given: Any) -> Any:
-        given = cls.expand(given)
+        if cls.list_key and isinstance(given, list):
+            return {cls.list_key: given}
         if not isinstance(given, dict):
             raise InputError(f"expected a table of keys and values, not {reprlib.repr(given)}")
         for key in given:
             if key not in cls.model_fields:
                 raise InputError(f"unknown key {key!r}: {suggestion(key, cls.model_fields)}")
-        return given
-
-    @classmethod
-    def expand(cls, given: Any) -> Any:
-        """Turn a short form of this table into the full one."""
         return given
 
     @classmethod

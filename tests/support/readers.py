@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from banditproof.model import InputError, load_policy
-from banditproof.model.files.markets import load_either
+from banditproof.model.files.instances import load_either
 from banditproof.model.lp.formats.certificates import load_certificate
 from banditproof.model.lp.formats.loading import load_lp, parse_lp
 from banditproof.model.lp.formats.matching import to_answer

@@ -7,7 +7,7 @@ from banditproof.model.allocation.pooling import Pool
 from banditproof.model.arms.market import Market
 from banditproof.model.errors import InputError, suggestion
 from banditproof.model.files.documents import located
-from banditproof.model.files.markets import load_either
+from banditproof.model.files.instances import load_either
 from banditproof.model.lp.editing import with_costs
 from banditproof.model.lp.program import LinearProgram
 from banditproof.model.planners.bounds.windows import build_windows

@@ -47,17 +47,13 @@ def solve(
     from banditproof.model import LimitError, exact, save_prism
     from banditproof.model.algorithms.guarantees import COMPACTION, guarantees_for
     from banditproof.model.files.documents import located
-    from banditproof.model.files.markets import load_either
+    from banditproof.model.files.instances import load_either
     from banditproof.model.lp.formats.loading import without_collections
     from banditproof.verify import quantities
 
     refuse_overwriting([path], [prism])
     named = quantities.select([name for words in wanted for name in words.split(",")])
-    instance, values, skipped = (
-        load_either(path, horizon),
-        dict[str, Any](),
-        dict[str, LimitError](),
-    )
+    instance = load_either(path, horizon)
     if prism is not None:
         with located(path):
             save_prism(prism, instance)  # type: ignore[arg-type]  # a market is refused there
@@ -65,6 +61,8 @@ def solve(
         return 0
     if not named and instance.horizon > max(LONGEST_SURVEYED, limit or 0):
         named = ["optimum"]
+    values: dict[str, Any] = {}
+    skipped: dict[str, LimitError] = {}
     enclosures: dict[str, tuple[float, float]] = {}
     names = named or quantities.applicable(instance)
     has_many_arms = len(instance.arms) > quantities.MOST_SURVEYED_ARMS

@@ -12,8 +12,12 @@ from banditproof.model import exact
 from banditproof.model.arms.arm import Arm, Instance
 from banditproof.model.arms.market import Market
 from banditproof.model.errors import InputError
-from banditproof.model.files.instances import instance_from_document, instance_to_document
-from banditproof.model.files.markets import market_from_document, market_to_document
+from banditproof.model.files.instances import (
+    instance_from_document,
+    instance_to_document,
+    market_from_document,
+    market_to_document,
+)
 from banditproof.model.files.policies import policy_from_document, policy_to_document
 from banditproof.model.files.schema import Integer, Number, Table
 from banditproof.model.lp.program import Column, LinearProgram, Row
