@@ -20,7 +20,7 @@ _READERS = {
     "model/files/stored/policy-*": load_policy,
     "model/lp/formats/stored/*": load_certificate,
     "verify/stored/invariant-*": invariant_file.load,
-    "verify/stored/claim-*": lambda path: ClaimWitness.from_document(read_witness(path)),
+    "verify/stored/claim-*": lambda path: ClaimWitness.read(read_witness(path)),
     "verify/stored/transformation-*": lambda path: from_document(read_witness(path)),
     "fuzzing/samples/*.[lm]p*": lambda path: load_lp(path, relax=True),
     "fuzzing/samples/*.sol": lambda path: to_answer(read_solution(path), _SOLVED),

@@ -16,7 +16,6 @@ from banditproof.verify.claims.claim import Claim, Property, UnmetError
 from banditproof.verify.claims.properties import Failure, Tally, find_violation, violation
 from banditproof.verify.claims.result import ClaimResult
 from banditproof.verify.obligations import export
-from banditproof.verify.sandbox.home import at_home
 from banditproof.verify.verdicts import Verdict
 from banditproof.verify.witnesses.claim_file import (
     Case,
@@ -62,7 +61,8 @@ class Judge:
         """A counterexample outranks a proof, which may have proved the wrong thing."""
         tally = Tally()
         for property in claim.properties:
-            search = Search(self.seed, PROFILES[self.profile] * property.examples)
+            examples = PROFILES[self.profile] * property.examples
+            search = Search.read({"seed": self.seed, "examples": examples})
             if (failure := find_violation(property, tally, search)) is not None:
                 return self._refute(claim, property, failure, search, source)
         tested = tally.in_words(self.seed)
@@ -80,8 +80,7 @@ class Judge:
             idle, not_tried = proof_check.idle_lemmas(proofs, SECONDS_FOR_IDLE)
             proof = replace(proof, idle=idle, not_tried=not_tried)
         if self.smtlib is not None:
-            with at_home():
-                export(checked.obligations, self.smtlib / claim.id)
+            export(checked.obligations, self.smtlib / claim.id)
         if shortfall and verdict is Verdict.PROVED:
             verdict, scope = shortfall, "its theorems hold, but it was not tested in full"
         scope += f"; {tested}" if claim.properties else ""
@@ -114,8 +113,7 @@ class Judge:
             write_json(path, witness_document(claim.id, property.name, saved, sources, found))
             return path
 
-        with at_home():
-            return _result(claim, Verdict.REFUTED, found, case=words, witness=try_saving(save))
+        return _result(claim, Verdict.REFUTED, found, case=words, witness=try_saving(save))
 
 
 def _shortfall(tally: Tally, *, is_users: bool) -> Verdict | None:
@@ -141,7 +139,7 @@ def _replayed(property: Property, case: Case | Search) -> tuple[str, str] | None
 def _is_for(claim: Claim, source: Path | None, path: Path) -> bool:
     """Whether the name is free, or holds this claim's own witness and not that of a namesake."""
     with suppress(InputError):
-        saved = ClaimWitness.from_document(read_witness(path))
+        saved = ClaimWitness.read(read_witness(path))
         origin = find_source(saved.source or [], path)
         return saved.claim == claim.id and origin == (source and source.resolve())
     return not os.path.lexists(path)
@@ -166,14 +164,15 @@ def replay(claim: Claim, witness: ClaimWitness, path: Path) -> ClaimResult:
     if witness.property not in named:
         raise InputError(f"property: the claim {claim.id} has none called {witness.property!r}")
     try:
-        again = _replayed(named[witness.property], witness.case)
+        again = _replayed(named[witness.property], witness.search or witness.case or {})
     except (TypeError, AttributeError, LookupError, ArithmeticError) as error:
         raise InputError(f"case: it is not one of this property's ({error})") from None
     if again is not None:
         found, words = again
         return _result(claim, Verdict.REFUTED, found, case=words, witness=path)
-    if isinstance(witness.case, Search):
-        scope = f"the cases from the witness's seed, {witness.case.seed}, in which the claim holds"
+    if witness.search is not None:
+        seed = witness.search.seed
+        scope = f"the cases from the witness's seed, {seed}, in which the claim holds"
         return _result(claim, Verdict.TESTED, scope)
     return _result(claim, Verdict.TESTED, "the witness's one case, in which the claim holds")
 

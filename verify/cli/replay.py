@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from banditproof.model.errors import InputError
 from banditproof.verify.cli import options
 from banditproof.verify.cli.output import print_json, scratch_for_hypothesis, write
 from banditproof.verify.verdicts import Result
@@ -21,7 +22,6 @@ from banditproof.verify.verdicts import Result
 @options.as_json
 def replay(path: Path, source: str | None, as_test: bool, timeout: float, as_json: bool) -> int:
     """Run a saved counterexample again. The exit status is 1 while it still refutes."""
-    from banditproof.model.errors import InputError
     from banditproof.model.files.documents import located
     from banditproof.verify.checking import api
     from banditproof.verify.witnesses import transformation_file
@@ -60,7 +60,6 @@ def _replay_claim(
     path: Path, document: Any, source: str | None, as_json: bool
 ) -> tuple[Result, Path | None]:
     with scratch_for_hypothesis():
-        from banditproof.model.errors import InputError
         from banditproof.model.files.documents import located
         from banditproof.verify.claims import judge
         from banditproof.verify.sandbox.user_files import split_target
@@ -69,7 +68,7 @@ def _replay_claim(
         from banditproof.verify.witnesses.files import find_source, require_runnable
 
         with located(path):
-            saved = ClaimWitness.from_document(document)
+            saved = ClaimWitness.read(document)
             file, name = split_target(source) if source else (None, None)
             name = name or saved.claim
             if file is None and (file := find_source(saved.source or [], path)) is not None:

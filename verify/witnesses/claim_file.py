@@ -1,10 +1,10 @@
 """A counterexample to a claim, as a document."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, Self, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from banditproof.model.files.documents import located
+from pydantic import PlainValidator, model_validator
+
 from banditproof.model.files.schema import Counting, Integer, Table
 from banditproof.verify.witnesses.claim_values import restored
 from banditproof.verify.witnesses.files import header
@@ -13,55 +13,34 @@ Case: TypeAlias = Mapping[str, Any]
 """The keyword arguments of a property's check."""
 
 
-class Search(NamedTuple):
+class Search(Table):
     """What fixes the cases that a property's strategy draws."""
 
-    seed: int
-    examples: int
-
-
-class _Search(Table):
     seed: Integer
     examples: Counting
 
 
-class _Document(Table):
+class ClaimWitness(Table):
     format: str
     version: Counting
     kind: Literal["claim"]
     claim: str
     property: str
-    case: dict[str, Any] | None = None
-    search: _Search | None = None
-    source: list[str] | None = None
-    found: str = ""
-
-
-@dataclass(frozen=True)
-class ClaimWitness:
-    claim: str
-    property: str
-    case: Case | Search
-    """The case, or the search that finds it again if its values cannot be stored."""
+    case: dict[str, Annotated[Any, PlainValidator(restored)]] | None = None
+    search: Search | None = None
+    """In place of a case whose values cannot be stored: the search that finds it again."""
     source: list[str] | None = None
     """Where the claim is defined, if it is a user's own."""
+    found: str = ""
 
-    @classmethod
-    def from_document(cls, document: Any) -> Self:
-        table = _Document.read(document)
-        table.the_one_given("case", "search")
-        if table.search is not None:
-            search = Search(table.search.seed, table.search.examples)
-            return cls(table.claim, table.property, search, table.source)
-        return cls(table.claim, table.property, restored_case(table.case or {}), table.source)
+    @model_validator(mode="after")
+    def _require_a_case(self) -> Self:
+        self.the_one_given("case", "search")
+        return self
 
 
 def restored_case(values: Mapping[str, Any]) -> Case:
-    case = {}
-    for name, value in values.items():
-        with located(f"case.{name}"):
-            case[name] = restored(value)
-    return case
+    return {name: restored(value) for name, value in values.items()}
 
 
 def witness_document(
@@ -70,5 +49,5 @@ def witness_document(
     """`case` holds values that are already tagged, since a check may change the real ones."""
     document = {**header("claim"), "claim": claim, "property": property}
     document |= {} if source is None else {"source": source}
-    document |= {"search": case._asdict()} if isinstance(case, Search) else {"case": case}
+    document |= {"search": dict(case)} if isinstance(case, Search) else {"case": case}
     return document | {"found": found}

@@ -11,7 +11,8 @@ from uuid import UUID
 from banditproof.model import exact
 from banditproof.model.arms.arm import Arm, Instance
 from banditproof.model.arms.market import Market
-from banditproof.model.errors import InputError
+from banditproof.model.errors import InputError, suggestion
+from banditproof.model.files.documents import located
 from banditproof.model.files.instances import (
     instance_from_document,
     instance_to_document,
@@ -31,37 +32,31 @@ def _fraction(text: str) -> Fraction:
     return Fraction(int(number.numerator), int(number.denominator))
 
 
-class _Spelling(NamedTuple):
+class _Form(NamedTuple):
+    """How the values of some types are written under their tag, and read back."""
+
     kinds: tuple[type, ...]
-    write: Callable[[Any], str]
-    read: Callable[[str], Any]
+    write: Callable[[Any], Any]
+    read: Callable[[Any], Any]
 
 
 _SPELLINGS = {
-    "constant": _Spelling((bool, type(None)), repr, _CONSTANTS.__getitem__),
-    "text": _Spelling((str,), str, str),
-    "float": _Spelling((float,), repr, float),
-    "complex": _Spelling((complex,), repr, complex),
-    "fraction": _Spelling((Fraction,), exact.show, _fraction),
-    "decimal": _Spelling((Decimal,), str, Decimal),
-    "bytes": _Spelling((bytes,), bytes.hex, bytes.fromhex),
-    "date": _Spelling((date,), date.isoformat, date.fromisoformat),
-    "time": _Spelling((time,), time.isoformat, time.fromisoformat),
-    "datetime": _Spelling((datetime,), datetime.isoformat, datetime.fromisoformat),
-    "uuid": _Spelling((UUID,), str, UUID),
+    "constant": _Form((bool, type(None)), repr, _CONSTANTS.__getitem__),
+    "text": _Form((str,), str, str),
+    "float": _Form((float,), repr, float),
+    "complex": _Form((complex,), repr, complex),
+    "fraction": _Form((Fraction,), exact.show, _fraction),
+    "decimal": _Form((Decimal,), str, Decimal),
+    "bytes": _Form((bytes,), bytes.hex, bytes.fromhex),
+    "date": _Form((date,), date.isoformat, date.fromisoformat),
+    "time": _Form((time,), time.isoformat, time.fromisoformat),
+    "datetime": _Form((datetime,), datetime.isoformat, datetime.fromisoformat),
+    "uuid": _Form((UUID,), str, UUID),
 }
 """The values that are stored as text, by tag."""
 
 _COLLECTIONS = {kind.__name__: kind for kind in (list, tuple, set, frozenset, dict)}
 """The values that are stored as a list of their items, by tag. A dict's items are pairs."""
-
-_LARGE = {
-    Arm: "arm",
-    Instance: "instance",
-    Market: "market",
-    PolicyTree: "policy",
-    LinearProgram: "program",
-}
 
 
 class _Range(Table):
@@ -98,36 +93,47 @@ class _Program(Table):
         return LinearProgram(columns, rows, maximize=self.maximize, constant=self.constant)
 
 
-class _Value(Table):
-    """The tags of whole numbers and of banditproof's own types."""
+def _program_document(program: LinearProgram) -> dict[str, Any]:
+    def ends(item: Row | Column) -> dict[str, Any]:
+        lower, upper = (
+            None if end is None else exact.show(end) for end in (item.lower, item.upper)
+        )
+        return {"name": item.name, "lower": lower, "upper": upper}
 
+    return {
+        "maximize": program.maximize,
+        "constant": exact.show(program.constant),
+        "columns": [ends(column) | {"cost": exact.show(column.cost)} for column in program.columns],
+        "rows": [
+            ends(row) | {"terms": {str(index): exact.show(a) for index, a in row.terms}}
+            for row in program.rows
+        ],
+    }
+
+
+_DOCUMENTS = {
+    "arm": _Form(
+        (Arm,),
+        lambda arm: instance_to_document(Instance(1, [arm]))["arms"][0],
+        lambda given: instance_from_document({"horizon": 1, "arms": [given]}).arms[0],
+    ),
+    "instance": _Form((Instance,), instance_to_document, instance_from_document),
+    "market": _Form((Market,), market_to_document, market_from_document),
+    "policy": _Form((PolicyTree,), policy_to_document, policy_from_document),
+    "program": _Form((LinearProgram,), _program_document, lambda x: _Program.read(x).build()),
+}
+"""The values that are stored as documents of their own, by tag."""
+
+
+class _Numbers(Table):
     count: Integer | None = None
     counts: list[Integer] | None = None
     """Version 1's tuple of whole numbers."""
     number: Number | None = None
-    arm: Any = None
-    instance: Any = None
-    market: Any = None
-    policy: Any = None
-    program: _Program | None = None
 
     def build(self) -> Any:
-        tag = self.the_one_given(*_Value.model_fields)
-        given = getattr(self, tag)
-        match tag:
-            case "counts":
-                return tuple(given)
-            case "arm":
-                return instance_from_document({"horizon": 1, "arms": [given]}).arms[0]
-            case "instance":
-                return instance_from_document(given)
-            case "market":
-                return market_from_document(given)
-            case "policy":
-                return policy_from_document(given)
-            case "program":
-                return given.build()
-        return given
+        given = getattr(self, self.the_one_given(*_Numbers.model_fields))
+        return tuple(given) if isinstance(given, list) else given
 
 
 def restored(document: Any) -> Any:
@@ -135,8 +141,14 @@ def restored(document: Any) -> Any:
     if not isinstance(document, dict) or len(document) != 1:
         raise InputError(f"expected a table with one key, not {reprlib.repr(document)}")
     ((tag, given),) = document.items()
+    if tag in _Numbers.model_fields:
+        return _Numbers.read(document).build()
+    if tag in _DOCUMENTS:
+        with located(tag):
+            return _DOCUMENTS[tag].read(given)
     if tag not in _SPELLINGS and tag not in _COLLECTIONS:
-        return _Value.read(document).build()
+        tags = [*_Numbers.model_fields, *_SPELLINGS, *_COLLECTIONS, *_DOCUMENTS]
+        raise InputError(f"unknown key {tag!r}: {suggestion(tag, tags)}")
     try:
         if tag in _SPELLINGS and isinstance(given, str):
             return _SPELLINGS[tag].read(given)
@@ -169,36 +181,10 @@ def _tagged(value: Any) -> dict[str, Any]:
     for tag, (kinds, write, read) in _SPELLINGS.items():
         if kind in kinds and repr(read(write(value))) == repr(value):
             return {tag: write(value)}
-    match value:
-        case Arm():
-            return {"arm": instance_to_document(Instance(1, [value]))["arms"][0]}
-        case Instance():
-            return {"instance": instance_to_document(value)}
-        case Market():
-            return {"market": market_to_document(value)}
-        case PolicyTree():
-            return {"policy": policy_to_document(value)}
-        case LinearProgram():
-            return {"program": _program_document(value)}
+    for tag, (kinds, write, _) in _DOCUMENTS.items():
+        if isinstance(value, kinds):
+            return {tag: write(value)}
     raise InputError(f"a witness cannot hold a {kind.__name__}")
-
-
-def _program_document(program: LinearProgram) -> dict[str, Any]:
-    def ends(item: Row | Column) -> dict[str, Any]:
-        lower, upper = (
-            None if end is None else exact.show(end) for end in (item.lower, item.upper)
-        )
-        return {"name": item.name, "lower": lower, "upper": upper}
-
-    return {
-        "maximize": program.maximize,
-        "constant": exact.show(program.constant),
-        "columns": [ends(column) | {"cost": exact.show(column.cost)} for column in program.columns],
-        "rows": [
-            ends(row) | {"terms": {str(index): exact.show(a) for index, a in row.terms}}
-            for row in program.rows
-        ],
-    }
 
 
 class _Words(reprlib.Repr):
@@ -212,9 +198,9 @@ class _Words(reprlib.Repr):
     def repr1(self, x: Any, level: int) -> str:
         if type(x) in (int, type(exact.ONE)):
             return exact.brief(x)
-        for kind, word in _LARGE.items():
-            if isinstance(x, kind):
-                return f"the witness's {word}"
+        for tag, form in _DOCUMENTS.items():
+            if isinstance(x, form.kinds):
+                return f"the witness's {tag}"
         return super().repr1(x, level)
 
 

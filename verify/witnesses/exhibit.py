@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from banditproof.model import exact
-from banditproof.model.arms.arm import Arm
 from banditproof.model.arms.priors import Bernoulli
 from banditproof.model.drawing.pictures import Edge, Picture, picture
 from banditproof.model.errors import LimitError
@@ -65,18 +64,12 @@ def _gap(
 ) -> dict[Rational, Rational]:
     terms = subject.terms(case.setting, case.parameters)
     assert terms is not None
-    points, deadline, given = [], time.monotonic() + SECONDS, case.arms[0]
+    points, deadline = [], time.monotonic() + SECONDS
     with suppress(LimitError):
         for chance in sorted({theta, *(ONE * k / POINTS for k in range(POINTS + 1))}):
             if time.monotonic() > deadline:
                 return {}
-            arm = Arm(
-                Bernoulli(chance),
-                delay=given.delay,
-                bid=given.bid,
-                budget=given.budget,
-                budget_rule=given.budget_rule,
-            )
+            arm = replace(case.arms[0], prior=Bernoulli(chance))
             sides = bounds(subject, replace(case, arms=(arm,)), terms, STATES)
             points += [(chance, each.margin) for each in sides if each.kind == violation.kind]
         return dict(points)

@@ -22,7 +22,7 @@ CASES = st.one_of([property.cases for claim in CATALOGUE for property in claim.p
 @given(CASES)
 def test_every_case_survives_its_file_format(case):
     text = json.dumps(witness_document("claim", "property", stored(case), None, ""))
-    assert ClaimWitness.from_document(_parse_json(text)).case == case
+    assert ClaimWitness.read(_parse_json(text)).case == case
 
 
 def test_a_stored_witness_refutes_only_the_broken_bound(command):
