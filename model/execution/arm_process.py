@@ -1,6 +1,5 @@
 """One arm as a controlled Markov chain, whose state includes the plays still pending."""
 
-from collections.abc import Hashable
 from functools import cache
 from typing import NamedTuple
 
@@ -32,8 +31,7 @@ class Move(NamedTuple):
 class _Situation(NamedTuple):
     """An arm at the start of a step, once that step's feedback is in."""
 
-    node: Hashable
-    spent: Rational
+    belief: Belief
     pending: Pending
     """Counted from this step, so that the situation does not depend on the time."""
     late: int
@@ -46,11 +44,9 @@ class ArmProcess:
     start = 0
 
     def __init__(self, arm: Arm) -> None:
-        self.arm = arm
-        self._situations = [_Situation(arm.prior.root, ZERO, (), 0)]
+        self.arm, self._beliefs = arm, Beliefs(arm)
+        self._situations = [_Situation(self._beliefs.start, (), 0)]
         self._numbers = {self._situations[0]: self.start}
-        self._branches = cache(arm.prior.branches)
-        self._beliefs = Beliefs(arm)
         self._reward = cache(self._expected_payment)
         self._moves = cache(self._move)
 
@@ -59,31 +55,30 @@ class ArmProcess:
         return self._moves(state, plays, plays and usable_from(0, self.arm.delay) <= steps_after)
 
     def _move(self, state: int, plays: bool, lands_in_time: bool) -> Move:
-        node, spent, pending, late = self._situations[state]
+        belief, pending, late = self._situations[state]
         name, cost = "play" if plays else "wait", play_cost(plays)
         budgeted = self.arm.budget is not None
-        reward = self._reward(node, spent, (len(pending) + late) * budgeted) if plays else ZERO
+        reward = self._reward(belief, (len(pending) + late) * budgeted) if plays else ZERO
         late += budgeted and plays and not lands_in_time
         pending = tuple(due - 1 for due in advance(pending, 0, lands_in_time, self.arm.delay))
         if not lands(pending, 0):
-            stay = Successor(None, ONE, self._number(node, spent, pending, late))
+            stay = Successor(None, ONE, self._number(_Situation(belief, pending, late)))
             return Move(name, reward, cost, (stay,))
-        successors = []
-        for outcome, chance, after in self._branches(node):
-            number = self._number(after, self.arm.charge(spent, outcome)[1], pending[1:], late)
-            successors.append(Successor(outcome, chance, number))
+        successors = (
+            Successor(outcome, chance, self._number(_Situation(after, pending[1:], late)))
+            for outcome, (chance, _, after) in self._beliefs.branches(belief).items()
+        )
         return Move(name, reward, cost, tuple(successors))
 
-    def _expected_payment(self, node: Hashable, spent: Rational, unseen: int) -> Rational:
+    def _expected_payment(self, belief: Belief, unseen: int) -> Rational:
         """What a play earns when `unseen` earlier ones are still to be charged.
 
         With no budget the martingale identity makes that number irrelevant, and 0 is passed.
         """
-        before, after = (self._beliefs.batch(Belief(node, spent), n) for n in (unseen, unseen + 1))
+        before, after = (self._beliefs.batch(belief, n) for n in (unseen, unseen + 1))
         return after.reward - before.reward
 
-    def _number(self, node: Hashable, spent: Rational, pending: Pending, late: int) -> int:
-        situation = _Situation(node, spent, pending, late)
+    def _number(self, situation: _Situation) -> int:
         number = self._numbers.setdefault(situation, len(self._situations))
         if number == len(self._situations):
             self._situations.append(situation)

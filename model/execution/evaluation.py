@@ -1,7 +1,7 @@
 """Exact expected reward R and plays N under true delay, in the two views of Appendix B."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, TypeAlias
@@ -14,18 +14,14 @@ from banditproof.model.errors import InputError, LimitError
 from banditproof.model.exact import ONE, ZERO, Exact, Rational
 from banditproof.model.execution.forward import Paths, add_paths, push
 from banditproof.model.execution.sums import NestedSum
-from banditproof.model.policies.machine import (
-    Policy,
-    Setting,
-)
+from banditproof.model.policies.machine import Policy, Setting
 from banditproof.model.rules.bayes import accumulate
 
 MAX_STATES = 2_000_000
 """The default limit on the states that one evaluation visits."""
 
 Counts: TypeAlias = tuple[int, ...]
-Polynomial: TypeAlias = Mapping[Counts, Rational]
-"""The coefficient of each monomial ∏ θ(o)^count, with one count for each outcome in order."""
+"""How often each outcome has come, in the order of the prior's outcomes."""
 
 
 @dataclass(frozen=True)
@@ -59,25 +55,17 @@ def evaluate_given_theta(
     def moment(counts: Counts) -> Rational:
         return prior.moment(dict(zip(prior.outcomes, counts, strict=True)))
 
-    def average(polynomial: Polynomial) -> Rational:
+    def branches(counts: Counts) -> list[Branch]:
+        pairs = zip(prior.outcomes, one_more(counts), strict=True)
+        return [Branch(outcome, ONE, after) for outcome, after in pairs if moment(after) > 0]
+
+    def average(polynomial: Paths) -> Rational:
+        """It maps the counts of each monomial ∏ θ(o)^count to its coefficient."""
         return expectation((moment(counts), factor) for counts, factor in polynomial.items())
 
-    reward, plays = polynomials(policy, arm, horizon, limit, possible=lambda c: moment(c) > 0)
-    return Value(average(reward), average(plays))
-
-
-def polynomials(
-    policy: Policy, arm: Arm, horizon: int, limit: int, possible: Callable[[Counts], bool]
-) -> tuple[Polynomial, Polynomial]:
-    """R and N given θ. Only the prior's outcomes are used, and only `possible` histories."""
-
-    def branches(counts: Counts) -> list[Branch]:
-        pairs = zip(arm.prior.outcomes, one_more(counts), strict=True)
-        return [Branch(outcome, ONE, after) for outcome, after in pairs if possible(after)]
-
-    nothing = (0,) * len(arm.prior.outcomes)
-    reward, plays = _Payments(arm, branches, limit).of(policy, horizon, nothing)
-    return dict(reward), dict(plays)
+    payments, nothing = _Payments(arm, branches, limit), (0,) * len(prior.outcomes)
+    push(policy, Setting(horizon, arm.delay), (nothing, ZERO), payments)
+    return Value(average(payments.reward), average(payments.plays))
 
 
 def one_more(counts: Counts) -> Iterator[Counts]:
@@ -100,12 +88,8 @@ class _Payments:
         self.reward: Paths = defaultdict(lambda: ZERO)
         self.plays: Paths = defaultdict(lambda: ZERO)
 
-    def of(self, policy: Policy, horizon: int, root: Hashable) -> tuple[Paths, Paths]:
-        push(policy, Setting(horizon, self._arm.delay), (root, ZERO), self)
-        return self.reward, self.plays
-
     def in_all(self, policy: Policy, horizon: int, root: Hashable) -> Value:
-        """The same, summed over the nodes."""
+        """Run the policy, and sum over the nodes."""
         sums = (NestedSum(), self.reward), (NestedSum(), self.plays)
 
         def rescale(unit: Rational) -> None:

@@ -81,13 +81,6 @@ def is_same(first: Any, second: Any, *, copies: bool = False) -> bool:
     return True
 
 
-@lru_cache(maxsize=1024)
-def slots_of(kind: type) -> tuple[str, ...]:
-    """The names of the slots that a class and its bases declare."""
-    members = (x for base in kind.__mro__ if "__slots__" in vars(base) for x in vars(base).items())
-    return tuple(name for name, member in members if isinstance(member, MemberDescriptorType))
-
-
 class _Attributes(NamedTuple):
     base: Any
     """The built-in type that holds whatever is not in an attribute."""
@@ -108,13 +101,14 @@ def _layout(kind: type) -> _Attributes:
     equalities = [(base, vars(base)["__eq__"]) for base in kind.__mro__ if "__eq__" in vars(base)]
     base = next(base for base, equality in equalities if not isinstance(equality, FunctionType))
     members = (pair for each in kind.__mro__ for pair in vars(each).items())
+    slotted = (x for each in kind.__mro__ if "__slots__" in vars(each) for x in vars(each).items())
     module = getattr(sys.modules.get(kind.__module__), "__dict__", {})
     constants = [*module.values(), *vars(kind).values()]
     return _Attributes(
         base,
         equalities[0][0] is not object,
         base is tuple and not kind.__dictoffset__,
-        slots_of(kind),
+        tuple(name for name, member in slotted if isinstance(member, MemberDescriptorType)),
         frozenset(name for name, member in members if isinstance(member, cached_property)),
         {id(each): each for each in constants if type(each) is kind},
     )
