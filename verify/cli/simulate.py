@@ -130,7 +130,7 @@ def _entrants(policies: str | None, targets: tuple[str, ...]) -> dict[str, "Entr
 
 def _factory(target: str) -> "Entrant":
     from banditproof.verify.sandbox.faults import Fault
-    from banditproof.verify.sandbox.user_functions import loaded
+    from banditproof.verify.sandbox.user_files import loaded
     from banditproof.verify.sandbox.watch import Watch
 
     try:

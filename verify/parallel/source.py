@@ -1,15 +1,13 @@
 """A user's file as this machine loads it, against which other work's reads are compared."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from banditproof.model.errors import InputError
 from banditproof.verify.sandbox import reads, user_files
-from banditproof.verify.sandbox.isolation import isolated
-from banditproof.verify.sandbox.user_functions import LOADING_SECONDS
+from banditproof.verify.sandbox.isolation import answer_of
 from banditproof.verify.sandbox.watch import Watch
 
 
@@ -46,9 +44,8 @@ class LoadedFile:
     def _after_loading(self, keys: list[str]) -> dict[str, str]:
         """Loading may change the environment, and where modules are looked for."""
 
-        def work(watch: Watch, send: Callable[[Any], None]) -> None:
+        def work(watch: Watch) -> dict[str, str]:
             user_files.load(self.path, watch)
-            send({key: reads.fingerprint(key) for key in keys})
+            return {key: reads.fingerprint(key) for key in keys}
 
-        (found,) = isolated(work, LOADING_SECONDS)
-        return dict(found)
+        return answer_of(work, user_files.LOADING_SECONDS)

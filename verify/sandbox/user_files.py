@@ -1,12 +1,14 @@
-"""Load a user's Python file, and find what it defines."""
+"""Load a user's Python file, and find what it defines: a named function, or its contracts."""
 
 import os
+import reprlib
 import sys
 import traceback
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from importlib import import_module
 from importlib.util import decode_source
 from itertools import count
 from pathlib import Path
@@ -20,6 +22,11 @@ from banditproof.verify.sandbox.definitions import line_of, redefinition
 from banditproof.verify.sandbox.faults import FaultyCode, shown
 from banditproof.verify.sandbox.home import home
 from banditproof.verify.sandbox.watch import Watch
+
+Target: TypeAlias = str | Callable[[Any], Any]
+"""A function, or its name as `FILE.py:NAME` or `MODULE:NAME`."""
+
+LOADING_SECONDS = 60.0
 
 _numbers = count()
 
@@ -52,6 +59,35 @@ def load(path: Path, watch: Watch) -> dict[str, Any]:
     watch.note(str(path))
     watch.call(lambda: exec(compile(source, file, "exec", dont_inherit=True), vars(module)))
     return vars(module)
+
+
+def name_of(target: Target) -> str:
+    return target if isinstance(target, str) else getattr(target, "__name__", type(target).__name__)
+
+
+def loaded(target: Target, watch: Watch) -> Callable[[Any], Any]:
+    """The function itself, loaded if only its name is given."""
+    return target if callable(target) else loaded_with_globals(target, watch)[0]
+
+
+def loaded_with_globals(target: str, watch: Watch) -> tuple[Callable[[Any], Any], dict[str, Any]]:
+    """The named function, and all that its module defines. Loading may take longer than a call."""
+    place, _, name = target.rpartition(":") if isinstance(target, str) else ("", "", "")
+    if not (place := place.rstrip(":")) or not name:
+        raise InputError(f"expected FILE.py:NAME or MODULE:NAME, not {reprlib.repr(target)}")
+    patience, watch.patience = watch.patience, max(watch.patience, LOADING_SECONDS)
+    if place.endswith(".py"):
+        names = load(Path(place), watch)
+    else:
+        sys.path.insert(0, str(home()))
+        watch.note(target)
+        module = watch.call(import_module, place)
+        names = vars(module) | ({name: getattr(module, name)} if hasattr(module, name) else {})
+    watch.patience = patience
+    functions = {key: value for key, value in names.items() if callable(value)}
+    if name not in functions:
+        raise InputError(f"{target}: there is no function {name!r}: {suggestion(name, functions)}")
+    return functions[name], names
 
 
 class UnreachedError(FaultyCode):

@@ -24,7 +24,7 @@ from banditproof.verify.auditing.bandits.simpler_problems import shrink
 from banditproof.verify.auditing.bandits.worker import DECLINED, PlannerWorker
 from banditproof.verify.auditing.findings import NOT_COVERED, UNKNOWN, WRONG, time_limit, worst
 from banditproof.verify.auditing.hunt import Catch, hunt
-from banditproof.verify.sandbox.user_functions import Target
+from banditproof.verify.sandbox.user_files import Target
 from banditproof.verify.witnesses.files import try_saving, unused_path
 
 EVIDENCE, EVIDENCE_SECONDS = 12, 5.0

@@ -23,7 +23,7 @@ from banditproof.verify.auditing.bandits.losses import Loss, losses_of
 from banditproof.verify.auditing.findings import HIDDEN, Tolerances, time_limit
 from banditproof.verify.sandbox.faults import Fault, place_of_function
 from banditproof.verify.sandbox.isolation import isolated
-from banditproof.verify.sandbox.user_functions import Target, loaded, name_of
+from banditproof.verify.sandbox.user_files import Target, loaded, name_of
 from banditproof.verify.sandbox.watch import Watch
 
 

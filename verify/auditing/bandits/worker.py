@@ -15,7 +15,7 @@ from banditproof.verify.auditing.bandits.problems import Problem
 from banditproof.verify.auditing.replies import described, ratio_of
 from banditproof.verify.sandbox.faults import Fault, FaultyCode, HangError, fault_of, shown
 from banditproof.verify.sandbox.isolation import isolated
-from banditproof.verify.sandbox.user_functions import Target, loaded, name_of
+from banditproof.verify.sandbox.user_files import Target, loaded, name_of
 from banditproof.verify.sandbox.watch import Watch
 
 ANSWERED, DECLINED = "answered", "declined"

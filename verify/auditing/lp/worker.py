@@ -22,7 +22,7 @@ from banditproof.verify.auditing.replies import described, ratio_of
 def load_own(name: str) -> tuple[Callable[[Any], Any], str | None]:
     """A user's function, and its module's version. The command keeps the time."""
     from banditproof.verify.sandbox.home import settle
-    from banditproof.verify.sandbox.user_functions import loaded_with_globals
+    from banditproof.verify.sandbox.user_files import loaded_with_globals
     from banditproof.verify.sandbox.watch import Watch
 
     settle()
