@@ -4,7 +4,7 @@ import json
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from itertools import compress
 from pathlib import Path
 from time import monotonic
@@ -143,9 +143,3 @@ def status_line(*, quiet: bool) -> Iterator[Callable[[str], None]]:
         yield show
     finally:
         show("")
-
-
-def scratch_for_hypothesis() -> AbstractContextManager[str]:
-    from banditproof.verify.strategies import seeded  # Hypothesis is slow to import
-
-    return seeded.scratch_for_hypothesis()

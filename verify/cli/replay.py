@@ -8,7 +8,7 @@ import click
 
 from banditproof.model.errors import InputError
 from banditproof.verify.cli import options
-from banditproof.verify.cli.output import print_json, scratch_for_hypothesis, write
+from banditproof.verify.cli.output import print_json, write
 from banditproof.verify.verdicts import Result
 
 
@@ -59,6 +59,8 @@ def _announce(file: Path, as_json: bool) -> None:
 def _replay_claim(
     path: Path, document: Any, source: str | None, as_json: bool
 ) -> tuple[Result, Path | None]:
+    from banditproof.verify.strategies.seeded import scratch_for_hypothesis  # it is slow to import
+
     with scratch_for_hypothesis():
         from banditproof.model.files.documents import located
         from banditproof.verify.claims import judge

@@ -18,7 +18,6 @@ from banditproof.verify.cli.output import (
     print_json,
     print_table,
     refuse_overwriting,
-    scratch_for_hypothesis,
     status_line,
     warn,
 )
@@ -70,6 +69,8 @@ def verify(
     as_json: bool,
 ) -> int:
     """Prove and test the paper's statements."""
+    from banditproof.verify.strategies.seeded import scratch_for_hypothesis  # it is slow to import
+
     refuse_overwriting([Path(name.partition("::")[0]) for name in names], [html, junit])
     formulas = verbose or as_json or html is not None
     with scratch_for_hypothesis():
