@@ -110,7 +110,7 @@ def find_violation(property: Property, tally: Tally, search: Search) -> Failure 
     cases = st.tuples(st.builds(count_draw), property.cases)
     with suppress(Unsatisfiable):
         smallest_failure(cases, fails, search.examples, search.seed)
-    is_short = runs < search.examples or 10 * len(seen) < runs  # it may repeat what it has left
+    is_short = runs < search.examples or 10 * len(seen) <= runs  # it may repeat what it has left
     if tally.passed == before:
         tally.untested.append(property.name)
     elif is_short and draws - runs >= MOST_DISCARDED:
