@@ -1,19 +1,18 @@
 """Examine one trial: on its tape, and in expectation."""
 
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
 from banditproof.model.errors import LimitError, PolicyError
-from banditproof.model.exact import ONE, Exact
+from banditproof.model.exact import Exact
 from banditproof.model.execution.guard import KEPT, Guard
-from banditproof.model.execution.tape import MAX_STEPS, plays_of_each, run_on, tapes_of
+from banditproof.model.execution.tape import MAX_STEPS, plays_of_each
 from banditproof.model.policies.machine import Steps
 from banditproof.model.policies.scripts import Script
 from banditproof.verify.checking.evidence import Part
 from banditproof.verify.checking.expectation.gaps import failing_odds
-from banditproof.verify.checking.expectation.odds import Bandit, Odds
+from banditproof.verify.checking.expectation.odds import Bandit
 from banditproof.verify.checking.expectation.rate_grid import failing_bandit
 from banditproof.verify.checking.expectation.weights import Weights, expected_plays, play_weights
 from banditproof.verify.checking.trials import Trial, blind_first
@@ -23,7 +22,7 @@ from banditproof.verify.sandbox.blame import blame
 from banditproof.verify.sandbox.faults import Fault, Unrepeatable
 from banditproof.verify.sandbox.protocol import Output
 from banditproof.verify.sandbox.subject import Subject
-from banditproof.verify.witnesses.counterexample import longest_run, takes_every_run
+from banditproof.verify.witnesses.counterexample import takes_every_run
 from banditproof.verify.witnesses.trees import Total, as_tree, flips_coins
 
 ONE_RUN_WORK, EXPECTATION_WORK = 30_000, 16_000
@@ -37,11 +36,18 @@ _Result = TypeVar("_Result")
 class FailedTrial(Exception):  # noqa: N818 (it is what a search hopes for)
     """Ends the search. The trial has a fault, a bound that fails at these odds, or a bad run."""
 
-    def __init__(self, trial: Trial, *, odds: Bandit | None = None, fault: Fault | None = None):
+    def __init__(
+        self,
+        trial: Trial,
+        *,
+        odds: Bandit | None = None,
+        fault: Fault | None = None,
+        is_shrunk: bool = False,
+    ):
         self.trial, self.odds, self.fault = trial, odds, fault
         self.states = "opaque"
         """How the input's states were shown."""
-        self.is_shrunk = False
+        self.is_shrunk = is_shrunk
         """Whether the stage has made it as small as it can, and it is too large to shrink again."""
 
 
@@ -103,8 +109,7 @@ class Examiner:
         setting, parameters, subject = trial.setting, trial.parameters, self.subject
         if (terms := subject.terms(setting, parameters)) is None:
             return None
-        limit = longest_run(setting)
-        original = run_on(trial.policy, terms.original, trial.tape, trial.coins, limit)
+        original = trial.run(trial.policy, terms.original)
         subject.watch.work += original.plays[-1] // 4 if original.plays else 0
         if not subject.takes(original.plays, setting, parameters, original.arms):
             return None
@@ -113,7 +118,7 @@ class Examiner:
             memory.add(output.made)
         guard = Guard(output, memory, KEPT)
         with subject.watch.at_most(ONE_RUN_WORK + 12 * (terms.horizon + setting.horizon)):
-            run = run_on(guard if audit else output, terms.setting, trial.tape, trial.coins, limit)
+            run = trial.run(guard if audit else output, terms.setting)
         irregular = output.input.irregular or output.input.inspected
         if audit or memory.drawn():
             guard.confirm()
@@ -138,7 +143,7 @@ class Examiner:
         """The line that makes a step impure."""
         terms = self.subject.terms(trial.setting, trial.parameters)
         assert terms is not None
-        run = run_on(self._apply(trial), terms.setting, trial.tape, trial.coins)
+        run = trial.run(self._apply(trial), terms.setting)
         return blame(lambda: self._apply(trial), run.calls, self.subject.code)
 
     def _apply(self, trial: Trial) -> Output:
@@ -205,8 +210,8 @@ class Examiner:
                 complete = False
         return complete
 
-    def follow(self, lead: Trial) -> bool:
-        """Look for a real violation behind a run that fails. False if some of it is too large.
+    def clears(self, lead: Trial) -> bool:
+        """Judge the policy of a failing run under every prior. False if some of it is too large.
 
         A failing run may be outweighed by the policy's other runs. So the policy is tried both
         blind to the outcomes, and stopping as soon as it leaves the lead's tape.
@@ -215,19 +220,14 @@ class Examiner:
         return all(decided)
 
     def _decide(self, trial: Trial) -> bool:
-        """Many leads share a policy, which needs deciding only once."""
-        key = trial._replace(tape=(), coins=())
-        if key not in self._decided:
+        """Many leads share a case, which needs deciding only once."""
+        if trial.case not in self._decided:
             try:
                 self.in_expectation(trial)
-                self._decided[key] = True
+                self._decided[trial.case] = True
             except LimitError:
-                self.on_sure_arms(trial)
-                for odds in likely_odds(trial):
-                    with suppress(LimitError):
-                        self.at_odds(trial, odds)
-                self._decided[key] = False
-        return self._decided[key]
+                self._decided[trial.case] = False
+        return self._decided[trial.case]
 
     def at_odds(self, trial: Trial, odds: Bandit) -> None:
         """Under a known distribution and no budget, an arm's reward is its mean times its plays."""
@@ -248,28 +248,3 @@ class Examiner:
 
         if (found := self.guarded(trial, failing)) is not None:
             raise FailedTrial(trial, odds=found)
-
-    def on_sure_arms(self, trial: Trial) -> None:
-        """An arm with one outcome has one tape, and so can be evaluated at far larger sizes."""
-        for outcome in dict.fromkeys(trial.tape):
-            with suppress(LimitError):
-                self.in_expectation(trial._replace(outcomes=(outcome,), tape=(outcome,)))
-        tapes = tapes_of(trial.tape, trial.arms)
-        if len(set(trial.tape)) > 1 and all(len(set(tape)) == 1 for tape in tapes):
-            with suppress(LimitError):
-                self.at_odds(trial, Bandit(map(Odds.likely, tapes)))
-
-
-def likely_odds(trial: Trial) -> list[Bandit]:
-    """Arms on which the start of the tape is likely. One of them must pay something."""
-    starts = [tape[:8] for tape in tapes_of(trial.tape, trial.arms)]
-    seen = {outcome for start in starts for outcome in start}
-    if seen == {0}:
-        rare = (Odds((0, 1), (1 - rate, rate)) for rate in (ONE / 2, ONE / 10**6))
-        return [Bandit([odds] * trial.arms) for odds in rare]
-    return [Bandit(map(Odds.likely, starts))] * (len(seen) > 1)
-
-
-def randomised(trial: Trial, bias: Exact = ONE / 2) -> Trial:
-    assert isinstance(trial.policy, Script)
-    return trial._replace(policy=replace(trial.policy, gates=(), bias=ONE * bias))

@@ -1,19 +1,24 @@
 """The stages of a check, in order, and the loop that runs them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from banditproof.verify.checking import confirmation
 from banditproof.verify.checking.best_factors import tightest
 from banditproof.verify.checking.budgets import StageName, WorkBudget
-from banditproof.verify.checking.deep.leads import weigh_uncleared
-from banditproof.verify.checking.deep.stages import every_size, long_patterns, long_runs
-from banditproof.verify.checking.evidence import Evidence, Part, Proved, Refutation, Unfinished
+from banditproof.verify.checking.evidence import (
+    Evidence,
+    Part,
+    Proved,
+    Refutation,
+    Unfinished,
+    every_prior,
+)
 from banditproof.verify.checking.examiner import FailedTrial
 from banditproof.verify.checking.exhaustive.exhaustion import Elsewhere
 from banditproof.verify.checking.exhaustive.stages import EveryPolicy
 from banditproof.verify.checking.result import ContractResult
-from banditproof.verify.checking.sampled.stages import generated, odd_outcomes, patterns, sweep
-from banditproof.verify.checking.shrinker import shrink
+from banditproof.verify.checking.search import stages as runs
+from banditproof.verify.checking.search.driver import Batch, Search
 from banditproof.verify.checking.stage import Inquiry, Stage
 from banditproof.verify.checking.verdict import fold
 
@@ -29,18 +34,41 @@ def quick_proof(inquiry: Inquiry) -> Iterator[Evidence]:
     is_late()  # the prover keeps its own time, so the clock has yet to ring
 
 
+def searching(name: str, batches: Callable[[Search], Iterator[Batch]]) -> Stage:
+    """The stage that makes these runs. If there are none to make, it yields no part."""
+
+    def stage(inquiry: Inquiry) -> Iterator[Evidence]:
+        inquiry.starting(name)
+        if (part := inquiry.search.make(name, batches(inquiry.search))).scope:
+            yield part
+
+    return stage
+
+
+def generated(inquiry: Inquiry) -> Iterator[Evidence]:
+    """What Hypothesis draws: small policies, which are judged under every prior, and then runs."""
+    from banditproof.verify.checking.search.generated import small_trials  # slow to import
+
+    inquiry.starting("generated")
+    work, priors = inquiry.options.work, every_prior()
+    trials = small_trials(inquiry.examiner.subject, work.drawn, inquiry.options.seed)
+    inquiry.examiner.decide_each(trials, priors, inquiry.clock.allowance(work.short_runs // 8))
+    yield priors
+    yield from searching("generated", runs.generated)(inquiry)
+
+
 def stages(work: WorkBudget, elsewhere: Elsewhere | None = None) -> list[Stage]:
     """The replay of saved witnesses, and then the stages that the budget names."""
     named: dict[StageName, Stage] = {
         "every policy": EveryPolicy(elsewhere),
-        "patterns": patterns,
-        "odd outcomes": odd_outcomes,
-        "sweep": sweep,
+        "patterns": searching("patterns", runs.patterns),
+        "odd outcomes": searching("odd outcomes", runs.odd_outcomes),
+        "sweep": searching("sweep", runs.sweep),
         "generated": generated,
         "solver": quick_proof,
-        "sizes": every_size,
-        "long patterns": long_patterns,
-        "long runs": long_runs,
+        "sizes": searching("sizes", runs.sizes),
+        "long patterns": searching("long patterns", runs.long_patterns),
+        "long runs": searching("long runs", runs.long_runs),
     }
     return [confirmation.saved_witnesses, *(named[name] for name in work.stages)]
 
@@ -59,8 +87,9 @@ def gather(inquiry: Inquiry, stages: Sequence[Stage]) -> Iterator[Evidence]:
             if is_late():
                 break
             for evidence in stage(inquiry):
-                if isinstance(evidence, Part):
-                    weigh_uncleared(inquiry, evidence)
+                if isinstance(evidence, Part) and evidence.uncleared:
+                    inquiry.starting(f"the leads of {evidence.name}")
+                    inquiry.search.weigh(evidence)
                 yield evidence
                 if isinstance(evidence, Refutation):
                     return
@@ -71,7 +100,7 @@ def gather(inquiry: Inquiry, stages: Sequence[Stage]) -> Iterator[Evidence]:
         inquiry.starting("shrinking")
         inquiry.clock.leave(inquiry.options.max_seconds / 4)
         examiner = inquiry.examiner.showing(failed.states)
-        smallest = shrink(examiner, inquiry.clock, failed, inquiry.options.work.shrinking)
+        smallest = inquiry.search.shrink(failed)
         inquiry.clock.leave(max(inquiry.options.max_seconds / 4, REPLAY_SECONDS))
         yield from confirmation.confirm(examiner, inquiry.clock, smallest, inquiry.out)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TypeAlias
 
@@ -9,6 +10,7 @@ from banditproof.verify.checking.budgets import Clock
 from banditproof.verify.checking.evidence import Evidence
 from banditproof.verify.checking.examiner import Examiner
 from banditproof.verify.checking.options import Options
+from banditproof.verify.checking.search.driver import Search
 from banditproof.verify.contracts.transformation import Transformation
 
 
@@ -27,6 +29,10 @@ class Inquiry:
     @property
     def contract(self) -> Transformation:
         return self.examiner.subject.contract
+
+    @cached_property
+    def search(self) -> Search:
+        return Search(self.examiner, self.clock, self.options.work, self.options.seed)
 
 
 Stage: TypeAlias = Callable[[Inquiry], Iterator[Evidence]]

@@ -11,7 +11,7 @@ from banditproof.model.policies.moves import Arms, arm_of, play
 from banditproof.model.policies.scripts import Flipping, Script
 from banditproof.verify.checking.budgets import Clock, WorkBudget
 from banditproof.verify.checking.evidence import Part
-from banditproof.verify.checking.examiner import Examiner, passes_on_tape, randomised
+from banditproof.verify.checking.examiner import Examiner, passes_on_tape
 from banditproof.verify.checking.exhaustive.choices import Admissible
 from banditproof.verify.checking.exhaustive.coverage import Coverage, Plays, Space, SpentError
 from banditproof.verify.checking.exhaustive.lazy import enumerate_lazily
@@ -184,7 +184,7 @@ class Exhaustion:
             if setting.horizon <= 2:
                 trees = (as_tree(Flipping(wins), terms.original, (0, 1)) for wins in FLIPPING)
                 self._decide_each(Trial(setting, parameters, tree) for tree in trees)
-            self._decide_each(randomised(busiest, bias) for bias in BIASES)
+            self._decide_each(map(busiest.randomised, BIASES))
 
     def _cover(self, space: Space) -> Coverage:
         while self._depth is not None:
@@ -214,7 +214,7 @@ class Exhaustion:
         part.changed = min(part.changed, part.cases)
         part.leads += len(leads)
         for lead in leads:
-            if not self._tired() and self.examiner.follow(lead):
+            if not self._tired() and self.examiner.clears(lead):
                 part.cleared += 1
             else:
                 part.uncleared.append(lead)

@@ -66,6 +66,11 @@ class Bandit(tuple[Odds, ...]):
         return [odds.possible for odds in self]
 
     @property
+    def is_sure(self) -> bool:
+        """Whether each arm has one outcome, so that there is only one tape."""
+        return all(len(odds.possible) == 1 for odds in self)
+
+    @property
     def has_a_budget(self) -> bool:
         return any(odds.budget is not None for odds in self)
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from banditproof.model.errors import InputError, LimitError
 from banditproof.proofs import trusted
 from banditproof.proofs.kernel import Checked, Solver
-from banditproof.verify.checking.deep.leads import confirm_deep
 from banditproof.verify.checking.evidence import Assertion, Evidence, Obstacle, Part, Proved, Remark
+from banditproof.verify.checking.search.driver import Batch
 from banditproof.verify.checking.stage import Inquiry
 from banditproof.verify.checking.symbolic import invariant_file, native_runs
 from banditproof.verify.checking.symbolic.attempt import Attempt, Success
@@ -129,14 +129,11 @@ class Proving:
 
 def _followed(inquiry: Inquiry, attempt: Attempt) -> Part:
     """A link's leads are tried on the whole chain, with each choice of the other parameters."""
-    part, own = Part("solver", "runs that an open obligation suggests"), {*attempt.goal.parameters}
-    late = inquiry.clock.allowance(600_000)
-    for chosen in (each for each in inquiry.contract.combinations() if own <= {*each}):
-        for trial in attempt.leads:
-            if not late():
-                inquiry.starting("following the solver's leads")
-                confirm_deep(inquiry, trial._replace(parameters=chosen), part)
-    return part
+    inquiry.starting("following the solver's leads")
+    choices = (each for each in inquiry.search.choices if {*attempt.goal.parameters} <= {*each})
+    trials = (lead._replace(parameters=chosen) for chosen in choices for lead in attempt.leads)
+    batch = Batch("runs that an open obligation suggests", trials, share=4, is_deep=True)
+    return inquiry.search.make("solver", [batch])
 
 
 def _assertions(found: dict[str, Success]) -> Iterator[Assertion]:

@@ -1,16 +1,52 @@
-"""The values that a user's code holds. They only suggest outcomes and tapes to try."""
+"""The values that a user's code holds, and the outcomes that they suggest."""
 
+import numbers
 from collections import deque
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from decimal import Decimal
 from functools import partial
 from itertools import islice
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
+from banditproof.model import exact
+from banditproof.model.errors import InputError, LimitError
+from banditproof.model.exact import ONE, Exact, Rational
 from banditproof.verify.contracts.transformation import Transformation
 from banditproof.verify.sandbox.faults import is_users
 
-_MOST_VALUES, _MOST_ITEMS = 2_000, 32
+_MOST_VALUES, _MOST_ITEMS, _MOST_CONSTANTS = 2_000, 32, 60
+_HUGE = 10**30
+_ALWAYS: tuple[Exact, ...] = (
+    *(2, ONE / 2, 3, ONE / 3, ONE * 7 / 2, 10, 257, 1_001, 10**6 + 1, 2**64 + 1, _HUGE + ONE / 3),
+    *(ONE / 1_001, ONE / _HUGE, 1 - ONE / _HUGE, 1 + ONE / _HUGE),
+)
+"""Among them are numbers that a byte, a machine word, a float and a decimal cannot hold."""
+
+
+def odd_outcomes(contract: Transformation) -> list[Exact]:
+    """Outcomes besides 0 and 1: very large, very fine, and near the numbers in the code.
+
+    The plainest come first, so that a counterexample has one of those if it can.
+    """
+    held = dict.fromkeys(n for value in held_by(contract) for n in _numbers(value))
+    constants = list(islice(held, _MOST_CONSTANTS))
+    wholes = (c + more for more in (0, 1, -1) for c in constants)
+    near = (c * (1 + ONE / apart) for apart in (1_000, -1_000) for c in constants)
+    found = (*_ALWAYS[:2], *wholes, *_ALWAYS, *near)
+    return list(dict.fromkeys(exact.outcome(n) for n in found if n > 0 and n != 1))
+
+
+def _numbers(value: object) -> Iterator[Rational]:
+    """A float stands both for the decimal that was written, and for its own binary value."""
+    with suppress(InputError, LimitError):
+        meanings = []
+        if type(value) is float:
+            meanings = [exact.rational(repr(value)), exact.from_float(value)]
+        elif issubclass(type(value), numbers.Rational | Decimal | str):
+            meanings = [exact.rational(value)]
+        yield from (abs(n) for n in meanings if ONE / _HUGE**2 <= abs(n) <= _HUGE**2)
 
 
 def held_by(root: object) -> Iterator[Any]:

@@ -1,12 +1,10 @@
-"""Pick the sizes at which a series of readings looks wrong. These floats only propose runs."""
+"""Pick the sizes at which a series of probes looks wrong. These floats only propose runs."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-
-from banditproof.verify.checking.deep.readings import RAISED
 
 _Series = Any
 _Ranked = Iterator[tuple[int, int]]
@@ -15,8 +13,8 @@ _Ranked = Iterator[tuple[int, int]]
 _TINY, _FEW, _LONGEST_PERIOD, _MOST_SERIES = 1e-7, 24, 1024, 12
 
 
-def suspects(sizes: Sequence[int], rows: Sequence[list[float]]) -> dict[int, int]:
-    """A rank for the place of each suspicious reading. `sizes` are the values of T, or of δ."""
+def anomalies(sizes: Sequence[int], rows: Sequence[list[float]]) -> dict[int, int]:
+    """A rank for the place of each suspicious row. `sizes` are the values of T, or of δ."""
     ranks: dict[int, int] = {}
     forms = defaultdict[int, list[int]](list)
     for place, row in enumerate(rows):
@@ -24,7 +22,7 @@ def suspects(sizes: Sequence[int], rows: Sequence[list[float]]) -> dict[int, int
     forms.pop(0, None)
     for places in list(forms.values())[:_FEW]:
         ranks[places[0]] = 0
-        if len(places) <= _FEW or rows[places[0]] is RAISED:
+        if len(places) <= _FEW or len(rows[places[0]]) < 3:
             ranks |= dict.fromkeys(places[1:_FEW], 1)
             continue
         table = np.array([rows[place] for place in places], dtype=float)
@@ -37,12 +35,12 @@ def suspects(sizes: Sequence[int], rows: Sequence[list[float]]) -> dict[int, int
 def _in_table(size: _Series, table: _Series) -> _Ranked:
     columns = np.nan_to_num(table, posinf=2.0**62, neginf=-(2.0**62)).T
     horizon, reward, plays = columns[:3]
-    yardsticks = _distinct([size, reward * size, plays * size, horizon])
+    references = _distinct([size, reward * size, plays * size, horizon])
     for series in _distinct([*columns, reward * size])[:_MOST_SERIES]:
         yield from _breaks(series, size)
-        for yardstick in yardsticks:
-            yield from _extremes(series - yardstick, 0)
-            yield from _crossings(series - yardstick)
+        for reference in references:
+            yield from _extremes(series - reference, 0)
+            yield from _crossings(series - reference)
         centred = size - size.mean()
         slope = (centred * series).sum() / (centred * centred).sum()
         yield from _extremes(series - slope * size, 1)
@@ -61,7 +59,7 @@ def _extremes(series: _Series, rank: int) -> _Ranked:
 
 
 def _crossings(gap: _Series) -> _Ranked:
-    """Where a number first falls short of its yardstick or passes it, give or take one."""
+    """Where a number first falls short of its reference or passes it, give or take one."""
     for level in 0, -1, 1:
         for beyond in gap < level - _TINY, gap > level + _TINY:
             turns = np.flatnonzero(beyond[1:] & ~beyond[:-1]) + 1

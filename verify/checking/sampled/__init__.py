@@ -1,1 +1,0 @@
-"""Single runs at sizes that no enumeration reaches. These only look for counterexamples."""
