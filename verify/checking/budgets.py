@@ -43,7 +43,7 @@ class WorkBudget:
     long_runs: int = 270_000
     """For unguarded runs. Each stage has its own share of this."""
     drawn: int = 80
-    """How many small policies Hypothesis draws, and how many runs."""
+    """How many small policies are drawn at random, and how many runs."""
     probes: int = 360_000
     """For probing the result's numbers at every horizon. The delays get a ninth as much."""
     leads: int = 2_000_000

@@ -19,6 +19,7 @@ from banditproof.verify.checking.exhaustive.stages import EveryPolicy
 from banditproof.verify.checking.result import ContractResult
 from banditproof.verify.checking.search import stages as runs
 from banditproof.verify.checking.search.driver import Batch, Search
+from banditproof.verify.checking.search.generated import small_trials
 from banditproof.verify.checking.stage import Inquiry, Stage
 from banditproof.verify.checking.verdict import fold
 
@@ -46,9 +47,7 @@ def searching(name: str, batches: Callable[[Search], Iterator[Batch]]) -> Stage:
 
 
 def generated(inquiry: Inquiry) -> Iterator[Evidence]:
-    """What Hypothesis draws: small policies, which are judged under every prior, and then runs."""
-    from banditproof.verify.checking.search.generated import small_trials  # slow to import
-
+    """Random cases: small policies, which are judged under every prior, and then runs."""
     inquiry.starting("generated")
     work, priors = inquiry.options.work, every_prior()
     trials = small_trials(inquiry.examiner.subject, work.drawn, inquiry.options.seed)

@@ -52,17 +52,6 @@ def smallest_failure(
     return found[0] if found else None
 
 
-def generated(cases: st.SearchStrategy[_Case], examples: int, from_seed: int) -> list[_Case]:
-    drawn: list[_Case] = []
-
-    def keep(case: _Case) -> bool:
-        drawn.append(case)
-        return False
-
-    smallest_failure(cases, keep, examples, from_seed)
-    return drawn
-
-
 _SCRATCH: list[str | None] = [None]
 
 

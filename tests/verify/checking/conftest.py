@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from work_budgets import NO_SEARCH, prove
 
@@ -7,9 +9,9 @@ from banditproof.verify import ContractResult, Verdict
 @pytest.fixture
 def attempt(monkeypatch, tmp_path):
     """`prove`, with no search after a proof that fails, so that the prover alone is judged."""
-    monkeypatch.setattr("banditproof.verify.checking.symbolic.stages.confirm_deep", lambda *_: None)
     monkeypatch.setattr(
         "banditproof.verify.checking.verdict._survived",
         lambda contract, *_: ContractResult(contract.name, Verdict.UNKNOWN, ""),
     )
-    return lambda contract, **options: prove(contract, out=tmp_path, work=NO_SEARCH, **options)
+    work = replace(NO_SEARCH, long_runs=0)  # nor are the solver's leads run
+    return lambda contract, **options: prove(contract, out=tmp_path, work=work, **options)

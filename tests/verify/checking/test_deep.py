@@ -1,24 +1,23 @@
 """Faults that first show at a large size are found, and a verdict says how far the search went."""
 
 import json
+import random
+import re
 from itertools import product
 
 import pytest
 from contracts import IN_EXPECTATION, ON_EVERY_TAPE, SAME, limit, trap
 from deep_contracts import QUICK, SLOW, only_where
-from work_budgets import LONG_RUNS, check
+from work_budgets import ENUMERATION, LONG_RUNS, check
 from wrappers import capped
 
 from banditproof.model import InputError, Setting
 from banditproof.verify import replay, transformation
-from banditproof.verify.checking.budgets import FULL, Clock
-from banditproof.verify.checking.deep.leads import confirm_deep
-from banditproof.verify.checking.deep.tapes import de_bruijn
-from banditproof.verify.checking.evidence import Part
+from banditproof.verify.checking.budgets import FULL, Clock, WorkBudget
 from banditproof.verify.checking.examiner import Examiner, FailedTrial
-from banditproof.verify.checking.options import Options
-from banditproof.verify.checking.spies import Spy
-from banditproof.verify.checking.stage import Inquiry
+from banditproof.verify.checking.search.driver import Batch, Search
+from banditproof.verify.checking.search.spies import Spy
+from banditproof.verify.checking.search.tapes import de_bruijn
 from banditproof.verify.checking.trials import every_step, scripted
 from banditproof.verify.sandbox.subject import Subject
 from banditproof.verify.sandbox.watch import Watch
@@ -26,10 +25,30 @@ from banditproof.verify.sandbox.watch import Watch
 slow = pytest.mark.slow
 
 
-@pytest.mark.parametrize("name", [*QUICK, *(pytest.param(name, marks=slow) for name in SLOW)])
-def test_a_deep_fault_is_refuted_at_its_least_size_and_in_few_words(name, tmp_path):
+# One fault of each kind, with the one stage that it needs.
+FOUND_BY = {
+    "a logarithm that falls short at a power of 10": "sizes",
+    "a horizon that is wrong at one size": "sizes",
+    "a horizon that is wrong at one delay": "sizes",
+    "room for 600 plays in flight": "long runs",
+    "a word of 24 outcomes": "long patterns",
+    "a computed word of 40 outcomes": "long patterns",
+    "300 losses in a row": "long patterns",
+    "90 losses in a row, with slack": "long patterns",
+    "a hazard of 1/3000": "long runs",
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "work"),
+    [
+        *(pytest.param(n, WorkBudget(stages=(s,)), id=f"{n}, by {s}") for n, s in FOUND_BY.items()),
+        *(pytest.param(name, LONG_RUNS, marks=slow, id=name) for name in QUICK | SLOW),
+    ],
+)
+def test_a_deep_fault_is_refuted_at_its_least_size_and_in_few_words(name, work, tmp_path):
     contract, horizon, delay = (QUICK | SLOW)[name]
-    result = check(contract, out=tmp_path, work=LONG_RUNS)
+    result = check(contract, out=tmp_path, work=work)
     assert result.verdict == "refuted", str(result)
     found = result.details["counterexample"]
     assert horizon in (None, found["horizon"])
@@ -40,6 +59,7 @@ def test_a_deep_fault_is_refuted_at_its_least_size_and_in_few_words(name, tmp_pa
     assert replay(result.witness, contract).details["counterexample"] == found
 
 
+@slow
 def test_a_default_check_has_the_deep_stages(tmp_path):
     result = check(
         QUICK["a horizon that is wrong at one delay"][0], out=tmp_path, work=FULL, horizon=1
@@ -102,12 +122,13 @@ def test_a_step_that_hangs_late_in_a_run_is_a_fault(tmp_path):
     ],
 )
 def test_a_narrow_premise_is_met_by_searching_settings(premise, horizon, delay, tmp_path):
-    found = check(only_where(premise), out=tmp_path, horizon=1).details["counterexample"]
+    result = check(only_where(premise), out=tmp_path, work=WorkBudget(stages=("sweep",)))
+    found = result.details["counterexample"]
     assert (found["horizon"], found["delay"]) == (horizon, delay)
 
 
 def test_there_is_a_warning_of_no_change(tmp_path):
-    idle = check(ON_EVERY_TAPE["identity"], out=tmp_path, horizon=1)
+    idle = check(ON_EVERY_TAPE["identity"], out=tmp_path, horizon=1, work=ENUMERATION)
     (warning,) = idle.to_json()["warnings"]
     assert "changed nothing" in warning
     assert f"  warning: {warning}" in str(idle)
@@ -116,13 +137,16 @@ def test_there_is_a_warning_of_no_change(tmp_path):
 
 def test_a_lead_of_any_size_is_counted_or_confirmed(tmp_path):
     contract = transformation(**SAME, where=lambda s: s.delay < 9)(lambda p, s: capped(p, 700))
-    watch, part = Watch(3), Part("leads")
-    inquiry = Inquiry(Examiner(Subject(contract, watch)), Options(), Clock(watch, 600), tmp_path)
-    for horizon, delay in (700, 0), (701, 9):
-        confirm_deep(inquiry, scripted(Setting(horizon, delay), (), every_step(horizon)), part)
+    watch = Watch(3)
+    search = Search(Examiner(Subject(contract, watch)), Clock(watch, 600), FULL, seed=0)
+
+    def made(*trials):
+        return search.make("leads", [Batch("", trials, share=1, is_deep=True)])
+
+    part = made(*(scripted(Setting(t, d), (), every_step(t)) for t, d in [(700, 0), (701, 9)]))
     assert (part.cases, part.outside, part.leads) == (1, 1, 0)
     with pytest.raises(FailedTrial) as failed:
-        confirm_deep(inquiry, scripted(Setting(10**9, 5), (), every_step(5_000), (0, 1)), part)
+        made(scripted(Setting(10**9, 5), (), every_step(5_000), (0, 1)))
     assert (failed.value.trial.setting, failed.value.odds.support) == (Setting(701, 0), (1,))
 
 
@@ -138,6 +162,38 @@ def test_a_page_shows_where_long_runs_part(command, tmp_path):
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
     assert "first differ at step 801" in page
     assert page.count("<td") < 50
+
+
+def test_a_smaller_budget_makes_fewer_runs_and_says_so(tmp_path):
+    work = WorkBudget(stages=("sweep",), short_runs=500, long_runs=0)
+    (part,) = check(ON_EVERY_TAPE["identity"], out=tmp_path, work=work).details["parts"]
+    assert part["scope"].startswith("some of: each δ ≤ 64")
+    assert 0 < part["cases"] < 50
+
+
+def test_costly_steps_get_shorter_runs_and_the_same_ones_each_time(tmp_path):
+    def scope(rounds):
+        contract = trap(lambda *_: sum(n for n in range(rounds)) < 0)
+        work = WorkBudget(stages=("long runs",), long_runs=10_000)
+        return check(contract, out=tmp_path, work=work).details["parts"][0]["scope"]
+
+    cheap, costly, again = scope(0), scope(200), scope(200)
+    steps = [
+        int(re.search(r"([\d,]+) steps", each)[1].replace(",", "")) for each in (cheap, costly)
+    ]
+    assert (costly, steps[0] > 4 * steps[1]) == (again, True)
+
+
+def test_a_result_that_is_too_costly_to_build_is_left_out_and_is_no_fault(tmp_path):
+    quadratic = limit(1, lambda horizon: sum(1 for _ in range(horizon**2)))
+    work = WorkBudget(stages=("long runs",), long_runs=10_000)
+    assert check(quadratic, out=tmp_path, work=work).details["too_large"] > 0
+
+
+def test_a_random_draw_late_in_a_long_run_is_a_fault(tmp_path):
+    draws = trap(lambda s, steps, *_: steps == 700 and random.random() > 1)
+    with pytest.raises(InputError, match=r"draws on a random generator(.|\n)*horizon 701,"):
+        check(draws, out=tmp_path, work=WorkBudget(stages=("long runs",)))
 
 
 def test_a_spy_notes_where_a_comparison_turns():

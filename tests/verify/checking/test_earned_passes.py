@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import pytest
 from contracts import ON_EVERY_TAPE, SAME, relayed, trap
 from work_budgets import ENUMERATION, check
-from wrappers import PLAY, STOP, maybe
+from wrappers import PLAY, STOP, Eager, maybe
 
 from banditproof.model import (
     Arm,
@@ -27,11 +27,11 @@ from banditproof.model.policies.moves import AsMoves
 from banditproof.verify import assert_holds, replay, transformation
 from banditproof.verify.checking import confirmation, pipeline
 from banditproof.verify.checking.budgets import STAGES, Clock, WorkBudget
-from banditproof.verify.checking.deep.ladders import spaced
-from banditproof.verify.checking.deep.search import Search
 from banditproof.verify.checking.evidence import Part, Proved
 from banditproof.verify.checking.examiner import Examiner
 from banditproof.verify.checking.options import Options
+from banditproof.verify.checking.search.driver import Batch
+from banditproof.verify.checking.search.runs import constant
 from banditproof.verify.checking.stage import Inquiry
 from banditproof.verify.checking.verdict import fold
 from banditproof.verify.sandbox.subject import Subject
@@ -178,6 +178,7 @@ def test_an_enclosure_holds_the_exact_value_of_several_arms():
     assert truth <= fine < truth + rational("1e-9") < rough
 
 
+@pytest.mark.slow
 def test_leads_with_too_many_states_leave_a_check_undecided(tmp_path):
     """It is false, but by so little that no enclosure shows it."""
 
@@ -217,11 +218,8 @@ class LateTrouble:
 def test_a_long_run_that_is_not_seen_to_pass_is_an_open_lead(ends, is_open, tmp_path):
     """No stop is on the run of all heads, or on that of all tails."""
 
-    def one_run(inquiry):
-        search = Search(inquiry, "one run")
-        search.run([(spaced(1, 1)(600, 0), search.combinations[0])], 50_000_000)
-        yield search.finished("constant play")
-
+    batch = Batch("constant play", [constant(1)(600, 0)], share=1, is_deep=True)
+    one_run = pipeline.searching("one run", lambda search: iter([batch]))
     contract = transformation(**SAME)(lambda p, s: LateTrouble(p, ends))
     result = judged(contract, one_run, tmp_path)
     assert result.verdict == ("unknown" if is_open else "exhausted")
@@ -260,6 +258,18 @@ def test_a_long_run_that_fails_only_with_a_budget_is_refuted(tmp_path):
     found = result.details["counterexample"]
     assert "budget" in found["arm"]
     assert Fraction(found["found"]) == (200 + Fraction(found["original"])) / 4
+
+
+def test_a_gamble_at_one_delay_is_refuted_by_a_budget(tmp_path):
+    """Without a budget it keeps its reward on every tape, on average over its coin."""
+
+    def gamble(policy, setting):
+        return maybe(Eager(policy, setting, times=2), "1/2") if setting.delay == 5 else policy
+
+    contract = transformation(reward_at_least=1, horizon=lambda s: 2 * s.horizon + s.delay)
+    result = check(contract(gamble), out=tmp_path, work=WorkBudget(stages=("sweep",)))
+    found = result.details["counterexample"]
+    assert (found["delay"], found["arm"]) == (5, "an arm that always pays, budget 1")
 
 
 def test_the_clock_ends_a_replay(monkeypatch, tmp_path):
@@ -301,6 +311,7 @@ def altered(change, **terms):
     return relayed(lambda step, state, fed, coin: step(state, fed and change(fed), coin), **terms)
 
 
+ODD_OUTCOMES = WorkBudget(stages=("odd outcomes",))
 ONLY_ON_ODD_OUTCOMES = {
     "a ceiling": altered(lambda x: min(x, CEILING)),
     "a floor": altered(lambda x: x if x >= 0.001 else 0),
@@ -319,7 +330,7 @@ ONLY_ON_ODD_OUTCOMES = {
 
 @pytest.mark.parametrize("name", ONLY_ON_ODD_OUTCOMES)
 def test_a_fault_at_an_odd_outcome_is_refuted(name, tmp_path):
-    result = check(ONLY_ON_ODD_OUTCOMES[name], out=tmp_path, horizon=1)
+    result = check(ONLY_ON_ODD_OUTCOMES[name], out=tmp_path, work=ODD_OUTCOMES)
     assert result.verdict == "refuted", str(result)
     assert replay(result.witness, ONLY_ON_ODD_OUTCOMES[name]).verdict == "refuted"
 
@@ -335,11 +346,12 @@ class ClippedAndLate:
 
 def test_a_delay_line_that_clips_is_refuted_just_past_its_ceiling(tmp_path):
     contract = transformation(**SAME, input_delay=lambda s: s.delay + 1)
-    result = check(contract(lambda p, s: ClippedAndLate(p)), out=tmp_path, horizon=1)
+    result = check(contract(lambda p, s: ClippedAndLate(p)), out=tmp_path, work=ODD_OUTCOMES)
     found = result.details["counterexample"]
     assert (found["horizon"], found["arm"]) == (3, "an arm that always pays 101")
 
 
 def test_odd_outcomes_are_not_tried_where_the_contract_leaves_them_out(tmp_path):
     clipped = altered(lambda x: min(x, CEILING), any_outcomes=False)
-    assert check(clipped, out=tmp_path, horizon=1).verdict == "exhausted"
+    work = WorkBudget(stages=("every policy", "odd outcomes", "generated"))
+    assert check(clipped, out=tmp_path, horizon=1, work=work).verdict == "exhausted"

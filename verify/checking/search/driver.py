@@ -126,6 +126,7 @@ class _Maker:
         choices = 1 if is_deep else len(search.choices)
         self._short = Runner(costs, 0 if is_deep else budget.short_runs * choices)
         self._long = Runner(costs, budget.long_runs * batch.share * choices)
+        self._coins = Runner(costs, budget.long_runs * choices)
         self._follower = Follower(search.fitter, costs, budget, part, is_deep=is_deep)
         self._alike, self._is_whole = Counter[object](), True
         self._price = 0.0
@@ -163,7 +164,11 @@ class _Maker:
         if (runner := self._runner_for(trial)) is None:
             self._is_whole = False
             return
-        run = self._guarded(trial) if runner is self._short else runner.on_tape(trial)
+        if self._batch.is_deep:
+            run: Estimate | None = runner.on_tape(trial)
+        else:
+            run = self._guarded(trial) if runner is self._short else runner.once(trial)
+            run = run and self._averaged(trial, run)
         if is_constant and trial.setting.horizon >= 1000:
             self._price = (before - account.left) / trial.setting.horizon
         part.count(run and run.is_changed)
@@ -187,7 +192,7 @@ class _Maker:
         return self._long if self._long.account.affords(steps * self._search.costs.step) else None
 
     def _guarded(self, trial: Trial) -> Estimate | None:
-        """One run under the guards. Unless it plainly passes, the quick passes then judge it."""
+        """One run under the guards, with the trial's own coins."""
         key = trial.setting, trial.parameters, trial.script.plays
         is_audited = self._alike[key] % _AUDITED == 0
         self._alike[key] += 1
@@ -195,11 +200,26 @@ class _Maker:
             run = self._search.examiner.on_tape(trial, audit=is_audited)
         if run is None:
             return None
-        found = Estimate((len(run.original),), run.made)
-        if run.flipped or not run.passes:
-            found = self._short.on_tape(trial)
+        found = Estimate((len(run.original),), run.made, ONE if run.passes else -ONE)
         return found._replace(
-            is_changed=run.changed or found.is_changed, is_irregular=run.irregular
+            is_changed=run.changed, is_irregular=run.irregular, is_rough=run.flipped
+        )
+
+    def _averaged(self, trial: Trial, run: Estimate) -> Estimate:
+        """Average a single run over the coins. If that is too much work, the run itself stands.
+
+        One that fails is a lead unless its average passes, and so has the leads' work.
+        """
+        if run.is_broken or not (run.fails or run.is_rough):
+            return run
+        try:
+            found = (self._follower.runner if run.fails else self._coins).on_tape(trial)
+        except LimitError:
+            return run
+        return found._replace(
+            is_changed=run.is_changed or found.is_changed,
+            is_irregular=run.is_irregular,
+            is_doubtful=found.is_doubtful or (run.fails and found.is_rough),
         )
 
     def _consider(self, trial: Trial, run: Estimate, runner: Runner) -> None:

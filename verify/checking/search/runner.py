@@ -1,7 +1,7 @@
 """Estimate how a script fares, by the quick passes: on its tape, or on arms with known odds."""
 
 from bisect import bisect_left
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import cycle, islice
@@ -51,7 +51,7 @@ class Estimate(NamedTuple):
     is_irregular: bool = False
     """Whether the original was stepped in a way that a randomised policy might notice."""
     is_rough: bool = False
-    """Whether the pass left out states, so that it cannot show that a bound holds."""
+    """Whether it left out states or falls of the coins, and so cannot show that a bound holds."""
     is_doubtful: bool = False
     """Whether the average settles nothing, and there is some sign of a failure."""
     odds: Bandit | None = None
@@ -104,7 +104,7 @@ class _Case(NamedTuple):
 class Runner:
     """Makes estimates for as long as its account lasts, and then raises `LimitError`.
 
-    A narrow one is for making many: it refuses a case whose outcomes lead to more than a few states.
+    A narrow one is for making many. It refuses a case whose outcomes lead to many states.
     """
 
     def __init__(self, costs: Costs, work: float, *, is_narrow: bool = False) -> None:
@@ -114,32 +114,38 @@ class Runner:
         self._widest = passes.MOST_STATES
         """A result whose coins have once led to too many states is not given so many again."""
 
+    def once(self, trial: Trial) -> Estimate:
+        """One run on the trial's tape. Any coins show heads, and make it rough."""
+        return self._estimate(trial, None, self._on_heads)
+
     def on_tape(self, trial: Trial) -> Estimate:
         """The run on the trial's tape, averaged over the result's coins if it flips any."""
-        return self._estimate(trial, None)
+        return self._estimate(trial, None, self._on_tape)
 
     def on_arms(self, trial: Trial, bandit: Bandit) -> Estimate:
         """The expectation on these arms. Leads on many tapes share a case, and so one pass."""
         if (key := (trial.case, bandit)) not in self._on_arms:
-            self._on_arms[key] = self._estimate(trial, bandit)
+            if bandit.is_sure:
+                tape = tuple(max(odds.possible) for odds in bandit)
+                self._on_arms[key] = self._estimate(trial.on(tape), bandit, self._on_tape)
+            else:
+                self._on_arms[key] = self._estimate(trial, bandit, self._on_draws)
         return self._on_arms[key]
 
-    def _estimate(self, trial: Trial, bandit: Bandit | None) -> Estimate:
+    def _estimate(
+        self, trial: Trial, bandit: Bandit | None, method: Callable[[_Case], Estimate]
+    ) -> Estimate:
         self.account.spend(1 + _SETTING_UP * trial.script.end)
         try:
             terms = self.subject.terms(trial.setting, trial.parameters)
             assert terms is not None
-            memory = self.subject.code.with_draws_so_far()
-            if bandit is None or bandit.is_sure:
-                sure = bandit and tuple(odds.largest for odds in bandit)
-                found = self._on_tape(_Case(trial.on(sure) if sure else trial, terms, bandit))
-            else:
-                found = self._on_draws(_Case(trial, terms, bandit))
+            memory = None if trial.is_short else self.subject.code.with_draws_so_far()
+            found = method(_Case(trial, terms, bandit))
         except Fault as fault:
             if fault.slow:
                 raise FailedTrial(trial, fault=fault, is_shrunk=not trial.is_short) from None
             return Estimate(is_broken=True)
-        if memory.drawn():
+        if memory is not None and memory.drawn():  # guarded runs show that of short trials
             return Estimate(is_broken=True)
         if bandit is None or found.is_broken or not found.fails:
             return found
@@ -147,6 +153,11 @@ class Runner:
             pairs = zip(bandit, found.asked, strict=True)
             bandit = Bandit(o._replace(budget=o.largest * n or None) for o, n in pairs)
         return found._replace(odds=bandit.failing(terms, found.asked, found.made))
+
+    def _on_heads(self, case: _Case) -> Estimate:
+        with suppress(passes.FlippedError):
+            return self._single(case, None)
+        return self._single(case, True)._replace(is_rough=True)
 
     def _on_tape(self, case: _Case) -> Estimate:
         with suppress(passes.FlippedError):

@@ -8,6 +8,7 @@ from banditproof.model.exact import approximate
 from banditproof.verify.checking.search import holdings, runs, tapes
 from banditproof.verify.checking.search.driver import Batch, Search
 from banditproof.verify.checking.search.fitter import LONGEST_DELAY, LONGEST_HORIZON, Size
+from banditproof.verify.checking.search.generated import large_runs
 from banditproof.verify.checking.search.probes import Suspects
 from banditproof.verify.checking.trials import Tape, Trial
 from banditproof.verify.contracts.clauses import Parameters
@@ -60,9 +61,7 @@ def sweep(search: Search) -> Iterator[Batch]:
 
 
 def generated(search: Search) -> Iterator[Batch]:
-    """Sparse plays and bursts, as Hypothesis draws them."""
-    from banditproof.verify.checking.search.generated import large_runs  # slow to import
-
+    """Sparse plays and bursts, drawn from the seed."""
     trials = search.for_each_choice(large_runs(search.contract, search.budget.drawn, search.seed))
     yield Batch(f"runs from seed {search.seed}", runs.over_the_arms(trials), share=0.3)
 
