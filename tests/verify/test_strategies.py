@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from banditproof.model import Arm, Bernoulli, Beta, Mixture, Setting, evaluate, run
 from banditproof.model.policies.tree import Flip, Observe
 from banditproof.verify import strategies
-from banditproof.verify.strategies.seeded import generated, smallest_failure
+from banditproof.verify.strategies.seeded import smallest_failure
 
 
 def smallest(cases, condition):
@@ -28,7 +28,9 @@ def test_policies_flip_coins_and_react(kind):
 
 
 def test_a_seed_means_the_same_cases():
-    first, again, other = (generated(st.integers(1000, 2000), 50, seed) for seed in (0, 0, 1))
+    first, again, other = drawn = [], [], []
+    for cases, seed in zip(drawn, (0, 0, 1), strict=True):
+        smallest_failure(st.integers(1000, 2000), cases.append, 50, seed)
     assert first == again != other
 
 

@@ -296,7 +296,7 @@ def test_the_clock_ends_a_replay(monkeypatch, tmp_path):
 def test_which_leads_are_open(small, large, is_proved, verdict):
     evidence = [Part("small", cases=9, **small), Part("large", cases=9, **large)]
     if is_proved:
-        evidence.append(Proved([], (), {}, was_saved=False))
+        evidence.append(Proved("every size", (), (), {}, False, 1, 1, 1, 1, None))
     assert fold(ON_EVERY_TAPE["identity"], evidence).verdict == verdict
 
 
