@@ -10,17 +10,17 @@ def _whole_package():
     """In a parallel run, import every module and have Hypothesis read them, once in each worker.
 
     Hypothesis draws on the literals of those modules of a checkout that are imported. So a seed
-    then gives the same cases whichever tests came first, and no forked check repeats this work.
+    then gives the same cases whichever tests came first.
     """
     if "PYTEST_XDIST_WORKER" in os.environ:
         from hypothesis import strategies as st
 
         import banditproof
-        from banditproof.verify.strategies.seeded import generated
+        from banditproof.verify.strategies.seeded import smallest_failure
 
         for module in walk_packages(banditproof.__path__, "banditproof."):
             import_module(module.name)
-        generated(st.integers(), 200, from_seed=0)
+        smallest_failure(st.integers(), lambda _: False, 200, from_seed=0)
 
 
 @pytest.fixture

@@ -125,7 +125,7 @@ class Follower:
 
     @contextmanager
     def _marking_shrunk(self) -> Iterator[None]:
-        """What a deep lead shows, once bisected, is too costly to shrink again unless it is tiny."""
+        """What a deep lead shows, once bisected, is too costly to shrink again unless tiny."""
         try:
             yield
         except FailedTrial as failed:
