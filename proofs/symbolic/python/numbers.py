@@ -66,9 +66,13 @@ def is_number(value: Value) -> bool:
 
 
 def is_accepted(constant: object) -> bool:
-    """Whether some type of number has an answer of its own when it is compared with this."""
+    """Whether some type of number has an answer of its own when it is compared with this.
+
+    An `mpq` answers for `mpz`, which takes the same things for numbers, but corrupts gmpy2's memory
+    when it then fails to convert one.
+    """
     try:
-        return any(cls(1).__eq__(constant) is not NotImplemented for cls in KINDS)
+        return any(cls(1).__eq__(constant) is not NotImplemented for cls in KINDS if cls is not MPZ)
     except Exception:
         return True
 

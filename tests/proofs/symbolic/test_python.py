@@ -1,18 +1,21 @@
 """The interpreter reads a function once, on unknowns. Python must agree at each pair of numbers."""
 
 import runpy
+import sys
 from fractions import Fraction
 from functools import partial
 from itertools import product
 from random import Random
 
 import pytest
-from snippets import LOOPS, REFUSED, UNDERSTOOD
+from gmpy2 import mpz
+from snippets import LOOKALIKE_MEMBER, LOOPS, REFUSED, UNDERSTOOD
 
 from banditproof.proofs.symbolic.inference.worlds import Moment, World
 from banditproof.proofs.symbolic.logic.terms import apply, term
 from banditproof.proofs.symbolic.python import queues
 from banditproof.proofs.symbolic.python.interpreter import Interpreter
+from banditproof.proofs.symbolic.python.numbers import is_accepted
 from banditproof.proofs.symbolic.python.paths import Path
 from banditproof.proofs.symbolic.python.values import (
     Flag,
@@ -134,6 +137,13 @@ def test_what_is_not_known_exactly_is_refused(words, function):
     errors = [value for _, value in paths_of(function) if not isinstance(value, RaisesError)]
     assert errors
     assert all(isinstance(error, RefusedError) and words in str(error) for error in errors), errors
+
+
+def test_a_lookalike_of_a_fraction_leaves_gmpy2s_integers_whole():
+    """One that is freed twice comes back from gmpy2's cache with too few references."""
+    assert is_accepted(LOOKALIKE_MEMBER)
+    fresh = [mpz(k) for k in range(200)]
+    assert len({sys.getrefcount(each) for each in fresh}) == 1
 
 
 def test_a_function_whose_file_has_been_edited_is_refused(tmp_path):
