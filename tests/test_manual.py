@@ -143,7 +143,7 @@ def test_the_formulas_are_printed_as_shown(command):
 def test_what_a_contract_cannot_state_is_tested_as_a_claim(command):
     _, section = page("docs/contracts.md").split("## What a contract cannot state")
     Path("claims.py").write_text(doctest.script_from_examples(section), "utf-8")
-    status, out, _ = command("verify", "claims.py")
+    status, out, _ = command("verify", "claims.py", "--jobs", 1)
     assert (status, out.splitlines()[-1]) == (0, "2 tested.")
 
 

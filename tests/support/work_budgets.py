@@ -1,5 +1,6 @@
 """Budgets that spare a test the stages that it is not about."""
 
+from dataclasses import replace
 from functools import partial
 
 import pytest
@@ -12,7 +13,7 @@ NO_SEARCH = WorkBudget(stages=())
 ENUMERATION = WorkBudget(stages=("every policy",))
 SHORT_RUNS = WorkBudget(stages=("every policy", "patterns", "odd outcomes", "sweep", "generated"))
 LONG_RUNS = WorkBudget(stages=("sizes", "long patterns", "long runs"))
-BRIEF = WorkBudget(stages=("every policy", "odd outcomes"))
+BRIEF = replace(SHORT_RUNS, short_runs=3_000, long_runs=3_000, drawn=5)
 """Each kind of short run is made, but only a few times."""
 
 briefly_and_at_length = pytest.mark.parametrize(

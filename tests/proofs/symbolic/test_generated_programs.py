@@ -9,6 +9,7 @@ from random import Random
 import pytest
 from program_generator.comparison import compare, points
 from program_generator.programs import RULES, draw, shrunk
+from speeds import quick_only
 
 from banditproof.proofs.symbolic.python import containers, interpreter, numbers, objects, queues
 from banditproof.proofs.symbolic.python.paths import Path as SymbolicPath
@@ -32,7 +33,7 @@ def agreed(rule, seed, folder):
     return found
 
 
-@pytest.mark.parametrize("part", range(PARTS))
+@pytest.mark.parametrize("part", quick_only(range(PARTS), range(3)))
 @pytest.mark.parametrize(
     "seeds", [range(1), pytest.param(range(1, 11), marks=pytest.mark.slow)], ids=["few", "many"]
 )

@@ -26,7 +26,7 @@ def judge(solver, tmp_path):
 
 
 def test_a_misleading_claim_is_proved_only_as_stated(command):
-    outcome = command("verify", MISLEADING, "--json")
+    outcome = command("verify", MISLEADING, "--jobs", 1, "--json")
     assert {result["claim"]: result["verdict"] for result in outcome.json["results"]} == {
         "pinned": "proved",
         **dict.fromkeys(["hidden_premise", "joint", "by_zero", "assumed"], "vacuous"),
@@ -36,7 +36,7 @@ def test_a_misleading_claim_is_proved_only_as_stated(command):
 
 
 def test_a_users_formulas_and_idle_lemmas_are_printed_unasked(command):
-    out = command("verify", f"{MISLEADING}::pinned", f"{MISLEADING}::assumed").out
+    out = command("verify", f"{MISLEADING}::pinned", f"{MISLEADING}::assumed", "--jobs", 1).out
     assert ("as stated\n" in out, "every size" in out) == (True, False)
     assert "premise  n is a count:  n = 2\n" in out
     assert "'optimal' concludes only its own premise 'by Lemma 6'" in out

@@ -88,7 +88,7 @@ def test_a_faulty_claim_is_named_and_hides_no_other(command):
 
 def test_a_case_counts_once_and_a_property_with_none_is_not_tested(command):
     Path("several.py").write_text(SEVERAL)
-    outcome = command("verify", "several.py::a.yes", "several.py::a.half", "--json")
+    outcome = command("verify", "several.py::a.yes", "several.py::a.half", "--jobs", 1, "--json")
     yes, half = outcome.json["results"]
     assert (yes["verdict"], yes["cases"]) == ("tested", 6)
     assert (half["verdict"], outcome.status) == ("vacuous", 3)

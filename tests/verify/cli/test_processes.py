@@ -136,7 +136,7 @@ import contextlib, threading, time, banditproof.verify.cli as c
 def swallowed():
     with contextlib.suppress(BaseException):
         time.sleep(99)
-def run(words):
+def run(*_):
     threading.Timer(0.2, open, ('stuck', 'w')).start()
     {body}
     return 0
