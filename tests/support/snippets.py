@@ -760,7 +760,28 @@ class Disguised:
 
 DISGUISED = Disguised()
 
+
+@dataclass(init=False)
+class HalfSeeded:
+    size: int
+    seed: InitVar[int]
+
+    def __init__(self, size):
+        self.size = size
+
+
+class Halved(IntEnum):
+    ONE = 1
+
+    @property
+    def denominator(self):
+        return 2
+
+
 REFUSED = [
+    ("InitVar", lambda x, y: replace(HalfSeeded(x), size=y)),
+    ("overrides denominator", lambda x, y: Fraction(x) == Halved.ONE),
+    ("may be a fraction", lambda x, y: Fraction(x).bit_length),
     ("an object of type Disguised", lambda x, y: len(DISGUISED)),
     ("Validated.limit", lambda x, y: VALIDATED.limit is None),
     ("isinstance of an abstract class", asks_a_hook_of_a_local_class),

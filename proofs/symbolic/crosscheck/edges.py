@@ -1,7 +1,6 @@
 """The check that every proof must pass: Python takes each edge as the interpreter does."""
 
-import ast
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from random import Random
 from typing import Any, NamedTuple
@@ -32,13 +31,12 @@ def compare_edges(
 ) -> Compared:
     """Raises `DifferenceError` at the first difference. `guard` makes each call of users' code.
 
-    Each expression must be compared in some case of some edge, unless no run can reach it.
+    Each edge must be run, and each of its generators on some item, unless no run can do that.
     """
     session, random = Session(spend, "QF_UFNIA"), Random(0)
     setups: dict[object, Recording] = {}
     explored = {each: each for each in system.found}  # a target is taken for the one it equals
     edges = cases = 0
-    compared, possible = set[ast.expr](), dict[Edge, Recording]()
     for location in reachable(system, invariant):
         for edge in filter(_runs_code, system.edges(location)):
             edge = replace(edge, target=explored.get(edge.target, edge.target))
@@ -50,17 +48,13 @@ def compare_edges(
             models = Models(session, edge, recordings, random)
             run = [each for each in models.cases() if _is_run(edge, recordings, each, guard)]
             edges, cases = edges + bool(run), cases + len(run)
-            compared.update(node for node, when in _reached(own) if any(m[when] for m in run))
-            if not models.is_impossible:
-                possible[edge] = own
-    for edge, recording in possible.items():
-        missed = [when for node, when in _reached(recording) if node not in compared]
-        if missed and _may_be_taken(system, edge, invariant, some(missed)):
-            raise DifferenceError(
-                f"Python cannot be made to take this path with tuples, exponents and runs of a "
-                f"clock of up to {LARGEST:,}",
-                edge.line,
-            )
+            missed = [when for when in _parts(own) if not any(each[when] for each in run)]
+            if missed and not models.is_impossible and _may_be(system, edge, invariant, missed):
+                raise DifferenceError(
+                    f"Python cannot be made to take this path with tuples, exponents and runs of "
+                    f"a clock of up to {LARGEST:,}",
+                    edge.line,
+                )
     return Compared(edges, cases)
 
 
@@ -69,10 +63,10 @@ def _runs_code(edge: Edge) -> bool:
     return edge.kind in ("moves", "outside") or edge.action is not None
 
 
-def _reached(recording: Recording) -> Iterator[tuple[ast.expr, Formula]]:
-    """Each expression of an edge, with a condition under which Python evaluates it there."""
-    for node, evaluations in recording.evaluations.items():
-        yield node, some(TRUE if each.items is None else each.items > 0 for each in evaluations)
+def _parts(recording: Recording) -> list[Formula]:
+    """That the edge is taken at all, and that each generator of it has an item."""
+    lengths = (each.items for own in recording.evaluations.values() for each in own)
+    return [TRUE, *(length > 0 for length in dict.fromkeys(lengths) if length is not None)]
 
 
 def _is_run(
@@ -103,6 +97,7 @@ def _is_astronomical(moment: Moment) -> bool:
     return max(moment.world.horizon, moment.world.delay, *map(abs, numbers)) >= 2**31
 
 
-def _may_be_taken(system: System, edge: Edge, invariant: Invariant, when: Formula) -> bool:
-    with system.session.given(script(taking(system, edge, invariant, when))):
+def _may_be(system: System, edge: Edge, invariant: Invariant, parts: list[Formula]) -> bool:
+    """Whether a run may take the edge, with one of these true."""
+    with system.session.given(script(taking(system, edge, invariant, some(parts)))):
         return system.session.ask() != "unsat"

@@ -51,6 +51,9 @@ _HOOKS = {
 } - {"__name__"}
 """Python consults these even where they are not functions, as in `__bool__ = None`."""
 
+_PARTS_OF_A_NUMBER = "numerator", "denominator", "real", "imag"
+"""A `Fraction` reads these of an integer that it is compared with."""
+
 
 def is_named_tuple(cls: type) -> bool:
     """Whether `namedtuple` made it or a base, and nothing has replaced what that wrote."""
@@ -99,7 +102,9 @@ def vet(cls: type) -> None:
         for name, member in vars(base).items():
             is_special = name.startswith("__") and name.endswith("__") and name not in _HARMLESS
             is_code = callable(member) or isinstance(member, classmethod | property)
-            if is_special and (is_code or name in _HOOKS) and not _is_usual(cls, base, name):
+            is_a_hook = is_special and (is_code or name in _HOOKS)
+            is_a_part = issubclass(cls, int) and name in _PARTS_OF_A_NUMBER
+            if is_a_part or (is_a_hook and not _is_usual(cls, base, name)):
                 raise RefusedError(
                     f"the class {base.__name__} overrides {name}",
                     "use a plain method, and leave operators, equality and hashing as they are",
@@ -131,7 +136,10 @@ def fields_of(cls: Any) -> tuple[dataclasses.Field[Any], ...]:
     """Of a dataclass whose `__init__` does no more than store its fields."""
     fields = dataclasses.fields(cls)
     pseudo = {*cls.__dataclass_fields__} - {field.name for field in fields}
-    if pseudo & {*cls.__init__.__code__.co_varnames}:
+    is_own = owner_of(cls, "__init__") is owner_of(cls, "__dataclass_fields__")
+    if pseudo and not (is_own and is_generated(cls.__init__)):
+        raise RefusedError(f"the dataclass {cls.__name__} may have an InitVar")
+    if pseudo and not pseudo.isdisjoint(cls.__init__.__code__.co_varnames):
         raise RefusedError(f"the dataclass {cls.__name__} has an InitVar")
     return fields
 

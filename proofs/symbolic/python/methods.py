@@ -77,11 +77,7 @@ def _view(shown: Callable[[Value, Value], Value], _: Caller, table: Dictionary, 
 
 
 _METHODS: dict[type, dict[str, Callable[..., Value]]] = {
-    int: {
-        "bit_length": lambda caller, value, /: numbers.bit_length(
-            caller.path, numbers.of_term(numbers.integer(value))
-        )
-    },
+    int: {"bit_length": lambda caller, value, /: numbers.bit_length(caller.path, value)},
     tuple: {"count": _count},
     list: {"count": _count, "append": _append, "extend": extend, "pop": _pop},
     deque: {"append": _append, "extend": extend, "pop": _pop_right, "popleft": _pop_left},
@@ -96,7 +92,10 @@ _METHODS: dict[type, dict[str, Callable[..., Value]]] = {
 
 def method_of(value: Value, name: str) -> Value:
     cls = value.cls if isinstance(value, Cell | Dictionary) else type(value)
-    cls = int if numbers.is_number(value) else tuple if isinstance(value, Queue) else cls
+    if isinstance(value, Queue):
+        cls = tuple
+    elif numbers.is_number(value) and name in _METHODS[int]:
+        cls, value = int, numbers.of_term(numbers.integer(value))
     if name not in _METHODS.get(cls, ()):
         raise refusal(f"the attribute {name} of", value)
     return Partial(Primitive(_METHODS[cls][name]), (value,))

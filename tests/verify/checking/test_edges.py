@@ -275,6 +275,14 @@ def test_a_path_that_is_too_large_to_run_stops_the_proof(stopped_by_the_edges_al
 
 
 @slow
+def test_a_path_is_not_excused_by_another_with_the_same_expressions(stopped_by_the_edges_alone):
+    def far(setting):
+        padding = (0,) * setting.horizon
+        return int(len(padding) * (0, Fraction(0))[setting.horizon**2 > 10**14])
+
+    assert "cannot be made to take this path" in stopped_by_the_edges_alone(plays_alone(far))
+
+
 def test_a_saved_invariant_does_not_spare_a_proof_the_check(attempt, monkeypatch):
     contract = loses_nothing(lambda steps: max(steps, 5_000) < 0)
     first = attempt(contract)
