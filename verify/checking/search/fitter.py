@@ -38,7 +38,7 @@ class Fitter:
         self.horizon_near = cache(self._horizon_near)
 
     def fit(self, trial: Trial, *, may_resize: bool = False) -> Trial | None:
-        """The nearest script that has the input's shape, or `None` if the setting is not allowed.
+        """The nearest script that has the input's shape, or `None` if the premises allow none.
 
         With `may_resize` the horizon moves, to meet the premise and to make room for the plays.
         """
@@ -61,6 +61,8 @@ class Fitter:
         kept = fitted.script.plays
         lengths = range(1, len(kept) + 1)
         longest = bisect_left(lengths, True, key=lambda n: not self._takes(fitted, kept[:n]))
+        if longest == 0 and not self._takes(fitted, ()):
+            return None
         return fitted.playing(kept[:longest], fitted.setting.horizon)
 
     def gate(self, trial: Trial) -> Trial:
