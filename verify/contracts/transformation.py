@@ -1,10 +1,9 @@
 """A transformation together with its contract."""
 
 import reprlib
-import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from inspect import Parameter, Signature, signature
+from inspect import Parameter, Signature, currentframe, signature
 from itertools import product
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
@@ -194,8 +193,10 @@ def _as_checked(value: Any, listed: tuple[Exact, ...]) -> Any:
 
 
 def callers_place() -> Place:
-    frame = sys._getframe(2)
-    return Place(frame.f_code.co_filename, frame.f_lineno)
+    """The line that called the function which asks."""
+    frame: Any = currentframe()
+    caller = frame.f_back.f_back
+    return Place(caller.f_code.co_filename, caller.f_lineno)
 
 
 _Number: TypeAlias = RationalLike | Callable[..., RationalLike] | None

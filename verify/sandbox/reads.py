@@ -6,6 +6,7 @@ Each read has a key, such as `file:/data/rates.txt`, and a fingerprint of what w
 
 import builtins
 import hashlib
+import inspect
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -79,7 +80,7 @@ class Log:
         def importing(name: str, *more: Any, **named: Any) -> Any:
             """A library that this process has already is not looked for again."""
             package = name.partition(".")[0]
-            if is_users(sys._getframe(1).f_code.co_filename) and _has_native_code(package):
+            if is_users(_callers_file()) and _has_native_code(package):
                 log._heard("library", package)
             return plain_import(name, *more, **named)
 
@@ -99,7 +100,7 @@ class Log:
         if event == "open" and given[2] & os.O_ACCMODE != os.O_WRONLY:
             self._heard("file", given[0])
         elif event in ("os.listdir", "os.scandir"):
-            if not sys._getframe(1).f_code.co_filename.startswith("<frozen importlib"):
+            if not _callers_file().startswith("<frozen importlib"):
                 self._heard("folder", given[0] or ".")
         elif event in _OUT_OF_SIGHT:
             self._heard("event", event)
@@ -109,7 +110,7 @@ class Log:
             return
         self._is_busy = True
         try:
-            if _is_for_the_user(sys._getframe()):
+            if _is_for_the_user(inspect.currentframe()):
                 self.note(kind, os.fsdecode(name))
         finally:
             self._is_busy = False
@@ -219,6 +220,12 @@ def _spec(name: str) -> ModuleSpec | None:
         finders = (each for each in sys.meta_path if not isinstance(each, Log))
         return next(filter(None, (each.find_spec(name, path) for each in finders)), None)
     return None
+
+
+def _callers_file() -> str:
+    """The file of the code that called the function which asks."""
+    frame: Any = inspect.currentframe()
+    return str(frame.f_back.f_back.f_code.co_filename)
 
 
 def _is_for_the_user(frame: FrameType | None) -> bool:

@@ -1,5 +1,6 @@
 """Load a user's Python file, and find what it defines: a named function, or its contracts."""
 
+import inspect
 import os
 import reprlib
 import sys
@@ -150,7 +151,7 @@ def _noting_contracts(file: str) -> Iterator[_Made]:
     made: _Made = {}
 
     def note(contract: Transformation) -> None:
-        frames = traceback.walk_stack(sys._getframe())
+        frames = traceback.walk_stack(inspect.currentframe())
         tops = (Place(f.f_code.co_filename, n) for f, n in frames if f.f_code.co_name == "<module>")
         place = next((top for top in tops if not top.file.startswith("<")), None)
         if place is not None and place.file == file:

@@ -1,6 +1,6 @@
 """Count the calls into a user's code, and interrupt one that does not come back."""
 
-import sys
+import inspect
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -75,7 +75,7 @@ class Watch:
 
     def fault_here(self, cause: str) -> Fault:
         """A fault at the user's line that is running now."""
-        self.fault = self.fault or Fault(cause, place_of_call(sys._getframe()))
+        self.fault = self.fault or Fault(cause, place_of_call(inspect.currentframe()))
         return self.fault
 
     def tick(self, frame: FrameType | None) -> None:

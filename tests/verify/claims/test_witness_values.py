@@ -122,7 +122,7 @@ def test_a_stored_witness_of_version_2_gives_the_check_its_values(verify, comman
     [
         ("st.integers()", "premise(False, 'never')", "vacuous"),
         ("st.nothing()", "None", "vacuous"),
-        ("st.integers(0, 10**9).filter(lambda n: n % 9973 == 0)", "None", "unknown"),
+        ("st.integers(0, 10**9).filter(lambda n: n % 9999991 == 0)", "None", "unknown"),
         ("st.integers(0, 9)", "too_large() if x == 9 else None", "unknown"),
     ],
 )
