@@ -15,7 +15,7 @@ from banditproof.model.rules.arithmetic import ceiling
 from banditproof.verify.checking.budgets import Clock, WorkBudget
 from banditproof.verify.checking.evidence import Part
 from banditproof.verify.checking.examiner import Examiner, FailedTrial
-from banditproof.verify.checking.search.costs import Costs
+from banditproof.verify.checking.search.costs import Account, Costs
 from banditproof.verify.checking.search.fitter import Fitter
 from banditproof.verify.checking.search.follower import Follower
 from banditproof.verify.checking.search.runner import Estimate, Runner
@@ -23,8 +23,9 @@ from banditproof.verify.checking.search.shrinker import shrink
 from banditproof.verify.checking.trials import SHORT_HORIZON, Trial, last_play
 from banditproof.verify.sandbox.faults import Fault
 
-_AUDITED = 8
-"""Of the guarded runs that differ only in their tapes, one in so many is tested for purity."""
+_AUDITED, _ALWAYS_AUDITED = 8, 70
+"""One guarded run in 8 is tested for purity: of those that differ only in their tapes, and of those
+of more than 70 steps. Every other one is."""
 _GATED_LEADS = 200
 """After so many leads that were not cleared, a part's scripts are blind. A result that reorders
 outcomes, however harmlessly, makes most gated scripts stop early."""
@@ -53,6 +54,7 @@ class Search:
         self.fitter, self.costs = Fitter(examiner), Costs(examiner.subject, clock)
         self.contract = examiner.subject.contract
         self.choices = list(self.contract.combinations())
+        self._pursuing = Account(self.costs, 0.6 * budget.leads)
         self.latest: Sequence[Exact] | None = None
         """The result's plays of each arm in the latest run, for a stage that learns from them."""
 
@@ -65,9 +67,12 @@ class Search:
         part.scope = f"{', '.join(words)}; {extent}" if words else ""
         return part
 
+    def follower(self, part: Part, *, is_deep: bool) -> Follower:
+        return Follower(self.fitter, self.costs, self.budget, self._pursuing, part, is_deep=is_deep)
+
     def weigh(self, part: Part) -> None:
         """Judge the leads that an enumeration has counted, and could not clear."""
-        follower = Follower(self.fitter, self.costs, self.budget, part, is_deep=False)
+        follower = self.follower(part, is_deep=False)
         for lead in part.uncleared:
             follower.weigh(lead)
         part.uncleared.clear()
@@ -127,7 +132,7 @@ class _Maker:
         self._short = Runner(costs, 0 if is_deep else budget.short_runs * choices)
         self._long = Runner(costs, budget.long_runs * batch.share * choices)
         self._coins = Runner(costs, budget.long_runs * choices)
-        self._follower = Follower(search.fitter, costs, budget, part, is_deep=is_deep)
+        self._follower = search.follower(part, is_deep=is_deep)
         self._alike, self._is_whole = Counter[object](), True
         self._price = 0.0
         """The work for one step of constant play, by the latest long run of that kind."""
@@ -193,7 +198,8 @@ class _Maker:
 
     def _guarded(self, trial: Trial) -> Estimate | None:
         """One run under the guards, with the trial's own coins."""
-        key = trial.setting, trial.parameters, trial.script.plays
+        is_brief = trial.setting.horizon * trial.arms <= _ALWAYS_AUDITED
+        key = (trial.setting, trial.parameters, trial.script.plays) if is_brief else None
         is_audited = self._alike[key] % _AUDITED == 0
         self._alike[key] += 1
         with self._short.account.paying():

@@ -31,14 +31,22 @@ _PURSUED_LEADS, _FEW_PLAYS = 2, 5
 class Follower:
     """Follows the leads of one batch of runs, and counts them in its part.
 
+    `pursuing` is the whole check's account for pursuits, since harmless leads repeat in each batch.
     Each method raises `FailedTrial` if it finds a violation or a fault.
     """
 
     def __init__(
-        self, fitter: Fitter, costs: Costs, budget: WorkBudget, part: Part, *, is_deep: bool
+        self,
+        fitter: Fitter,
+        costs: Costs,
+        budget: WorkBudget,
+        pursuing: Account,
+        part: Part,
+        *,
+        is_deep: bool,
     ) -> None:
         self._fitter, self._examiner, self._costs = fitter, fitter.examiner, costs
-        self._budget, self._part, self._is_deep = budget, part, is_deep
+        self._budget, self._pursuing, self._part, self._is_deep = budget, pursuing, part, is_deep
         work = budget.leads * len(list(costs.subject.contract.combinations()))
         self.runner, self._pursuits = Runner(costs, work), _PURSUED_LEADS
         self._cheap, self._costly = Account(costs, work / 6), Account(costs, budget.leads / 33)
@@ -137,7 +145,8 @@ class Follower:
 
     def _pursue(self, lead: Trial, run: Estimate) -> None:
         trial, run = shrink_lead(self._fitter, runner := self._pursuer(), lead, run)
-        runner.account.left = self._budget.leads * (0.3 if self._is_deep else 0.05)
+        most = self._budget.leads * (0.3 if self._is_deep else 0.05)
+        work = runner.account.left = max(min(most, self._pursuing.left), self._budget.leads / 100)
         with self._marking_shrunk(), suppress(LimitError):
             hopeful = self._try_other_arms(runner, trial := _as_far_as_read(trial, run), run)
             if trial.is_short:
@@ -147,6 +156,7 @@ class Follower:
                 for gates, bandit in hopeful:
                     with suppress(LimitError):
                         self._try(runner, longer.gated(gates), bandit)
+        self._pursuing.left -= work - runner.account.left
 
     def _try_other_arms(
         self, runner: Runner, trial: Trial, run: Estimate
