@@ -196,6 +196,12 @@ def test_a_random_draw_late_in_a_long_run_is_a_fault(tmp_path):
         check(draws, out=tmp_path, work=WorkBudget(stages=("long runs",)))
 
 
+def test_a_shape_that_raises_on_long_runs_is_a_fault_at_its_least_size(tmp_path):
+    contract = transformation(**SAME, takes=lambda steps, s: len(steps) < 400 or 1 // 0)
+    with pytest.raises(InputError, match=r"ZeroDivisionError(.|\n)*horizon 400,"):
+        check(contract(lambda p, s: p), out=tmp_path, work=WorkBudget(stages=("long runs",)))
+
+
 def test_a_spy_notes_where_a_comparison_turns():
     notes = []
     spy = Spy(3, notes, 3)

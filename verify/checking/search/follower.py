@@ -122,7 +122,7 @@ class Follower:
         """
         trial, _ = shrink_lead(self._fitter, self._pursuer(), lead, run)
         tails = (False,) * (500 + 4 * trial.script.end)
-        with self._marking_shrunk():
+        with self._marking_shrunk(run):
             for each in trial.gated(0), trial._replace(coins=tails), trial:
                 guarded = self._examiner.on_tape(each, audit=False)
             if guarded is not None and guarded.flipped:
@@ -132,12 +132,13 @@ class Follower:
         return guarded is None or (guarded.passes and not guarded.flipped)
 
     @contextmanager
-    def _marking_shrunk(self) -> Iterator[None]:
-        """What a deep lead shows, once bisected, is too costly to shrink again unless tiny."""
+    def _marking_shrunk(self, run: Estimate) -> Iterator[None]:
+        """What a bisected lead shows is too costly to shrink again if it is deep or rough."""
         try:
             yield
         except FailedTrial as failed:
-            failed.is_shrunk = self._is_deep and failed.trial.setting.horizon > SMALL_HORIZON
+            is_costly = self._is_deep or run.is_rough
+            failed.is_shrunk = is_costly and failed.trial.setting.horizon > SMALL_HORIZON
             raise
 
     def _pursuer(self) -> Runner:
@@ -147,7 +148,7 @@ class Follower:
         trial, run = shrink_lead(self._fitter, runner := self._pursuer(), lead, run)
         most = self._budget.leads * (0.3 if self._is_deep else 0.05)
         work = runner.account.left = max(min(most, self._pursuing.left), self._budget.leads / 100)
-        with self._marking_shrunk(), suppress(LimitError):
+        with self._marking_shrunk(run), suppress(LimitError):
             hopeful = self._try_other_arms(runner, trial := _as_far_as_read(trial, run), run)
             if trial.is_short:
                 self._examiner.clears(trial)

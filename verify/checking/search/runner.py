@@ -162,7 +162,9 @@ class Runner:
     def _on_tape(self, case: _Case) -> Estimate:
         with suppress(passes.FlippedError):
             return self._single(case, None)
-        found, is_settled = self._over_the_coins(case)
+        found, is_settled = self._over_the_coins(case, is_exact=False)
+        if found.is_tie and is_settled and case.trial.is_short:
+            found, is_settled = self._over_the_coins(case, is_exact=True)
         if found.fails or (is_settled and not self.subject.contract.claims_of_each_run):
             return found
         spare = Runner(self.costs, _SPARE)  # so that the end of the work cannot hide a lead
@@ -196,13 +198,13 @@ class Runner:
             is_changed=run != own, is_broken=not holds, is_irregular=original.is_irregular
         )
 
-    def _over_the_coins(self, case: _Case) -> tuple[Estimate, bool]:
+    def _over_the_coins(self, case: _Case, *, is_exact: bool) -> tuple[Estimate, bool]:
         """The average on the tape, and whether it settles the matter under every budget too.
 
         If the original plays n times, a budget of u payments gives it min(n, u). The result's
         E[min(plays, u)] is concave and rising in u, so if the bound fails at all, it fails at n.
         """
-        trial, is_exact = case.trial, case.trial.is_short
+        trial = case.trial
         draws = passes.on_tape(trial.tape, trial.arms)
         asked = plays_of_each(_run_of_the_original(case)[1], trial.arms)
         try:
@@ -221,7 +223,7 @@ class Runner:
         except LimitError:
             return found, False
         capped = case.averaged(asked, made, is_exact)
-        return capped._replace(is_capped=True) if capped.fails else found, True
+        return capped._replace(is_capped=True) if capped.fails or capped.is_tie else found, True
 
     def _may_be_capped(self, terms: Terms, asked: Sequence[int], most: Sequence[int]) -> bool:
         """Whether a budget could cost the result reward that it does not cost the original."""

@@ -86,7 +86,11 @@ class _Shrinker:
 
     def _keeps_fitted(self, trial: Trial) -> bool:
         self._latest = _PASSES
-        if self._spent() or (fitted := self._fitter.fit(trial)) is None:
+        try:
+            fitted = None if self._spent() else self._fitter.fit(trial)
+        except (FailedTrial, LimitError):  # in the test of its shape, which the judge makes again
+            fitted = trial
+        if fitted is None:
             return False
         if self._follows_its_tape:
             fitted = self._fitter.gate(fitted.gated(0))
@@ -243,7 +247,7 @@ class _Failure:
             if found is not None and self._fitter.allows_every_run(trial):
                 raise FailedTrial(trial, odds=found)
         elif odds.has_a_budget:
-            examiner.in_expectation(trial)
+            examiner.in_expectation(trial._replace(outcomes=odds.support))
         else:
             examiner.at_odds(trial, odds)
 
