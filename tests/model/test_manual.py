@@ -10,7 +10,7 @@ import pytest
 
 from banditproof import model
 from banditproof.model import Arm, Bernoulli, allocation, evaluate, load_instance, load_policy, lp
-from banditproof.model.files import instances, markets, policies
+from banditproof.model.files import instances, policies
 from banditproof.model.files.schema import Table
 from banditproof.model.lp import formats
 from banditproof.model.lp.formats import certificates
@@ -57,7 +57,7 @@ def test_the_policy_example_does_what_the_page_says(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "module", [instances, markets, policies, certificates], ids=lambda module: module.__name__
+    "module", [instances, policies, certificates], ids=lambda module: module.__name__
 )
 def test_every_key_is_described(module):
     classes = [value for value in vars(module).values() if isinstance(value, type)]

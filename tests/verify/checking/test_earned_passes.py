@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 import pytest
 from contracts import ON_EVERY_TAPE, SAME, relayed, trap
+from speeds import quick_only
 from work_budgets import ENUMERATION, check
 from wrappers import PLAY, STOP, Eager, maybe
 
@@ -328,7 +329,9 @@ ONLY_ON_ODD_OUTCOMES = {
 }
 
 
-@pytest.mark.parametrize("name", ONLY_ON_ODD_OUTCOMES)
+@pytest.mark.parametrize(
+    "name", quick_only(ONLY_ON_ODD_OUTCOMES, ["a ceiling", "a float", "a jackpot after a win"])
+)
 def test_a_fault_at_an_odd_outcome_is_refuted(name, tmp_path):
     result = check(ONLY_ON_ODD_OUTCOMES[name], out=tmp_path, work=ODD_OUTCOMES)
     assert result.verdict == "refuted", str(result)

@@ -283,6 +283,7 @@ def test_a_path_is_not_excused_by_another_with_the_same_expressions(stopped_by_t
     assert "cannot be made to take this path" in stopped_by_the_edges_alone(plays_alone(far))
 
 
+@slow
 def test_a_saved_invariant_does_not_spare_a_proof_the_check(attempt, monkeypatch):
     contract = loses_nothing(lambda steps: max(steps, 5_000) < 0)
     first = attempt(contract)

@@ -90,7 +90,12 @@ class TwiceOrNever:
     "contract",
     [
         of_two(lambda policy, setting: Renamed(policy, (1, 0)), plays_slack=12),
-        transformation(reward_slack=8, horizon=lambda s: 2 * s.horizon)(lambda *_: TwiceOrNever()),
+        pytest.param(
+            transformation(reward_slack=8, horizon=lambda s: 2 * s.horizon)(
+                lambda *_: TwiceOrNever()
+            ),
+            marks=pytest.mark.slow,
+        ),
     ],
 )
 def test_what_a_slack_hides_in_small_settings_is_found(contract, checked):

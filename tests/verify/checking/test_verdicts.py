@@ -2,7 +2,7 @@
 
 import pytest
 from contracts import BROKEN, IN_EXPECTATION, ON_EVERY_TAPE, SAME, trap
-from speeds import slow, slow_only
+from speeds import quick_only, slow, slow_only
 from work_budgets import briefly_and_at_length, check
 from wrappers import Relayed, Watched
 
@@ -70,7 +70,9 @@ def test_what_holds_on_every_tape_is_exhausted(name, work, tmp_path):
     )
 
 
-@pytest.mark.parametrize("name", IN_EXPECTATION)
+@pytest.mark.parametrize(
+    "name", quick_only(IN_EXPECTATION, ["thinning by a coin", "a second chance"])
+)
 @briefly_and_at_length
 def test_what_holds_only_in_expectation_is_tested_and_not_refuted(name, work, tmp_path):
     result = check(IN_EXPECTATION[name], out=tmp_path, horizon=4, work=work)

@@ -6,11 +6,13 @@ import shutil
 from pathlib import Path
 
 import pytest
+from speeds import quick_only
 from work_budgets import BRIEF, briefly_and_at_length
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 STORED = Path(__file__).parents[1] / "stored" / "transformation-witness-v1.json"
 WITNESS = Path(".banditproof/halve_horizon.json")
+PAPER = "truncation", "blocks", "no_waiting", "compaction", "first_half", "pipeline"
 
 
 def verdicts(outcome):
@@ -32,9 +34,7 @@ def test_the_broken_examples(command):
     assert [r["witness"] for r in outcome.json["results"]] == [f"found/{n}.json" for n in names]
 
 
-@pytest.mark.parametrize(
-    "name", ["truncation", "blocks", "no_waiting", "compaction", "first_half", "pipeline"]
-)
+@pytest.mark.parametrize("name", quick_only(PAPER, ["truncation", "compaction"]))
 @briefly_and_at_length
 def test_the_papers_transformations(command, name):
     outcome = command("check", f"{EXAMPLES / 'paper.py'}::{name}", "--json")

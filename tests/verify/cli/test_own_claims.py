@@ -78,9 +78,10 @@ CLAIMS = [
 """
 
 
-def test_a_faulty_claim_is_named_and_hides_no_other(command):
+@pytest.mark.parametrize("jobs", [1, pytest.param(2, marks=pytest.mark.slow)])
+def test_a_faulty_claim_is_named_and_hides_no_other(command, jobs):
     Path("several.py").write_text(SEVERAL)
-    outcome = command("verify", "several.py", "--json")
+    outcome = command("verify", "several.py", "--jobs", jobs, "--json")
     assert outcome.status == 2
     assert outcome.json["error"]["message"].endswith("division by zero (in the claim a.boom)")
     assert [result["claim"] for result in outcome.json["results"]] == ["a.no", "a.yes", "a.half"]
