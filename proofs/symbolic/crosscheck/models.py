@@ -43,7 +43,7 @@ from banditproof.proofs.symbolic.logic.vocabulary import (
     indicator,
 )
 from banditproof.proofs.symbolic.python import queues
-from banditproof.proofs.symbolic.python.values import Number, Queue, Simulated
+from banditproof.proofs.symbolic.python.values import Flag, Number, Queue, Simulated, Value
 from banditproof.proofs.symbolic.system.edges import Edge
 
 SPELLED_OUT = 6
@@ -53,7 +53,7 @@ SIZES = 80, 5_000, LARGEST
 """An edge is run with the first of these limits on its sizes that it can meet."""
 
 SCALES = (1, 9), (1_000, 5_000), (2**40, 2**41), (2**70, 2**90)
-BOUNDARY_CASES, TRIES, LONGEST_POWER = 3, 6, 130
+BOUNDARY_CASES, TRIES, LONGEST_POWER = 8, 6, 130
 QUICK = (EFFORTS[0] // 5,)
 
 
@@ -134,12 +134,16 @@ class Models:
 
     def _cases(self, limit: int) -> Iterator[Moment]:
         random, untried = self._random, self._boundaries()
-        for _ in range(BOUNDARY_CASES):
-            if untried:
-                moment = self._case([*untried, *self._setting(SCALES[0])], limit)
-                yield from [moment] if moment else ()
-                untried = [wish for wish in untried if moment and not moment[wish]]
-                untried = untried[1:] + untried[:1]
+        for number in range(BOUNDARY_CASES):
+            if not (
+                untried and (moment := self._case([*untried, *self._setting(SCALES[0])], limit))
+            ):
+                break
+            yield moment
+            left = [wish for wish in untried if not moment[wish]]
+            if left == untried and number >= 2:  # the rest may be impossible on this edge
+                break
+            untried = left[1:] + left[:1]
         free = [each for each in self._variables if each not in self._sizes]
         free += [of_monomial((each,)) for each in self._atoms if each.op in ("original", "outcome")]
         for scale in SCALES if limit <= SIZES[0] else SCALES[:1]:
@@ -157,10 +161,15 @@ class Models:
         return [DELAY.equals(delay), UNIT.equals(random.choice([1, 1, 2, 3]))]
 
     def _boundaries(self) -> list[Formula]:
-        """That a test of the edge only just holds, or that a part of one only just falls."""
+        """That a test of the edge only just holds, or that a part of one only just falls.
+
+        The tests within a value that is never used count too, since Python might use it.
+        """
         edge, setup = self._edge, self._own.setup if self._own.origin else None
         own = edge.conditions[len(setup.conditions) if setup else 0 :]
-        tests = [each for node in (*own, *edge.values.values()) for each in within(node)]
+        values = (each.value for made in self._own.evaluations.values() for each in made)
+        computed = dict.fromkeys(node for node in map(_node_of, values) if node is not None)
+        tests = [each for node in (*computed, *own, *edge.values.values()) for each in within(node)]
         known, wishes = {*self._atoms}, list[Formula]()
         for test in dict.fromkeys(reversed(tests)):
             if test.op in (">=", "=") and known.issuperset(atoms(test)):
@@ -221,6 +230,12 @@ class Models:
 
     def _values(self, nodes: Sequence[Node]) -> list[int]:
         return self._session.values([node.text for node in nodes])
+
+
+def _node_of(value: Value) -> Node | None:
+    if isinstance(value, Number | Flag):
+        return value.top if isinstance(value, Number) else value.formula
+    return None
 
 
 def _asserted(formulas: Sequence[Formula]) -> str:

@@ -160,6 +160,14 @@ def test_a_difference_at_one_far_boundary_is_found(monkeypatch, stopped_by_the_e
 
 
 @slow
+def test_the_wrong_one_of_two_values_is_found_where_they_differ(
+    monkeypatch, stopped_by_the_edges_alone
+):
+    monkeypatch.setitem(library._FUNCTIONS, max, lambda _, first, second: first)
+    contract = plays_alone(lambda s: max(0, int(s.horizon == 123_457)))
+    assert "at horizon 123457" in stopped_by_the_edges_alone(contract)
+
+
 def test_a_difference_past_64_bits_is_found(monkeypatch, stopped_by_the_edges_alone):
     @around(monkeypatch, numbers, "arithmetic")
     def _(real, path, op, left, right):
