@@ -473,7 +473,23 @@ class ByKeyword:
     size: int
 
 
+@dataclass(init=False)
+class InOrder:
+    first: int
+    second: int
+
+    def __init__(self, **given):
+        self.first, self.second = given.values()
+
+
+def annotates_in_brackets(x, y):
+    (math): int  # fmt: skip
+    return math.floor(x)
+
+
 UNDERSTOOD = [
+    annotates_in_brackets,
+    lambda x, y: replace(InOrder(first=x, second=0), second=y).first,
     lambda x, y: ByKeyword(size=x).size if y else ByKeyword(),
     annotates_with_aliases,
     lambda x, y: (x + y, x - y, x * y, -x, 3 - x, x * x * y, x**2, x**1, True + x, 2**3),
@@ -778,7 +794,16 @@ class Halved(IntEnum):
         return 2
 
 
+def opens_a_scope_in_a_class(x, y):
+    class Local:
+        x = y
+
+        def read(self, reader=lambda: x):
+            return reader()
+
+
 REFUSED = [
+    ("only plain methods", opens_a_scope_in_a_class),
     ("InitVar", lambda x, y: replace(HalfSeeded(x), size=y)),
     ("overrides denominator", lambda x, y: Fraction(x) == Halved.ONE),
     ("may be a fraction", lambda x, y: Fraction(x).bit_length),

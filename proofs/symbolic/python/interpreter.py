@@ -58,6 +58,14 @@ def _has_a_metaclass(value: Value) -> bool:
     return isinstance(value, type) and type(value) is not type
 
 
+def _is_plain_in_a_class(node: ast.stmt) -> bool:
+    """Whether running it opens no scope, which would have to skip the names of the class."""
+    is_a_method = isinstance(node, ast.FunctionDef) and not node.decorator_list
+    run = ast.walk(node.args if isinstance(node, ast.FunctionDef) else node)
+    is_known = is_a_method or isinstance(node, ast.Assign | ast.AnnAssign | ast.Expr | ast.Pass)
+    return is_known and not any(isinstance(each, ast.Lambda | ast.comprehension) for each in run)
+
+
 class Interpreter(Evaluator):
     def __init__(self, path: Path) -> None:
         super().__init__(path)
@@ -205,12 +213,10 @@ class Interpreter(Evaluator):
         """A plain class in a function. Its methods do not see the names of its body."""
         scope = Frame(frame.function, frame, frozenset().union(*map(sources.assigned_in, body)))
         for node in body:
-            if isinstance(node, ast.FunctionDef) and not node.decorator_list:
-                scope.variables[node.name] = replace(self.closure(node, scope), frame=frame)
-            elif any(
-                isinstance(each, ast.Lambda | ast.comprehension) for each in ast.walk(node)
-            ) or (not isinstance(node, ast.Assign | ast.AnnAssign | ast.Expr | ast.Pass)):
+            if not _is_plain_in_a_class(node):
                 raise RefusedError("a class in a function may hold only plain methods and values")
+            if isinstance(node, ast.FunctionDef):
+                scope.variables[node.name] = replace(self.closure(node, scope), frame=frame)
             else:
                 self._block([node], scope)
                 annotations.require_inert([getattr(node, "annotation", None)], scope)

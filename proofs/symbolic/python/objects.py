@@ -228,4 +228,4 @@ def replaced(caller: Caller, value: Mutable, /, **changes: Value) -> Value:
         raise RaisesError("it replaces a field that has init=False")
     names = [f.name for f in classes.fields_of(value.cls) if f.init and f.name not in changes]
     kept = {name: attribute(caller, value, name) for name in names}
-    return caller.call(value.cls, **kept, **changes)
+    return caller.call(value.cls, **changes, **kept)

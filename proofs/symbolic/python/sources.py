@@ -109,6 +109,8 @@ def assigned_in(node: ast.AST) -> frozenset[str]:
     match node:
         case ast.Name(name, ast.Store() | ast.Del()):
             return frozenset([name])
+        case ast.AnnAssign(value=None, simple=0):  # as in `(name): int`
+            return frozenset()
         case ast.alias(module, other):
             return frozenset([other or module.partition(".")[0]])
         case ast.FunctionDef() | ast.AsyncFunctionDef() | ast.ClassDef():
