@@ -150,6 +150,20 @@ def test_a_lead_of_any_size_is_counted_or_confirmed(tmp_path):
     assert (failed.value.trial.setting, failed.value.odds.support) == (Setting(701, 0), (1,))
 
 
+def test_a_horizon_that_goes_with_the_delay_shrinks_with_it():
+    def cut(policy, setting):
+        is_a_block = setting.delay >= 8 and setting.horizon == 2 * setting.delay + 1
+        return capped(policy, setting.horizon - is_a_block)
+
+    watch = Watch(600)
+    subject = Subject(transformation(reward_at_least=1)(cut), watch)
+    search = Search(Examiner(subject), Clock(watch, 600), FULL, seed=0)
+    lead = scripted(Setting(2001, 1000), (), every_step(2001))
+    with pytest.raises(FailedTrial) as failed:
+        search.make("leads", [Batch("", [lead], share=1, is_deep=True)])
+    assert failed.value.trial.setting == Setting(17, 8)
+
+
 @slow
 def test_a_page_shows_where_long_runs_part(command, tmp_path):
     (tmp_path / "long.py").write_text(

@@ -73,6 +73,8 @@ class _Shrinker:
                 self._drop_the_first_outcomes()
         before = self.trial
         self._least(before.setting.delay, partial(before.at, before.setting.horizon))
+        if self.trial.setting == before.setting and before.setting.delay > 1:
+            self._least(before.setting.delay, partial(_in_proportion, self.trial))
         if self.trial.setting.delay or len(self.trial.tape) > 1:
             self._shorten()
         if len(plays := self.trial.script.plays) > 1 and not self.estimate.is_averaged:
@@ -144,6 +146,14 @@ def _spare(passed: Estimate) -> Rational:
 
 def _start(trial: Trial, horizon: int) -> Trial:
     return trial.playing(trial.script.plays, horizon)
+
+
+def _in_proportion(trial: Trial, delay: int) -> Trial:
+    """The start of the run at a shorter delay, with a horizon such as 2δ + 1 kept in that form."""
+    before = trial.setting
+    times = (2 * before.horizon + before.delay) // (2 * before.delay)
+    horizon = max(1, before.horizon - times * (before.delay - delay))
+    return _start(trial, horizon).at(horizon, delay)
 
 
 def _ending(trial: Trial, horizon: int) -> Trial:
