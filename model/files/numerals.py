@@ -78,5 +78,5 @@ class Convention:
         low, high = sorted(values.values())
         raise InputError(
             f"{what} is {cell!r}, which may be {exact.approximate(low)} or {exact.show(high)}, and "
-            f"the other cells do not tell. Write {cell}0 or {exact.show(high)}"
+            f"the other cells do not tell. Add a decimal ({cell}0), or write {exact.show(high)}"
         )
