@@ -181,7 +181,7 @@ def test_a_page_shows_where_long_runs_part(command, tmp_path):
 def test_a_smaller_budget_makes_fewer_runs_and_says_so(tmp_path):
     work = WorkBudget(stages=("sweep",), short_runs=500, long_runs=0)
     (part,) = check(ON_EVERY_TAPE["identity"], out=tmp_path, work=work).details["parts"]
-    assert part["scope"].startswith("some of: each δ ≤ 64")
+    assert part["scope"].startswith("some of: a few runs at each δ ≤ 64")
     assert 0 < part["cases"] < 50
 
 

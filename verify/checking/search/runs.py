@@ -158,9 +158,9 @@ def each_delay(edges: Sequence[int], leeway: int, windows: int) -> Iterator[Tria
 def each_horizon(edges: Sequence[int]) -> Iterator[Trial]:
     """Constant play, and a play at each end, at each small horizon and at some larger ones."""
     further = [100, 128, 257, 1000, *(n for n in edges if _SWEPT < n <= _LONGEST_SWEPT_EDGE), 4097]
-    for horizon in dict.fromkeys((*range(11, _SWEPT + 1), *further)):
+    for horizon in dict.fromkeys((*range(1, _SWEPT + 1), *further)):
         yield constant(1)(horizon, horizon % 2)
-        yield run(horizon, 0, (1, horizon) if horizon < 200 else (1,), (0, 1))
+        yield run(horizon, 0, (1, horizon) if 1 < horizon < 200 else (1,), (0, 1))
 
 
 def longest(any_outcomes: bool) -> Iterator[tuple[Style, int, int]]:

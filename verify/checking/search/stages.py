@@ -57,7 +57,7 @@ def sweep(search: Search) -> Iterator[Batch]:
         )
         yield from runs.over_the_arms(search.for_each_choice(swept))
 
-    yield Batch("each δ ≤ 64 and T ≤ 64", trials(), share=1)
+    yield Batch("a few runs at each δ ≤ 64, and at each T ≤ 64 with δ ≤ 1", trials(), share=1)
 
 
 def generated(search: Search) -> Iterator[Batch]:
