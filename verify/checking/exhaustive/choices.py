@@ -56,7 +56,7 @@ class Admissible:
     ) -> None:
         self.moves: list[tuple[tuple[Any, int], ...]] = [()]
         self.start: int | None = 0
-        stop = [(Action.STOP, 0)] * (arms is None)
+        stop = [(Action.STOP, 0)] if arms is None else []
         choices = [0, None] if arms is None else [None, *range(arms)]
         if allows is None:
             self.moves += [

@@ -143,7 +143,7 @@ class Exhaustion:
             return "no horizon in full"
         narrow = self.irregular or not self.examiner.subject.contract.reach.randomised
         horizons = " and ".join(
-            f"T ≤ {top}" + ("" if arms is None else f" at {arms} arm{'s' * (arms != 1)}")
+            f"T ≤ {top}" + ("" if arms is None else f" at {arms} arm{'' if arms == 1 else 's'}")
             for arms, top in self.reached.items()
         )
         scope = f"{horizons}, δ ≤ {delay}, outcomes {{{', '.join(map(show, self.outcomes))}}}"

@@ -32,7 +32,7 @@ def _room(arms: int) -> int:
 
 def in_words(arms: int) -> str:
     rates = ", ".join(map(show, sorted(RATES[: max(3, _room(arms))])))
-    return f"{{{rates}}}" + ", all but one alike" * (_room(arms) < 3)
+    return f"{{{rates}}}" + (", all but one alike" if _room(arms) < 3 else "")
 
 
 @cache
