@@ -24,7 +24,7 @@ from banditproof.verify.checking.expectation.tiny_policies import (
 from banditproof.verify.checking.search.fitter import Fitter, Size
 from banditproof.verify.checking.search.runner import Estimate, Runner
 from banditproof.verify.checking.search.simpler_trials import simpler, size
-from banditproof.verify.checking.trials import Trial
+from banditproof.verify.checking.trials import Trial, every_step
 from banditproof.verify.witnesses.descent import descend
 
 SMALL_HORIZON = 12
@@ -58,7 +58,7 @@ class _Shrinker:
         descend(self.trial, [changes], size, self._keeps, self._spent)
 
     def bisect(self) -> None:
-        """Try a plainer tape and one arm, and bisect the horizon, the tape and the delay."""
+        """Try a plainer tape, one arm and no waits, and bisect the horizon, tape and delay."""
         self._follows_its_tape = self._fitter.gate(self.trial.gated(0)) == self.trial
         if self.trial.tape != (1,):
             self._keeps_fitted(self.trial.on((1,)))
@@ -66,6 +66,8 @@ class _Shrinker:
             self._keeps_fitted(self.trial._replace(policy=replace(script, arms=(0,))))
         if self.trial.setting.delay:
             self._keeps_fitted(self.trial.at(self.trial.setting.horizon, 0))
+        if 0 < (count := len(self.trial.script.plays)) < self.trial.setting.horizon:
+            self._keeps_fitted(self.trial.playing(every_step(count), count))
         self._shorten()
         if len(self.trial.tape) > 1:
             self._keeps_fitted(self.trial.on((0,)))
