@@ -175,6 +175,8 @@ class Models:
             if test.op in (">=", "=") and known.issuperset(atoms(test)):
                 is_certain = test in own
                 gaps = (0,) if is_certain else (0, -1) if test.op == ">=" else (1, -1)
+                if test.op == "=" and not is_certain and ~test not in own:  # it is within a value
+                    wishes.append(test)
                 wishes += [test.args[0].equals(gap) for gap in gaps]
         return [wish for wish in dict.fromkeys(wishes) if wish not in own]
 
