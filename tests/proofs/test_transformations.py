@@ -216,11 +216,11 @@ def test_compaction_runs_as_its_proof_says(theories, sizes, delay):
 @pytest.mark.parametrize(
     ("file", "right", "wrong"),
     [
-        ("readback", "moves[plays].successors", "moves[0].successors"),
-        ("readback", "Action.PLAY if plays else Action.WAIT", "Action.PLAY"),
+        ("lp1", "moves[plays].successors", "moves[0].successors"),
+        ("lp1", "Action.PLAY if plays else Action.WAIT", "Action.PLAY"),
         ("flows", "unassigned -= flow", "unassigned -= 0"),
     ],
 )
 def test_a_bug_in_the_policy_that_is_read_back_stops_its_proof(plant, solver, file, right, wrong):
-    plant(file, right, wrong, "planners")
+    plant(file, right, wrong, "planners.flat")
     assert first_open(select(["lp.readback"])[0].proof(Theory()), solver) is not None
