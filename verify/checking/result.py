@@ -1,7 +1,7 @@
 """The result of a check or a proof of a contract, with its text and its JSON form."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
 from banditproof.model.exact import show
@@ -21,11 +21,11 @@ class Searched(NamedTuple):
     """What to try, if it was not finished."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)  # a notebook would show a repr of its own
 class ContractResult(Result):
     """The `Result` of `check`, `prove` or `replay`. What does not apply to it is `None`."""
 
-    refutation: Refutation | None = field(default=None, repr=False)
+    refutation: Refutation | None = None
     replay_with: str | None = None
     """The command that replays the witness."""
     search: Searched | None = None

@@ -69,7 +69,7 @@ class ProofCheck:
             yield "cvc5 cannot decide", obligation
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)  # a notebook would show a repr of its own
 class ClaimResult(Result):
     """The verdict on a claim. Its `source` is the file of a user's own claim."""
 
