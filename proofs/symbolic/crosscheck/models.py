@@ -171,7 +171,7 @@ class Models:
         computed = dict.fromkeys(node for node in map(_node_of, values) if node is not None)
         tests = [each for node in (*computed, *own, *edge.values.values()) for each in within(node)]
         known, wishes = {*self._atoms}, list[Formula]()
-        for test in dict.fromkeys(reversed(tests)):
+        for test in dict.fromkeys(each for each in reversed(tests) if isinstance(each, Formula)):
             if test.op in (">=", "=") and known.issuperset(atoms(test)):
                 is_certain = test in own
                 gaps = (0,) if is_certain else (0, -1) if test.op == ">=" else (1, -1)
