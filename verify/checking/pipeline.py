@@ -15,7 +15,7 @@ from banditproof.verify.checking.evidence import (
 )
 from banditproof.verify.checking.examiner import FailedTrial
 from banditproof.verify.checking.exhaustive.exhaustion import Elsewhere
-from banditproof.verify.checking.exhaustive.stages import EveryPolicy
+from banditproof.verify.checking.exhaustive.stages import EveryPolicy, smallest_settings
 from banditproof.verify.checking.result import ContractResult
 from banditproof.verify.checking.search import stages as runs
 from banditproof.verify.checking.search.driver import Batch, Search
@@ -73,9 +73,10 @@ def stages(work: WorkBudget, elsewhere: Elsewhere | None = None) -> list[Stage]:
 
 
 def proving_stages(work: WorkBudget, proving: Stage) -> list[Stage]:
-    """The same stages, with a longer try at a proof before the search."""
+    """The same stages, with a longer try at a proof before all but a glance of the search."""
     saved, *search = (stage for stage in stages(work) if stage is not quick_proof)
-    return [saved, proving, *search]
+    glance = [smallest_settings] if "every policy" in work.stages else []
+    return [saved, *glance, proving, *search]
 
 
 def gather(inquiry: Inquiry, stages: Sequence[Stage]) -> Iterator[Evidence]:

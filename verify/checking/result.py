@@ -31,6 +31,8 @@ class ContractResult(Result):
     search: Searched | None = None
     proof: Proved | None = None
     """A check may come upon one too, although only `prove` gives the verdict `proved`."""
+    claimed: tuple[str, ...] = ()
+    """If the verdict is `proved`, the contract in words."""
     obstacle: Obstacle | None = None
     tightest: BestFactors | None = None
     warnings: tuple[str, ...] = ()
@@ -56,7 +58,7 @@ class ContractResult(Result):
             if self.proof:
                 yield "  It also has a proof for every size, which `banditproof prove` shows."
         elif self.proof:
-            yield wrapped("  ", self.scope)
+            yield labelled([*self._claimed_rows(), ("for", self.scope)], WIDTH)
             yield "\n".join(_invariant_lines(self.proof))
             trusted = labelled((("trusted", step) for step in self.trusted), WIDTH)
             yield "\n".join([*(f"  {check}" for check in self.proof.checks()), trusted])
@@ -69,6 +71,7 @@ class ContractResult(Result):
 
     def rows(self) -> Iterator[Row]:
         """What a page tabulates under the scope, which they do not repeat."""
+        yield from self._claimed_rows()
         if self.refutation:
             account = self.refutation.account
             yield from [("claimed", account.claimed), ("found", account.found)]
@@ -82,6 +85,9 @@ class ContractResult(Result):
         if self.search and self.proof:
             yield "proof", f"`banditproof prove` shows one, for {self.proof.scope}"
         yield from (("warning", words) for words in self.warnings)
+
+    def _claimed_rows(self) -> Iterator[Row]:
+        return (("" if place else "claimed", words) for place, words in enumerate(self.claimed))
 
     def _obstacle_rows(self, obstacle: Obstacle, label: str, cause: str) -> Iterator[Row]:
         goal = None if obstacle.goal == self.claim else obstacle.goal
@@ -106,7 +112,7 @@ class ContractResult(Result):
             keys |= self.search.total.counts()
             del keys["outside"]
         if self.proof and self.verdict is Verdict.PROVED:
-            keys |= _proof_json(self.proof)
+            keys |= {"claimed": list(self.claimed)} | _proof_json(self.proof)
         elif self.proof:
             keys["proof"] = {"scope": self.proof.scope, "trusted": self.proof.trusted}
         if self.obstacle:

@@ -23,6 +23,7 @@ from banditproof.verify.checking.expectation import rate_grid
 from banditproof.verify.checking.expectation.gaps import MOST_ARM_BUDGETS
 from banditproof.verify.checking.result import ContractResult, Searched
 from banditproof.verify.contracts.transformation import Transformation
+from banditproof.verify.contracts.wording import claims
 from banditproof.verify.sandbox.faults import shown
 from banditproof.verify.sandbox.subject import describe
 from banditproof.verify.sandbox.user_files import is_in_a_file
@@ -52,8 +53,9 @@ def fold(
     """
     proof = _first(Proved, evidence)
     if needs_a_proof and proof is not None:
+        claimed = tuple(claims(contract))
         result = ContractResult(
-            contract.name, Verdict.PROVED, proof.scope, proof.trusted, proof=proof
+            contract.name, Verdict.PROVED, proof.scope, proof.trusted, proof=proof, claimed=claimed
         )
     elif (settled := _settled(contract, evidence)) is not None:
         result = settled
@@ -148,6 +150,7 @@ def _survived(contract: Transformation, evidence: Sequence[Evidence], seed: int)
         verdict, scope = Verdict.TESTED, f"{decided:,} cases from seed {seed}"
         if enumerated and enumerated.deterministic_only:
             scope += "; the enumeration covers deterministic policies only"
+    is_idle = total.cases and not total.changed
     if not gaps:
         scope += _of_the_leads(contract, total, unjudged)
     return ContractResult(
@@ -156,7 +159,7 @@ def _survived(contract: Transformation, evidence: Sequence[Evidence], seed: int)
         scope,
         _trusted(contract) if verdict is Verdict.EXHAUSTED else (),
         search=Searched(scope, tuple(parts), total, gaps[0].advice if gaps else ""),
-        warnings=(NO_CHANGE,) if total.cases and not total.changed else (),
+        warnings=(NO_CHANGE,) if is_idle and not contract.claims_no_change else (),
     )
 
 

@@ -121,19 +121,31 @@ def read_comparison(given: object) -> Comparison | None:
     return Comparison(_name_of(given, "") or "the given comparison", given)
 
 
-def _name_of(function: object, opening: str) -> str | None:
+def _name_of(function: Any, opening: str) -> str | None:
     """A lambda has no name, so it goes by its source and its line."""
     name, code = getattr(function, "__name__", None), getattr(function, "__code__", None)
     if name != "<lambda>" or code is None:
         return name
+    found = lambda_of(function)
+    return f"{opening}{found[1] if found else 'the lambda'} (line {code.co_firstlineno})"
+
+
+def lambda_of(function: object) -> tuple[ast.Lambda, str] | None:
+    """The syntax of a lambda, and its text on one line, if its source can be found."""
+    code = getattr(function, "__code__", None)
+    if code is None or code.co_name != "<lambda>":
+        return None
     linecache.checkcache(code.co_filename)
-    source, words = "".join(linecache.getlines(code.co_filename)), "the lambda"
+    source = "".join(linecache.getlines(code.co_filename))
     ends = {(line, column) for _, line, _, column in code.co_positions()}
+
+    def shared(node: ast.Lambda) -> int:
+        parts = (each for each in ast.walk(node.body) if isinstance(each, ast.expr))
+        return len(ends & {(part.end_lineno, part.end_col_offset) for part in parts})
+
     with suppress(SyntaxError, ValueError):
-        for node in ast.walk(ast.parse(source)):
-            if isinstance(node, ast.Lambda) and node.lineno == code.co_firstlineno:
-                parts = (each for each in ast.walk(node.body) if isinstance(each, ast.expr))
-                if any((part.end_lineno, part.end_col_offset) in ends for part in parts):
-                    words = " ".join((ast.get_source_segment(source, node) or words).split())
-                    break
-    return f"{opening}{words} (line {code.co_firstlineno})"
+        nodes = (each for each in ast.walk(ast.parse(source)) if isinstance(each, ast.Lambda))
+        on_its_line = [each for each in nodes if each.lineno == code.co_firstlineno]
+        if shared(node := max(reversed(on_its_line), key=shared)):  # in a tie, the innermost
+            return node, " ".join((ast.get_source_segment(source, node) or "").split())
+    return None

@@ -72,6 +72,11 @@ class Clauses:
             self.plays_slack(setting, chosen) if self.plays_slack else ZERO,
         )
 
+    @property
+    def leaves_no_room(self) -> bool:
+        others = self.horizon, self.input_delay, self.reward_slack, self.plays_slack
+        return not any(others) and all(f and f.given == 1 for f in (self.reward, self.plays))
+
     def original(self, setting: Setting, chosen: Parameters) -> Setting:
         if self.input_delay is None:
             return setting

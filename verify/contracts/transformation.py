@@ -154,6 +154,11 @@ class Transformation:
         return self.gives is not None or self.compare is not None
 
     @property
+    def claims_no_change(self) -> bool:
+        """Whether its bounds leave no room to lose reward or to add plays, in the same setting."""
+        return all(each.leaves_no_room for each in self._written)
+
+    @property
     def changes_the_delay(self) -> bool:
         return any(each.input_delay for each in self._written)
 

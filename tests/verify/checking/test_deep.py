@@ -128,11 +128,17 @@ def test_a_narrow_premise_is_met_by_searching_settings(premise, horizon, delay, 
 
 
 def test_there_is_a_warning_of_no_change(tmp_path):
-    idle = check(ON_EVERY_TAPE["identity"], out=tmp_path, horizon=1, work=ENUMERATION)
+    halving = transformation(reward_at_least="1/2", plays_at_most=1)(lambda p, s: p)
+    idle = check(halving, out=tmp_path, horizon=1, work=ENUMERATION)
     (warning,) = idle.to_json()["warnings"]
     assert "changed nothing" in warning
     assert f"  warning: {warning}" in str(idle)
     assert check(limit(1, lambda horizon: 0), out=tmp_path).to_json()["warnings"] == []
+
+
+def test_there_is_no_such_warning_where_no_change_is_the_claim(tmp_path):
+    same = check(ON_EVERY_TAPE["identity"], out=tmp_path, horizon=1, work=ENUMERATION)
+    assert (same.verdict, same.details["changed"], same.warnings) == ("exhausted", 0, ())
 
 
 def test_a_lead_of_any_size_is_counted_or_confirmed(tmp_path):

@@ -54,11 +54,12 @@ def test_a_page_says_each_thing_once(command):
         "every horizon, delay, policy and prior",
         "used == result.plays",
         "Theorem 1 turns a bound",
-        "reward ≥ 1/2 × original",
+        "plays ≤ 1 × original",
         "horizon 2, delay 0",
         "play→1",
     ]
     assert [Page().text.count(words) for words in facts] == [1] * len(facts)
+    assert Page().text.count("reward ≥ 1/2 × original") == 2  # each contract claims it
     assert Page().all("pre") == []
 
 

@@ -16,6 +16,7 @@ from banditproof.verify.sandbox.protocol import PLAIN_STATES
 
 MORE_OUTCOMES = 0, ONE / 2, 1, 2
 MORE_OUTCOMES_HORIZON, MORE_OUTCOMES_DELAY = 4, 2
+GLANCE_HORIZON, GLANCE_DELAY = 3, 1
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,15 @@ class EveryPolicy:
             yield wider.part
         _with_plain_states(inquiry, [space for space, _ in binary.covered], priors)
         yield priors
+
+
+def smallest_settings(inquiry: Inquiry) -> Iterator[Evidence]:
+    """A glance at the tiniest policies, before a proof is tried. Only a failure counts."""
+    inquiry.starting("the smallest settings")
+    budget = inquiry.options.work
+    glance = Exhaustion(inquiry.examiner, inquiry.clock, budget, (0, 1), every_prior())
+    glance.run(GLANCE_HORIZON, GLANCE_DELAY, budget.enumeration // 100)
+    yield from ()
 
 
 def _with_plain_states(inquiry: Inquiry, spaces: Sequence[Space], priors: Part) -> None:
