@@ -37,6 +37,11 @@ INTERPRETER = (
     "The interpreter gives the code the meaning that Python does. It was compared with real runs."
 )
 
+MESSAGES_ARE_HARMLESS = (
+    "No number in a message has over 300 digits. The standard streams, and the handlers and "
+    "filters of `logging`, do not raise, and change nothing that the code reads."
+)
+
 COUNTS_STAND_FOR_POLICIES = (
     "On one tape, with its coins fixed, any input policy is a count of plays by each step and a "
     "step at which it stops."

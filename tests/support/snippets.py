@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import logging
 import math
 import operator
 import random
@@ -802,6 +803,16 @@ def opens_a_scope_in_a_class(x, y):
             return reader()
 
 
+class Loud(Enum):
+    ONE = 1
+
+    def __repr__(self):
+        raise ValueError
+
+
+PATCHED_LOGGER = logging.Logger("patched")
+PATCHED_LOGGER.handle = print
+
 REFUSED = [
     ("only plain methods", opens_a_scope_in_a_class),
     ("InitVar", lambda x, y: replace(HalfSeeded(x), size=y)),
@@ -868,7 +879,18 @@ REFUSED = [
     ("arguments that are not", lambda x, y: range(0, 9, 2)),
     ("arguments that are not", lambda x, y: max((x, y), key=abs)),
     ("kind of expression", lambda x, y: (1, 2)[::-1]),
-    ("kind of expression", lambda x, y: f"{x}"),
+    ("comparing", lambda x, y: f"{x}" == "1"),
+    ("the truth of", lambda x, y: bool(str(x))),
+    ("a message that shows", lambda x, y: str([Box(x)])),
+    ("a message that shows", lambda x, y: f"{Loud.ONE}"),
+    ("a message that shows", lambda x, y: logging.debug("%s", (Loud.ONE,) * x)),
+    ("too long", lambda x, y: str(1 << x)),
+    ("this format of", lambda x, y: f"{x:c}"),
+    ("placeholders", lambda x, y: logging.info("%d of %d", x)),
+    ("%d of", lambda x, y: logging.info("%d", None)),
+    ("printing to", lambda x, y: print(x, file=Box(x))),  # noqa: T201
+    ("the attribute info", lambda x, y: PATCHED_LOGGER.info("%d", x)),
+    ("the attribute isEnabledFor", lambda x, y: logging.getLogger().isEnabledFor(x)),
     ("kind of expression", lambda x, y: [(z := n) + z for n in (1, 2)]),
     ("calling", lambda x, y: random.random()),
     ("calling", lambda x, y: operator.add(x, y)),

@@ -20,8 +20,8 @@ from banditproof.proofs.symbolic.python import sources
 _OBSERVER = "<observer>"
 """Stands among the code's constants until there is one. A name could be hidden by the user's."""
 
-_UNREPORTED = ast.Constant | ast.Starred | ast.Slice
-_UNVISITED = ast.pattern | ast.JoinedStr | ast.arg
+_UNREPORTED = ast.Constant | ast.Starred | ast.Slice | ast.JoinedStr | ast.FormattedValue
+_UNVISITED = ast.pattern | ast.arg
 _ANNOTATIONS = {"annotation", "returns"}
 _LOOP = ast.While | ast.For
 

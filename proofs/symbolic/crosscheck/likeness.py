@@ -29,6 +29,7 @@ from banditproof.proofs.symbolic.python.values import (
     Record,
     Simulated,
     Span,
+    Text,
     Token,
     Value,
     View,
@@ -149,6 +150,8 @@ class Likeness:
                 return is_allowed and bool(real == self._quotient(value))
             case Flag(formula):
                 return real is moment[formula]
+            case Text():
+                return type(real) is str
             case LowestTerms(of, part):
                 return bool(real == getattr(self._quotient(of), part))
             case Token(steps):

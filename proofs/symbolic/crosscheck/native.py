@@ -22,6 +22,7 @@ from banditproof.proofs.symbolic.crosscheck.evaluations import Expected
 from banditproof.proofs.symbolic.crosscheck.instruments import instrumented, observed
 from banditproof.proofs.symbolic.crosscheck.likeness import Likeness, Stepped
 from banditproof.proofs.symbolic.crosscheck.recording import Recording
+from banditproof.proofs.symbolic.crosscheck.silence import silenced
 from banditproof.proofs.symbolic.inference.worlds import Moment
 from banditproof.proofs.symbolic.logic.vocabulary import DELAY, FRONT, HORIZON, STEPS
 from banditproof.proofs.symbolic.python.interpreter import ROUNDS
@@ -91,7 +92,7 @@ class NativeRun:
         """Raises `DifferenceError`, or whatever the code does."""
         functions = {function for each in self._recordings for function in each.functions}
         reported = {node for function in functions for node in instrumented(function).nodes}
-        with observed(functions, self):
+        with observed(functions, self), silenced():
             for recording in self._recordings:
                 self._recording, self._passes = recording, Counter()
                 self._expected = Expected(recording.evaluations, self._case)

@@ -15,6 +15,7 @@ from banditproof.proofs.symbolic.python import (
     annotations,
     containers,
     library,
+    messages,
     numbers,
     objects,
     queues,
@@ -34,11 +35,15 @@ from banditproof.proofs.symbolic.python.values import (
     RaisesError,
     Record,
     RefusedError,
+    Text,
     Value,
     refusal,
 )
 
 ORDERS = {ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge}
+
+_UNCONVERTED = -1
+"""The conversion of an f-string's field that has no `!r`, `!s` or `!a`."""
 
 LEFT_BEHIND = object()
 """What a variable holds if a loop assigns to it, and does not carry it between rounds."""
@@ -62,6 +67,13 @@ class Evaluator(ABC):
 
     def sliced(self, container: Value, start: Value, stop: Value) -> Value:
         return containers.sliced(container, start, stop)
+
+    def binary(self, op: type, left: Value, right: Value) -> Value:
+        if op is ast.Mod and messages.is_text(left):
+            return messages.interpolated(self.path, left, right)
+        if op is ast.Add and messages.is_text(left) and messages.is_text(right):
+            return Text()
+        return containers.binary(self.path, op, left, right)
 
     def test(self, node: ast.expr, frame: Frame) -> bool:
         return self.path.decide(containers.is_true(self.value(node, frame)))
@@ -91,9 +103,15 @@ class Evaluator(ABC):
             case ast.UnaryOp(ast.USub(), operand):
                 return numbers.arithmetic(path, ast.Sub, 0, self.value(operand, frame))
             case ast.BinOp(left, op, right):
-                return containers.binary(
-                    path, type(op), self.value(left, frame), self.value(right, frame)
-                )
+                return self.binary(type(op), self.value(left, frame), self.value(right, frame))
+            case ast.JoinedStr(parts):
+                texts = [self.value(part, frame) for part in parts]
+                return "".join(texts) if all(type(each) is str for each in texts) else Text()
+            case ast.FormattedValue(given, conversion, after_the_colon):
+                found = self.value(given, frame)
+                specification = self.value(after_the_colon, frame) if after_the_colon else ""
+                field = found if conversion == _UNCONVERTED else messages.shown(path, found)
+                return messages.formatted(path, field, specification)
             case ast.BoolOp(op, [*earlier, last]):
                 for operand in earlier:
                     found = self.value(operand, frame)

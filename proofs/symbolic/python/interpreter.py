@@ -184,7 +184,7 @@ class Interpreter(Evaluator):
 
     def _updated(self, old: Value, op: ast.operator, given: Value) -> Value:
         if not isinstance(old, Cell):
-            return containers.binary(self.path, type(op), old, given)
+            return self.binary(type(op), old, given)
         if not isinstance(op, ast.Add):
             raise refusal("this operator on", old)
         methods.extend(self, old, given)

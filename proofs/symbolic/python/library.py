@@ -16,7 +16,14 @@ from typing import Any
 from banditproof.model import exact
 from banditproof.model.errors import InputError
 from banditproof.proofs.symbolic.logic.terms import Formula, every, some
-from banditproof.proofs.symbolic.python import containers, numbers, objects, queues, sources
+from banditproof.proofs.symbolic.python import (
+    containers,
+    messages,
+    numbers,
+    objects,
+    queues,
+    sources,
+)
 from banditproof.proofs.symbolic.python.classes import MISSING, is_local
 from banditproof.proofs.symbolic.python.frames import Closure
 from banditproof.proofs.symbolic.python.paths import Caller
@@ -255,6 +262,7 @@ _FUNCTIONS: dict[Any, Callable[..., Value]] = {
     object.__setattr__: lambda caller, target, name, value, /: objects.set_attribute(
         caller, target, name, value, raw=True
     ),
+    **messages.FUNCTIONS,
     math.floor: lambda _, value, /: numbers.floor(value),
     math.ceil: _ceiling,
     **{each: partial(_of_known_integers, each) for each in (math.gcd, math.lcm)},

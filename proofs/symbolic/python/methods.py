@@ -6,12 +6,13 @@ from functools import partial
 
 from banditproof.proofs.symbolic.logic.terms import term
 from banditproof.proofs.symbolic.logic.vocabulary import indicator
-from banditproof.proofs.symbolic.python import containers, numbers
+from banditproof.proofs.symbolic.python import containers, messages, numbers
 from banditproof.proofs.symbolic.python.paths import Caller
 from banditproof.proofs.symbolic.python.values import (
     Cell,
     Dictionary,
     Lazy,
+    Opaque,
     Partial,
     Primitive,
     Queue,
@@ -78,6 +79,7 @@ def _view(shown: Callable[[Value, Value], Value], _: Caller, table: Dictionary, 
 
 _METHODS: dict[type, dict[str, Callable[..., Value]]] = {
     int: {"bit_length": lambda caller, value, /: numbers.bit_length(caller.path, value)},
+    str: {"join": messages.join},
     tuple: {"count": _count},
     list: {"count": _count, "append": _append, "extend": extend, "pop": _pop},
     deque: {"append": _append, "extend": extend, "pop": _pop_right, "popleft": _pop_left},
@@ -91,6 +93,8 @@ _METHODS: dict[type, dict[str, Callable[..., Value]]] = {
 
 
 def method_of(value: Value, name: str) -> Value:
+    if isinstance(value, Opaque):
+        return messages.method_of_a_logger(value, name)
     cls = value.cls if isinstance(value, Cell | Dictionary) else type(value)
     if isinstance(value, Queue):
         cls = tuple

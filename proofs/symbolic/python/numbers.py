@@ -65,6 +65,11 @@ def is_number(value: Value) -> bool:
     return isinstance(value, Number | Flag) or type(value) in KINDS
 
 
+def is_plain_integer(value: Value) -> bool:
+    """Whether it is an `int` or a bool, and never one of gmpy2's integers."""
+    return is_number(value) and number(value).kind in ("int", "loose")
+
+
 def is_accepted(constant: object) -> bool:
     """Whether some type of number has an answer of its own when it is compared with this.
 

@@ -48,6 +48,7 @@ class Path:
         self.may_fork = True
         self.mapping: Term | None = None
         """The length of the queue whose items a function is being applied to, if any."""
+        self.writes_messages = False
         self.line: Line | None = None
         """The user's line that is running, or ours if none of theirs is."""
         self.bindings: list[tuple[Any, Value]] = []

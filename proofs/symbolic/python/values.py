@@ -54,6 +54,11 @@ class Flag:
 
 
 @dataclass(frozen=True, eq=False)
+class Text:
+    """A `str` that was formatted. It can go into a message, and nothing else is known of it."""
+
+
+@dataclass(frozen=True, eq=False)
 class LowestTerms:
     """The numerator or denominator of an unknown fraction. Only their quotient is known."""
 
@@ -203,6 +208,8 @@ def _described(value: Value) -> str:
             return f"an object of type {cls.__name__}"
         case Queue():
             return "a tuple of unknown length"
+        case Text():
+            return "a formatted string"
         case Simulated():
             return "a simulation"
         case Lazy() | Span():

@@ -49,7 +49,7 @@ class System:
         watching: Callable[[Location | None, Execution], None] = lambda *_: None,
     ) -> None:
         self.specification, self.session, self.follows_coins = specification, session, follows_coins
-        self.uses_the_clock = self.flips_coins = False
+        self.uses_the_clock = self.flips_coins = self.writes_messages = False
         self.setups: dict[Script, Setup] = {}
         self.found: dict[Location | None, list[Edge]] = {}
         self._watching = watching
@@ -78,6 +78,7 @@ class System:
                 self.setups[edge.target.script] = edge.setup
             self.uses_the_clock |= execution.uses_the_clock
             self.flips_coins |= execution.flips > 0
+            self.writes_messages |= path.writes_messages
             self._watching(location, execution)
         return [*edges, Edge("pruned", (), (some(pruned),))] if pruned else edges
 

@@ -26,4 +26,6 @@ def proof_of(name: str, system: System, invariant: Invariant) -> Proof:
         steps += [trusted.COINS_IN_ADVANCE]
     if given.takes or given.gives:
         steps += [trusted.SHAPES_AS_COUNTS]
+    if system.writes_messages:
+        steps += [trusted.MESSAGES_ARE_HARMLESS]
     return Proof(name, (), ("the contract holds",), tuple(obligations), (), tuple(steps))

@@ -15,6 +15,7 @@ from types import MemberDescriptorType, SimpleNamespace
 from typing import NamedTuple
 
 from banditproof.model import rational
+from banditproof.proofs.symbolic.crosscheck.silence import silenced
 from banditproof.proofs.symbolic.inference.worlds import Moment, World
 from banditproof.proofs.symbolic.logic.terms import INDEX, apply, term
 from banditproof.proofs.symbolic.logic.vocabulary import Runs
@@ -225,6 +226,8 @@ def is_alike(value, real, moment, met):
             )
         case values.Flag(formula):
             return moment[formula] is real
+        case values.Text():
+            return type(real) is str
         case values.LowestTerms(of, part):
             return getattr(Fraction(moment[of.top], moment[of.bottom]), part) == real
         case Queue(length=length):
@@ -283,7 +286,7 @@ def compare(program, at, folder):
     text, spans = program.written()
     (file := folder / f"generated_{next(_serials)}.py").write_text(text)
     try:
-        with warnings.catch_warnings(action="ignore"):  # such as for `1 is None`
+        with warnings.catch_warnings(action="ignore"), silenced():  # such as for `1 is None`
             try:
                 function = runpy.run_path(str(file), run_name="generated")["program"]
             except Exception:

@@ -188,6 +188,24 @@ ATOMS = [
     *marginal("key", "None", "$record", "$list", "$queue", "$box", "($int, $list)"),
 ]
 
+MESSAGES = [
+    *rules("shown", "$int", "$number", "$bool", "$text", "$tuple", "$queue", "$list", "$dict"),
+    *rules("shown", "None", "$colours", "$colour", "Rank.HIGH", "Word.U", "$message", "0.5"),
+    *marginal("shown", "$value", "$member", "$record", "$box", "10**400", weight=0.3),
+    *rules("message", 'f"{x} of {o!r}, {q}"', "str($shown)", "repr($shown)", "$text + $message"),
+    *rules("message", 'f"{x:>4d} {p:+,} {y:.2f} {n:.0%} {t!s:<9} {xs.pop()} {a = }"'),
+    *rules("message", '"%s: %5d%%" % ($shown, $number)', '"%.2f" % $number', '"%r" % [$shown]'),
+    *rules("message", '", ".join(str(a) for a in $items)', '(lambda k: f"{k}")($shown)'),
+    *marginal("message", '"%s" % $value', '"%d" % $value', '"%s %" % $int', '"%c" % $int'),
+    *marginal("message", '(lambda k: f"{k:3d}")($value)', '(lambda k: f"{k:>3}")($value)'),
+    *marginal("message", 'f"{x:{y}}"', 'f"{x:c}"', 'f"{o:.2f}"', '"".join($value)', "$text % ()"),
+    *rules("value", "$message", "print($shown, $shown)", 'logging.info("%s", $shown)'),
+    *rules("value", 'print($shown, sep="", end=$message, file=sys.stderr, flush=True)'),
+    *rules("value", 'logging.getLogger("u").debug($message)', "logging.warning($shown)"),
+    *rules("value", 'logging.error("%d", $number)', "logging.critical($message)", weight=0.3),
+    *marginal("value", "print(sep=$value)", "print(file=$value)", "logging.getLogger($value).name"),
+]
+
 SEQUENCES = [
     *rules("tuple", "t", "($int,)", "($int, $int)", "($int, $int, $int)", weight=5),
     *rules(
@@ -565,6 +583,6 @@ VALUES = [
 ]
 
 EXPRESSIONS = [
-    *INTEGERS, *FRACTIONS, *BOOLS, *ATOMS, *SEQUENCES,
+    *INTEGERS, *FRACTIONS, *BOOLS, *ATOMS, *MESSAGES, *SEQUENCES,
     *ITERATORS, *DICTS, *OBJECTS, *FUNCTIONS, *VALUES,
 ]  # fmt: skip

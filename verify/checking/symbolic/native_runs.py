@@ -10,6 +10,7 @@ from banditproof.model.execution.tape import run_on
 from banditproof.model.policies.machine import Setting, Steps
 from banditproof.model.policies.moves import Arms
 from banditproof.model.policies.scripts import Script
+from banditproof.proofs.symbolic.crosscheck.silence import silenced
 from banditproof.proofs.symbolic.inference.obstacles import Suggestion
 from banditproof.proofs.symbolic.inference.samples import Bounds, NotAdmittedError, Trace
 from banditproof.verify.checking.examiner import Examiner
@@ -31,6 +32,7 @@ def trial_of(trace: Trace, parameters: Parameters) -> Trial:
     return Trial(setting, parameters, policy, outcomes, tape, tuple(world.falls))
 
 
+@silenced()
 def compare(examiner: Examiner, goal: Goal, traces: Sequence[Trace]) -> None:
     """Python itself must give each sampled run the same terms, and the same actions."""
     subject = replace(examiner.subject, contract=goal.link)
@@ -51,6 +53,7 @@ def compare(examiner: Examiner, goal: Goal, traces: Sequence[Trace]) -> None:
             )
 
 
+@silenced()
 def meets_the_premises(examiner: Examiner, traces: Sequence[Trace]) -> bool:
     """Whether one of these runs, or one with no play, is a case of the whole contract."""
     subject = examiner.subject
