@@ -489,6 +489,7 @@ def annotates_in_brackets(x, y):
 
 
 UNDERSTOOD = [
+    lambda x, y: (math.ceil(x / y), math.floor(x * HALF), int(x / -3), y < x / 2),
     annotates_in_brackets,
     lambda x, y: replace(InOrder(first=x, second=0), second=y).first,
     lambda x, y: ByKeyword(size=x).size if y else ByKeyword(),
@@ -835,10 +836,15 @@ REFUSED = [
     *(("annotation", f) for f in (annotates_with_a_call, annotates_with_no_such_name)),
     *(("annotation", f) for f in (annotates_with_a_local, annotates_a_class)),
     ("kind of statement", annotates_an_attribute),
-    ("float", lambda x, y: x / 2),
-    ("float", lambda x, y: x * HALF),
+    ("float", lambda x, y: x / 2 + 1),
+    ("float", lambda x, y: x * HALF * 2),
+    ("float", lambda x, y: int(0.7 * x)),
+    ("float", lambda x, y: x / 3 < y / 3),
+    ("float", lambda x, y: x / 3 < Fraction(y, 3)),
+    ("below 2**53", lambda x, y: math.ceil((2**53 + 1) / 4)),
+    ("below 2**53", lambda x, y: math.ceil(1 / 2**1100)),
     ("float", lambda x, y: x > 0.5),
-    ("float", lambda x, y: 1 / 2),
+    ("float", lambda x, y: rational(1 / 2)),
     ("float", lambda x, y: 2**-1),
     ("float", lambda x, y: math.log(x)),
     ("float", lambda x, y: math.floor(rational(x)) / 2),

@@ -112,7 +112,11 @@ UNPROVABLE = {
         late(lambda s, n: (1 // (n - 2 * FAR), False)[1]),
         "divides by zero",
     ),
-    "a late float": (late(lambda s, n: n / 2 < 0), "float"),
+    "a late float": (late(lambda s, n: n * 0.1 < 0), "float"),
+    "a float of a number that grows too fast": (
+        same(lambda p, s: p if s.horizon * 2**30 / 3 > 0 else p),
+        "below 2**53",
+    ),
     "a late change of a global": (late(lambda s, n: SEEN.append(n)), "outlives"),
     "a late short horizon": (
         same(lambda p, s: p, horizon=lambda s: min(s.horizon, 10**6)),

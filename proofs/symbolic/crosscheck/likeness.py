@@ -22,6 +22,7 @@ from banditproof.proofs.symbolic.python.values import (
     Cell,
     Dictionary,
     Flag,
+    Float,
     LowestTerms,
     Number,
     Object,
@@ -150,6 +151,8 @@ class Likeness:
                 return is_allowed and bool(real == self._quotient(value))
             case Flag(formula):
                 return real is moment[formula]
+            case Float(near):
+                return type(real) is float and real == float(self._quotient(near))
             case Text():
                 return type(real) is str
             case LowestTerms(of, part):

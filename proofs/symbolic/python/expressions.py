@@ -14,6 +14,7 @@ from banditproof.proofs.symbolic.logic.terms import Formula
 from banditproof.proofs.symbolic.python import (
     annotations,
     containers,
+    floats,
     library,
     messages,
     numbers,
@@ -73,6 +74,8 @@ class Evaluator(ABC):
             return messages.interpolated(self.path, left, right)
         if op is ast.Add and messages.is_text(left) and messages.is_text(right):
             return Text()
+        if floats.is_made_by(op, left, right):
+            return floats.made(self.path, op, left, right)
         return containers.binary(self.path, op, left, right)
 
     def test(self, node: ast.expr, frame: Frame) -> bool:
@@ -194,7 +197,7 @@ class Evaluator(ABC):
             case _:
                 if left is None or right is None:
                     raise RaisesError("it raises TypeError, by ordering None")
-                holds = numbers.compare(ORDERS[type(op)], left, right)
+                holds = numbers.compare(ORDERS[type(op)], *floats.for_ordering(left, right))
         return ~holds if isinstance(op, ast.NotEq | ast.IsNot | ast.NotIn) else holds
 
     def closure(self, node: sources.Definition, frame: Frame) -> Closure:

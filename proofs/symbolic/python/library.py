@@ -18,6 +18,7 @@ from banditproof.model.errors import InputError
 from banditproof.proofs.symbolic.logic.terms import Formula, every, some
 from banditproof.proofs.symbolic.python import (
     containers,
+    floats,
     messages,
     numbers,
     objects,
@@ -69,12 +70,16 @@ def _abs(caller: Caller, value: Value, /) -> Value:
     return numbers.choose(caller.path, is_negative, numbers.negative(plain), plain)
 
 
+def _to_round(value: Value) -> Number:
+    return numbers.number(floats.for_rounding(value))
+
+
 def _ceiling(_: Caller, value: Value, /) -> Value:
-    return numbers.negative(numbers.floor(numbers.negative(numbers.number(value))))
+    return numbers.negative(numbers.floor(numbers.negative(_to_round(value))))
 
 
 def _int(caller: Caller, value: Value = 0, /) -> Value:
-    known = numbers.number(value)
+    known = _to_round(value)
     rounds_down = known.bottom is ONE or caller.path.decide(known.top >= 0)
     return numbers.of_term((numbers.floor(known) if rounds_down else _ceiling(caller, known)).top)
 
@@ -263,7 +268,7 @@ _FUNCTIONS: dict[Any, Callable[..., Value]] = {
         caller, target, name, value, raw=True
     ),
     **messages.FUNCTIONS,
-    math.floor: lambda _, value, /: numbers.floor(value),
+    math.floor: lambda _, value, /: numbers.floor(_to_round(value)),
     math.ceil: _ceiling,
     **{each: partial(_of_known_integers, each) for each in (math.gcd, math.lcm)},
     **dict.fromkeys([float, math.log, math.log2, math.log10, math.sqrt, math.exp], _floats),

@@ -13,7 +13,7 @@ from inspect import getattr_static
 from typing import Any
 
 from banditproof.proofs.symbolic.logic.terms import atoms
-from banditproof.proofs.symbolic.python import containers, numbers
+from banditproof.proofs.symbolic.python import containers, floats, numbers
 from banditproof.proofs.symbolic.python.classes import member_of
 from banditproof.proofs.symbolic.python.paths import Caller, Path
 from banditproof.proofs.symbolic.python.values import (
@@ -36,6 +36,7 @@ DEEPEST = 10
 
 _LEVELS = "debug", "info", "warning", "error", "critical"
 _OF_AN_INTEGER = re.compile(r"[<>^]?\+?[0-9]{0,3},?(d|(\.[0-9])?[f%])?")
+_OF_A_FLOAT = re.compile(r"[<>^]?\+?[0-9]{0,3},?(\.[0-9])?[f%]?")
 _OF_A_STRING = re.compile(r"[<>^]?([1-9][0-9]?)?s?")
 _PLACEHOLDER = re.compile(r"%(?:%|[-+]?[0-9]{0,3}(?:\.[0-9])?([srdif]))")
 
@@ -67,9 +68,7 @@ def _parts(value: Value) -> Sequence[Value]:
             return [member for sort in sorts if isinstance(sort, type) for member in sort]  # type: ignore[attr-defined]
         case Enum() if _is_a_plain_member(value):
             return ()
-        case Opaque(constant) if type(constant) is float:
-            return ()
-    if value is None or is_text(value) or numbers.is_number(value):
+    if value is None or is_text(value) or numbers.is_number(value) or floats.is_float(value):
         return ()
     error = refusal("a message that shows", value)
     raise RefusedError(str(error), "show only numbers, strings, enums, and tuples or dicts of them")
@@ -107,6 +106,8 @@ def formatted(path: Path, value: Value, specification: Value) -> Text:
         pattern = _OF_A_STRING
     elif numbers.is_plain_integer(value):
         pattern = _OF_AN_INTEGER
+    elif floats.is_float(value):
+        pattern = _OF_A_FLOAT
     if type(specification) is not str or not pattern.fullmatch(specification):
         raise refusal("this format of", value)
     return shown(path, value)
@@ -124,7 +125,8 @@ def interpolated(path: Path, template: Value, given: Value) -> Text:
             "give one argument for each %s, %r, %d or %f",
         )
     for letter, argument in zip(letters, arguments, strict=True):
-        if letter not in "sr" and not numbers.is_number(argument):
+        takes_it = letter in "sr" or (letter == "f" and floats.is_float(argument))
+        if not (takes_it or numbers.is_number(argument)):
             raise refusal(f"%{letter} of", argument)
     return shown(path, *arguments)
 

@@ -49,6 +49,8 @@ class Path:
         self.mapping: Term | None = None
         """The length of the queue whose items a function is being applied to, if any."""
         self.writes_messages = False
+        self.small_setting, self.is_limited = TRUE, False
+        """What a float may assume of the setting, and whether one has. The verdict must say so."""
         self.line: Line | None = None
         """The user's line that is running, or ours if none of theirs is."""
         self.bindings: list[tuple[Any, Value]] = []
@@ -56,6 +58,12 @@ class Path:
 
     def assume(self, condition: Formula) -> None:
         self.conditions += condition.args if condition.op == "and" else [condition]
+
+    def limit_the_setting(self) -> None:
+        """From here on, the path speaks only of small settings, and no other path of the rest."""
+        if not self.is_limited:
+            self.assume(self.small_setting)
+        self.is_limited = True
 
     def recall(self, kind: type) -> Any:
         """The script's next decision, if it has one of this kind."""

@@ -54,6 +54,13 @@ class Flag:
 
 
 @dataclass(frozen=True, eq=False)
+class Float:
+    """The float that is nearest to a fraction, and that has the same floor and ceiling."""
+
+    near: Number
+
+
+@dataclass(frozen=True, eq=False)
 class Text:
     """A `str` that was formatted. It can go into a message, and nothing else is known of it."""
 
@@ -189,7 +196,7 @@ def refusal(action: str, *values: Value) -> RefusedError:
             "it looks into a state of the input policy, which can be anything, even None",
             "only pass such a state back, and keep a flag of your own beside it",
         )
-    if any(isinstance(v, Opaque) and isinstance(v.value, float) for v in values):
+    if any(isinstance(v.value if isinstance(v, Opaque) else v, float | Float) for v in values):
         return FLOAT
     return RefusedError(f"{action} {' and '.join(map(_described, values))} is not understood")
 

@@ -43,6 +43,9 @@ Reader: TypeAlias = Callable[..., Any] | None
 MOST_FALLS = 6
 """The most flips in a whole run whose falls are followed."""
 
+LARGEST_WITH_FLOATS = 10**9
+"""A proof of code with floats is about horizons and delays up to this."""
+
 
 class _EndedError(Exception):
     def __init__(self, edge: Edge) -> None:
@@ -61,6 +64,7 @@ class Execution(Summarising):
     ) -> None:
         runs, front = (setup.runs, FRONT) if setup else (specification.runs, term(0))
         super().__init__(path, runs, front, randomised=specification.randomised)
+        path.small_setting = (HORIZON <= LARGEST_WITH_FLOATS) & (DELAY <= LARGEST_WITH_FLOATS)
         self.specification, self.origin, self.setup = specification, origin, setup
         self.assumed = [*setup.assumed, origin] if origin and setup else []
         self.falls: Falls = origin.falls if origin else ()

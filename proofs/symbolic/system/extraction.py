@@ -50,6 +50,8 @@ class System:
     ) -> None:
         self.specification, self.session, self.follows_coins = specification, session, follows_coins
         self.uses_the_clock = self.flips_coins = self.writes_messages = False
+        self.is_limited = False
+        """Whether a float has limited it to horizons and delays up to `LARGEST_WITH_FLOATS`."""
         self.setups: dict[Script, Setup] = {}
         self.found: dict[Location | None, list[Edge]] = {}
         self._watching = watching
@@ -79,6 +81,7 @@ class System:
             self.uses_the_clock |= execution.uses_the_clock
             self.flips_coins |= execution.flips > 0
             self.writes_messages |= path.writes_messages
+            self.is_limited |= path.is_limited
             self._watching(location, execution)
         return [*edges, Edge("pruned", (), (some(pruned),))] if pruned else edges
 

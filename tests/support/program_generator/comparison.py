@@ -226,6 +226,9 @@ def is_alike(value, real, moment, met):
             )
         case values.Flag(formula):
             return moment[formula] is real
+        case values.Float(near):
+            exact = Fraction(moment[near.top], moment[near.bottom])
+            return type(real) is float and real == float(exact) and real // 1 == exact // 1
         case values.Text():
             return type(real) is str
         case values.LowestTerms(of, part):

@@ -99,6 +99,19 @@ FRACTIONS = [
     *rules("outcome", "o + 0", "abs(o)", "max(o, o)", weight=0.3),
 ]
 
+FLOATS = [
+    *rules("float", "$int / $divisor", "0.25 * $int", "$int * 1.5", "$int / 4.0", "0.5 / $divisor"),
+    *rules("float", "$bool / 2", "(2**53 - 1 - n) / 3", "-3 / (2**53 - 1 - n)", weight=0.4),
+    *marginal(
+        "float", "0.1 * $int", "$float * 2", "$whole / 2", "o / 2", "1e999 * $int", "-$float"
+    ),
+    *marginal("float", "(2**53 + 1) / 4", "1 / 2**1100", "0.0 * 2**1100", "$int / 0.0", weight=0.3),
+    *rules("int", "math.ceil($float)", "math.floor($float)", "int($float)", weight=0.5),
+    *rules("bool", "$int < $float", "$float <= $int", weight=0.5),
+    *marginal("bool", "$float < $float", "$float < $fraction", "$float == $int", "not $float"),
+    *rules("value", "$float", '(lambda k: f"{k:.1%} {k:8.2f} {k}")($float)', '"%.1f" % $float'),
+]
+
 BOOLS = [
     *rules("bool", "p", "True", "False", "x > 0", "x < y", "a == b", weight=5),
     *rules("bool", "$int < $int", "$int <= $int", "$int == $int", "$int != $int", weight=2),
@@ -583,6 +596,6 @@ VALUES = [
 ]
 
 EXPRESSIONS = [
-    *INTEGERS, *FRACTIONS, *BOOLS, *ATOMS, *MESSAGES, *SEQUENCES,
+    *INTEGERS, *FRACTIONS, *FLOATS, *BOOLS, *ATOMS, *MESSAGES, *SEQUENCES,
     *ITERATORS, *DICTS, *OBJECTS, *FUNCTIONS, *VALUES,
 ]  # fmt: skip

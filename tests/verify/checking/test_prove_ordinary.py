@@ -1,12 +1,15 @@
 """Whole proofs of code that uses messages, floats and the standard library."""
 
 import logging
+import math
+from dataclasses import replace
 
+import pytest
 from contracts import SAME
-from wrappers import Relayed
+from wrappers import Relayed, Watched, capped
 
 from banditproof.proofs import trusted
-from banditproof.verify import transformation
+from banditproof.verify import chain, transformation
 
 log = logging.getLogger(__name__)
 
@@ -22,3 +25,28 @@ def test_a_proof_says_what_it_assumes_of_messages_and_drops_them(attempt, capfd)
     result = attempt(transformation(**SAME)(lambda p, s: Relayed(p, talkative)))
     assert (result.verdict, trusted.MESSAGES_ARE_HARMLESS in result.trusted) == ("proved", True)
     assert "chatter" not in "".join(capfd.readouterr())
+
+
+@transformation(reward_at_least="1/3", plays_at_most=1)
+def a_third(policy, setting):
+    return capped(policy, math.ceil(setting.horizon / 3))
+
+
+def test_a_proof_with_a_float_says_up_to_what_size_it_holds(attempt):
+    result = attempt(a_third)
+    assert result.verdict == "proved"
+    assert "only horizons and delays up to 1,000,000,000" in result.scope
+    assert "1,000,000,000" in str(result)
+
+
+@pytest.mark.slow
+def test_the_limit_on_a_chain_with_a_float_is_on_each_link(attempt):
+    longer = transformation(**SAME, horizon=lambda s: 2 * s.horizon)(
+        lambda p, s: Watched(p, lambda steps, *_: steps >= s.horizon)
+    )
+    assert "up to 1,000,000,000 in each link" in attempt(chain(longer, a_third)).scope
+
+
+def test_a_float_that_is_rounded_the_wrong_way_is_not_proved(attempt):
+    short = replace(a_third, function=lambda p, s: capped(p, int(s.horizon / 3)))
+    assert attempt(short).verdict != "proved"

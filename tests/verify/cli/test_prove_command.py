@@ -95,7 +95,7 @@ def test_code_that_is_not_understood_is_unknown_with_its_line_and_a_way_round(co
     source = (
         (EXAMPLES / "sound.py")
         .read_text()
-        .replace("-(-setting.horizon // 4)", "setting.horizon / 4")
+        .replace("-(-setting.horizon // 4)", "setting.horizon * 0.3")
     )
     Path("sound.py").write_text(source)
     status, result = result_of(command)

@@ -33,6 +33,8 @@ class Success(NamedTuple):
     checked: Checked
     was_saved: bool
     compared: Compared
+    is_limited: bool
+    """Whether a float limits the proof to small settings."""
 
 
 @dataclass
@@ -103,7 +105,8 @@ class Attempt:
         except DifferenceError as error:
             place = error.line and shown(Place(*error.line))
             return Obstacle(self.goal.name, f"{_UNTRUSTED}: {error}", place)
-        return Success(saved.written(inference, invariant), checked, was_saved, compared)
+        written = saved.written(inference, invariant)
+        return Success(written, checked, was_saved, compared, inference.system.is_limited)
 
     def _sampled(self, *, follows_coins: bool) -> tuple[Inference, Trace | None]:
         goal = self.goal

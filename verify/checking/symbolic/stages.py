@@ -10,6 +10,7 @@ from pathlib import Path
 from banditproof.model.errors import InputError, LimitError
 from banditproof.proofs import trusted
 from banditproof.proofs.kernel import Checked, Solver
+from banditproof.proofs.symbolic.system.execution import LARGEST_WITH_FLOATS
 from banditproof.verify.checking.evidence import Assertion, Evidence, Obstacle, Part, Proved, Remark
 from banditproof.verify.checking.search.driver import Batch
 from banditproof.verify.checking.stage import Inquiry
@@ -114,7 +115,7 @@ class Proving:
             if any(each.reward_slack or each.plays_slack for each in given):
                 steps += (trusted.SLACKS_ADD,)
         return Proved(
-            _scope(contract),
+            _scope(contract, is_limited=any(each.is_limited for each in found.values())),
             steps,
             tuple(_assertions(found)),
             {name: invariant_file.to_json(each.written) for name, each in found.items()},
@@ -143,13 +144,16 @@ def _assertions(found: dict[str, Success]) -> Iterator[Assertion]:
             yield Assertion(where, block.clauses, block.decreases)
 
 
-def _scope(contract: Transformation) -> str:
+def _scope(contract: Transformation, *, is_limited: bool) -> str:
     """How far a proof reaches. Each way in which the contract is narrower than usual is named."""
     links, reach = contract.links or (contract,), contract.reach
     has_a_premise = any(
         isinstance(x.clauses, Clauses) and x.clauses.premise.given is not True for x in links
     )
+    small = f"horizons and delays up to {LARGEST_WITH_FLOATS:,}"
+    small += " in each link" if contract.links else ""
     limits = {
+        f"{small} (the code uses floats)": is_limited,
         "the settings that meet `where`": has_a_premise,
         "the policies that meet `takes`": contract.takes is not None,
         "the listed values of the parameters": bool(contract.parameters),
