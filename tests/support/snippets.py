@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import itertools
 import logging
 import math
 import operator
@@ -804,6 +805,12 @@ def opens_a_scope_in_a_class(x, y):
             return reader()
 
 
+def changes_a_set_in_place(x, y):
+    alias = held = {1}
+    held |= {x}
+    return len(alias)
+
+
 class Loud(Enum):
     ONE = 1
 
@@ -882,8 +889,15 @@ REFUSED = [
     ("middle", lambda x, y: [1, 2, 3].pop(1)),
     ("this operator on", lambda x, y: (1,) + [2]),
     ("a key that is", lambda x, y: {Box(x): 1}),
-    ("arguments that are not", lambda x, y: range(0, 9, 2)),
-    ("arguments that are not", lambda x, y: max((x, y), key=abs)),
+    ("step is unknown", lambda x, y: range(0, 9, x)),
+    ("arguments that are not", lambda x, y: zip((x,), (y,), strict=True)),
+    ("ordering", lambda x, y: sorted([(x, None), (y, 1)])),
+    ("going through", lambda x, y: sorted({1, -1}, key=abs)),
+    ("outlives", lambda x, y: max(held := [x, y], key=lambda _: held.pop())),
+    ("this operator on", changes_a_set_in_place),
+    ("a second `for`", lambda x, y: [a + b for a in range(x) for b in (1, 2)]),
+    ("a count that is not", lambda x, y: itertools.islice((1, 2), x)),
+    ("the class count", lambda x, y: itertools.count(x)),
     ("kind of expression", lambda x, y: (1, 2)[::-1]),
     ("comparing", lambda x, y: f"{x}" == "1"),
     ("the truth of", lambda x, y: bool(str(x))),

@@ -114,7 +114,7 @@ UNPROVABLE = {
     ),
     "a late float": (late(lambda s, n: n * 0.1 < 0), "float"),
     "a float of a number that grows too fast": (
-        same(lambda p, s: p if s.horizon * 2**30 / 3 > 0 else p),
+        same(lambda p, s: (p, s.horizon * 2**30 / 3)[0]),
         "below 2**53",
     ),
     "a late change of a global": (late(lambda s, n: SEEN.append(n)), "outlives"),

@@ -162,8 +162,8 @@ class Likeness:
             case Simulated(stopped=stopped):
                 expected = self._simulation(value)
                 return type(real) is type(expected) and real[stopped:] == expected[stopped:]
-            case Span(start, stop):
-                return type(real) is range and real == range(moment[start], moment[stop])
+            case Span(start, stop, step):
+                return type(real) is range and real == range(moment[start], moment[stop], step)
             case Queue() | tuple():
                 return type(real) is tuple and all_alike(value, real)
             case View(items):
@@ -183,7 +183,8 @@ class Likeness:
             case Dictionary(cls, keys, values) if cls is dict:
                 return all_alike(keys, real) and all_alike(values, real.values())
             case Dictionary(_, keys):
-                return len(keys) == len(real)
+                found = (any(self.is_alike(key, each) for each in real) for key in keys)
+                return len(keys) == len(real) and all(found)
             case type():
                 return isinstance(real, type) and _is_same_class(value, real)
             case None | Enum() | ModuleType():

@@ -177,8 +177,8 @@ def lift(value: object) -> Value:
             return Dictionary(
                 cls, sorted(map(lift, value), key=repr), [None] * len(value), serial=0
             )
-        case range() if value.step == 1:
-            return values.Span(numbers.integer(value.start), numbers.integer(value.stop))
+        case range(start=start, stop=stop, step=step):
+            return values.Span(numbers.integer(start), numbers.integer(stop), step)
         case MethodType():
             return Partial(lift(value.__func__), (lift(value.__self__),))
         case partial() if cls is partial:

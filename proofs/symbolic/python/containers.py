@@ -3,7 +3,7 @@
 import ast
 import operator
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from enum import Enum
 from types import FunctionType, ModuleType
 from typing import Any
@@ -18,6 +18,7 @@ from banditproof.proofs.symbolic.logic.terms import (
     every,
     greatest,
     ite,
+    quotient,
     some,
     term,
     truth,
@@ -69,11 +70,17 @@ def is_unique(value: Value) -> bool:
     )
 
 
+def _along(span: Span, number: Term) -> Term:
+    """How far a number is from the start, in the direction of the step."""
+    return number - span.start if span.step > 0 else span.start - number
+
+
 def length(value: Value) -> Term:
     if (items := items_of(value)) is not None:
         return items.length if isinstance(items, Queue) else term(len(items))
     if isinstance(value, Span):
-        return greatest(value.stop - value.start, 0)
+        width, stride = _along(value, value.stop), abs(value.step)
+        return greatest(quotient(width + stride - 1, term(stride)), 0)
     if isinstance(value, Dictionary | View):
         return term(len(value.keys if isinstance(value, Dictionary) else value.items))
     raise refusal("the length of", value)
@@ -179,7 +186,9 @@ def contains(path: Path, container: Value, value: Value) -> Formula:
         known = numbers.integer(value)
         if numbers.number(value).kind == "whole":  # Python looks for an `mpz` item by item
             path.sizes.append(length(container))
-        return (container.start <= known) & (known < container.stop)
+        offset, stride = _along(container, known), abs(container.step)
+        is_on_a_step = offset.equals(stride * quotient(offset, term(stride)))
+        return (offset >= 0) & (offset < _along(container, container.stop)) & is_on_a_step
     if isinstance(container, Dictionary | View):
         keys = container.keys if isinstance(container, Dictionary) else container.items
         sought = _key(value)
@@ -209,8 +218,8 @@ def each(path: Path, value: Value, *, at_once: bool = False) -> Iterator[Value] 
     if isinstance(value, Span):
         size = length(value)
         if size.value is not None and size.value <= LONGEST:
-            return (numbers.of_term(value.start + place) for place in range(size.value))
-        return Queue(frozenset(["int"]), size, INDEX + value.start)
+            return (numbers.of_term(value.start + k * value.step) for k in range(size.value))
+        return Queue(frozenset(["int"]), size, INDEX * value.step + value.start)
     if isinstance(value, Cell | Dictionary):
         value.serial = 0  # it must not change while it is gone through
     if isinstance(value, Dictionary) and value.cls is dict:
@@ -253,6 +262,10 @@ def joined(first: Items, second: Items) -> Items:
 
 
 def binary(path: Path, op: type, left: Value, right: Value) -> Value:
+    if op in (ast.BitOr, ast.Sub) and _family(left) is _family(right) is set:
+        if op is ast.BitOr:
+            return set_of(path, left.cls, [*left.keys, *right.keys])
+        return set_of(path, left.cls, [k for k in left.keys if place_in(path, right, k) is None])
     if op is ast.Mult and is_number(left) and items_of(right) is not None:
         left, right = right, left
     first, second, cls = items_of(left), items_of(right), _family(left)
@@ -297,6 +310,14 @@ def store(path: Path, table: Dictionary, key: Value, value: Value) -> None:
         table.values.append(value)
     else:
         table.values[place] = value
+
+
+def set_of(path: Path, cls: type, keys: Iterable[Value]) -> Dictionary:
+    """Of equal keys, such as 1 and `True`, the first is kept."""
+    made = Dictionary(cls, [], [])
+    for key in keys:
+        store(path, made, key, None)
+    return made
 
 
 def place_of(path: Path, items: Items, index: Value) -> Term:

@@ -19,6 +19,7 @@ from banditproof.proofs.symbolic.python import (
     messages,
     numbers,
     objects,
+    ordering,
     queues,
     sources,
 )
@@ -130,13 +131,13 @@ class Evaluator(ABC):
                 return found
             case ast.Lambda():
                 return self.closure(node, frame)
-            case ast.GeneratorExp(element, [loop]):
-                return self._generator(element, loop, frame)
-            case ast.ListComp(element, [loop]):
-                return Cell(list, containers.collected(path, self._generator(element, loop, frame)))
-            case ast.DictComp(key, given, [loop]):
-                pairs = self._generator(ast.Tuple([key, given]), loop, frame)
-                return self.call(dict, pairs)
+            case ast.GeneratorExp(element, loops):
+                return self._generator(element, loops, frame)
+            case ast.ListComp(element, loops) | ast.SetComp(element, loops):
+                cls = list if isinstance(node, ast.ListComp) else set
+                return self.call(cls, self._generator(element, loops, frame))
+            case ast.DictComp(key, given, loops):
+                return self.call(dict, self._generator(ast.Tuple([key, given]), loops, frame))
             case ast.Call():
                 return self._call(node, frame)
         raise RefusedError(f"`{ast.unparse(node)}` is a kind of expression that is not understood")
@@ -194,6 +195,13 @@ class Evaluator(ABC):
                 holds = containers.identical(left, right)
             case ast.In() | ast.NotIn():
                 holds = containers.contains(self.path, right, left)
+            case _ if isinstance(left, tuple | Record):
+                is_upward, is_strict = (
+                    isinstance(op, ast.Lt | ast.GtE),
+                    isinstance(op, ast.Lt | ast.Gt),
+                )
+                less = ordering.is_less(left, right) if is_upward else ordering.is_less(right, left)
+                holds = less if is_strict else ~less
             case _:
                 if left is None or right is None:
                     raise RaisesError("it raises TypeError, by ordering None")
@@ -211,21 +219,31 @@ class Evaluator(ABC):
             annotations.require_inert(annotations.of_function(node), frame)
         return Closure(node, frame, defaults)
 
-    def _generator(self, element: ast.expr, loop: ast.comprehension, frame: Frame) -> Lazy:
-        if loop.is_async:
+    def _generator(
+        self, element: ast.expr, loops: Sequence[ast.comprehension], frame: Frame
+    ) -> Lazy:
+        if any(loop.is_async for loop in loops):
             raise RefusedError("`async for` is not understood")
-        items = containers.each(self.path, self.value(loop.iter, frame))
-        scope = Frame(frame.function, frame, sources.assigned_in(loop.target))
+        items = containers.each(self.path, self.value(loops[0].iter, frame))
+        own = frozenset[str]().union(*(sources.assigned_in(loop.target) for loop in loops))
+        scope = Frame(frame.function, frame, own)
 
-        def results(given: Iterator[Value]) -> Iterator[Value]:
+        def results(given: Iterator[Value], depth: int = 0) -> Iterator[Value]:
             for item in given:
-                self.assign(loop.target, item, scope)
-                if all(self.test(condition, scope) for condition in loop.ifs):
+                self.assign(loops[depth].target, item, scope)
+                if not all(self.test(condition, scope) for condition in loops[depth].ifs):
+                    continue
+                if depth + 1 == len(loops):
                     yield self.value(element, scope)
+                else:
+                    inner = self.value(loops[depth + 1].iter, scope)
+                    yield from results(containers.one_by_one(self.path, inner), depth + 1)
 
         if not isinstance(items, Queue):
             return Lazy(results(items))
-        if loop.ifs:
+        if loops[1:]:
+            raise refusal("a second `for` after one over", items)
+        if loops[0].ifs:
             raise RefusedError("it filters a tuple of unknown length", "slice it, or keep a count")
         return Lazy(
             partial(queues.mapped, self.path, items, lambda item: next(results(iter([item]))))

@@ -183,6 +183,8 @@ class Interpreter(Evaluator):
         return None
 
     def _updated(self, old: Value, op: ast.operator, given: Value) -> Value:
+        if isinstance(old, Dictionary) and old.cls is not frozenset:  # it would change in place
+            raise refusal("this operator on", old)
         if not isinstance(old, Cell):
             return self.binary(type(op), old, given)
         if not isinstance(op, ast.Add):

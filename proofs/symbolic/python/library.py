@@ -19,9 +19,11 @@ from banditproof.proofs.symbolic.logic.terms import Formula, every, some
 from banditproof.proofs.symbolic.python import (
     containers,
     floats,
+    iterators,
     messages,
     numbers,
     objects,
+    ordering,
     queues,
     sources,
 )
@@ -47,15 +49,6 @@ from banditproof.proofs.symbolic.python.values import (
     Value,
     refusal,
 )
-
-
-def _extreme(beats: Any, caller: Caller, first: Value, /, *others: Value) -> Value:
-    def better(best: Value, other: Value) -> Value:
-        return numbers.choose(caller.path, numbers.compare(beats, other, best), other, best)
-
-    if not (given := (first, *others) if others else containers.listed(caller.path, first)):
-        raise RaisesError("it takes the least or the largest of nothing")
-    return reduce(better, given)
 
 
 def _length(caller: Caller, value: Value, /) -> Value:
@@ -118,9 +111,21 @@ def _quantifier(is_all: bool, caller: Caller, given: Value, /) -> Value:
     return any(path.decide(decides(item)) for item in found) is not is_all
 
 
-def _range(_: Caller, first: Value, second: Value = MISSING, /) -> Span:
+def _range(_: Caller, first: Value, second: Value = MISSING, step: Value = 1, /) -> Span:
+    if not (stride := numbers.integer(step).value):
+        raise RefusedError("it makes a range whose step is unknown, or 0", "use a `while` loop")
     ends = (0, first) if second is MISSING else (first, second)
-    return Span(*map(numbers.integer, ends))
+    return Span(numbers.integer(ends[0]), numbers.integer(ends[1]), stride)
+
+
+def _sorted(caller: Caller, given: Value, /, *, key: Value = None, reverse: Value = False) -> Cell:
+    return Cell(list, ordering.in_order(caller, given, key=key, reverse=reverse))
+
+
+def _set(cls: type, caller: Caller, given: Value = (), /) -> Dictionary:
+    path = caller.path
+    keys = given.keys if isinstance(given, Dictionary) else containers.listed(path, given)
+    return containers.set_of(path, cls, keys)
 
 
 def _dict(caller: Caller, given: Value = (), /, **named: Value) -> Dictionary:
@@ -238,8 +243,9 @@ def _floats(*_: object) -> None:
 
 _FUNCTIONS: dict[Any, Callable[..., Value]] = {
     len: _length,
-    min: partial(_extreme, operator.lt),
-    max: partial(_extreme, operator.gt),
+    min: partial(ordering.extreme, False),
+    max: partial(ordering.extreme, True),
+    sorted: _sorted,
     abs: _abs,
     int: _int,
     bool: lambda _, value=False, /: numbers.flag(containers.is_true(value)),
@@ -251,11 +257,12 @@ _FUNCTIONS: dict[Any, Callable[..., Value]] = {
     list: lambda caller, given=(), /: Cell(list, containers.collected(caller.path, given)),
     deque: lambda caller, given=(), /: Cell(deque, containers.collected(caller.path, given)),
     dict: _dict,
+    set: partial(_set, set),
+    frozenset: partial(_set, frozenset),
     range: _range,
     zip: lambda caller, /, *given: Lazy(
         zip(*[containers.one_by_one(caller.path, g) for g in given], strict=False)
     ),
-    enumerate: lambda caller, given, /: Lazy(enumerate(containers.one_by_one(caller.path, given))),
     reversed: _reversed,
     map: _map,
     next: _next,
@@ -267,6 +274,7 @@ _FUNCTIONS: dict[Any, Callable[..., Value]] = {
     object.__setattr__: lambda caller, target, name, value, /: objects.set_attribute(
         caller, target, name, value, raw=True
     ),
+    **iterators.FUNCTIONS,
     **messages.FUNCTIONS,
     math.floor: lambda _, value, /: numbers.floor(_to_round(value)),
     math.ceil: _ceiling,

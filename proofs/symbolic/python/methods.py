@@ -16,6 +16,7 @@ from banditproof.proofs.symbolic.python.values import (
     Partial,
     Primitive,
     Queue,
+    RaisesError,
     RefusedError,
     Value,
     View,
@@ -29,6 +30,18 @@ def _count(caller: Caller, container: Value, sought: Value, /) -> Value:
     if isinstance(items, Queue):
         return numbers.of_term(containers.how_many(caller.path, items, matches))
     return numbers.of_term(sum([indicator(matches(item)) for item in items], term(0)))
+
+
+def _index(caller: Caller, container: Value, sought: Value, /) -> int:
+    for place, item in enumerate(containers.listed(caller.path, container)):
+        if caller.path.decide(containers.equal(caller.path, item, sought)):
+            return place
+    raise RaisesError("it raises ValueError, by asking for the index of an item that is missing")
+
+
+def _add(caller: Caller, table: Dictionary, key: Value, /) -> None:
+    caller.path.change(table)
+    containers.store(caller.path, table, key, None)
 
 
 def extend(caller: Caller, cell: Cell, more: Value, /) -> None:
@@ -80,8 +93,9 @@ def _view(shown: Callable[[Value, Value], Value], _: Caller, table: Dictionary, 
 _METHODS: dict[type, dict[str, Callable[..., Value]]] = {
     int: {"bit_length": lambda caller, value, /: numbers.bit_length(caller.path, value)},
     str: {"join": messages.join},
-    tuple: {"count": _count},
-    list: {"count": _count, "append": _append, "extend": extend, "pop": _pop},
+    set: {"add": _add},
+    tuple: {"count": _count, "index": _index},
+    list: {"count": _count, "index": _index, "append": _append, "extend": extend, "pop": _pop},
     deque: {"append": _append, "extend": extend, "pop": _pop_right, "popleft": _pop_left},
     dict: {
         "get": _get,

@@ -84,10 +84,11 @@ class Queue:
 
 @dataclass(frozen=True, eq=False)
 class Span:
-    """A `range` with a step of 1."""
+    """A `range`."""
 
     start: Term
     stop: Term
+    step: int = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +125,10 @@ class Dictionary(Mutable):
     cls: type
     keys: list[Value]
     values: list[Value]
+
+    @property
+    def is_a_mapping(self) -> bool:
+        return issubclass(self.cls, dict)
 
 
 @dataclass(frozen=True, eq=False)

@@ -251,8 +251,9 @@ def is_alike(value, real, moment, met):
             return type(real) is dict and all_alike([*keys, *held], [*real, *real.values()])
         case values.View(items):
             return isinstance(real, KeysView | ValuesView | ItemsView) and all_alike(items, real)
-        case values.Span(start, stop):
-            return type(real) is range and (real.start, real.stop) == (moment[start], moment[stop])
+        case values.Span(start, stop, step):
+            ends = moment[start], moment[stop], step
+            return type(real) is range and (real.start, real.stop, real.step) == ends
         case values.Object(cls=cls, fields=fields):
             stored = held_by(real)
             return (

@@ -354,6 +354,59 @@ ITERATORS = [
     *marginal("int", "next($items, $int)"),
 ]
 
+ORDERS = [
+    *rules("list", "sorted($items, reverse=$bool)", "sorted($items, key=$function)", weight=0.4),
+    *rules(
+        "list", "sorted({$int, $int, $int})", "sorted($tuple, key=abs, reverse=True)", weight=0.4
+    ),
+    *rules("pairs", "sorted($pairs2)", "sorted($pairs2, key=lambda k: k[1] % 2, reverse=$bool)"),
+    *rules("pairs2", "((x, 1), (y, 0), (x, y))", "zip($items, $items)", "{x: 1, y: $int}.items()"),
+    *rules("int", "min($items, default=$int)", "max($items, key=$function)", weight=0.4),
+    *rules("int", "min($int, $int, key=abs)", "max($items, key=abs, default=1)", weight=0.4),
+    *rules("int", "($int, *t, y).index(y)", "[x, y, 1].index($int % 2 or y)", weight=0.4),
+    *rules("value", "max($pairs2)", "max(d, key=d.get)", "sorted((o, $number, $bool))"),
+    *rules("bool", "$tuple <= $tuple", "$record > $tuple", "(x, (y,)) < (y, $tuple)", weight=0.4),
+    *rules("bool", "$tuple >= $tuple", weight=0.4),
+    *marginal("value", "sorted($value)", "sorted([$value, $value])", "sorted($set, key=abs)"),
+    *marginal("value", "max($value, key=$value)", "min($int, $int, default=1)", "max($set)"),
+    *marginal("value", "sorted($items, reverse=$value)", "$value.index($value)"),
+]
+
+LIBRARY = [
+    *rules("stride", "2", "3", "-1", "-2", "1"),
+    *rules("items", "range(x, x + 5, $stride)", "range(4, -1, $stride)", weight=0.4),
+    *rules("queue", "tuple(range(x, x + $size, 2))", "tuple(range($size, -2, -3))", weight=0.4),
+    *rules("bool", "$int in range($int, $int, $stride)", weight=0.4),
+    *rules("int", "len(range(x % 9, y % 9, $stride))", weight=0.4),
+    *marginal("value", "range($int, $int, $int)", "range(0, 4, $value)"),
+    *rules("pairs", "enumerate($items, start=$int)", "itertools.pairwise($items)", weight=0.4),
+    *rules(
+        "pairs", "itertools.product($items, t)", "itertools.combinations($items, 2)", weight=0.2
+    ),
+    *rules("pairs", "itertools.zip_longest($items, $items, fillvalue=$int)", weight=0.2),
+    *rules("pairs", "itertools.permutations($tuple, 2)", weight=0.2),
+    *rules("iterator", "filter($function, $items)", "itertools.chain($items, $items)", weight=0.3),
+    *rules(
+        "iterator", "itertools.filterfalse(None, $items)", "itertools.repeat($int, 2)", weight=0.1
+    ),
+    *rules(
+        "iterator", "itertools.islice($items, 2)", "itertools.islice(rest, 1, None)", weight=0.1
+    ),
+    *rules("iterator", "itertools.takewhile($function, $items)", weight=0.1),
+    *rules("iterator", "itertools.dropwhile($function, $items)", weight=0.1),
+    *rules("iterator", "itertools.accumulate($items)", weight=0.1),
+    *rules("iterator", "itertools.accumulate($items, max, initial=$int)", weight=0.1),
+    *rules("iterator", "($int for a in $items if $bool for b in (a, $int))", weight=0.4),
+    *marginal("value", "[b for a in $items for b in $value]", "[a for a in t for b in (b,)]"),
+    *marginal("value", "tuple(itertools.islice($items, $value))", "itertools.chain($value)"),
+    *marginal("value", "tuple(itertools.takewhile($value, t))", "tuple(enumerate(t, $value))"),
+    *marginal("value", "tuple(itertools.product($value, repeat=$size))"),
+    *rules("set", "frozenset($items)", "set($set)", "{$key for a in $items}", weight=0.4),
+    *rules("set", "$set | $set", "$set - $set", "set($dict)", weight=0.4),
+    *rules("set", "(lambda k: k.add($key) or k)(set($items))", weight=0.4),
+    *marginal("value", "set($value)", "$set.add($value)", "$set & $set", "$value | $value"),
+]
+
 DICTS = [
     *rules("dict", "d", weight=8),
     *rules(
@@ -597,5 +650,5 @@ VALUES = [
 
 EXPRESSIONS = [
     *INTEGERS, *FRACTIONS, *FLOATS, *BOOLS, *ATOMS, *MESSAGES, *SEQUENCES,
-    *ITERATORS, *DICTS, *OBJECTS, *FUNCTIONS, *VALUES,
+    *ITERATORS, *ORDERS, *LIBRARY, *DICTS, *OBJECTS, *FUNCTIONS, *VALUES,
 ]  # fmt: skip

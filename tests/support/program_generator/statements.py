@@ -7,7 +7,7 @@ reads. A definition is a rule whose sort is the name that it defines.
 from program_generator.rules import marginal, rules
 
 PREAMBLE = """\
-import functools, logging, math, sys, typing
+import functools, itertools, logging, math, sys, typing
 from abc import ABC, abstractmethod
 from collections import deque, namedtuple
 from collections.abc import Hashable, Iterable, Sequence, Sized
