@@ -9,7 +9,7 @@ import operator
 import random
 import typing
 from abc import ABC, abstractmethod
-from collections import UserList, deque, namedtuple
+from collections import Counter, UserList, deque, namedtuple
 from collections.abc import Callable, Mapping
 from dataclasses import InitVar, dataclass, field, replace
 from enum import Enum, IntEnum, StrEnum
@@ -637,6 +637,20 @@ def catches(x, y):
         return 0
 
 
+def catches_from_a_generator(x, y):
+    try:
+        return tuple(()[0] for _ in range(x))
+    except IndexError:
+        return 0
+
+
+def catches_another_class(x, y, KeyError=Exception):  # noqa: N803
+    try:
+        return ()[0]
+    except KeyError:
+        return 0
+
+
 def generates(x, y):
     if x > 9:
         yield 1
@@ -947,7 +961,8 @@ REFUSED = [
     ("the type of", lambda x, y: type(math.floor(rational(x)))),
     ("Tagged", lambda x, y: TAGGED.x),
     *(("frozen, a property", f) for f in (sets_a_frozen_field, sets_a_property, sets_no_slot)),
-    ("kind of statement", catches),
+    *(("around a look-up", f) for f in (catches, catches_from_a_generator, catches_another_class)),
+    ("comparing", lambda x, y: Counter({x: 1}) == {x: 1}),
     ("with yield", generates),
     ("recurses", recurses),
     ("no special member", has_a_special_local_class),

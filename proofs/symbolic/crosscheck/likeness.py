@@ -180,7 +180,7 @@ class Likeness:
                 return held.keys() == fields.keys() and all_alike(parts, held.values())
             case Cell(_, items):
                 return all_alike(items, real)
-            case Dictionary(cls, keys, values) if cls is dict:
+            case Dictionary(_, keys, values) if value.is_a_mapping:
                 return all_alike(keys, real) and all_alike(values, real.values())
             case Dictionary(_, keys):
                 found = (any(self.is_alike(key, each) for each in real) for key in keys)

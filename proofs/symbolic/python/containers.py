@@ -3,6 +3,7 @@
 import ast
 import operator
 import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from enum import Enum
 from types import FunctionType, ModuleType
@@ -31,6 +32,7 @@ from banditproof.proofs.symbolic.python.values import (
     Dictionary,
     Flag,
     Lazy,
+    MissingError,
     Modelled,
     Number,
     Object,
@@ -105,7 +107,7 @@ def _family(value: Value) -> object:
     if is_number(value) or isinstance(value, int):
         return int
     if isinstance(value, Cell | Dictionary):
-        return value.cls if value.cls is not frozenset else set
+        return set if value.cls is frozenset else dict if value.cls is Counter else value.cls
     if isinstance(value, tuple | Record | Queue | Simulated):
         return tuple
     if isinstance(value, Object):
@@ -222,7 +224,7 @@ def each(path: Path, value: Value, *, at_once: bool = False) -> Iterator[Value] 
         return Queue(frozenset(["int"]), size, INDEX * value.step + value.start)
     if isinstance(value, Cell | Dictionary):
         value.serial = 0  # it must not change while it is gone through
-    if isinstance(value, Dictionary) and value.cls is dict:
+    if isinstance(value, Dictionary) and value.is_a_mapping:
         return iter(value.keys)
     if (found := value.items if isinstance(value, View) else items_of(value)) is None:
         raise refusal("going through", value)
@@ -322,15 +324,18 @@ def set_of(path: Path, cls: type, keys: Iterable[Value]) -> Dictionary:
 
 def place_of(path: Path, items: Items, index: Value) -> Term:
     known, size = numbers.integer(index), length(items)
-    path.require((-size <= known) & (known < size), "it has an index out of range")
+    if not path.decide((-size <= known) & (known < size)):
+        raise MissingError("it has an index out of range", IndexError)
     return ite(known < 0, known + size, known)
 
 
 def element(path: Path, container: Value, index: Value) -> Value:
-    if isinstance(container, Dictionary) and container.cls is dict:
-        if (found := place_in(path, container, index)) is None:
-            raise RaisesError("it raises KeyError")
-        return container.values[found]
+    if isinstance(container, Dictionary) and container.is_a_mapping:
+        if (found := place_in(path, container, index)) is not None:
+            return container.values[found]
+        if container.cls is Counter:
+            return 0
+        raise MissingError("it raises KeyError", KeyError)
     if (items := items_of(container)) is None:
         raise refusal("an index into", container)
     place = place_of(path, items, index)
@@ -340,7 +345,7 @@ def element(path: Path, container: Value, index: Value) -> Value:
 
 
 def set_item(path: Path, container: Value, index: Value, value: Value) -> None:
-    if isinstance(container, Dictionary) and container.cls is dict:
+    if isinstance(container, Dictionary) and container.is_a_mapping:
         path.change(container)
         store(path, container, index, value)
     elif isinstance(container, Cell) and isinstance(items := container.items, tuple):

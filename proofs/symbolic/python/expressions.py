@@ -30,6 +30,7 @@ from banditproof.proofs.symbolic.python.values import (
     Cell,
     Dictionary,
     Lazy,
+    MissingError,
     Object,
     Partial,
     Primitive,
@@ -70,6 +71,13 @@ class Evaluator(ABC):
     def sliced(self, container: Value, start: Value, stop: Value) -> Value:
         return containers.sliced(container, start, stop)
 
+    def subscript(self, container: Value, index: Value, frame: Frame) -> Value:
+        try:
+            return containers.element(self.path, container, index)
+        except MissingError as error:
+            error.frame = frame
+            raise
+
     def binary(self, op: type, left: Value, right: Value) -> Value:
         if op is ast.Mod and messages.is_text(left):
             return messages.interpolated(self.path, left, right)
@@ -101,7 +109,7 @@ class Evaluator(ABC):
                 container = self.value(owner, frame)
                 return self.sliced(container, *(b and self.value(b, frame) for b in (start, stop)))
             case ast.Subscript(owner, index):
-                return containers.element(path, self.value(owner, frame), self.value(index, frame))
+                return self.subscript(self.value(owner, frame), self.value(index, frame), frame)
             case ast.UnaryOp(ast.Not(), operand):
                 return numbers.flag(~containers.is_true(self.value(operand, frame)))
             case ast.UnaryOp(ast.USub(), operand):

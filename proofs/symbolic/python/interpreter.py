@@ -13,6 +13,7 @@ from banditproof.model.execution.user_code import is_ours
 from banditproof.proofs.symbolic.python import (
     annotations,
     containers,
+    lookups,
     methods,
     numbers,
     objects,
@@ -27,6 +28,7 @@ from banditproof.proofs.symbolic.python.patterns import matches, unpacked
 from banditproof.proofs.symbolic.python.values import (
     Cell,
     Dictionary,
+    MissingError,
     Opaque,
     Partial,
     Primitive,
@@ -137,7 +139,7 @@ class Interpreter(Evaluator):
                 objects.set_attribute(self, holder, name, new, raw=False)
             case ast.AugAssign(ast.Subscript(owner, key), op, given):
                 container, index = self.value(owner, frame), self.value(key, frame)
-                old = containers.element(self.path, container, index)
+                old = self.subscript(container, index, frame)
                 new = self._updated(old, op, self.value(given, frame))
                 containers.set_item(self.path, container, index, new)
             case ast.Return(given):
@@ -150,6 +152,8 @@ class Interpreter(Evaluator):
                 return self._while(node, frame)
             case ast.For():
                 return self._for(node, frame)
+            case ast.Try():
+                return self._try(node, frame)
             case ast.Match(subject, cases):
                 value = self.value(subject, frame)
                 for case in cases:
@@ -181,6 +185,19 @@ class Interpreter(Evaluator):
                 opening = ast.unparse(node).partition("\n")[0]
                 raise RefusedError(f"`{opening}` is a kind of statement that is not understood")
         return None
+
+    def _try(self, node: ast.Try, frame: Frame) -> _Exit | None:
+        lookups.require_plain(node)
+        try:
+            ending = self._block(node.body, frame)
+        except RaisesError as error:
+            if not (isinstance(error, MissingError) and error.frame is frame):
+                raise lookups.NOT_A_LOOKUP from None
+            for handler in node.handlers:
+                if handler.type and lookups.catches(self.value(handler.type, frame), error):
+                    return self._block(handler.body, frame)
+            raise
+        return ending or self._block(node.orelse, frame)
 
     def _updated(self, old: Value, op: ast.operator, given: Value) -> Value:
         if isinstance(old, Dictionary) and old.cls is not frozenset:  # it would change in place

@@ -6,7 +6,7 @@ import math
 import operator
 import typing
 from abc import ABCMeta
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable
 from enum import Enum, EnumType
 from functools import partial, reduce
@@ -18,6 +18,7 @@ from banditproof.model.errors import InputError
 from banditproof.proofs.symbolic.logic.terms import Formula, every, some
 from banditproof.proofs.symbolic.python import (
     containers,
+    counters,
     floats,
     iterators,
     messages,
@@ -130,7 +131,7 @@ def _set(cls: type, caller: Caller, given: Value = (), /) -> Dictionary:
 
 def _dict(caller: Caller, given: Value = (), /, **named: Value) -> Dictionary:
     path, table = caller.path, Dictionary(dict, [], [])
-    if isinstance(given, Dictionary) and given.cls is dict:
+    if isinstance(given, Dictionary) and given.is_a_mapping:
         table = Dictionary(dict, [*given.keys], [*given.values])
     elif isinstance(given, Record) and hasattr(given.cls, "keys"):
         raise refusal("a dict of", given)
@@ -257,6 +258,7 @@ _FUNCTIONS: dict[Any, Callable[..., Value]] = {
     list: lambda caller, given=(), /: Cell(list, containers.collected(caller.path, given)),
     deque: lambda caller, given=(), /: Cell(deque, containers.collected(caller.path, given)),
     dict: _dict,
+    Counter: counters.counter,
     set: partial(_set, set),
     frozenset: partial(_set, frozenset),
     range: _range,

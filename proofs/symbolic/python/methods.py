@@ -1,12 +1,12 @@
 """The methods of integers, tuples, lists, deques and dicts that are understood."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from functools import partial
 
 from banditproof.proofs.symbolic.logic.terms import term
 from banditproof.proofs.symbolic.logic.vocabulary import indicator
-from banditproof.proofs.symbolic.python import containers, messages, numbers
+from banditproof.proofs.symbolic.python import containers, counters, messages, numbers
 from banditproof.proofs.symbolic.python.paths import Caller
 from banditproof.proofs.symbolic.python.values import (
     Cell,
@@ -104,6 +104,7 @@ _METHODS: dict[type, dict[str, Callable[..., Value]]] = {
         "items": partial(_view, lambda *pair: pair),
     },
 }
+_METHODS[Counter] = _METHODS[dict] | {"total": counters.total, "most_common": counters.most_common}
 
 
 def method_of(value: Value, name: str) -> Value:

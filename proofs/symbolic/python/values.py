@@ -30,6 +30,16 @@ class RaisesError(Exception):
     """On this path the code raises, or breaks the protocol. A proof must rule the path out."""
 
 
+class MissingError(RaisesError):
+    """A look-up raises a `KeyError` or an `IndexError`."""
+
+    def __init__(self, words: str, cls: type[LookupError]) -> None:
+        super().__init__(words)
+        self.cls = cls
+        self.frame: object = None
+        """That of the subscript, if it was one. Only a `try` in this frame may catch it."""
+
+
 Kind: TypeAlias = Literal["loose", "int", "Fraction", "whole", "exact", "fraction"]
 """What is known of a number's type. `numbers.TYPES` lists the types of each kind."""
 
@@ -120,7 +130,7 @@ class Cell(Mutable):
 
 @dataclass(eq=False)
 class Dictionary(Mutable):
-    """A dict, or with no values a set."""
+    """A dict or a `Counter`, or with no values a set."""
 
     cls: type
     keys: list[Value]

@@ -241,14 +241,14 @@ def is_alike(value, real, moment, met):
             return type(real) is tuple and all_alike(value, real)
         case values.Record(cls, items) | values.Cell(cls=cls, items=items):
             return type(real) is cls and is_alike(items, tuple(real), moment, met)
-        case values.Dictionary(cls=cls, keys=keys) if cls is not dict:
+        case values.Dictionary(cls=cls, keys=keys) if not value.is_a_mapping:
             return (
                 type(real) is cls
                 and len(keys) == len(real)
                 and all(any(all_alike([key], [each]) for each in real) for key in keys)
             )
-        case values.Dictionary(keys=keys, values=held):
-            return type(real) is dict and all_alike([*keys, *held], [*real, *real.values()])
+        case values.Dictionary(cls=cls, keys=keys, values=held):
+            return type(real) is cls and all_alike([*keys, *held], [*real, *real.values()])
         case values.View(items):
             return isinstance(real, KeysView | ValuesView | ItemsView) and all_alike(items, real)
         case values.Span(start, stop, step):

@@ -417,6 +417,12 @@ DICTS = [
     *marginal(
         "dict", "{**$dict, 1: $int}", "$dict | $dict", "$dict.copy()", "dict.fromkeys($items, 1)"
     ),
+    *rules("dict", "Counter($items)", "Counter($dict)", weight=0.5),
+    *rules("int", "Counter($items)[$key]", "Counter($dict).total()", weight=0.3),
+    *rules("pairs", "Counter($items).most_common()", "Counter($tuple).most_common(1)", weight=0.3),
+    *marginal(
+        "value", "Counter($value)", "Counter(t) == dict(Counter(t))", "Counter(t) + Counter(t)"
+    ),
     *rules("set", "{1, x}", "{$key, $key, $key}", "SET"),
     *marginal(
         "set", "set($items)", "{*$items}", "{a for a in $items}", "$dict.keys()", "{$key, *t}"

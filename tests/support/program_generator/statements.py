@@ -9,7 +9,7 @@ from program_generator.rules import marginal, rules
 PREAMBLE = """\
 import functools, itertools, logging, math, sys, typing
 from abc import ABC, abstractmethod
-from collections import deque, namedtuple
+from collections import Counter, deque, namedtuple
 from collections.abc import Hashable, Iterable, Sequence, Sized
 from dataclasses import dataclass, field, replace
 from enum import Enum, Flag, IntEnum, StrEnum
@@ -182,6 +182,28 @@ CONTROL = [
         "for xs[0] in $items:\n    $body",
         weight=0.2,
     ),
+]
+
+LOOKUPS = [
+    *rules("lookup", "d[$key]", "t[$int]", "xs[n]", "q[$int]", "line[y]", "d[t[n]]", "$dict[x]"),
+    *rules("trial", "a = $lookup", "d[$key] += 1", "seen.append((xs.pop(), $lookup))", "$block"),
+    *rules("trial", "b += 1\na = $lookup\nb += 1", "if $lookup:\n    $exit", "$tried", weight=0.5),
+    *marginal(
+        "trial", "a = (lambda: $lookup)()", "t = tuple(t[9] for a in q)", "xs[n] = 1", weight=1
+    ),
+    *rules("statement", "$tried"),
+    *rules("tried", "try:\n    a = $lookup\nexcept LookupError:\n    $block"),
+    *rules(
+        "tried", "try:\n    $trial\nexcept (KeyError, IndexError):\n    $block\nelse:\n    $block"
+    ),
+    *rules(
+        "tried", "try:\n    $trial\nexcept KeyError:\n    $block\nexcept IndexError:\n    $block"
+    ),
+    *rules("tried", "try:\n    $trial\nexcept IndexError:\n    $block"),
+    *marginal(
+        "tried", "try:\n    $trial\nfinally:\n    $block", "try:\n    $trial\nexcept:\n    pass"
+    ),
+    *rules("round", "try:\n    a += q[b]\nexcept IndexError:\n    $jump"),
 ]
 
 MATCHES = [
@@ -613,4 +635,4 @@ GLOBALS = [
 ]
 """At the top of the program's module. Each comes after those that it needs."""
 
-STATEMENTS = [*ASSIGNMENTS, *CONTROL, *MATCHES, *NESTED]
+STATEMENTS = [*ASSIGNMENTS, *CONTROL, *LOOKUPS, *MATCHES, *NESTED]

@@ -1,7 +1,9 @@
 """Whole proofs of code that uses messages, floats and the standard library."""
 
+import itertools
 import logging
 import math
+from collections import Counter
 from dataclasses import replace
 
 import pytest
@@ -50,3 +52,20 @@ def test_the_limit_on_a_chain_with_a_float_is_on_each_link(attempt):
 def test_a_float_that_is_rounded_the_wrong_way_is_not_proved(attempt):
     short = replace(a_third, function=lambda p, s: capped(p, int(s.horizon / 3)))
     assert attempt(short).verdict != "proved"
+
+
+def by_the_library(step, state, landed, coin):
+    """It passes each move on, by a long way round."""
+    fed = dict(sorted(landed.items(), key=lambda pair: -pair[0], reverse=True))
+    arm, state = step(state, fed, coin)
+    votes = Counter(itertools.chain(filter(lambda each: each is not None, [arm]), ()))
+    try:
+        arm = [each for each, n in votes.most_common() for _ in range(0, n, 2)][0]  # noqa: RUF015
+    except IndexError:
+        arm = max(frozenset(), default=None)
+    return arm, state
+
+
+def test_python_agrees_on_each_path_through_the_library_and_a_try(attempt):
+    result = attempt(transformation(**SAME, arms=2)(lambda p, s: Relayed(p, by_the_library)))
+    assert (result.verdict, result.scope.endswith("at 2 arms")) == ("proved", True)
