@@ -88,6 +88,8 @@ class Likeness:
                 return tuple(map(self.real, self._listed(value)))
             case Record(cls, items):
                 return tuple.__new__(cls, map(self.real, items))
+            case Dictionary(cls, keys):
+                return cls(keys)
             case Object(cls, fields):
                 made = object.__new__(cls)
                 for name, part in fields.items():

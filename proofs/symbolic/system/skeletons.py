@@ -12,6 +12,7 @@ from banditproof.proofs.symbolic.python.objects import is_frozen
 from banditproof.proofs.symbolic.python.paths import Path
 from banditproof.proofs.symbolic.python.values import (
     ArmNumber,
+    Dictionary,
     Flag,
     Number,
     Object,
@@ -71,6 +72,8 @@ def freeze(path: Path, value: Value, name: str, values: dict[str, Term]) -> Skel
             return Skeleton("tuple", None, found)
         case Record(cls, items) if cls.__hash__ is not None:
             return Skeleton("record", cls, parts(items))
+        case Dictionary(cls, keys) if cls is frozenset:
+            return Skeleton("frozenset", None, tuple(sorted(map(_member, keys), key=_order)))
         case Object(cls, fields) if _is_a_value(cls, fields):
             names = tuple(field.name for field in dataclasses.fields(cls) if field.name in fields)
             return Skeleton("instance", (cls, names), parts(map(fields.get, names)))
@@ -86,6 +89,23 @@ def freeze(path: Path, value: Value, name: str, values: dict[str, Term]) -> Skel
         raise RefusedError("it keeps a fraction whose denominator varies", "keep two integers")
     values[name] = known.top
     return Skeleton("number", (known.kind, known.bottom))
+
+
+def _member(value: Value) -> Skeleton:
+    """Only constants are kept in a set, since two variables might come to be equal."""
+    if isinstance(value, Enum):
+        return Skeleton("constant", (id(value), value))
+    if type(value) in (type(None), bool, int, str):
+        return Skeleton("constant", (type(value), value))
+    if isinstance(value, Number) and value.kind == "int" and value.top.value is not None:
+        return Skeleton("constant", (int, value.top.value))
+    error = refusal("a frozenset in a state that holds", value)
+    raise RefusedError(str(error), "let it hold only arms, strings, enums and known integers")
+
+
+def _order(member: Skeleton) -> tuple[str, str]:
+    _, value = member.detail
+    return type(value).__name__, value._name_ if isinstance(value, Enum) else repr(value)
 
 
 def names_of_deposits(simulation: str, arms: int) -> list[str]:
@@ -157,6 +177,8 @@ def thaw(
             value = dataclasses.replace(queues.EMPTY)
         case "record":
             value = Record(detail, parts)
+        case "frozenset":
+            value = Dictionary(frozenset, [*parts], [None] * len(parts), serial=0)
         case "instance":
             value = Object(detail[0], dict(zip(detail[1], parts, strict=True)), serial=0)
             path.copied[value.cls] = next(serials)

@@ -69,3 +69,23 @@ def by_the_library(step, state, landed, coin):
 def test_python_agrees_on_each_path_through_the_library_and_a_try(attempt):
     result = attempt(transformation(**SAME, arms=2)(lambda p, s: Relayed(p, by_the_library)))
     assert (result.verdict, result.scope.endswith("at 2 arms")) == ("proved", True)
+
+
+class NotingArms:
+    """It keeps the arms that it has played, and idles once there are `most` of them."""
+
+    def __init__(self, policy, most):
+        self.policy, self.most, self.start = policy, most, (policy.start, frozenset())
+
+    def step(self, state, landed, coin):
+        inner, seen = state
+        arm, inner = self.policy.step(inner, landed, coin)
+        seen = seen if arm is None else seen | {arm}
+        return arm if len(seen) < self.most else None, (inner, seen)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("most", "verdict"), [(3, "proved"), (2, "unknown")])
+def test_a_state_may_hold_a_frozenset_of_arms(most, verdict, attempt):
+    result = attempt(transformation(**SAME, arms=2)(lambda p, s: NotingArms(p, most)))
+    assert result.verdict == verdict
