@@ -39,7 +39,7 @@ INTERPRETER = (
 
 MESSAGES_ARE_HARMLESS = (
     "No number in a message has over 300 digits. The standard streams, and the handlers and "
-    "filters of `logging`, do not raise, and change nothing that the code reads."
+    "other hooks of `logging`, do not raise, and change nothing that the code reads."
 )
 
 COUNTS_STAND_FOR_POLICIES = (

@@ -11,6 +11,7 @@ from contracts import SAME
 from wrappers import Relayed, Watched, capped
 
 from banditproof.proofs import trusted
+from banditproof.proofs.symbolic.python import ordering
 from banditproof.verify import chain, transformation
 
 log = logging.getLogger(__name__)
@@ -89,3 +90,10 @@ class NotingArms:
 def test_a_state_may_hold_a_frozenset_of_arms(most, verdict, attempt):
     result = attempt(transformation(**SAME, arms=2)(lambda p, s: NotingArms(p, most)))
     assert result.verdict == verdict
+
+
+def test_the_check_of_edges_sees_a_misreading_inside_a_message(attempt, monkeypatch):
+    real = ordering.is_less
+    monkeypatch.setattr(ordering, "is_less", lambda left, right: real(right, left))
+    contract = transformation(**SAME)(lambda p, s: log.info(f"{sorted((s.horizon, 0))[0]}") or p)
+    assert "cannot be trusted" in attempt(contract).scope
