@@ -1,9 +1,10 @@
 """What an invariant at one location might speak of, judged from the code and from samples."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import islice, product
 from typing import NamedTuple
 
+from banditproof.proofs.symbolic.inference.counters import congruences, counters, is_bounded, limits
 from banditproof.proofs.symbolic.inference.worlds import Moment, broken_at
 from banditproof.proofs.symbolic.logic.terms import (
     Formula,
@@ -43,6 +44,7 @@ from banditproof.proofs.symbolic.system.shapes import BLOCK
 MOST_FEATURES, MOST_PREDICATES = 34, 9
 FEATURES_OF_AN_ARM, MOST_ARMS = 7, 6
 """Each further arm, up to this many, allows so many more."""
+LONGEST_WINDOW = 8
 
 
 class Features(NamedTuple):
@@ -51,7 +53,9 @@ class Features(NamedTuple):
     predicates: list[Formula]
     """A clause may hold only where one or two of these do."""
     histories: list[Formula]
-    """Clauses about every earlier step, or every item of a queue."""
+    """Whole clauses: about every earlier step, every item of a queue, or a residue."""
+    apart: frozenset[tuple[Term, Term]] = frozenset()
+    """Pairs of terms that no sum has together."""
 
 
 class Surroundings(NamedTuple):
@@ -64,6 +68,9 @@ class Surroundings(NamedTuple):
     moments: Sequence[Moment]
     is_lean: bool
     """Whether hints are counted on for all but the plainest clauses."""
+    has_a_potential: bool
+    leans_on_a_potential: bool
+    """Whether it is counted on to show that a slowed original ends in time."""
 
 
 def nodes_of(edges: Iterable[Edge]) -> list[Node]:
@@ -73,45 +80,65 @@ def nodes_of(edges: Iterable[Edge]) -> list[Node]:
     )
 
 
+def parts_in_scope(location: Location, nodes: Iterable[Node]) -> list[Node]:
+    """All within these that a clause at the location may speak of."""
+    scope = {*location.variables, *FIXED, "end"}
+    return [n for n in dict.fromkeys(e for node in nodes for e in within(node)) if _fits(n, scope)]
+
+
+def guards(nodes: Iterable[Node]) -> list[Formula]:
+    """The comparisons by which the code tests its own state."""
+    return [n for n in nodes if isinstance(n, Formula) and n.op in (">=", "=") and _is_a_guard(n)]
+
+
 def features(around: Surroundings) -> Features:
     location, moments = around.location, around.moments
-    scope = {*location.variables, *FIXED, "end"}
-    own = [
-        n for n in dict.fromkeys(e for node in around.own for e in within(node)) if _fits(n, scope)
-    ]
+    own = parts_in_scope(location, around.own)
     names = sorted(location.variables, key=lambda name: not name.startswith(location.root))
     leaves = [apply(name) for name in names if not name.endswith(".item")]
     clocks = [leaf for leaf in leaves if leaf.text.endswith((".steps|", "front|"))]
     clocks = _distinct(sorted(clocks, key=lambda clock: "front" not in clock.text), moments)
     fixed = _fixed_parts(dict.fromkeys(around.everywhere))
     terms = [*leaves, DELAY, HORIZON]
-    comparisons = [node for node in own if isinstance(node, Formula) and node.op in (">=", "=")]
-    predicates = [each for each in comparisons if _is_a_guard(each)]
+    predicates = guards(own)
     histories: list[Formula] = []
     runs = around.setup.runs if around.setup else Runs()
+    is_timed = False
     if (setup := around.setup) is not None:
         terms += _of_the_runs(runs, clocks, location)
         guesses = *_in_step(runs, clocks), *_of_the_queues(runs, location, clocks)
         histories = list(_that_hold(guesses, moments))
-        if runs.are_global:
+        if around.has_a_potential and runs.delay is DELAY:
+            histories += _that_hold(list(_held_back(runs, clocks[0], histories, moments)), moments)
+        is_timed = around.leans_on_a_potential and (
+            not _is_linear(setup.horizon) or _is_paced(runs, clocks[0], histories)
+        )
+        if runs.are_global and not is_timed:
             histories += _that_hold(_until(runs, clocks[0], predicates), moments)
         is_in_step = _distinct([clocks[0], STEPS], moments) == [clocks[0]] and bool(
             moments and histories
         )
-        if setup.reward is not None and not is_in_step:
+        if setup.reward is not None and not (is_in_step or is_timed):
             for arm in range(runs.arms):
                 histories += islice(
                     _that_hold(_never_behind(setup, arm, leaves, moments), moments), 1
                 )
     if around.is_lean:
         return Features(list(dict.fromkeys(terms)), [], histories)
+    deadlines: list[Term] = []
     if setup is not None:
-        terms += _of_the_bounds(setup, around.factors, clocks[0])
+        if not is_timed or "delay" in variables(setup.horizon):
+            deadlines = list(_deadlines(setup, clocks[0], moments))
+        terms += [*deadlines, *_of_the_bounds(setup, around.factors, clocks[0], is_timed=is_timed)]
+        histories += congruences(location, [added(runs.made(STEPS)), clocks[0]], moments)
+        histories += limits(location, moments) if is_timed else ()
+        if runs.arms > 1 and "delay" in variables(setup.horizon):
+            histories.append(added(runs.made(STEPS - IDLE)).equals(added(runs.made(STEPS))))
         terms += [t for p in _periods(around, leaves, fixed) for t in _of_a_period(p, fixed)]
         has_ended = clocks[0] >= (HORIZON if runs.are_global else END)
         predicates += [STEPS <= 0, has_ended, added(runs.made(STEPS)) <= 0]
     terms += fixed
-    terms += [_parts(each.args[0])[0] for each in comparisons if _is_a_guard(each)]
+    terms += [_parts(each.args[0])[0] for each in guards(own)]
     terms += [
         of_monomial((a,)) for a in atoms(*own) if a.op in ("div", "quotient", "power", "bits")
     ]
@@ -121,7 +148,8 @@ def features(around: Surroundings) -> Features:
         p for k, p in enumerate(predicates) if p not in predicates[:k] and ~p not in predicates[:k]
     ]
     most = MOST_FEATURES + FEATURES_OF_AN_ARM * (min(runs.arms, MOST_ARMS) - 1)
-    return Features(unsigned[:most], distinct[:MOST_PREDICATES], histories)
+    apart = _apart(deadlines, unsigned, location, moments)
+    return Features(unsigned[:most], distinct[:MOST_PREDICATES], histories, frozenset(apart))
 
 
 def _that_hold(clauses: Iterable[Formula], moments: Sequence[Moment]) -> Iterator[Formula]:
@@ -182,22 +210,56 @@ def _of_the_runs(runs: Runs, clocks: Sequence[Term], location: Location) -> Iter
         yield from (END, *runs.asked(STEPS), *runs.made(STEPS - IDLE), *runs.made(STEPS - IDLE - 1))
     yield from runs.made(STEPS - DELAY) if location.loop else ()
     yield runs.delay
+    if (window := (runs.delay - DELAY).value or 0) <= LONGEST_WINDOW:
+        for age in range(1, window + 1):  # what has landed, and is not yet due to the original
+            yield from runs.landed(STEPS - age)
 
 
-def _of_the_bounds(
-    setup: Setup, factors: Iterable[tuple[Term, Term]], clock: Term
-) -> Iterator[Term]:
+def _deadlines(setup: Setup, clock: Term, moments: Sequence[Moment]) -> Iterator[Term]:
+    """The steps to spare, had the original's horizon been just what it has used so far.
+
+    The contract's own formula says how long that may take. A potential serves for a linear one.
+    """
+    if _is_linear(setup.horizon) or not is_slowed(setup):
+        return
+    for used, since in (clock, term(0)), (added(setup.runs.made(STEPS)), IDLE):
+        for horizon in used, used + 1:
+            spare = substitution({"horizon": horizon})(setup.horizon) - STEPS
+            if moments and broken_at((used <= 0) | (spare + since >= -2), moments) is None:
+                yield spare
+
+
+def _apart(
+    deadlines: Sequence[Term], terms: Sequence[Term], location: Location, moments: Sequence[Moment]
+) -> Iterator[tuple[Term, Term]]:
+    """A deadline is summed only with what is small, as any other sum holds by coincidence."""
+    if deadlines:
+        longest = max(moment[STEPS] for moment in moments)
+        small = {DELAY, IDLE, *(c for c in counters(location) if is_bounded(c, moments, longest))}
+        yield from product(deadlines, (each for each in terms if each not in small))
+
+
+def _of_the_stretch(setup: Setup, clock: Term) -> Iterator[Term]:
+    """Where the original would be, had it been slowed down evenly to fill the longer horizon."""
     (times, extra), runs = _stretch(setup), setup.runs
-    made = runs.made(STEPS)
-    yield extra
-    yield from (s.top for s in (setup.reward_slack, setup.plays_slack) if s and s.bottom is ONE)
     if times.value not in (0, 1):
-        yield from (STEPS - times * count for count in (added(made), clock))
+        yield from (STEPS - times * count for count in (added(runs.made(STEPS)), clock))
         step = quotient(STEPS - extra, times)
         within_it = step, *runs.asked(step), *runs.asked(step + 1), STEPS - extra - times * step
         yield from (times,) if times.value is None else within_it
     elif extra.args:
         yield from runs.asked(STEPS - extra)
+
+
+def _of_the_bounds(
+    setup: Setup, factors: Iterable[tuple[Term, Term]], clock: Term, *, is_timed: bool
+) -> Iterator[Term]:
+    runs, made = setup.runs, setup.runs.made(STEPS)
+    if not is_timed:
+        yield _stretch(setup)[1]
+    yield from (s.top for s in (setup.reward_slack, setup.plays_slack) if s and s.bottom is ONE)
+    if not is_timed:
+        yield from _of_the_stretch(setup, clock)
     for top, bottom in factors:
         if top is not bottom and top.value is not None and bottom.value is not None:
             for real, asked, total in zip(made, runs.asked(clock), runs.totals, strict=True):
@@ -244,11 +306,22 @@ def _of_a_period(period: Term, fixed: Sequence[Term]) -> Iterator[Term]:
         yield apply("power", rounds)
 
 
+def is_slowed(setup: Setup) -> bool:
+    """Whether the result's extra time grows with T, other than to fill the blocks of a shape."""
+    return "horizon" in variables(setup.horizon - HORIZON) and setup.gives is None
+
+
+def _is_linear(horizon: Term) -> bool:
+    at_zero, at_one = (substitution({"horizon": term(n)})(horizon) for n in (0, 1))
+    return horizon is (at_one - at_zero) * HORIZON + at_zero
+
+
 def _stretch(setup: Setup) -> tuple[Term, Term]:
     """c and d, for a result whose horizon is c·T + d."""
+    if not _is_linear(setup.horizon):
+        return term(1), setup.horizon - HORIZON
     extra, at_one = (substitution({"horizon": term(n)})(setup.horizon) for n in (0, 1))
-    is_linear = setup.horizon is (at_one - extra) * HORIZON + extra
-    return (at_one - extra, extra) if is_linear else (term(1), setup.horizon - HORIZON)
+    return at_one - extra, extra
 
 
 def _in_step(runs: Runs, clocks: Sequence[Term]) -> Iterator[Formula]:
@@ -256,6 +329,29 @@ def _in_step(runs: Runs, clocks: Sequence[Term]) -> Iterator[Formula]:
     for clock in clocks:
         for made, asked in zip(runs.made(STEPS - LAG), runs.asked(clock - LAG), strict=True):
             yield from (made >= asked, made <= asked)
+
+
+def _keeps_pace(runs: Runs, clock: Term) -> list[Formula]:
+    pairs = zip(runs.made(STEPS - LAG), runs.asked(clock - LAG), strict=True)
+    return [made >= asked for made, asked in pairs]
+
+
+def _held_back(
+    runs: Runs, clock: Term, known: Sequence[Formula], moments: Sequence[Moment]
+) -> Iterator[Formula]:
+    """An arm may keep pace but for the original's last request, and wholly once that is met."""
+    for arm, whole in enumerate(_keeps_pace(runs, clock)):
+        if whole not in known:
+            yield _keeps_pace(runs, clock - 1)[arm]
+            is_held = runs.made(STEPS)[arm] < runs.asked(clock)[arm]
+            if broken_at(is_held, moments) is not None:
+                yield is_held | whole
+
+
+def _is_paced(runs: Runs, clock: Term, known: Sequence[Formula]) -> bool:
+    """Whether each arm keeps pace with the original's clock, but for one request at most."""
+    pairs = zip(_keeps_pace(runs, clock), _keeps_pace(runs, clock - 1), strict=True)
+    return all(whole in known or but_one in known for whole, but_one in pairs)
 
 
 def _until(runs: Runs, clock: Term, guards: Sequence[Formula]) -> Iterator[Formula]:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from banditproof.proofs.symbolic.inference.counters import LARGEST_CONSTANT
 from banditproof.proofs.symbolic.inference.features import Features
 from banditproof.proofs.symbolic.logic.terms import Formula, some, term
 
@@ -19,7 +20,6 @@ Context: TypeAlias = tuple[tuple[int, bool], ...]
 Row: TypeAlias = tuple[int, ...]
 """A coefficient for each feature, and then a constant."""
 
-LARGEST_CONSTANT = 2
 COST_OF_A_PREDICATE = 1.6
 
 
@@ -63,13 +63,14 @@ def _array(rows: Any) -> Any:
 
 
 @cache
-def _sums(places: tuple[int, ...], width: int) -> Any:
+def _sums(places: tuple[int, ...], width: int, apart: frozenset[tuple[int, ...]]) -> Any:
     """Each sum, as three places in the features, then their negatives, and then a 0."""
     sums = [
         [place + width * sign for place, sign in zip(chosen, signs, strict=True)]
         + [2 * width] * (3 - size)
         for size in (1, 2, 3)
         for chosen in sorted(combinations(places, size), key=max)
+        if apart.isdisjoint(combinations(chosen, 2))
         for signs in product((0, 1), repeat=size)
     ]
     return np.array(sums).T
@@ -79,8 +80,13 @@ class Pool:
     def __init__(self, features: Features, states: Sequence[Valuation]) -> None:
         self.features, self._width = features, len(features.terms)
         columns = [tuple(state.numbers[k] for state in states) for k in range(self._width)]
-        is_repeat = [len(states) > 20 and c in columns[:k] for k, c in enumerate(columns)]
-        self._sums = _sums(tuple(k for k in range(self._width) if not is_repeat[k]), self._width)
+        firsts = (columns.index(c) for c in columns) if len(states) > 20 else ()
+        self._repeats = {k: first for k, first in enumerate(firsts) if first < k}
+        """For a feature that has always equalled an earlier one, the place of that one."""
+        places = {each: k for k, each in enumerate(features.terms) if k not in self._repeats}
+        pairs = (pair for pair in features.apart if places.keys() >= {*pair})
+        apart = frozenset(tuple(sorted(map(places.__getitem__, pair))) for pair in pairs)
+        self._sums = _sums(tuple(places.values()), self._width, apart)
         self._states: dict[tuple[bool, ...], list[Row]] = {}
         for state in dict.fromkeys(states):
             self._states.setdefault(state.truths, []).append(state.numbers)
@@ -108,8 +114,13 @@ class Pool:
                 self._hulls[context] = _widened(self._hulls[context], state.numbers)
 
     def equations(self) -> Iterator[Candidate]:
-        """Those of all the states."""
-        return (Candidate((), row, True) for row in self._hull(()))
+        """Those of all the states, and each repeat that only their long ones imply."""
+        rows = [*self._hull(())]
+        short = [row for row in rows if sum(map(bool, row[:-1])) <= 2]
+        for k, first in self._repeats.items():
+            if not any(row[k] for row in short):
+                rows.append(tuple((i == first) - (i == k) for i in range(self._width + 1)))
+        return (Candidate((), row, True) for row in rows)
 
     def excluding(self, state: Valuation) -> Candidate | None:
         """The simplest clause that is false of this state."""

@@ -68,11 +68,21 @@ def _taken(forks: _Forks, moment: Moment) -> Edge | None:
     return None
 
 
+class Transition(NamedTuple):
+    """One edge as a run took it."""
+
+    source: Location | None
+    before: Moment
+    target: Location
+    after: Moment
+
+
 @dataclass
 class Samples:
     traces: list[Trace] = field(default_factory=list)
     moments: dict[Location, list[Moment]] = field(default_factory=lambda: defaultdict(list))
     taken: dict[Edge, list[Moment]] = field(default_factory=lambda: defaultdict(list))
+    transitions: dict[Edge, list[Transition]] = field(default_factory=lambda: defaultdict(list))
     forks: dict[Location | None, _Forks] = field(default_factory=dict)
 
 
@@ -147,8 +157,9 @@ def _run(system: System, world: World, samples: Samples) -> Trace:
         if edge.target is None:
             trace.last, trace.moment = edge, moment
             break
-        location = edge.target
-        moment = moment.after(edge.values, keep_coins=location.loop > 0)
+        after = moment.after(edge.values, keep_coins=edge.target.loop > 0)
+        samples.transitions[edge].append(Transition(location, moment, edge.target, after))
+        location, moment = edge.target, after
         samples.moments[location].append(moment)
         if moment.variables.get("front", 0) > FURTHEST:
             del trace.actions[-1:]

@@ -4,19 +4,27 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from enum import Enum, auto
 from functools import cache, partial
+from itertools import islice
 from math import ceil, floor
 
 from banditproof.model.exact import ONE, ZERO, Rational
 from banditproof.proofs.symbolic.inference import notation
-from banditproof.proofs.symbolic.inference.features import Surroundings, features, nodes_of
+from banditproof.proofs.symbolic.inference.features import (
+    Surroundings,
+    features,
+    is_slowed,
+    nodes_of,
+)
 from banditproof.proofs.symbolic.inference.names import Names, Scope
 from banditproof.proofs.symbolic.inference.pool import Pool
+from banditproof.proofs.symbolic.inference.potentials import potentials
 from banditproof.proofs.symbolic.inference.samples import Samples, Trace, sample
 from banditproof.proofs.symbolic.inference.strengthening import Knowledge, Strengthener, StuckError
 from banditproof.proofs.symbolic.inference.worlds import Moment, World, broken_at
 from banditproof.proofs.symbolic.logic.session import Session
-from banditproof.proofs.symbolic.logic.terms import Formula, Term, apply, substitution, term
+from banditproof.proofs.symbolic.logic.terms import Formula, Term, apply, every, substitution, term
 from banditproof.proofs.symbolic.logic.vocabulary import END, FIXED, HORIZON, variables
 from banditproof.proofs.symbolic.python.numbers import number
 from banditproof.proofs.symbolic.system.edges import Edge, Falls, Location, Setup
@@ -30,6 +38,15 @@ EDGES_PER_SHARE, MORE_SHARES = 20, 6
 """A larger system is sampled for longer."""
 GRAIN = ONE / 12
 """A slack flatters the ratios of every run that is sampled, so they are then rounded outward."""
+
+
+class Vocabulary(Enum):
+    """How much the search may speak of. Less is quicker, so it takes more only when it is stuck."""
+
+    HINTED = auto()
+    TIMED = auto()
+    """All but the guesses about a longer horizon that a potential makes needless."""
+    FULL = auto()
 
 
 class Inference:
@@ -51,10 +68,11 @@ class Inference:
         self.hinted: dict[str, list[tuple[Location, Formula]]] = {hint: [] for hint in hints}
         """What each hint means, at each location that has its names."""
         self.outline = Invariant({})
-        self._start_learning(is_lean=bool(hints))
+        self._potentials = cache(lambda: potentials(self.system, self.samples, self._bounds_at))
+        self._start_learning(Vocabulary.FULL)
 
-    def _start_learning(self, *, is_lean: bool) -> None:
-        self.knowledge = cache(partial(self._knowledge, is_lean=is_lean))
+    def _start_learning(self, vocabulary: Vocabulary) -> None:
+        self.knowledge = cache(partial(self._knowledge, vocabulary=vocabulary))
         self.strengthener = Strengthener(
             self.system, self.knowledge, lambda edge: safety(self.system, edge, self.outline)
         )
@@ -81,15 +99,23 @@ class Inference:
         )
 
     def invariant(self) -> Invariant:
-        try:
-            clauses = self.strengthener.learn()
-        except StuckError:
-            if not self._hints:
-                raise
-            self._start_learning(is_lean=False)
-            clauses = self.strengthener.learn()
+        clauses = self._learn()
         ranks = {at: rank for at in clauses if (rank := self.outline.ranks.get(at)) is not None}
         return Invariant(clauses, ranks, self.outline.shares)
+
+    def _learn(self) -> dict[Location, list[Formula]]:
+        for vocabulary in self._smaller_vocabularies():
+            self._start_learning(vocabulary)
+            with suppress(StuckError):
+                return self.strengthener.learn()
+        self._start_learning(Vocabulary.FULL)
+        return self.strengthener.learn()
+
+    def _smaller_vocabularies(self) -> Iterator[Vocabulary]:
+        if self._hints:
+            yield Vocabulary.HINTED
+        if any(map(is_slowed, self.system.setups.values())) and self._potentials():
+            yield Vocabulary.TIMED
 
     def with_mentions(self, invariant: Invariant) -> Invariant:
         """The search saw facts about every feature, and now and then a proof needs one of them."""
@@ -132,18 +158,36 @@ class Inference:
                     self.hinted[hint].append((location, clause))
                     yield from _conjuncts(clause)
 
-    def _knowledge(self, location: Location, *, is_lean: bool) -> Knowledge:
+    def _bounds_at(self, location: Location) -> Formula:
+        """What must hold if the result's horizon comes before this step."""
+        ends = (edge for edge in self.system.edges(location) if edge.kind == "ends")
+        return every(safety(self.system, edge, self.outline) for edge in islice(ends, 1))
+
+    def _knowledge(self, location: Location, vocabulary: Vocabulary) -> Knowledge:
+        is_lean, is_timed = vocabulary is Vocabulary.HINTED, vocabulary is Vocabulary.TIMED
         moments, setup = self.samples.moments.get(location, []), self.setup_of(location)
         own, hints = nodes_of(self.system.edges(location)), list(self._read_hints(location))
         everywhere = nodes_of(edge for edges in self.system.found.values() for edge in edges)
         factors = [f for f in (setup.reward, setup.plays) if f is not None] if setup else []
         factors += [number(f) for f in self.outline.shares.get(location.falls, ())]
+        fitted = {} if is_lean else self._potentials()
         pairs = [(factor.top, factor.bottom) for factor in factors]
         found = features(
-            Surroundings(location, setup, [*hints, *own], everywhere, pairs, moments, is_lean)
+            Surroundings(
+                location,
+                setup,
+                [*hints, *own],
+                everywhere,
+                pairs,
+                moments,
+                is_lean,
+                bool(fitted),
+                is_timed,
+            )
         )
         taken = [hint for hint in hints if broken_at(hint, moments) is None]
         known = Knowledge(found, None, [*taken, *found.histories], dict.fromkeys(taken))
+        known.extras += fitted.get(location, ())
         if moments:
             some = moments[:: 1 + len(moments) // 1500]
             probes = known.probes
