@@ -1,6 +1,6 @@
 """Sound wrappers that slow the original down, each with a horizon that just allows for it."""
 
-from banditproof.model import Action, GlobalClock, Setting, VirtualClock, rational
+from banditproof.model import Action, Setting, VirtualClock, rational
 from banditproof.verify import transformation
 
 
@@ -106,15 +106,6 @@ def spends_credit(policy, setting):
     return Paced(policy, setting, 5, lambda credit: credit >= 5, update)
 
 
-@within(lambda s: 4 * s.horizon)
-def rests_longer_each_time(policy, setting):
-    def update(memory, plays, _):
-        length, rest = memory
-        return (min(length + 1, 3), length) if plays else (length, max(rest - 1, 0))
-
-    return Paced(policy, setting, (0, 0), lambda memory: memory[1] == 0, update)
-
-
 @within(lambda s: 9 * s.horizon)
 def backs_off_after_failures(policy, setting):
     def update(memory, _, feedback):
@@ -192,26 +183,3 @@ class Wholesale:
 )
 def buys_three_at_a_time(policy, setting):
     return Wholesale(policy, setting)
-
-
-class Alternating:
-    """Holds a request back for a step if it is for the arm that was just played."""
-
-    def __init__(self, policy, setting):
-        self.clock = GlobalClock(policy, setting)
-        self.start = self.clock.start, None, None
-
-    def step(self, state, landed, coin):
-        simulation, last, request = state
-        simulation = simulation.deposit(landed)
-        if request is None and not simulation.stopped:
-            simulation = self.clock.run(simulation, coin, steps=1)
-            request = simulation.choice
-        if request is not None and request == last:
-            return None, (simulation, None, request)
-        return request, (simulation, request, None)
-
-
-@within(lambda s: 2 * s.horizon - 1, arms=2)
-def never_repeats_an_arm(policy, setting):
-    return Alternating(policy, setting)

@@ -10,6 +10,7 @@ from banditproof.verify.contracts.clauses import Clause
 from banditproof.verify.contracts.transformation import Transformation
 
 SOUND = {name: each for name, each in vars(timing).items() if isinstance(each, Transformation)}
+READ_BACK = [SOUND.pop("works_five_days_in_seven"), SOUND.pop("buys_three_at_a_time")]
 FAR = 10**6 + 8
 
 
@@ -20,9 +21,9 @@ def test_a_timing_wrapper_is_proved_with_no_hint(name, attempt):
 
 
 @slow
-@pytest.mark.parametrize("name", ["works_five_days_in_seven", "buys_three_at_a_time"])
-def test_a_potential_or_a_deadline_is_read_back_from_its_file(name, attempt):
-    first, again = (attempt(SOUND[name], max_seconds=900) for _ in range(2))
+@pytest.mark.parametrize("contract", READ_BACK, ids=["a potential", "a deadline"])
+def test_a_potential_or_a_deadline_is_found_and_then_read_back_from_its_file(contract, attempt):
+    first, again = (attempt(contract, max_seconds=900) for _ in range(2))
     assert (first.details["rechecked"], again.details["rechecked"]) == (False, True)
 
 
