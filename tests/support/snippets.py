@@ -836,6 +836,7 @@ PATCHED_LOGGER = logging.Logger("patched")
 PATCHED_LOGGER.handle = print
 
 REFUSED = [
+    ("ordering", lambda x, y: max({(2,), (1, (x,)), (1, x)})),
     ("only plain methods", opens_a_scope_in_a_class),
     ("InitVar", lambda x, y: replace(HalfSeeded(x), size=y)),
     ("overrides denominator", lambda x, y: Fraction(x) == Halved.ONE),

@@ -39,10 +39,18 @@ def is_less(left: Value, right: Value) -> Formula:
 
 
 def _items(path: Path, given: Value, key: Value) -> tuple[Value, ...]:
-    """A set's order is not known. With no key its items all differ, so that does not matter."""
-    if isinstance(given, Dictionary) and (given.is_a_mapping or key is None):
+    """A set's order is not known. That does not matter if any two of its items can be ordered."""
+    if isinstance(given, Dictionary) and given.is_a_mapping:
+        return tuple(given.keys)
+    if isinstance(given, Dictionary) and key is None:
+        _require_comparable(given.keys)
         return tuple(given.keys)
     return containers.listed(path, given)
+
+
+def _require_comparable(values: Iterable[Value]) -> None:
+    for pair in combinations(values, 2):
+        is_less(*pair)
 
 
 def _rank(caller: Caller, key: Value, item: Value) -> Value:
@@ -60,8 +68,7 @@ def in_order(
     if len(items := _items(path, given, key)) > MOST_SORTED:
         raise RefusedError(f"it sorts more than {MOST_SORTED} items")
     ranks = [_rank(caller, key, item) for item in items]
-    for pair in combinations(ranks, 2):
-        is_less(*pair)
+    _require_comparable(ranks)
     falls = path.decide(containers.is_true(reverse))
 
     def precedes(new: int, old: int) -> bool:
