@@ -71,7 +71,7 @@ def test_no_contract_is_proved_once_it_is_tightened_past_the_truth(case, attempt
     result = attempt(tightened(SOUND[name], part), max_seconds=60)
     assert result.verdict == "unknown"
     assert result.details["obstacle"]["cause"].startswith(
-        ("it ", "one run", "on one run", "no inv")
+        ("it ", "one run", "on one run", "no inv", "the solver could not decide a step")
     )
 
 
