@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Sequence
 from math import gcd
 
-from banditproof.proofs.symbolic.inference.worlds import Moment, broken_at
+from banditproof.proofs.symbolic.inference.worlds import Moment, broken_at, spread_out
 from banditproof.proofs.symbolic.logic.terms import Formula, Term, apply, quotient, term
 from banditproof.proofs.symbolic.logic.vocabulary import STEPS
 from banditproof.proofs.symbolic.system.edges import Location
 
-MOMENTS_READ = 500
 FEWEST_VALUES = 5
 """Fewer values may share a residue by chance."""
 FEWEST_DELAYS = 3
@@ -20,10 +19,6 @@ def counters(location: Location) -> list[Term]:
     """The code's own integers, and the lengths of its queues."""
     own = (name for name in location.variables if name.startswith(("state", "loop")))
     return [apply(name) for name in own if not name.endswith((".item", ".steps", " front"))]
-
-
-def spread_out(moments: Sequence[Moment]) -> Sequence[Moment]:
-    return moments[:: 1 + len(moments) // MOMENTS_READ]
 
 
 def is_bounded(number: Term, moments: Sequence[Moment], longest: int) -> bool:

@@ -14,6 +14,7 @@ import numpy as np
 
 from banditproof.proofs.symbolic.inference.counters import LARGEST_CONSTANT
 from banditproof.proofs.symbolic.inference.features import Features
+from banditproof.proofs.symbolic.inference.worlds import spread_out
 from banditproof.proofs.symbolic.logic.terms import Formula, some, term
 
 Context: TypeAlias = tuple[tuple[int, bool], ...]
@@ -91,7 +92,7 @@ class Pool:
         for state in dict.fromkeys(states):
             self._states.setdefault(state.truths, []).append(state.numbers)
         self._least = {
-            truths: self._values(rows[:: 1 + len(rows) // 400]).min(axis=0)
+            truths: self._values(spread_out(rows, 400)).min(axis=0)
             for truths, rows in self._states.items()
         }
         self._bounds: dict[Context, Any] = {}

@@ -12,15 +12,10 @@ from itertools import accumulate
 from math import inf, lcm
 from typing import NamedTuple, TypeAlias
 
-from banditproof.proofs.symbolic.inference.counters import (
-    counters,
-    is_bounded,
-    remainder,
-    spread_out,
-)
+from banditproof.proofs.symbolic.inference.counters import counters, is_bounded, remainder
 from banditproof.proofs.symbolic.inference.features import guards, nodes_of, parts_in_scope
 from banditproof.proofs.symbolic.inference.samples import Samples, Transition
-from banditproof.proofs.symbolic.inference.worlds import Moment, broken_at
+from banditproof.proofs.symbolic.inference.worlds import Moment, broken_at, spread_out
 from banditproof.proofs.symbolic.logic.terms import (
     Formula,
     Node,
@@ -135,7 +130,7 @@ def _transitions(samples: Samples, owing: Mapping[Location, Owing]) -> Iterator[
     for edge, taken in samples.transitions.items():
         if edge.target is not None and edge.target in owing:
             kept = [each for each in taken if not each.after[owing[edge.target].is_paid]]
-            yield from kept[:: 1 + len(kept) // share]
+            yield from spread_out(kept, share)
 
 
 def _counts(location: Location, setup: Setup) -> list[Term]:
@@ -207,7 +202,7 @@ def _fitted(
         rows.add((_row(rise), after[STEPS] - before[STEPS]))
     means = [0.0] * sum(map(len, terms.values()))
     for at, each in owing.items():
-        some = each.moments[:: 1 + len(each.moments) // MOMENTS_AVERAGED]
+        some = spread_out(each.moments, MOMENTS_AVERAGED)
         for moment in some:
             rows.add((_row(entries := values(at, moment)), moment[STEPS]))
             for column, value in entries.items():

@@ -22,7 +22,7 @@ from banditproof.proofs.symbolic.inference.pool import Pool
 from banditproof.proofs.symbolic.inference.potentials import potentials
 from banditproof.proofs.symbolic.inference.samples import Samples, Trace, sample
 from banditproof.proofs.symbolic.inference.strengthening import Knowledge, Strengthener, StuckError
-from banditproof.proofs.symbolic.inference.worlds import Moment, World, broken_at
+from banditproof.proofs.symbolic.inference.worlds import Moment, World, broken_at, spread_out
 from banditproof.proofs.symbolic.logic.session import Session
 from banditproof.proofs.symbolic.logic.terms import Formula, Term, apply, every, substitution, term
 from banditproof.proofs.symbolic.logic.vocabulary import END, FIXED, HORIZON, variables
@@ -189,7 +189,7 @@ class Inference:
         known = Knowledge(found, None, [*taken, *found.histories], dict.fromkeys(taken))
         known.extras += fitted.get(location, ())
         if moments:
-            some = moments[:: 1 + len(moments) // 1500]
+            some = spread_out(moments, 1500)
             probes = known.probes
             known.pool = Pool(found, [known.state([m[probe] for probe in probes]) for m in some])
             plain = (each for each in known.pool.equations() if each.cost <= PLAIN_EQUATION)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import repeat
 from math import prod
 from random import Random
-from typing import Any
+from typing import Any, TypeVar
 
 from banditproof.model.policies.scripts import Script
 from banditproof.proofs.symbolic.logic.terms import Formula, Node, Term, Valuation
@@ -14,6 +14,8 @@ from banditproof.proofs.symbolic.logic.vocabulary import variables
 
 LAGS_TRIED, MOMENTS_TRIED = 9, 60
 """A clause about every k is tried at so many values of it, in so many of the moments."""
+
+_Item = TypeVar("_Item")
 
 
 @dataclass
@@ -138,9 +140,14 @@ class Moment:
         return getattr(world, name)  # type: ignore[no-any-return]
 
 
+def spread_out(items: Sequence[_Item], most: int = 500) -> Sequence[_Item]:
+    """At most so many of them, evenly spaced."""
+    return items[:: 1 + len(items) // most]
+
+
 def broken_at(clause: Formula, moments: Sequence[Moment]) -> Moment | None:
     if "k" not in variables(clause):
         return next((moment for moment in moments if not moment[clause]), None)
-    some = moments[:: 1 + len(moments) // MOMENTS_TRIED]
+    some = spread_out(moments, MOMENTS_TRIED)
     lagged = (moment.with_value("k", lag) for lag in range(LAGS_TRIED) for moment in some)
     return next((moment for moment in lagged if not moment[clause]), None)
