@@ -1,8 +1,11 @@
 """Which code is the user's own: whatever is not Python's, this package's or an installed one's."""
 
+import inspect
 import sysconfig
 from functools import cache
 from pathlib import Path
+from types import FrameType
+from typing import Any
 
 _PACKAGE = Path(__file__).parents[2]
 _OURS = [_PACKAGE / name for name in ("model", "proofs", "verify")]
@@ -33,3 +36,11 @@ def is_standard(file: str) -> bool:
 def is_users(file: str) -> bool:
     """Whether a file is the user's. A notebook's cell is, and so is "<string>"."""
     return not (is_ours(file) or is_installed(file) or is_standard(file))
+
+
+def calling_frame(depth: int = 1) -> FrameType:
+    """The frame that called the function which asks, or with a `depth` of 2 that one's caller."""
+    frame: Any = inspect.currentframe()
+    for _ in range(1 + depth):
+        frame = frame.f_back
+    return frame  # type: ignore[no-any-return]

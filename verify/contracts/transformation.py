@@ -3,13 +3,14 @@
 import reprlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from inspect import Parameter, Signature, currentframe, signature
+from inspect import Parameter, Signature, signature
 from itertools import product
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from banditproof.model import exact
 from banditproof.model.errors import InputError, refuse_keywords
 from banditproof.model.exact import Exact, Rational, RationalLike
+from banditproof.model.execution.user_code import calling_frame
 from banditproof.model.policies.machine import (
     GlobalSetting,
     Policy,
@@ -199,8 +200,7 @@ def _as_checked(value: Any, listed: tuple[Exact, ...]) -> Any:
 
 def callers_place() -> Place:
     """The line that called the function which asks."""
-    frame: Any = currentframe()
-    caller = frame.f_back.f_back
+    caller = calling_frame(2)
     return Place(caller.f_code.co_filename, caller.f_lineno)
 
 

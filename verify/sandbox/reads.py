@@ -18,7 +18,7 @@ from pathlib import Path
 from types import FrameType
 from typing import Any
 
-from banditproof.model.execution.user_code import is_ours, is_standard, is_users
+from banditproof.model.execution.user_code import calling_frame, is_ours, is_standard, is_users
 from banditproof.verify.sandbox.home import home
 
 UNSEEN = "unseen"
@@ -80,7 +80,7 @@ class Log:
         def importing(name: str, *more: Any, **named: Any) -> Any:
             """A library that this process has already is not looked for again."""
             package = name.partition(".")[0]
-            if is_users(_callers_file()) and _has_native_code(package):
+            if is_users(calling_frame().f_code.co_filename) and _has_native_code(package):
                 log._heard("library", package)
             return plain_import(name, *more, **named)
 
@@ -100,7 +100,7 @@ class Log:
         if event == "open" and given[2] & os.O_ACCMODE != os.O_WRONLY:
             self._heard("file", given[0])
         elif event in ("os.listdir", "os.scandir"):
-            if not _callers_file().startswith("<frozen importlib"):
+            if not calling_frame().f_code.co_filename.startswith("<frozen importlib"):
                 self._heard("folder", given[0] or ".")
         elif event in _OUT_OF_SIGHT:
             self._heard("event", event)
@@ -220,12 +220,6 @@ def _spec(name: str) -> ModuleSpec | None:
         finders = (each for each in sys.meta_path if not isinstance(each, Log))
         return next(filter(None, (each.find_spec(name, path) for each in finders)), None)
     return None
-
-
-def _callers_file() -> str:
-    """The file of the code that called the function which asks."""
-    frame: Any = inspect.currentframe()
-    return str(frame.f_back.f_back.f_code.co_filename)
 
 
 def _is_for_the_user(frame: FrameType | None) -> bool:

@@ -5,7 +5,6 @@ At the head of a loop that the edge starts in, the loop's variables are set to t
 """
 
 import ast
-import inspect
 import reprlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -15,6 +14,7 @@ from types import FrameType, SimpleNamespace
 from typing import Any, NoReturn
 
 from banditproof.model import exact
+from banditproof.model.execution.user_code import calling_frame
 from banditproof.model.policies.global_policy import checked_choice
 from banditproof.model.policies.machine import Action, Wrapped, checked_step
 from banditproof.model.policies.moves import Move, play
@@ -166,12 +166,12 @@ class NativeRun:
     def saw(self, node: ast.expr, value: object) -> object:
         if not (is_alike := self._expected.is_next(node, value)):
             words = "evaluated more often" if is_alike is None else reprlib.repr(value)
-            line = Line(_caller().f_code.co_filename, node.lineno)
+            line = Line(calling_frame().f_code.co_filename, node.lineno)
             raise DifferenceError(f"`{ast.unparse(node)}` is {words}", line)
         return value
 
     def at_head(self, loop: ast.While | ast.For, items: Any = None) -> Any:
-        self._carried, frame, passes = {}, _caller(), self._passes[loop]
+        self._carried, frame, passes = {}, calling_frame(), self._passes[loop]
         self._passes[loop] += 1
         if (loop, passes) not in self._recording.heads:
             return items
@@ -201,9 +201,3 @@ class NativeRun:
 def _variables(case: Likeness, loop: Location) -> dict[str, Value]:
     pairs = zip(loop.skeleton.detail, loop.skeleton.parts, strict=True)
     return {name: case.thawed(part, f"{loop.root}.{name}") for name, part in pairs}
-
-
-def _caller() -> FrameType:
-    """The frame that made the report which is being handled."""
-    frame: Any = inspect.currentframe()
-    return frame.f_back.f_back  # type: ignore[no-any-return]
